@@ -1,0 +1,1 @@
+//! Graphs and tree decompositions.

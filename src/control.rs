@@ -1,0 +1,64 @@
+//! Stopping and watching a run from another thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::Mutex;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// A handle on a run. Clones share their state, so one can be kept to cancel the run or to show its progress.
+#[derive(Clone, Debug, Default)]
+pub struct Control(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    phase: Mutex<&'static str>,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Control {
+    /// A handle that has not been cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the run end soon, with an error of the kind [`ErrorKind::Limit`].
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether [`Control::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// What the run is doing, in words for people.
+    pub fn phase(&self) -> &'static str {
+        self.0.phase.lock().map_or("", |phase| *phase)
+    }
+
+    /// The finished share of the current phase, from 0 to 1, where its length is known.
+    pub fn progress(&self) -> Option<f64> {
+        let total = self.0.total.load(Relaxed);
+        (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0))
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::new(ErrorKind::Limit, "stopped before the end")) } else { Ok(()) }
+    }
+
+    /// Starts a phase of `total` units of work, or of unknown length if that is zero.
+    pub(crate) fn begin(&self, phase: &'static str, total: u64) {
+        if let Ok(mut current) = self.0.phase.lock() {
+            *current = phase;
+        }
+        self.0.done.store(0, Relaxed);
+        self.0.total.store(total, Relaxed);
+    }
+
+    pub(crate) fn advance(&self, units: u64) {
+        self.0.done.fetch_add(units, Relaxed);
+    }
+}

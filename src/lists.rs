@@ -1,0 +1,73 @@
+//! Many short lists in one allocation.
+
+use std::ops::{Index, IndexMut};
+
+/// A sequence of lists, stored end to end.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lists<T> {
+    items: Vec<T>,
+    /// List `i` is `items[bounds[i]..bounds[i + 1]]`.
+    bounds: Vec<usize>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), bounds: vec![0] }
+    }
+}
+
+impl<T> Lists<T> {
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.bounds.push(self.items.len());
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {
+        self.bounds.windows(2).map(|bounds| &self.items[bounds[0]..bounds[1]])
+    }
+
+    /// The items of all lists, in order.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T: Copy + Default> Lists<T> {
+    /// Sorts `(list, item)` pairs into `count` lists. Items keep their order.
+    pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut bounds = vec![0; count + 2];
+        pairs.clone().for_each(|(list, _)| bounds[list + 2] += 1);
+        for list in 2..bounds.len() {
+            bounds[list] += bounds[list - 1];
+        }
+        let mut items = vec![T::default(); bounds[count + 1]];
+        pairs.for_each(|(list, item)| {
+            items[bounds[list + 1]] = item;
+            bounds[list + 1] += 1;
+        });
+        bounds.pop();
+        Self { items, bounds }
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.bounds[list]..self.bounds[list + 1]]
+    }
+}
+
+impl<T> IndexMut<usize> for Lists<T> {
+    fn index_mut(&mut self, list: usize) -> &mut [T] {
+        &mut self.items[self.bounds[list]..self.bounds[list + 1]]
+    }
+}

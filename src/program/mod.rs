@@ -1,0 +1,95 @@
+//! The ground program: atoms, rules, costs and names.
+//!
+//! Externals, assumptions and `#edge` statements are rules by the time they get here, and a CNF formula is a choice of
+//! all variables with a constraint for each clause. An atom may occur in a rule any number of times.
+
+mod literal;
+
+use std::collections::BTreeMap;
+
+use crate::lists::Lists;
+pub(crate) use literal::{Atom, Literal};
+
+/// A ground logic program, or a CNF formula read as one.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    atom_count: u32,
+    kinds: Vec<(HeadKind, Option<i64>)>,
+    heads: Lists<Atom>,
+    bodies: Lists<Literal>,
+    weights: Lists<i64>,
+    /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
+    pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
+    name_texts: Lists<u8>,
+    name_conditions: Lists<Literal>,
+    /// The atoms of all projection statements, if there is one.
+    pub(crate) projection: Option<Vec<Atom>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum HeadKind {
+    /// With no atom, an integrity constraint.
+    Disjunction,
+    Choice,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule<'a> {
+    pub kind: HeadKind,
+    pub head: &'a [Atom],
+    pub body: &'a [Literal],
+    /// `None` if the body is a conjunction.
+    pub sum: Option<WeightBody<'a>>,
+}
+
+/// The body holds if the weights of its true literals add up to `bound` or more. No weight is negative.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WeightBody<'a> {
+    pub bound: i64,
+    pub weights: &'a [i64],
+}
+
+impl Program {
+    /// The number of atoms, with those that the grounder or the reader made up.
+    pub fn atom_count(&self) -> usize {
+        self.atom_count as usize
+    }
+
+    /// The number of ground rules.
+    pub fn rule_count(&self) -> usize {
+        self.kinds.len()
+    }
+
+    pub(crate) fn new_atom(&mut self) -> Atom {
+        self.atom_count += 1;
+        Atom(self.atom_count - 1)
+    }
+
+    pub(crate) fn add_rule(&mut self, rule: Rule<'_>) {
+        debug_assert!(rule.sum.is_none_or(|sum| sum.weights.len() == rule.body.len()));
+        self.kinds.push((rule.kind, rule.sum.map(|sum| sum.bound)));
+        self.heads.push(rule.head.iter().copied());
+        self.bodies.push(rule.body.iter().copied());
+        self.weights.push(rule.sum.map_or(&[][..], |sum| sum.weights).iter().copied());
+    }
+
+    pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
+        let (kind, bound) = self.kinds[index];
+        let sum = bound.map(|bound| WeightBody { bound, weights: &self.weights[index] });
+        Rule { kind, head: &self.heads[index], body: &self.bodies[index], sum }
+    }
+
+    pub(crate) fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+        (0..self.rule_count()).map(|index| self.rule(index))
+    }
+
+    /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
+    pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
+        self.name_texts.push(text.iter().copied());
+        self.name_conditions.push(condition.iter().copied());
+    }
+
+    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
+        self.name_texts.iter().zip(self.name_conditions.iter())
+    }
+}
