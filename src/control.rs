@@ -1,8 +1,10 @@
 //! Stopping and watching a run from another thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use num_bigint::BigUint;
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -16,6 +18,17 @@ struct Shared {
     phase: Mutex<&'static str>,
     done: AtomicU64,
     total: AtomicU64,
+    proven: Mutex<Proven>,
+}
+
+/// What a run has shown so far. None of it is the count.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Proven {
+    /// The count is at least this.
+    pub lower_bound: Option<BigUint>,
+    /// Some answer set has these costs, from the highest priority down, so the optimum is no worse.
+    pub best_costs: Option<Vec<i64>>,
 }
 
 impl Control {
@@ -43,6 +56,17 @@ impl Control {
     pub fn progress(&self) -> Option<f64> {
         let total = self.0.total.load(Relaxed);
         (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0))
+    }
+
+    /// What the run has proven so far, which is worth showing if it is cut short.
+    pub fn proven(&self) -> Proven {
+        self.0.proven.lock().map(|proven| proven.clone()).unwrap_or_default()
+    }
+
+    pub(crate) fn prove(&self, update: impl FnOnce(&mut Proven)) {
+        if let Ok(mut proven) = self.0.proven.lock() {
+            update(&mut proven);
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -1,10 +1,21 @@
 //! Counts the (optimal) answer sets of a logic program exactly, without listing them.
 
 mod control;
+mod count;
+mod counter;
 mod error;
 mod lists;
+mod plan;
 mod program;
+mod settings;
+#[cfg(test)]
+mod testing;
+mod theory;
+mod value;
 
-pub use control::Control;
+pub use control::{Control, Proven};
+pub use count::{Count, Stats};
+pub use counter::Counter;
 pub use error::{Error, ErrorKind};
 pub use program::Program;
+pub use settings::{Algorithm, OptMode};

@@ -3,11 +3,13 @@
 //! Externals, assumptions and `#edge` statements are rules by the time they get here, and a CNF formula is a choice of
 //! all variables with a constraint for each clause. An atom may occur in a rule any number of times.
 
+mod dependencies;
 mod literal;
 
 use std::collections::BTreeMap;
 
 use crate::lists::Lists;
+pub(crate) use dependencies::Cycles;
 pub(crate) use literal::{Atom, Literal};
 
 /// A ground logic program, or a CNF formula read as one.

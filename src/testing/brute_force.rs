@@ -1,0 +1,93 @@
+//! Answer sets and models, straight from their definitions.
+
+use crate::program::{HeadKind, Literal, Program, Rule};
+use crate::theory::{Lit, Node, Theory};
+use crate::value::Tally;
+
+/// An assignment and its costs, from the highest priority down.
+pub(crate) type Solution = (Vec<bool>, Vec<i64>);
+
+pub(crate) fn tally(solutions: &[Solution]) -> Tally {
+    solutions.iter().fold(Tally::default(), |sum, (_, costs)| sum.plus(Tally::new(costs.clone(), 1u8.into())))
+}
+
+/// The models of `program` that are minimal models of their reduct, sorted.
+pub(crate) fn answer_sets(program: &Program) -> Vec<Solution> {
+    let satisfied = |subset, set| program.rules().all(|rule| satisfies_reduct(rule, subset, set));
+    let mut found = Vec::new();
+    for set in (0..1u32 << program.atom_count()).filter(|&set| satisfied(set, set)) {
+        let mut subsets = std::iter::successors(Some(set), |&subset| subset.checked_sub(1).map(|below| below & set));
+        if !subsets.any(|subset| subset != set && satisfied(subset, set)) {
+            let cost = |terms: &Vec<(Literal, i64)>| terms.iter().filter(|t| holds(t.0, set, set)).map(|t| t.1).sum();
+            let atoms = (0..program.atom_count()).map(|atom| set >> atom & 1 == 1).collect();
+            found.push((atoms, program.costs.values().rev().map(cost).collect()));
+        }
+    }
+    found.sort();
+    found
+}
+
+fn holds(literal: Literal, subset: u32, set: u32) -> bool {
+    if literal.is_positive() { subset >> literal.atom().0 & 1 == 1 } else { set >> literal.atom().0 & 1 == 0 }
+}
+
+fn satisfies_reduct(rule: Rule<'_>, subset: u32, set: u32) -> bool {
+    let mut values = rule.body.iter().map(|&literal| holds(literal, subset, set));
+    let fires = match rule.sum {
+        Some(sum) => values.zip(sum.weights).map(|(value, weight)| i64::from(value) * weight).sum::<i64>() >= sum.bound,
+        None => values.all(|value| value),
+    };
+    let head = rule.head.iter().fold(0, |head, atom| head | 1 << atom.0);
+    !fires || if rule.kind == HeadKind::Choice { head & set & !subset == 0 } else { head & subset != 0 }
+}
+
+/// The models of `theory`, sorted.
+pub(crate) fn models(theory: &Theory) -> Vec<Solution> {
+    let mut found = Vec::new();
+    extend(theory, &mut Vec::new(), &mut found);
+    found
+}
+
+fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
+    let known = |lit: &Lit| lit.var().index() < values.len();
+    let holds = |lit: &Lit| values[lit.var().index()] == lit.is_positive();
+    let weight = |terms: &[(Lit, i64)]| terms.iter().filter(|term| holds(&term.0)).map(|term| term.1).sum::<i64>();
+    let mut decided_sums =
+        theory.sums.iter().filter(|sum| sum.result.iter().chain(sum.terms.iter().map(|term| &term.0)).all(known));
+    if theory.clauses.iter().any(|clause| clause.iter().all(|lit| known(lit) && !holds(lit)))
+        || decided_sums.any(|sum| (weight(&sum.terms) >= sum.bound) != sum.result.as_ref().is_none_or(holds))
+    {
+        return;
+    }
+    if values.len() < theory.var_count {
+        for value in [false, true] {
+            values.push(value);
+            extend(theory, values, found);
+            values.pop();
+        }
+    } else if !has_unfounded_set(theory, &holds, &mut Vec::new()) {
+        found.push((values.clone(), theory.levels.iter().map(|level| level.offset + weight(&level.terms)).collect()));
+    }
+}
+
+/// Whether `members`, which says for the first nodes if they are in the set, extends to an unfounded set.
+fn has_unfounded_set(theory: &Theory, holds: &dyn Fn(&Lit) -> bool, members: &mut Vec<bool>) -> bool {
+    let is_true = |node: usize| theory.nodes[node].as_ref().is_none_or(holds);
+    let kept = |node: &Node| is_true(node.index()) && !members[node.index()];
+    let saved = theory.supports.iter().any(|support| {
+        support.heads.iter().chain(&support.body).all(|node| node.index() < members.len())
+            && support.condition.iter().all(holds)
+            && support.body.iter().all(kept)
+            && support.heads.iter().any(|head| members[head.index()])
+            && !support.heads.iter().any(kept)
+    });
+    if saved || members.len() == theory.nodes.len() {
+        return !saved && members.contains(&true);
+    }
+    [true, false].into_iter().any(|member| {
+        members.push(member);
+        let unfounded = (!member || is_true(members.len() - 1)) && has_unfounded_set(theory, holds, members);
+        members.pop();
+        unfounded
+    })
+}

@@ -1,0 +1,233 @@
+//! Clark's completion for the atoms on no positive cycle, and supports for the others.
+//!
+//! Every auxiliary variable is defined by an equivalence, so it adds no models.
+
+use smallvec::SmallVec;
+
+use super::{Level, Lit, Meaning, Node, Sum, Support, Theory, recursive_sums, sort_lits};
+use crate::control::Control;
+use crate::error::Result;
+use crate::lists::Lists;
+use crate::program::{Atom, Cycles, HeadKind, Literal, Program, Rule};
+
+/// Past this length, a body or head that several atoms share gets a variable, which keeps the theory linear in size.
+const SHORT: usize = 6;
+
+type Conjunction = SmallVec<[Lit; 8]>;
+
+/// Returns the theory whose models are the answer sets of `program`, and the meaning of each atom in it.
+pub(crate) fn complete(program: &Program, control: &Control) -> Result<(Theory, Vec<Meaning>)> {
+    let mut cycles = Cycles::positive(program);
+    let unfolded = recursive_sums::unfold(program, &cycles, control)?;
+    if let Some(unfolded) = &unfolded {
+        cycles = Cycles::positive(unfolded);
+    }
+    let rules = unfolded.as_ref().unwrap_or(program);
+    let mut builder = Builder::new(rules, cycles);
+    rules.rules().for_each(|rule| builder.add_rule(rule));
+    builder.require_reasons();
+    for terms in program.costs.values().rev() {
+        let (terms, offset) = builder.weighted(terms.iter().copied());
+        builder.theory.levels.push(Level::new(terms, offset));
+    }
+    builder.atoms.truncate(program.atom_count());
+    Ok((builder.theory, builder.atoms))
+}
+
+struct Builder {
+    theory: Theory,
+    atoms: Vec<Meaning>,
+    cycles: Cycles,
+    /// The node of each variable of an atom, if any atom is on a cycle.
+    nodes: Vec<Option<Node>>,
+    /// For each variable of an atom, the number of heads that hold it.
+    head_counts: Vec<u32>,
+    /// Variables that need no reason to be true.
+    free: Vec<bool>,
+    /// For the variables in several heads, literals of which one must hold if the variable does.
+    reasons: Vec<(usize, Lit)>,
+}
+
+impl Builder {
+    fn new(program: &Program, cycles: Cycles) -> Self {
+        let mut theory = Theory::default();
+        let mut atoms = vec![Meaning::Fixed(false); program.atom_count()];
+        for rule in program.rules() {
+            if let (HeadKind::Disjunction, [fact], [], None) = (rule.kind, rule.head, rule.body, rule.sum) {
+                atoms[fact.index()] = Meaning::Fixed(true);
+            }
+        }
+        let (mut nodes, mut head_counts) = (Vec::new(), Vec::new());
+        for &atom in program.rules().flat_map(|rule| rule.head) {
+            if atoms[atom.index()] == Meaning::Fixed(false) {
+                let lit = theory.new_var().positive();
+                atoms[atom.index()] = Meaning::Same(lit);
+                head_counts.push(0);
+                nodes.push(cycles.of(atom).map(|_| {
+                    theory.nodes.push(Some(lit));
+                    Node(theory.nodes.len() as u32 - 1)
+                }));
+            }
+            if let Meaning::Same(lit) = atoms[atom.index()] {
+                head_counts[lit.var().index()] += 1;
+            }
+        }
+        let free = nodes.iter().map(Option::is_some).collect();
+        Self { theory, atoms, cycles, nodes, head_counts, free, reasons: Vec::new() }
+    }
+
+    fn meaning(&self, literal: Literal) -> Meaning {
+        let meaning = self.atoms[literal.atom().index()];
+        if literal.is_positive() { meaning } else { !meaning }
+    }
+
+    fn lit(&self, atom: Atom) -> Option<Lit> {
+        if let Meaning::Same(lit) = self.atoms[atom.index()] { Some(lit) } else { None }
+    }
+
+    /// The terms that are still open, and the weight of those that are true.
+    fn weighted(&self, terms: impl Iterator<Item = (Literal, i64)>) -> (Vec<(Lit, i64)>, i64) {
+        let (mut open, mut constant) = (Vec::new(), 0);
+        for (literal, weight) in terms {
+            match self.meaning(literal) {
+                Meaning::Same(lit) => open.push((lit, weight)),
+                meaning => constant += if meaning == Meaning::Fixed(true) { weight } else { 0 },
+            }
+        }
+        (open, constant)
+    }
+
+    /// The body as a conjunction, or `None` if it cannot hold.
+    fn body(&mut self, rule: Rule<'_>) -> Option<Conjunction> {
+        if let Some(sum) = rule.sum {
+            let (terms, constant) = self.weighted(rule.body.iter().copied().zip(sum.weights.iter().copied()));
+            return Some(Conjunction::from_elem(self.define_sum(terms, sum.bound - constant), 1));
+        }
+        let mut body = Conjunction::new();
+        for &literal in rule.body {
+            match self.meaning(literal) {
+                Meaning::Same(lit) => body.push(lit),
+                Meaning::Fixed(true) => {}
+                _ => return None,
+            }
+        }
+        sort_lits(&mut body).then_some(body)
+    }
+
+    fn define_sum(&mut self, terms: Vec<(Lit, i64)>, bound: i64) -> Lit {
+        let result = self.theory.new_var().positive();
+        self.theory.sums.push(Sum::new(Some(result), terms, bound));
+        result
+    }
+
+    /// A literal that is true exactly if all of `lits` are.
+    fn define_conjunction(&mut self, lits: &[Lit]) -> Lit {
+        if let [only] = lits {
+            return *only;
+        }
+        let result = self.theory.new_var().positive();
+        lits.iter().for_each(|&lit| self.theory.add_clause([!result, lit]));
+        self.theory.add_clause(lits.iter().map(|&lit| !lit).chain([result]));
+        result
+    }
+
+    fn add_rule(&mut self, rule: Rule<'_>) {
+        let disjunctive = rule.kind == HeadKind::Disjunction;
+        let mut heads: SmallVec<[(Option<u32>, Lit); 4]> =
+            rule.head.iter().filter_map(|&atom| Some((self.cycles.of(atom), self.lit(atom)?))).collect();
+        if disjunctive && heads.len() < rule.head.len() {
+            return; // A fact is in the head.
+        }
+        heads.sort_unstable();
+        heads.dedup();
+        let Some(mut body) = self.body(rule) else { return };
+        if heads.len() > 1 && body.len() > SHORT {
+            body = Conjunction::from_elem(self.define_conjunction(&body), 1);
+        }
+        let rivals = if disjunctive { &heads[..] } else { &[] };
+        let crowded =
+            (rivals.len() > SHORT).then(|| self.define_sum(rivals.iter().map(|&(_, lit)| (lit, 1)).collect(), 2));
+        let mut cause = body.clone();
+        for group in heads.chunk_by(|a, b| disjunctive && a.0.is_some() && a.0 == b.0) {
+            let (component, head) = group[0];
+            let mut reason = body.clone();
+            match crowded.filter(|_| group.len() == 1) {
+                Some(crowded) => reason.push(!crowded),
+                None => reason.extend(rivals.iter().filter(|r| group.binary_search(r).is_err()).map(|r| !r.1)),
+            }
+            if let Some(component) = component {
+                self.add_support(rule, component, group, reason);
+            } else if let Some(defined) = self.add_reason(head, &reason).filter(|_| rivals.len() == 1) {
+                // With the body's variable in the rule's clause, the clauses of the head form an OR gate.
+                cause = Conjunction::from_elem(defined, 1);
+            }
+        }
+        if disjunctive {
+            self.theory.add_clause(cause.iter().map(|&lit| !lit).chain(heads.iter().map(|&(_, lit)| lit)));
+        }
+    }
+
+    /// Notes that `reason` may make `head` true. Returns the literal that stands for the reason, if it needs one.
+    fn add_reason(&mut self, head: Lit, reason: &[Lit]) -> Option<Lit> {
+        let var = head.var().index();
+        if reason.is_empty() || self.head_counts[var] == 1 {
+            reason.iter().for_each(|&lit| self.theory.add_clause([!head, lit]));
+            self.free[var] = true;
+        }
+        if self.free[var] {
+            return None;
+        }
+        let defined = self.define_conjunction(reason);
+        self.reasons.push((var, defined));
+        Some(defined)
+    }
+
+    fn add_support(&mut self, rule: Rule<'_>, component: u32, heads: &[(Option<u32>, Lit)], reason: Conjunction) {
+        let node = |lit: Lit| self.nodes[lit.var().index()];
+        let positive = rule.body.iter().filter(|literal| literal.is_positive()).map(|literal| literal.atom());
+        let mut inner: Conjunction = positive
+            .filter(|&atom| self.cycles.of(atom) == Some(component))
+            .filter_map(|atom| self.lit(atom))
+            .collect();
+        debug_assert!(rule.sum.is_none() || inner.is_empty(), "recursive sums are unfolded");
+        inner.sort_unstable();
+        let support = Support {
+            heads: heads.iter().filter_map(|&(_, lit)| node(lit)).collect(),
+            body: inner.iter().filter_map(|&lit| node(lit)).collect(),
+            condition: reason.into_iter().filter(|lit| inner.binary_search(lit).is_err()).collect(),
+        };
+        self.theory.supports.extend(support.normalised());
+    }
+
+    fn require_reasons(&mut self) {
+        let reasons = Lists::grouped(self.free.len(), self.reasons.iter().copied());
+        for var in (0..self.free.len()).filter(|&var| !self.free[var]) {
+            self.theory.add_clause(reasons[var].iter().copied().chain([super::Var(var as u32).with(false)]));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{answer_sets, for_random_programs, models, tally};
+    use crate::{Control, theory::Meaning};
+
+    #[test]
+    fn models_match_answer_sets() {
+        for_random_programs(4000, |program, _| {
+            let (theory, atoms) = super::complete(program, &Control::new()).unwrap();
+            let read = |model: &[bool], meaning| match meaning {
+                Meaning::Same(lit) => model[lit.var().index()] == lit.is_positive(),
+                other => other == Meaning::Fixed(true),
+            };
+            let mut found: Vec<_> = models(&theory)
+                .into_iter()
+                .map(|(model, costs)| (atoms.iter().map(|&atom| read(&model, atom)).collect::<Vec<_>>(), costs))
+                .collect();
+            found.sort();
+            let expected = answer_sets(program);
+            assert_eq!(tally(&found), tally(&expected));
+            assert_eq!(found, expected);
+        });
+    }
+}

@@ -1,0 +1,97 @@
+//! Variables, their literals, and what an earlier variable or atom has become.
+
+use std::fmt;
+use std::ops::Not;
+
+/// A variable of a [`Theory`](super::Theory).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Var(pub u32);
+
+impl Var {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn positive(self) -> Lit {
+        Lit(self.0 << 1)
+    }
+
+    /// The literal that holds when the variable has `value`.
+    pub fn with(self, value: bool) -> Lit {
+        Lit(self.0 << 1 | u32::from(!value))
+    }
+}
+
+/// A variable or its negation. The two are neighbours in the order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Lit(u32);
+
+impl Lit {
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// A number below twice the number of variables.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn var(self) -> Var {
+        Var(self.0 >> 1)
+    }
+
+    pub fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl Not for Lit {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+impl fmt::Debug for Lit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_positive() { "" } else { "-" }, self.var().0)
+    }
+}
+
+/// How to read an atom, or a variable from before a rewrite, off a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    Fixed(bool),
+    Same(Lit),
+    /// A function of what is left, but not a literal.
+    Gone,
+}
+
+impl Meaning {
+    /// The meaning of `lit`, where `meanings` has that of each variable.
+    pub fn of(lit: Lit, meanings: &[Meaning]) -> Self {
+        let meaning = meanings[lit.var().index()];
+        if lit.is_positive() { meaning } else { !meaning }
+    }
+
+    /// Follows a further rewrite, which gave each variable the meaning in `later`.
+    pub fn then(self, later: &[Meaning]) -> Self {
+        match self {
+            Self::Same(lit) => Self::of(lit, later),
+            other => other,
+        }
+    }
+}
+
+impl Not for Meaning {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        match self {
+            Self::Fixed(value) => Self::Fixed(!value),
+            Self::Same(lit) => Self::Same(!lit),
+            Self::Gone => Self::Gone,
+        }
+    }
+}

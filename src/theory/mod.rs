@@ -1,0 +1,143 @@
+//! What the engines count: a program split into its classical part and its positive cycles.
+//!
+//! A *model* of a theory assigns all variables, satisfies the clauses and sums, and leaves no unfounded set. The models
+//! of a program's [completion](complete) match its answer sets one to one, at the same costs.
+//!
+//! A non-empty set U of true nodes is *unfounded* unless some support has a true condition, a body of true nodes outside
+//! U, a head in U, and no true head outside U. With no nodes, as for a tight program or a CNF, that check is void.
+
+mod completion;
+mod lit;
+mod recursive_sums;
+
+use smallvec::SmallVec;
+
+use crate::lists::Lists;
+pub(crate) use completion::complete;
+pub(crate) use lit::{Lit, Meaning, Var};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Theory {
+    pub var_count: usize,
+    /// Each is sorted, and holds a variable once at most. A clause may be empty.
+    pub clauses: Lists<Lit>,
+    pub sums: Vec<Sum>,
+    /// For each atom on a positive cycle, the literal that says it is true, or `None` if it always is. No clause says
+    /// that a true node needs a support, since the check for unfounded sets implies it.
+    pub nodes: Vec<Option<Lit>>,
+    pub supports: Vec<Support>,
+    /// From the highest priority down.
+    pub levels: Vec<Level>,
+}
+
+/// `result` is true exactly if the weights of the true terms reach `bound`. Without a result, they must reach it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sum {
+    /// Its variable may be among those of the terms.
+    pub result: Option<Lit>,
+    /// Sorted, with each variable once at most, and positive weights.
+    pub terms: Vec<(Lit, i64)>,
+    pub bound: i64,
+}
+
+/// An index into [`Theory::nodes`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Node(pub u32);
+
+/// A rule, as the cycles of its head see it. Each list is sorted and free of repeats, and no head is in the body.
+///
+/// The clauses make a head true whenever the support has several heads, a true condition and a true body.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Support {
+    /// One, or more in a head cycle.
+    pub heads: SmallVec<[Node; 2]>,
+    pub body: SmallVec<[Node; 2]>,
+    pub condition: SmallVec<[Lit; 2]>,
+}
+
+/// The cost at one priority: `offset` and the weights of the true terms.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Level {
+    /// Sorted, with each variable once at most, and positive weights.
+    pub terms: Vec<(Lit, i64)>,
+    pub offset: i64,
+}
+
+impl Node {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Theory {
+    pub fn new_var(&mut self) -> Var {
+        self.var_count += 1;
+        Var(self.var_count as u32 - 1)
+    }
+
+    /// Adds a clause whose literals may be unsorted, repeated or complementary.
+    pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().collect();
+        if sort_lits(&mut clause) {
+            self.clauses.push(clause);
+        }
+    }
+}
+
+impl Sum {
+    /// A sum of terms in any order, with weights of any sign.
+    pub fn new(result: Option<Lit>, mut terms: Vec<(Lit, i64)>, bound: i64) -> Self {
+        let constant = normalise_terms(&mut terms);
+        Self { result, terms, bound: bound - constant }
+    }
+
+    /// The sum when every term is true.
+    pub fn total(&self) -> i64 {
+        self.terms.iter().map(|&(_, weight)| weight).sum()
+    }
+}
+
+impl Level {
+    /// A level of terms in any order, with weights of any sign.
+    pub fn new(mut terms: Vec<(Lit, i64)>, offset: i64) -> Self {
+        let constant = normalise_terms(&mut terms);
+        Self { terms, offset: offset + constant }
+    }
+}
+
+impl Support {
+    /// Sorts the lists, and returns `None` if the support could never save a set from being unfounded.
+    pub fn normalised(mut self) -> Option<Self> {
+        for nodes in [&mut self.heads, &mut self.body] {
+            nodes.sort_unstable();
+            nodes.dedup();
+        }
+        let circular = self.heads.iter().any(|head| self.body.binary_search(head).is_ok());
+        (sort_lits(&mut self.condition) && !circular && !self.heads.is_empty()).then_some(self)
+    }
+}
+
+/// Sorts `lits` and drops repeats. Returns false if a variable occurs with both signs.
+pub(crate) fn sort_lits<A: smallvec::Array<Item = Lit>>(lits: &mut SmallVec<A>) -> bool {
+    lits.sort_unstable();
+    lits.dedup();
+    lits.windows(2).all(|pair| pair[0] != !pair[1])
+}
+
+/// Leaves one term of positive weight for each variable that matters, and returns the constant that this splits off.
+fn normalise_terms(terms: &mut Vec<(Lit, i64)>) -> i64 {
+    let mut constant = 0;
+    let mut flip = |(lit, weight): &mut (Lit, i64)| {
+        constant += *weight;
+        (*lit, *weight) = (!*lit, -*weight);
+    };
+    terms.iter_mut().filter(|(lit, _)| !lit.is_positive()).for_each(&mut flip);
+    terms.sort_unstable_by_key(|&(lit, _)| lit);
+    terms.dedup_by(|later, first| {
+        first.1 += if later.0 == first.0 { later.1 } else { 0 };
+        later.0 == first.0
+    });
+    terms.retain(|&(_, weight)| weight != 0);
+    terms.iter_mut().filter(|(_, weight)| *weight < 0).for_each(flip);
+    constant
+}

@@ -1,0 +1,5 @@
+//! What rows carry.
+
+mod tally;
+
+pub(crate) use tally::Tally;
