@@ -1,7 +1,7 @@
 //! Answer sets and models, straight from their definitions.
 
 use crate::program::{HeadKind, Literal, Program, Rule};
-use crate::theory::{Lit, Node, Theory};
+use crate::theory::{Lit, Node, Support, Theory};
 use crate::value::Tally;
 
 /// An assignment and its costs, from the highest priority down.
@@ -54,7 +54,16 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     let weight = |terms: &[(Lit, i64)]| terms.iter().filter(|term| holds(&term.0)).map(|term| term.1).sum::<i64>();
     let mut decided_sums =
         theory.sums.iter().filter(|sum| sum.result.iter().chain(sum.terms.iter().map(|term| &term.0)).all(known));
-    if theory.clauses.iter().any(|clause| clause.iter().all(|lit| known(lit) && !holds(lit)))
+    let is_false = |lit: &Lit| known(lit) && !holds(lit);
+    let may_fire = |support: &Support| {
+        !support.condition.iter().chain(support.body.iter().flat_map(|node| &theory.nodes[node.index()])).any(is_false)
+    };
+    // A true node with no support is unfounded by itself. Seeing that early keeps auxiliary atoms from being guessed.
+    let mut lonely: Vec<bool> =
+        theory.nodes.iter().map(|truth| truth.is_some_and(|lit| known(&lit) && holds(&lit))).collect();
+    theory.supports.iter().filter(|s| may_fire(s)).flat_map(|s| &s.heads).for_each(|head| lonely[head.index()] = false);
+    if lonely.contains(&true)
+        || theory.clauses.iter().any(|clause| clause.iter().all(is_false))
         || decided_sums.any(|sum| (weight(&sum.terms) >= sum.bound) != sum.result.as_ref().is_none_or(holds))
     {
         return;
@@ -65,29 +74,35 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
             extend(theory, values, found);
             values.pop();
         }
-    } else if !has_unfounded_set(theory, &holds, &mut Vec::new()) {
+        return;
+    }
+    let gone = theory.nodes.iter().map(|truth| truth.as_ref().is_some_and(is_false).then_some(false)).collect();
+    if !has_unfounded_set(theory, &holds, gone) {
         found.push((values.clone(), theory.levels.iter().map(|level| level.offset + weight(&level.terms)).collect()));
     }
 }
 
-/// Whether `members`, which says for the first nodes if they are in the set, extends to an unfounded set.
-fn has_unfounded_set(theory: &Theory, holds: &dyn Fn(&Lit) -> bool, members: &mut Vec<bool>) -> bool {
-    let is_true = |node: usize| theory.nodes[node].as_ref().is_none_or(holds);
-    let kept = |node: &Node| is_true(node.index()) && !members[node.index()];
-    let saved = theory.supports.iter().any(|support| {
-        support.heads.iter().chain(&support.body).all(|node| node.index() < members.len())
-            && support.condition.iter().all(holds)
-            && support.body.iter().all(kept)
-            && support.heads.iter().any(|head| members[head.index()])
-            && !support.heads.iter().any(kept)
-    });
-    if saved || members.len() == theory.nodes.len() {
-        return !saved && members.contains(&true);
+/// Whether the nodes that are `gone` so far extend to an unfounded set, deciding the others in turn.
+fn has_unfounded_set(theory: &Theory, holds: &dyn Fn(&Lit) -> bool, mut gone: Vec<Option<bool>>) -> bool {
+    let is_true = |node: &Node| theory.nodes[node.index()].as_ref().is_none_or(holds);
+    'propagate: loop {
+        for support in theory.supports.iter().filter(|support| support.condition.iter().all(holds)) {
+            let kept = |node: &Node| is_true(node) && gone[node.index()] == Some(false);
+            if support.body.iter().all(kept) && support.heads.iter().any(is_true) && !support.heads.iter().any(kept) {
+                let mut open = support.heads.iter().filter(|head| gone[head.index()].is_none());
+                match (open.next(), open.next()) {
+                    (None, _) => return false,
+                    (Some(last), None) => gone[last.index()] = Some(false),
+                    _ => continue,
+                }
+                continue 'propagate;
+            }
+        }
+        break;
     }
-    [true, false].into_iter().any(|member| {
-        members.push(member);
-        let unfounded = (!member || is_true(members.len() - 1)) && has_unfounded_set(theory, holds, members);
-        members.pop();
-        unfounded
+    let Some(next) = gone.iter().position(Option::is_none) else { return gone.contains(&Some(true)) };
+    [true, false].into_iter().any(|value| {
+        gone[next] = Some(value);
+        has_unfounded_set(theory, holds, gone.clone())
     })
 }

@@ -57,19 +57,18 @@ impl Builder {
                 atoms[fact.index()] = Meaning::Fixed(true);
             }
         }
+        let mut occurrences = vec![0; program.atom_count()];
+        program.rules().flat_map(|rule| rule.head).for_each(|atom| occurrences[atom.index()] += 1);
         let (mut nodes, mut head_counts) = (Vec::new(), Vec::new());
-        for &atom in program.rules().flat_map(|rule| rule.head) {
-            if atoms[atom.index()] == Meaning::Fixed(false) {
+        for (index, meaning) in atoms.iter_mut().enumerate() {
+            if occurrences[index] > 0 && *meaning == Meaning::Fixed(false) {
                 let lit = theory.new_var().positive();
-                atoms[atom.index()] = Meaning::Same(lit);
-                head_counts.push(0);
-                nodes.push(cycles.of(atom).map(|_| {
+                *meaning = Meaning::Same(lit);
+                head_counts.push(occurrences[index]);
+                nodes.push(cycles.of(Atom(index as u32)).map(|_| {
                     theory.nodes.push(Some(lit));
                     Node(theory.nodes.len() as u32 - 1)
                 }));
-            }
-            if let Meaning::Same(lit) = atoms[atom.index()] {
-                head_counts[lit.var().index()] += 1;
             }
         }
         let free = nodes.iter().map(Option::is_some).collect();
