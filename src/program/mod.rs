@@ -4,12 +4,15 @@
 //! all variables with a constraint for each clause. An atom may occur in a rule any number of times.
 
 mod dependencies;
+mod formula;
 mod literal;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use crate::lists::Lists;
 pub(crate) use dependencies::Cycles;
+pub(crate) use formula::{Formula, VariableWeights};
 pub(crate) use literal::{Atom, Literal};
 
 /// A ground logic program, or a CNF formula read as one.
@@ -22,10 +25,34 @@ pub struct Program {
     weights: Lists<i64>,
     /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
     pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
-    name_texts: Lists<u8>,
-    name_conditions: Lists<Literal>,
-    /// The atoms of all projection statements, if there is one.
+    names: Names,
+    /// The names of a formula, which are made when first asked for.
+    variable_names: OnceLock<Names>,
+    /// The atoms of all projection statements, if there is one. For a formula, those of `c p show`, else of `c ind`.
     pub(crate) projection: Option<Vec<Atom>>,
+    /// Set if the input was DIMACS CNF, whose variable `v` is atom `v - 1`.
+    pub(crate) formula: Option<Formula>,
+    /// In the order of the atoms. An atom that is not listed weighs 1 either way.
+    pub(crate) literal_weights: Vec<VariableWeights>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Names {
+    texts: Lists<u8>,
+    conditions: Lists<Literal>,
+}
+
+impl Names {
+    fn push(&mut self, text: &[u8], condition: &[Literal]) {
+        self.texts.push(text.iter().copied());
+        self.conditions.push(condition.iter().copied());
+    }
+
+    fn of_variables(count: u32) -> Self {
+        let mut names = Self::default();
+        (0..count).for_each(|index| names.push((index + 1).to_string().as_bytes(), &[Atom(index).positive()]));
+        names
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,11 +114,14 @@ impl Program {
 
     /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
     pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
-        self.name_texts.push(text.iter().copied());
-        self.name_conditions.push(condition.iter().copied());
+        self.names.push(text, condition);
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
-        self.name_texts.iter().zip(self.name_conditions.iter())
+        let names = match self.formula {
+            Some(_) => self.variable_names.get_or_init(|| Names::of_variables(self.atom_count)),
+            None => &self.names,
+        };
+        names.texts.iter().zip(names.conditions.iter())
     }
 }

@@ -1,0 +1,3 @@
+% Subset-minimal vertex covers.
+cover(U) | cover(V) :- edge(U,V).
+#show cover/1.

@@ -1,0 +1,17 @@
+% Smallest sets of edges that connect the terminals, by saturation (head cycles).
+% Without terminal/1 facts, every vertex is a terminal.
+#defined terminal/1.
+target(T) :- terminal(T).
+target(V) :- vertex(V), not terminal(_).
+
+{ use(U,V) } :- edge(U,V).
+left(V) | right(V) :- vertex(V).
+spoilt :- use(U,V), left(U), right(V).
+spoilt :- use(U,V), right(U), left(V).
+spoilt :- left(T) : target(T).
+spoilt :- right(T) : target(T).
+left(V) :- spoilt, vertex(V).
+right(V) :- spoilt, vertex(V).
+:- not spoilt.
+#minimize { 1,U,V : use(U,V) }.
+#show use/2.

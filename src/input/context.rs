@@ -1,0 +1,77 @@
+//! The options of reading, and what a reader may do besides returning: warn, show progress, and be cancelled.
+
+use std::ffi::OsString;
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Message, limits};
+use crate::control::Control;
+use crate::error::Result;
+
+type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub(super) struct Settings {
+    pub constants: Vec<String>,
+    pub grounder: Option<OsString>,
+    pub memory_limit: Option<u64>,
+    pub control: Control,
+    pub listener: Option<Listener>,
+}
+
+impl Settings {
+    pub fn max_bytes(&self) -> u64 {
+        self.memory_limit.map_or(limits::MAX_BYTES, |limit| limit.min(limits::MAX_BYTES))
+    }
+
+    pub fn tell(&self, message: &Message) {
+        if let Some(listener) = &self.listener {
+            listener(message);
+        }
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Settings");
+        fields.field("constants", &self.constants).field("grounder", &self.grounder);
+        fields.field("memory_limit", &self.memory_limit).finish_non_exhaustive()
+    }
+}
+
+/// The surroundings of the reader of one file.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub name: &'a str,
+    pub settings: &'a Settings,
+}
+
+impl<'a> Context<'a> {
+    pub fn warn(self, text: impl fmt::Display) {
+        self.settings.tell(&Message::warning(format!("{}: {text}", self.name)));
+    }
+
+    pub fn progress(self, text: &[u8]) -> Progress<'a> {
+        self.settings.control.begin("reading", text.len() as u64);
+        Progress { control: &self.settings.control, reported: 0 }
+    }
+}
+
+pub(super) struct Progress<'a> {
+    control: &'a Control,
+    reported: usize,
+}
+
+impl Progress<'_> {
+    const STEP_BYTES: usize = 1 << 20;
+
+    #[inline(always)]
+    pub fn reach(&mut self, position: usize) -> Result<()> {
+        if position - self.reported < Self::STEP_BYTES {
+            return Ok(());
+        }
+        self.control.advance((position - self.reported) as u64);
+        self.reported = position;
+        self.control.check()
+    }
+}

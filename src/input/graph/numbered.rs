@@ -1,0 +1,56 @@
+//! Graphs with a `p` line and vertices numbered from 1: PACE `.gr` (`U V`) and DIMACS `.col` (`e U V`).
+
+use super::Graph;
+use crate::error::Result;
+use crate::input::builder::MAX_NUMBER;
+use crate::input::{Context, format, limits};
+
+pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
+    let mut scanner = format::skip_comments(text);
+    if !scanner.accept("p") {
+        return Err(scanner.expected("the header `p tw VERTICES EDGES` or `p edge VERTICES EDGES`"));
+    }
+    scanner.word();
+    let vertices = scanner.integer("a number of vertices", 0..=MAX_NUMBER)?;
+    let declared = scanner.integer("a number of edges", 0..=i64::MAX)? as u64;
+    scanner.end_line()?;
+    limits::check_declared(vertices as u64, "vertices", text.len())?;
+
+    let mut progress = context.progress(text);
+    let mut edges = Vec::new();
+    let mut has_vertex_values = false;
+    while let Some(first) = scanner.next_start() {
+        if matches!(first, b'c' | b'%' | b'#') || (first == b'n' && scanner.accept("n")) {
+            has_vertex_values |= first == b'n';
+            scanner.rest_of_line();
+            continue;
+        }
+        if first == b'e' {
+            scanner.accept("e");
+        }
+        let mut vertex = || scanner.integer("a vertex", 1..=vertices).map(|number| number as u32 - 1);
+        let (u, v) = (vertex()?, vertex()?);
+        scanner.end_line()?;
+        edges.push((u.min(v), u.max(v)));
+        progress.reach(scanner.position())?;
+    }
+
+    let listed = edges.len() as u64;
+    edges.sort_unstable();
+    edges.dedup();
+    // Some `.col` files count each edge in both directions and list it once.
+    let counted_twice =
+        declared == 2 * listed && format::skip_comments(text).rest_of_line().windows(4).any(|w| w == b"edge");
+    if listed < declared && !counted_twice {
+        let message =
+            format!("the header declares {declared} edges, but there are {listed}: the file may be cut short");
+        return Err(scanner.error(message));
+    }
+    if declared != listed && declared != edges.len() as u64 {
+        context.warn(format!("the header declares {declared} edges, but there are {listed}"));
+    }
+    if has_vertex_values {
+        context.warn("the values of vertices (`n` lines) are not used");
+    }
+    Ok(Graph { vertex_count: vertices as u32, edges })
+}

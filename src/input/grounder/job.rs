@@ -1,0 +1,89 @@
+//! What the grounder is given.
+//!
+//! Plain files go by their path, so that messages and `#include` work as with clingo itself. All else is joined into
+//! standard input, and the line numbers in messages are mapped back.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::input::source::Source;
+
+#[derive(Default)]
+pub(in crate::input) struct Job {
+    paths: Vec<PathBuf>,
+    include_folders: Vec<PathBuf>,
+    pub(super) piped: Vec<u8>,
+    /// For each piped text, the number of lines before it and its name.
+    parts: Vec<(usize, String)>,
+    piped_lines: usize,
+}
+
+impl Job {
+    pub fn add_source(&mut self, source: &Source) {
+        match &source.path {
+            Some(path) if source.verbatim => self.paths.push(as_argument(path)),
+            path => {
+                self.include_folders.extend(path.as_deref().and_then(Path::parent).map(PathBuf::from));
+                self.add_text(&source.name, &source.text);
+            }
+        }
+    }
+
+    pub fn add_text(&mut self, name: &str, text: &[u8]) {
+        if !self.parts.is_empty() {
+            // Each text starts in the base program, as a file does.
+            self.piped.extend(b"#program base.\n");
+            self.piped_lines += 1;
+        }
+        self.parts.push((self.piped_lines, name.to_owned()));
+        self.piped.extend(text);
+        self.piped.push(b'\n');
+        self.piped_lines += memchr::memchr_iter(b'\n', text).count() + 1;
+    }
+
+    pub(super) fn configure(&self, command: &mut Command, constants: &[String]) {
+        // Unlike `--mode=gringo`, this is understood by both clingo and gringo.
+        command.arg("--output=intermediate");
+        command.args(constants.iter().map(|constant| format!("--const={constant}")));
+        command.args(&self.paths);
+        if !self.parts.is_empty() {
+            command.arg("-");
+        }
+        // Unbuffered, Python's clingo writes ten times slower. The safe path keeps it from running `./clingo.py`.
+        command.env_remove("PYTHONUNBUFFERED").env("PYTHONSAFEPATH", "1");
+        if !self.include_folders.is_empty() {
+            let inherited = env::var_os("CLINGOPATH").unwrap_or_default();
+            let folders = self.include_folders.iter().cloned().chain(env::split_paths(&inherited));
+            if let Ok(joined) = env::join_paths(folders.filter(|folder| !folder.as_os_str().is_empty())) {
+                command.env("CLINGOPATH", joined);
+            }
+        }
+    }
+
+    /// Turns `-:LINE:COLUMN...` into the name and line that the user knows.
+    pub(super) fn relocate(&self, message: String) -> String {
+        let relocated = || {
+            let (line, rest) = message.strip_prefix("-:")?.split_once(':')?;
+            let line: usize = line.parse().ok()?;
+            let (before, name) = self.parts.iter().rfind(|(before, _)| *before < line)?;
+            let (columns, text) = rest.split_once(": ")?;
+            let columns = match columns.split(['-', ':']).collect::<Vec<_>>()[..] {
+                [first, last_line, last] => {
+                    format!("{first}-{}:{last}", last_line.parse::<usize>().ok()?.checked_sub(*before)?)
+                }
+                _ => columns.to_owned(),
+            };
+            Some(format!("{name}:{}:{columns}: {text}", line - before))
+        };
+        relocated().unwrap_or(message)
+    }
+}
+
+/// clingo would take `-x` for an option and `5` for a number of models.
+fn as_argument(path: &Path) -> PathBuf {
+    match path.as_os_str().as_encoded_bytes() {
+        [b'-' | b'0'..=b'9', ..] => Path::new(".").join(path),
+        _ => path.to_owned(),
+    }
+}

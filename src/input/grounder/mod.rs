@@ -1,0 +1,137 @@
+//! Running the user's grounder.
+//!
+//! Its output is used only if it reported no error, exited with 0, and wrote a complete program. It is gone by the time
+//! any function here returns.
+
+mod command;
+mod job;
+mod process;
+mod transcript;
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::{Command, ExitStatus};
+use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Message, Settings, compression, limits};
+use crate::error::{Error, ErrorKind, Result};
+use command::Candidate;
+pub(super) use job::Job;
+use process::Process;
+use transcript::Transcript;
+
+/// How often cancellation and memory are looked at.
+const TICK: Duration = Duration::from_millis(20);
+
+/// Longer lines of the grounder's messages are broken.
+const MAX_LINE_BYTES: u64 = 1 << 16;
+
+/// The grounder's output. `on_tick` hears regularly how long it has been running.
+pub(super) fn ground(job: &Job, settings: &Settings, on_tick: &mut dyn FnMut(Duration)) -> Result<Vec<u8>> {
+    if let Some(chosen) = command::chosen(settings.grounder.as_deref())? {
+        return match run(&chosen, job, settings, on_tick)? {
+            Outcome::Output(output) => Ok(output),
+            Outcome::Unavailable(reason) => {
+                let message = format!("cannot run the grounder `{}`: {reason}", chosen.program.display());
+                Err(Error::new(ErrorKind::NoGrounder, message))
+            }
+        };
+    }
+    for candidate in command::defaults() {
+        if let Outcome::Output(output) = run(&candidate, job, settings, on_tick)? {
+            return Ok(output);
+        }
+    }
+    Err(command::none_found())
+}
+
+enum Outcome {
+    Output(Vec<u8>),
+    Unavailable(String),
+}
+
+enum Event {
+    Line(String),
+    Output(io::Result<Option<Vec<u8>>>),
+}
+
+fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: &mut dyn FnMut(Duration)) -> Result<Outcome> {
+    let mut command = Command::new(&candidate.program);
+    job.configure(command.args(&candidate.arguments), &settings.constants);
+    let mut process = match Process::spawn(&mut command) {
+        Ok(process) => process,
+        Err(error) => return Ok(Outcome::Unavailable(error.to_string())),
+    };
+    let child = &mut process.child;
+    let (Some(mut stdin), Some(stdout), Some(stderr)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
+    else {
+        unreachable!("all three streams are piped")
+    };
+    thread::scope(|scope| {
+        // Owned by this closure, so that the process ends before the scope waits for the threads on its pipes.
+        let mut process = process;
+        let (sender, events) = mpsc::sync_channel(64);
+        let (line_sender, control, limit) = (sender.clone(), &settings.control, settings.max_bytes());
+        let feeder = scope.spawn(move || stdin.write_all(&job.piped));
+        scope.spawn(move || send_lines(stderr, &line_sender));
+        scope.spawn(move || sender.send(Event::Output(compression::read_up_to(stdout, 0, limit, control))).is_ok());
+
+        let mut transcript = Transcript::default();
+        let mut output = Vec::new();
+        let (start, mut next_tick) = (Instant::now(), TICK);
+        let status = loop {
+            let event = events.recv_timeout(TICK);
+            control.check()?;
+            match event {
+                Ok(Event::Line(line)) => {
+                    if let Some(line) = transcript.record(job.relocate(line)) {
+                        settings.tell(&Message::grounder(line));
+                    }
+                }
+                Ok(Event::Output(read)) => {
+                    output = read.map_err(lost)?.ok_or_else(|| limits::too_large("the ground program", limit))?;
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => match process.try_wait().map_err(lost)? {
+                    Some(status) => break status,
+                    None => thread::sleep(Duration::from_micros(200)),
+                },
+            }
+            if start.elapsed() >= next_tick {
+                next_tick = start.elapsed() + TICK;
+                on_tick(start.elapsed());
+                if let Some(limit) = settings.memory_limit.filter(|&limit| process.resident_bytes() > Some(limit)) {
+                    return Err(limits::too_large("the grounder's memory", limit));
+                }
+            }
+        };
+        if transcript.lacks_clingo {
+            return Ok(Outcome::Unavailable("clingo is not installed there; run `pip install clingo`".into()));
+        }
+        transcript.error().or_else(|| exit_error(status)).map_or(Ok(()), Err)?;
+        feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(lost)?;
+        Ok(Outcome::Output(output))
+    })
+}
+
+fn send_lines(stream: impl Read, sender: &SyncSender<Event>) {
+    let mut reader = BufReader::new(stream);
+    let mut line = Vec::new();
+    while reader.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
+        if sender.send(Event::Line(String::from_utf8_lossy(line.trim_ascii_end()).into_owned())).is_err() {
+            return;
+        }
+        line.clear();
+    }
+}
+
+fn exit_error(status: ExitStatus) -> Option<Error> {
+    // Without a code it was killed, most likely for its memory or its stack.
+    let kind = if status.code().is_some() { ErrorKind::Input } else { ErrorKind::Limit };
+    (!status.success()).then(|| Error::new(kind, format!("the grounder failed ({status})")))
+}
+
+fn lost(error: io::Error) -> Error {
+    Error::new(ErrorKind::Input, format!("lost contact with the grounder: {error}"))
+}

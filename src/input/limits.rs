@@ -1,0 +1,36 @@
+//! The limits on input. `docs/formats.md` states them for users.
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.
+pub(super) const MAX_BYTES: u64 = 2 << 30;
+
+/// Up to this size, compressed input may expand by any factor.
+pub(super) const FREELY_EXPANDED_BYTES: u64 = 128 << 20;
+
+/// Past that size it may expand this much. Ground programs shrink by a factor of 3 to 50.
+pub(super) const MAX_EXPANSION: u64 = 200;
+
+pub(super) const MAX_COMPRESSION_LAYERS: usize = 3;
+
+/// The dictionary that an xz file may ask for. `xz -9` needs 65 MiB.
+pub(super) const MAX_XZ_MEMORY: u64 = 256 << 20;
+
+/// The digits of a weight, and its decimal exponent.
+pub(super) const MAX_WEIGHT_DIGITS: usize = 1000;
+
+/// Variables and vertices cost memory even if only declared, so past this number the file must have a byte for each.
+const FREELY_DECLARED: u64 = 10_000_000;
+
+pub(super) fn check_declared(count: u64, what: &str, file_bytes: usize) -> Result<()> {
+    if count <= FREELY_DECLARED.max(file_bytes as u64) {
+        return Ok(());
+    }
+    let message =
+        format!("{count} {what} are declared; the limit is {FREELY_DECLARED}, or one for each byte of the file");
+    Err(Error::new(ErrorKind::Limit, message))
+}
+
+pub(super) fn too_large(what: &str, limit: u64) -> Error {
+    Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {} MiB", limit.div_ceil(1 << 20)))
+}

@@ -1,0 +1,150 @@
+//! From the user's files to a ground [`Program`].
+//!
+//! Every input is read whole, expanded, decoded and recognised in one place (`source`), so each reader sees plain
+//! bytes. No reader recurses, or allocates on a length that the input merely declares.
+
+mod aspif;
+mod builder;
+mod compression;
+mod context;
+mod dimacs;
+mod format;
+mod graph;
+mod grounder;
+mod limits;
+mod message;
+mod problems;
+pub(crate) mod rational;
+mod scanner;
+mod smodels;
+mod source;
+mod sources;
+#[cfg(test)]
+mod tests;
+pub(crate) mod text;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::program::Program;
+use context::{Context, Settings};
+pub use graph::Graph;
+pub use message::{Message, MessageKind};
+use source::Origin;
+pub use sources::Sources;
+
+/// Says where a program comes from, and loads it.
+///
+/// Formats and compression are told apart by content. The input is either one ground program (aspif, smodels or DIMACS
+/// CNF), or any number of graphs and programs in clingo's language, which are ground together.
+///
+/// ```
+/// let formula = count_as::Input::new().text("p cnf 3 1\n1 -2 0\n").load()?;
+/// assert_eq!(formula.atom_count(), 3);
+/// # Ok::<(), count_as::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Input {
+    origins: Vec<Origin>,
+    settings: Settings,
+}
+
+impl Input {
+    /// An input with nothing in it yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The names that [`Input::problem`] accepts, each with a line on what it counts.
+    pub fn problems() -> impl Iterator<Item = (&'static str, &'static str)> {
+        problems::summaries()
+    }
+
+    /// Adds a file.
+    pub fn file(self, path: impl Into<PathBuf>) -> Self {
+        self.with(Origin::File(path.into()))
+    }
+
+    /// Adds text in any of the formats.
+    pub fn text(self, text: impl Into<String>) -> Self {
+        self.bytes("<text>", text.into())
+    }
+
+    /// Adds the content of a file, under a name for messages.
+    pub fn bytes(self, name: impl Into<String>, data: impl Into<Vec<u8>>) -> Self {
+        self.with(Origin::Bytes { name: name.into(), data: data.into() })
+    }
+
+    /// Adds standard input.
+    pub fn stdin(self) -> Self {
+        self.with(Origin::Stdin)
+    }
+
+    /// Adds one of the built-in encodings that [`Input::problems`] lists.
+    pub fn problem(self, name: impl Into<String>) -> Self {
+        self.with(Origin::Problem(name.into()))
+    }
+
+    /// Defines a constant for the grounder, written `NAME=TERM`.
+    pub fn constant(mut self, definition: impl Into<String>) -> Self {
+        self.settings.constants.push(definition.into());
+        self
+    }
+
+    /// Sets the grounder: a path, or a command whose words are quoted as in a shell.
+    ///
+    /// The default is `COUNT_AS_GROUNDER`, else `clingo`, `gringo` or a Python that has clingo.
+    pub fn grounder(mut self, command: impl Into<OsString>) -> Self {
+        self.settings.grounder = Some(command.into());
+        self
+    }
+
+    /// Bounds the size of each input and of the ground program and, on Linux, the memory of the grounder.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.settings.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Lets `control` watch and cancel the loading. Cancelling ends the grounder.
+    pub fn control(mut self, control: &Control) -> Self {
+        self.settings.control = control.clone();
+        self
+    }
+
+    /// Passes warnings and the grounder's messages to `listener` as they arise. By default they are dropped.
+    pub fn on_message(mut self, listener: impl Fn(&Message) + Send + Sync + 'static) -> Self {
+        self.settings.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// Reads the input, and grounds it if need be.
+    pub fn load(self) -> Result<Program> {
+        self.read()?.into_program()
+    }
+
+    /// The first half of [`Input::load`], for callers that also want to look at the input before it is ground.
+    pub fn read(self) -> Result<Sources> {
+        let Self { origins, settings } = self;
+        if origins.is_empty() {
+            return Err(Error::new(ErrorKind::Usage, "no input was given"));
+        }
+        if let Some(constant) = settings.constants.iter().find(|constant| !constant.contains('=')) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!("the constant `{constant}` is not of the form NAME=TERM"),
+            ));
+        }
+        settings.control.begin("reading", 0);
+        let sources = origins.into_iter().map(|origin| origin.read(&settings)).collect::<Result<_>>()?;
+        Ok(Sources { sources, settings })
+    }
+
+    fn with(mut self, origin: Origin) -> Self {
+        self.origins.push(origin);
+        self
+    }
+}

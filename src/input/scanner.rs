@@ -1,0 +1,169 @@
+//! Words and integers from line-based text.
+//!
+//! Nothing crosses a line break unless asked to, so a statement that is too short or too long is an error on its own
+//! line. Line numbers are only worked out for errors.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Any number of this many digits fits an `i64`.
+const MAX_DIGITS: usize = 18;
+
+#[derive(Clone, Copy)]
+pub(super) struct Scanner<'a> {
+    text: &'a [u8],
+    at: usize,
+}
+
+#[inline(always)]
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | b'\x0b' | b'\x0c')
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { text, at: 0 }
+    }
+
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    /// The end of the text reads as a line break.
+    #[inline(always)]
+    fn byte(&self, at: usize) -> u8 {
+        self.text.get(at).copied().unwrap_or(b'\n')
+    }
+
+    /// The next byte of this line that is not blank, or a line break.
+    #[inline(always)]
+    pub fn peek(&mut self) -> u8 {
+        while is_blank(self.byte(self.at)) {
+            self.at += 1;
+        }
+        self.byte(self.at)
+    }
+
+    /// Moves to the next word, on whichever line, and returns its first byte.
+    #[inline(always)]
+    pub fn next_start(&mut self) -> Option<u8> {
+        loop {
+            let byte = *self.text.get(self.at)?;
+            if byte != b'\n' && !is_blank(byte) {
+                return Some(byte);
+            }
+            self.at += 1;
+        }
+    }
+
+    /// The next word of this line, which is empty at its end.
+    pub fn word(&mut self) -> &'a [u8] {
+        self.peek();
+        let start = self.at;
+        while self.byte(self.at) != b'\n' && !is_blank(self.byte(self.at)) {
+            self.at += 1;
+        }
+        &self.text[start..self.at]
+    }
+
+    /// Consumes the next word of this line if it is `word`.
+    pub fn accept(&mut self, word: &str) -> bool {
+        let mut ahead = *self;
+        let found = ahead.word() == word.as_bytes();
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let rest = &self.text[self.at..];
+        let length = memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+        self.at += length;
+        rest[..length].trim_ascii()
+    }
+
+    /// Text of a declared length, which may hold blanks.
+    pub fn counted_text(&mut self, length: usize) -> Result<&'a [u8]> {
+        let after_one_blank = self.at + 1;
+        self.peek();
+        let whole_words = |&start: &usize| {
+            let end = start + length;
+            end < self.text.len() && is_blank(self.text[end])
+        };
+        let Some(start) = [self.at, after_one_blank].into_iter().find(whole_words) else {
+            return Err(self.error(format!("the name is not {length} bytes long, as it is declared to be")));
+        };
+        self.at = start + length;
+        Ok(&self.text[start..self.at])
+    }
+
+    /// The next word of this line as an integer. `what` names it in errors, with its article.
+    #[inline(always)]
+    pub fn integer(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64> {
+        // One space before the number is by far the commonest case.
+        self.at += usize::from(self.byte(self.at) == b' ');
+        let mut first = self.byte(self.at);
+        if first <= b' ' {
+            first = self.peek();
+        }
+        let start = self.at + usize::from(first == b'-');
+        let (mut end, mut value) = (start, 0i64);
+        let mut byte = self.byte(end);
+        while byte.is_ascii_digit() {
+            value = value.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
+            end += 1;
+            byte = self.byte(end);
+        }
+        let value = if first == b'-' { value.wrapping_neg() } else { value };
+        let whole_word = byte == b' ' || byte == b'\n' || is_blank(byte);
+        if (1..=MAX_DIGITS).contains(&(end - start)) && whole_word && range.contains(&value) {
+            self.at = end;
+            Ok(value)
+        } else {
+            Err(self.bad_integer(what, range))
+        }
+    }
+
+    #[inline(always)]
+    pub fn end_line(&mut self) -> Result<()> {
+        if self.peek() == b'\n' { Ok(()) } else { Err(self.expected("the end of the line")) }
+    }
+
+    #[cold]
+    fn bad_integer(self, what: &str, range: RangeInclusive<i64>) -> Error {
+        let word = { self }.word();
+        let digits = word.strip_prefix(b"-").unwrap_or(word);
+        if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+            return self.expected(what);
+        }
+        self.expected(&format!("{what} from {} to {}", range.start(), range.end()))
+    }
+
+    /// Says that the next word is not `what`.
+    #[cold]
+    pub fn expected(mut self, what: &str) -> Error {
+        match self.word() {
+            [] if { self }.next_start().is_none() => self.error(format!("expected {what}, but the file is cut short")),
+            [] => self.error(format!("expected {what}, but the line ends")),
+            word => self.error(format!("expected {what}, found {}", quote(word))),
+        }
+    }
+
+    #[cold]
+    pub fn error(self, message: impl Into<String>) -> Error {
+        // What is missing at the end of the file is missing from its last line.
+        let at = self.at.min(self.text.trim_ascii_end().len());
+        let line = memchr::memchr_iter(b'\n', &self.text[..at]).count() + 1;
+        Error::new(ErrorKind::Input, message).at_line(line as u64)
+    }
+}
+
+/// Text from a file as messages show it: short, and with nothing that a terminal would act on.
+pub(super) fn quote(text: &[u8]) -> String {
+    const SHOWN_BYTES: usize = 40;
+    let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN_BYTES)]);
+    let escape = |c: char| if c.is_ascii_graphic() { c.to_string() } else { c.escape_debug().to_string() };
+    format!("`{}{}`", shown.chars().map(escape).collect::<String>(), if text.len() > SHOWN_BYTES { "..." } else { "" })
+}

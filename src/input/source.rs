@@ -1,0 +1,93 @@
+//! One input, from where it is to its plain text.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::format::{self, Format};
+use super::{Settings, compression, limits, problems, text};
+use crate::error::{Error, ErrorKind, Result};
+
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    File(PathBuf),
+    Stdin,
+    Bytes { name: String, data: Vec<u8> },
+    Problem(String),
+}
+
+/// An input that has been read, expanded and decoded.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub name: String,
+    pub text: Vec<u8>,
+    pub format: Format,
+    /// The regular file that it came from.
+    pub path: Option<PathBuf>,
+    /// Whether that file holds `text` as it is, so that the grounder can open it too.
+    pub verbatim: bool,
+}
+
+impl Origin {
+    pub fn read(self, settings: &Settings) -> Result<Source> {
+        let name = match &self {
+            Self::File(path) => path.to_string_lossy(),
+            Self::Stdin => Cow::from("<stdin>"),
+            Self::Bytes { name, .. } => Cow::from(name),
+            Self::Problem(name) => {
+                return Source::new(format!("<{name}>"), problems::encoding(name)?.into(), None, settings);
+            }
+        }
+        .into_owned();
+        let source = self.fetch(settings).and_then(|(data, path)| Source::new(name.clone(), data, path, settings));
+        source.map_err(|error| error.in_file(&name))
+    }
+
+    fn fetch(self, settings: &Settings) -> Result<(Vec<u8>, Option<PathBuf>)> {
+        match self {
+            Self::File(path) => {
+                let file = File::open(&path).map_err(unreadable)?;
+                let metadata = file.metadata().map_err(unreadable)?;
+                let data = read_all(file, if metadata.is_file() { metadata.len() } else { 0 }, settings)?;
+                Ok((data, (metadata.is_file() && !names_a_descriptor(&path)).then_some(path)))
+            }
+            Self::Bytes { data, .. } if data.len() as u64 > settings.max_bytes() => {
+                Err(limits::too_large("the input", settings.max_bytes()))
+            }
+            Self::Bytes { data, .. } => Ok((data, None)),
+            _ => Ok((read_all(io::stdin().lock(), 0, settings)?, None)),
+        }
+    }
+}
+
+impl Source {
+    fn new(name: String, data: Vec<u8>, path: Option<PathBuf>, settings: &Settings) -> Result<Self> {
+        let expanded = compression::expand(&data, settings.max_bytes(), &settings.control)?;
+        let changed = text::normalise(expanded.as_deref().unwrap_or(&data))?.or(expanded);
+        let verbatim = changed.is_none();
+        let text = changed.unwrap_or(data);
+        Ok(Self { format: format::detect(&text, &name)?, name, text, path, verbatim })
+    }
+}
+
+fn read_all(reader: impl Read, expected_bytes: u64, settings: &Settings) -> Result<Vec<u8>> {
+    let limit = settings.max_bytes();
+    let too_large = || limits::too_large("the input", limit);
+    if expected_bytes > limit {
+        return Err(too_large());
+    }
+    let data =
+        compression::read_up_to(reader, expected_bytes as usize, limit, &settings.control).map_err(unreadable)?;
+    settings.control.check()?;
+    data.ok_or_else(too_large)
+}
+
+/// Such a path means another file in the grounder's process.
+fn names_a_descriptor(path: &Path) -> bool {
+    ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|prefix| path.starts_with(prefix))
+}
+
+fn unreadable(error: io::Error) -> Error {
+    Error::new(ErrorKind::Input, format!("cannot be read: {error}"))
+}
