@@ -9,6 +9,7 @@ mod lists;
 mod plan;
 mod program;
 mod settings;
+mod simplify;
 #[cfg(test)]
 mod testing;
 mod theory;

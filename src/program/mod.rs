@@ -112,6 +112,13 @@ impl Program {
         (0..self.rule_count()).map(|index| self.rule(index))
     }
 
+    /// The same atoms and costs, with the rules that `keep` accepts and nothing else.
+    pub(crate) fn with_rules(&self, keep: impl Fn(Rule<'_>) -> bool) -> Self {
+        let mut program = Self { atom_count: self.atom_count, costs: self.costs.clone(), ..Self::default() };
+        self.rules().filter(|&rule| keep(rule)).for_each(|rule| program.add_rule(rule));
+        program
+    }
+
     /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
     pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
         self.names.push(text, condition);

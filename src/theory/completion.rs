@@ -81,7 +81,7 @@ impl Builder {
     }
 
     fn lit(&self, atom: Atom) -> Option<Lit> {
-        if let Meaning::Same(lit) = self.atoms[atom.index()] { Some(lit) } else { None }
+        self.atoms[atom.index()].lit()
     }
 
     /// The terms that are still open, and the weight of those that are true.

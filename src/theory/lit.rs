@@ -69,6 +69,10 @@ pub(crate) enum Meaning {
 }
 
 impl Meaning {
+    pub fn lit(self) -> Option<Lit> {
+        if let Self::Same(lit) = self { Some(lit) } else { None }
+    }
+
     /// The meaning of `lit`, where `meanings` has that of each variable.
     pub fn of(lit: Lit, meanings: &[Meaning]) -> Self {
         let meaning = meanings[lit.var().index()];

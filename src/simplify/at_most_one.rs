@@ -1,0 +1,54 @@
+//! Turns cliques of binary clauses into sums: of the clique's literals, at most one is false.
+
+use crate::lists::Lists;
+use crate::theory::{Lit, Sum, Theory};
+
+/// Steps allowed for each binary clause, which keeps the time linear on dense graphs.
+const EFFORT: usize = 200;
+
+pub(super) fn recover(theory: &mut Theory) {
+    let binary = theory.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
+    let mut partners = Lists::grouped(2 * theory.var_count, binary.flat_map(|[a, b]| [(a.index(), b), (b.index(), a)]));
+    (0..partners.len()).for_each(|lit| partners[lit].sort_unstable());
+    let mut covered = rustc_hash::FxHashSet::default();
+    let mut effort = EFFORT * partners.items().len();
+    let (mut common, mut clique) = (Vec::new(), Vec::new());
+    let mut rest = Lists::default();
+    for clause in theory.clauses.iter() {
+        if let &[a, b] = clause {
+            if !covered.is_empty() && covered.contains(&(a, b)) {
+                continue;
+            }
+            let joined = |a: Lit, b: Lit| {
+                partners[a.index()].binary_search(&b).is_ok() && !covered.contains(&(a.min(b), a.max(b)))
+            };
+            let (rare, frequent) = if partners[a.index()].len() < partners[b.index()].len() { (a, b) } else { (b, a) };
+            common.clear();
+            if let Some(left) = effort.checked_sub(partners[rare.index()].len()) {
+                common.extend(partners[rare.index()].iter().filter(|&&c| joined(frequent, c) && joined(rare, c)));
+                common.dedup();
+                effort = left.saturating_sub(common.len() * common.len());
+            }
+            if !common.is_empty() {
+                // Well-connected literals first, so that a stray triangle does not split a large clique.
+                let all = common.clone();
+                common.sort_by_cached_key(|&c| all.iter().filter(|&&other| !joined(c, other)).count());
+                clique.clear();
+                clique.extend([a, b]);
+                for &c in &common {
+                    if clique[2..].iter().all(|&member| member != !c && joined(member, c)) {
+                        clique.push(c);
+                    }
+                }
+                clique.sort_unstable();
+                for (position, &low) in clique.iter().enumerate() {
+                    covered.extend(clique[position + 1..].iter().map(|&high| (low, high)));
+                }
+                theory.sums.push(Sum::new(None, clique.iter().map(|&lit| (lit, 1)).collect(), clique.len() as i64 - 1));
+                continue;
+            }
+        }
+        rest.push(clause.iter().copied());
+    }
+    theory.clauses = rest;
+}

@@ -1,0 +1,65 @@
+//! Removes the nodes that are founded whenever they are true, and falsifies those that never are.
+
+use crate::lists::Lists;
+use crate::theory::{Node, Support, Theory};
+
+/// Returns whether anything changed.
+pub(super) fn settle(theory: &mut Theory) -> bool {
+    if theory.nodes.is_empty() {
+        return false;
+    }
+    let possible = derivable(theory, |_| true);
+    let certain = derivable(theory, |support| {
+        let truth = theory.nodes[support.heads[0].index()];
+        let needed = support.condition.iter().chain(support.body.iter().flat_map(|node| &theory.nodes[node.index()]));
+        support.heads.len() == 1 && { needed }.all(|&lit| Some(lit) == truth)
+    });
+    for node in (0..possible.len()).filter(|&node| !possible[node]) {
+        theory.add_clause(theory.nodes[node].map(|truth| !truth));
+    }
+    let settled: Vec<bool> = possible.iter().zip(certain).map(|(&possible, certain)| certain || !possible).collect();
+    let changed = settled.contains(&true);
+    if changed {
+        remove_nodes(theory, &settled);
+    }
+    changed
+}
+
+/// The nodes in the least fixpoint of the supports that `is_usable` accepts.
+fn derivable(theory: &Theory, is_usable: impl Fn(&Support) -> bool) -> Vec<bool> {
+    let bodies = theory.supports.iter().enumerate().flat_map(|(i, s)| s.body.iter().map(move |node| (node.index(), i)));
+    let readers = Lists::grouped(theory.nodes.len(), bodies);
+    let mut missing: Vec<usize> = theory.supports.iter().map(|s| s.body.len() + usize::from(!is_usable(s))).collect();
+    let mut ready: Vec<usize> = (0..missing.len()).filter(|&index| missing[index] == 0).collect();
+    let mut derived = vec![false; theory.nodes.len()];
+    while let Some(index) = ready.pop() {
+        for head in &theory.supports[index].heads {
+            if !std::mem::replace(&mut derived[head.index()], true) {
+                for &reader in &readers[head.index()] {
+                    missing[reader] -= 1;
+                    ready.extend((missing[reader] == 0).then_some(reader));
+                }
+            }
+        }
+    }
+    derived
+}
+
+/// Removes nodes that are never in an unfounded set. Where supports name them, their truth becomes a condition.
+pub(super) fn remove_nodes(theory: &mut Theory, removed: &[bool]) {
+    let truths = std::mem::take(&mut theory.nodes);
+    let mut numbers = Vec::with_capacity(truths.len());
+    for (&truth, &removed) in truths.iter().zip(removed) {
+        numbers.push((!removed).then_some(Node(theory.nodes.len() as u32)));
+        theory.nodes.extend((!removed).then_some(truth));
+    }
+    let staying = |nodes: &[Node]| nodes.iter().filter_map(|node| numbers[node.index()]).collect();
+    let rewrite = |Support { heads, body, mut condition }| {
+        condition.extend(body.iter().filter(|node| removed[node.index()]).filter_map(|node| truths[node.index()]));
+        for head in heads.iter().filter(|node| removed[node.index()]) {
+            condition.push(!truths[head.index()]?);
+        }
+        Support { heads: staying(&heads), body: staying(&body), condition }.normalised()
+    };
+    theory.supports = std::mem::take(&mut theory.supports).into_iter().filter_map(rewrite).collect();
+}

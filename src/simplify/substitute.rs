@@ -1,0 +1,100 @@
+//! Replaces variables by values or by other literals, and numbers the rest afresh.
+
+use num_integer::Integer;
+use smallvec::SmallVec;
+
+use crate::theory::{Level, Lit, Meaning, Node, Sum, Support, Theory, Var};
+
+/// Applies `replacements`, in which a variable that stays means itself and no other is named. A variable that is
+/// [`Meaning::Gone`] must occur nowhere. Returns the new theory, and the meaning of each old variable in it.
+pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>) -> (Theory, Vec<Meaning>) {
+    let mut new = Theory::default();
+    let stays = |var: usize| replacements[var] == Meaning::Same(Var(var as u32).positive());
+    let numbers: Vec<Meaning> = (0..old.var_count)
+        .map(|var| if stays(var) { Meaning::Same(new.new_var().positive()) } else { Meaning::Gone })
+        .collect();
+    let meanings: Vec<Meaning> = replacements.into_iter().map(|meaning| meaning.then(&numbers)).collect();
+    let of = |lit: Lit| Meaning::of(lit, &meanings);
+    for clause in old.clauses.iter() {
+        if !clause.iter().any(|&lit| of(lit) == Meaning::Fixed(true)) {
+            new.add_clause(clause.iter().filter_map(|&lit| of(lit).lit()));
+        }
+    }
+    for sum in &old.sums {
+        let (terms, constant) = weighted(&sum.terms, &meanings);
+        let result = sum.result.map_or(Meaning::Fixed(true), of);
+        if result == Meaning::Fixed(false) {
+            let negated = terms.into_iter().map(|(lit, weight)| (lit, -weight)).collect();
+            add_sum(&mut new, Sum::new(None, negated, constant - sum.bound + 1));
+        } else {
+            add_sum(&mut new, Sum::new(result.lit(), terms, sum.bound - constant));
+        }
+    }
+    for level in &old.levels {
+        let (terms, constant) = weighted(&level.terms, &meanings);
+        new.levels.push(Level::new(terms, level.offset + constant));
+    }
+    if new.clauses.iter().any(<[Lit]>::is_empty) {
+        let mut refuted = Theory { levels: vec![Level::default(); old.levels.len()], ..Theory::default() };
+        refuted.add_clause([]);
+        return (refuted, vec![Meaning::Fixed(false); old.var_count]);
+    }
+    add_cycles(&mut new, old, &meanings);
+    (new, meanings)
+}
+
+/// The terms that are still open, and the weight of those that are true.
+fn weighted(terms: &[(Lit, i64)], meanings: &[Meaning]) -> (Vec<(Lit, i64)>, i64) {
+    let known = terms.iter().filter(|&&(lit, _)| Meaning::of(lit, meanings) == Meaning::Fixed(true));
+    let open = terms.iter().filter_map(|&(lit, weight)| Some((Meaning::of(lit, meanings).lit()?, weight)));
+    (open.collect(), known.map(|&(_, weight)| weight).sum())
+}
+
+/// Whether a sum is a constant, a disjunction or a conjunction, which clauses say better.
+pub(super) fn is_gate(sum: &Sum) -> bool {
+    let slack = sum.total() - sum.bound;
+    let lightest = sum.terms.iter().map(|&(_, weight)| weight).min().unwrap_or(i64::MAX);
+    lightest >= sum.bound || lightest > slack
+}
+
+fn add_sum(theory: &mut Theory, mut sum: Sum) {
+    if sum.bound <= 0 {
+        sum.result.into_iter().for_each(|result| theory.add_clause([result]));
+        return;
+    }
+    sum.terms.iter_mut().for_each(|(_, weight)| *weight = sum.bound.min(*weight));
+    let (is_false, lits) = (sum.result.map(|result| !result), sum.terms.iter().map(|&(lit, _)| lit));
+    if sum.total() < sum.bound {
+        theory.add_clause(is_false);
+    } else if sum.terms.iter().all(|&(_, weight)| weight == sum.bound) {
+        theory.add_clause(lits.clone().chain(is_false));
+        sum.result.into_iter().for_each(|result| lits.clone().for_each(|lit| theory.add_clause([!lit, result])));
+    } else if is_gate(&sum) {
+        lits.clone().for_each(|lit| theory.add_clause(is_false.into_iter().chain([lit])));
+        sum.result.into_iter().for_each(|result| theory.add_clause(lits.clone().map(|lit| !lit).chain([result])));
+    } else {
+        let divisor = sum.terms.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor));
+        sum.terms.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+        sum.bound = Integer::div_ceil(&sum.bound, &divisor);
+        theory.sums.push(sum);
+    }
+}
+
+fn add_cycles(new: &mut Theory, old: &Theory, meanings: &[Meaning]) {
+    let of = |lit: Lit| Meaning::of(lit, meanings);
+    let mut number = |truth: Meaning| {
+        (truth != Meaning::Fixed(false)).then(|| {
+            new.nodes.push(truth.lit());
+            Node(new.nodes.len() as u32 - 1)
+        })
+    };
+    let nodes: Vec<Option<Node>> =
+        old.nodes.iter().map(|truth| number(truth.map_or(Meaning::Fixed(true), of))).collect();
+    for support in old.supports.iter().filter(|s| s.condition.iter().all(|&lit| of(lit) != Meaning::Fixed(false))) {
+        if let Some(body) = support.body.iter().map(|node| nodes[node.index()]).collect::<Option<SmallVec<_>>>() {
+            let heads = support.heads.iter().filter_map(|node| nodes[node.index()]).collect();
+            let condition = support.condition.iter().filter_map(|&lit| of(lit).lit()).collect();
+            new.supports.extend(Support { heads, body, condition }.normalised());
+        }
+    }
+}
