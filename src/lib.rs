@@ -19,6 +19,6 @@ pub use control::{Control, Proven};
 pub use count::{Count, Stats};
 pub use counter::Counter;
 pub use error::{Error, ErrorKind};
-pub use input::{Graph, Input, Message, MessageKind, Sources};
+pub use input::{Graph, Input, Message, MessageKind, Sources, read_text};
 pub use program::Program;
 pub use settings::{Algorithm, OptMode};

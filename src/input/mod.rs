@@ -148,3 +148,10 @@ impl Input {
         self
     }
 }
+
+/// Reads a file that goes with the input, such as a decomposition, as input is read: expanded, decoded and within the
+/// limits. Bytes that are not UTF-8 become U+FFFD.
+pub fn read_text(path: impl Into<PathBuf>) -> Result<String> {
+    let source = Origin::File(path.into()).read(&Settings::default())?;
+    Ok(String::from_utf8(source.text).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+}

@@ -1,0 +1,43 @@
+//! The command line, which alone prints and exits. It uses nothing but the library's public interface.
+//!
+//! Each subcommand is a file with its `Args`, which flatten the shared options, and a method `run`.
+
+mod count;
+mod failure;
+mod options;
+mod output;
+mod run;
+mod units;
+
+use clap::{Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  count-as --problem dominating-set metro.gr
+  count-as -c k=3 encoding.lp instance.lp --json
+  gringo program.lp | count-as -q
+
+Exit codes: 0 counted (also zero), 2 usage, 65 bad input, 69 no grounder, 74 output failed, 75 a limit was reached.";
+
+/// Counts the (optimal) answer sets of a logic program exactly, without listing them
+#[derive(Parser)]
+#[command(name = "count-as", version, args_conflicts_with_subcommands = true, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    count: count::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Count the (optimal) answer sets; this is the default
+    Count(count::Args),
+}
+
+pub fn main() -> ! {
+    let cli = Cli::parse();
+    match cli.command.unwrap_or(Command::Count(cli.count)) {
+        Command::Count(args) => args.common.execute(|run| args.run(run)),
+    }
+}

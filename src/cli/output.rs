@@ -1,0 +1,95 @@
+//! The shapes of output that subcommands share.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use count_as::Proven;
+use serde::Serialize;
+
+/// Raised only if a field of the JSON output goes away or changes its meaning.
+const JSON_VERSION: u32 = 1;
+
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<T> {
+        format_version: u32,
+        #[serde(flatten)]
+        value: T,
+    }
+    serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value })?;
+    writeln!(out)
+}
+
+/// The logarithm of a whole number that is written in decimal.
+pub fn log10(digits: &str) -> f64 {
+    let leading = &digits[..digits.len().min(17)];
+    leading.parse::<f64>().map_or(f64::NAN, f64::log10) + (digits.len() - leading.len()) as f64
+}
+
+/// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.
+pub fn magnitude(digits: &str) -> Option<String> {
+    let leading: u32 = digits.get(..4).filter(|_| digits.len() > 9)?.parse().ok()?;
+    let (rounded, exponent) = match (leading + 5) / 10 {
+        1000 => (100, digits.len()),
+        rounded => (rounded, digits.len() - 1),
+    };
+    Some(format!("{}.{:02}e{exponent}", rounded / 100, rounded % 100))
+}
+
+/// A run that was cut short. The fields of a result are there, and null.
+#[derive(Default, Serialize)]
+pub struct Stopped<'a> {
+    status: &'static str,
+    count: (),
+    optimum: (),
+    algorithm: (),
+    width: (),
+    stopped_because: &'a str,
+    lower_bound: Option<String>,
+    best_costs: Option<Vec<i64>>,
+}
+
+impl<'a> Stopped<'a> {
+    pub fn new(reason: &'a str, proven: Proven) -> Self {
+        let lower_bound = proven.lower_bound.map(|bound| bound.to_string());
+        Self {
+            status: "stopped",
+            stopped_because: reason,
+            lower_bound,
+            best_costs: proven.best_costs,
+            ..Self::default()
+        }
+    }
+}
+
+impl fmt::Display for Stopped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stopped without a result: {}", self.stopped_because)?;
+        if let Some(bound) = &self.lower_bound {
+            write!(f, "\nlower bound, not the count: {bound}")?;
+        }
+        if let Some(costs) = &self.best_costs {
+            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
+            write!(f, "\nbest costs found, not proven optimal: {}", costs.join(" "))?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn magnitudes_are_rounded() {
+        assert_eq!(magnitude("211954906"), None);
+        assert_eq!(magnitude("1045000000").as_deref(), Some("1.05e9"));
+        assert_eq!(magnitude("9996000000").as_deref(), Some("1.00e10"));
+    }
+
+    #[test]
+    fn logarithms_go_beyond_floating_point() {
+        assert_eq!(log10("0"), f64::NEG_INFINITY);
+        assert!((log10(&format!("2{}", "0".repeat(1000))) - 1_000.301_029_996).abs() < 1e-8);
+    }
+}

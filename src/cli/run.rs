@@ -1,0 +1,191 @@
+//! One run of a subcommand: its limits, its progress bar, its two output streams and its end.
+//!
+//! A second thread watches the clock and the signals. It cancels the run and, if the run does not end by itself at once,
+//! ends the process. Whichever thread gets to the end first reports it, and the other never prints.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+use std::{process, thread};
+
+use count_as::{Control, Message, MessageKind};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::failure::{Exit, Failure, Outcome};
+use super::options::CommonOptions;
+use super::output::{self, Stopped};
+
+const TICK: Duration = Duration::from_millis(50);
+
+/// The time that a cancelled run has to end its grounder and to say what it has proven.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// Shorter runs show no progress bar.
+const BAR_DELAY: Duration = Duration::from_secs(1);
+const BAR_STEPS: u64 = 1000;
+
+#[derive(Clone)]
+pub struct Run(Arc<Shared>);
+
+struct Shared {
+    options: CommonOptions,
+    start: Instant,
+    control: Control,
+    stop_reason: OnceLock<&'static str>,
+    screen: Mutex<Screen>,
+}
+
+#[derive(Default)]
+struct Screen {
+    bar: Option<ProgressBar>,
+    /// Whether standard output has been handed out. From then on there is no bar, and no report of a stop there.
+    has_output: bool,
+    competition_format: bool,
+}
+
+impl Screen {
+    fn remove_bar(&mut self) {
+        self.bar.take().inspect(|bar| bar.finish_and_clear());
+    }
+}
+
+impl Run {
+    pub fn start(options: CommonOptions) -> Self {
+        let (start, control) = (Instant::now(), Control::new());
+        let run =
+            Self(Arc::new(Shared { options, start, control, stop_reason: OnceLock::new(), screen: Mutex::default() }));
+        let signalled = Arc::new(AtomicBool::new(false));
+        let (watched, flag) = (run.clone(), signalled.clone());
+        let watching = thread::Builder::new().spawn(move || watched.watch(&flag)).and_then(|_| {
+            [SIGINT, SIGTERM]
+                .into_iter()
+                .try_for_each(|signal| signal_hook::flag::register(signal, signalled.clone()).map(drop))
+        });
+        if let Err(error) = watching {
+            run.end(Err(Failure::new(Exit::Limit, format!("cannot watch the time and the signals: {error}"))));
+        }
+        run
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.0.control
+    }
+
+    pub fn memory_limit(&self) -> Option<u64> {
+        self.0.options.memory_limit
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.0.start.elapsed()
+    }
+
+    /// Makes a stop print `s UNKNOWN`.
+    pub fn use_competition_format(&self) {
+        self.screen().competition_format = true;
+    }
+
+    /// Writes a line to standard error.
+    pub fn note(&self, line: impl Display) {
+        match &self.screen().bar {
+            Some(bar) => bar.suspend(|| complain(line)),
+            None => complain(line),
+        }
+    }
+
+    pub fn show(&self, message: &Message) {
+        match message.kind() {
+            MessageKind::Grounder => self.note(message),
+            _ => self.note(format_args!("warning: {message}")),
+        }
+    }
+
+    /// Lets `write` print the result to standard output. Slow work belongs before this call.
+    pub fn print(&self, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
+        {
+            let mut screen = self.screen();
+            screen.remove_bar();
+            screen.has_output = true;
+        }
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        write(&mut out)?;
+        Ok(out.flush()?)
+    }
+
+    /// Prints `value`, which must have named fields, as one JSON object with the version of the format.
+    pub fn print_json(&self, value: &impl Serialize) -> Outcome {
+        self.print(|out| Ok(output::write_json(out, value)?))
+    }
+
+    pub fn end(&self, outcome: Outcome) -> ! {
+        // Never released, so nothing is printed after this.
+        let mut screen = self.screen();
+        screen.remove_bar();
+        let failure = match outcome {
+            Err(failure) if failure.exit != Exit::Success => failure,
+            _ => process::exit(Exit::Success as i32),
+        };
+        if failure.exit == Exit::Limit {
+            let reason = self.0.stop_reason.get().copied().unwrap_or(&failure.message);
+            let stopped = Stopped::new(reason, self.0.control.proven());
+            complain(&stopped);
+            // The exit code says that there is no result, whether or not this can be written.
+            let _ = match &*screen {
+                Screen { has_output: true, .. } => Ok(()),
+                _ if self.0.options.json => output::write_json(&mut io::stdout(), &stopped),
+                Screen { competition_format: true, .. } => writeln!(io::stdout(), "s UNKNOWN"),
+                _ => Ok(()),
+            };
+        } else {
+            complain(format_args!("error: {}", failure.message));
+        }
+        process::exit(failure.exit as i32)
+    }
+
+    fn screen(&self) -> MutexGuard<'_, Screen> {
+        self.0.screen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn watch(&self, signalled: &AtomicBool) {
+        let limit = self.0.options.time_limit.filter(|limit| !limit.is_zero()).unwrap_or(Duration::MAX);
+        let reason = loop {
+            thread::sleep(TICK.min(limit.saturating_sub(self.elapsed())));
+            if signalled.load(SeqCst) {
+                break "interrupted";
+            }
+            if self.elapsed() >= limit {
+                break "the time limit was reached";
+            }
+            if self.elapsed() >= BAR_DELAY && io::stderr().is_terminal() {
+                self.draw_bar();
+            }
+        };
+        self.0.stop_reason.get_or_init(|| reason);
+        self.0.control.cancel();
+        thread::sleep(GRACE);
+        self.end(Err(Failure::new(Exit::Limit, reason)))
+    }
+
+    fn draw_bar(&self) {
+        let mut screen = self.screen();
+        if screen.has_output {
+            return;
+        }
+        let bar = screen.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS).with_elapsed(self.elapsed()));
+        let progress = self.0.control.progress();
+        let template =
+            if progress.is_some() { "{elapsed:>4} {msg} {bar:30} {percent}%" } else { "{elapsed:>4} {msg} {spinner}" };
+        bar.set_style(ProgressStyle::with_template(template).expect("both templates are valid"));
+        bar.set_position((progress.unwrap_or(0.0) * BAR_STEPS as f64) as u64);
+        bar.set_message(self.0.control.phase());
+        bar.tick();
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic if standard error is closed.
+fn complain(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
