@@ -22,18 +22,12 @@ impl Decomposition {
     /// # Panics
     /// If the order repeats a vertex, or names one that the graph lacks.
     pub fn from_order(graph: &Graph, order: &[u32]) -> Self {
-        Self::from_order_within(graph, order, f64::INFINITY).expect("no work exceeds infinity")
-    }
-
-    /// Like [`Self::from_order`], but gives up as soon as the work exceeds a limit.
-    pub(crate) fn from_order_within(graph: &Graph, order: &[u32], work_limit: f64) -> Option<Self> {
         let (vertex_at, position) = complete(graph, order);
         let mut waiting = vec![NONE; graph.vertex_count()];
         let mut bags: Vec<Bag> = Vec::with_capacity(order.len() + 1);
         let mut parents = Vec::with_capacity(order.len() + 1);
         let mut members: Vec<u32> = Vec::with_capacity(3 * order.len());
         let mut extra = Vec::new();
-        let mut work = 0.0;
 
         for (now, &vertex) in (0..).zip(order) {
             let first = waiting[now as usize];
@@ -57,13 +51,6 @@ impl Decomposition {
                 members[start..].sort();
                 bags.push(Bag { start, rest: start, end: members.len(), next: NONE });
                 parents.push(NONE);
-                if work_limit.is_finite() {
-                    work += members[start..].iter().map(|&at| graph.weight(vertex_at[at as usize])).sum::<f32>().exp2()
-                        as f64;
-                    if work > work_limit {
-                        return None;
-                    }
-                }
             }
             chain(&bags, first).filter(|&child| child != own).for_each(|child| parents[child] = own as u32);
             let bag = &mut bags[own];
@@ -81,7 +68,7 @@ impl Decomposition {
             parents.push(NONE);
         }
         members.iter_mut().for_each(|member| *member = vertex_at[*member as usize]);
-        Some(Self::from_forest(graph.vertex_count(), parents, |index| &members[bags[index].start..bags[index].end]))
+        Self::from_forest(graph.vertex_count(), parents, |index| &members[bags[index].start..bags[index].end])
     }
 }
 

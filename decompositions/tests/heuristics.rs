@@ -127,3 +127,25 @@ fn improvement_is_valid_and_never_more_work() {
         assert!(improved.work(&graph) <= start.work(&graph), "seed {seed}");
     }
 }
+
+#[test]
+fn improvement_cuts_the_work_on_a_grid_alike_on_any_number_of_threads() {
+    let graph = renumbered(&grid(14, 14), 1);
+    let start = min_fill(&graph, 0, &never);
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| improve(&graph, start.clone(), 300_000_000, 7, &never))
+    };
+    let improved = on(1);
+    assert_eq!(improved.validate(&graph), Ok(()));
+    assert!(2.0 * improved.work(&graph) < start.work(&graph));
+    assert_eq!(improved, on(3));
+}
+
+#[test]
+fn improvement_ends_when_asked_to() {
+    let graph = grid(70, 70);
+    let asked = std::sync::atomic::AtomicU32::new(0);
+    let stop = || asked.fetch_add(1, std::sync::atomic::Ordering::Relaxed) > 5;
+    assert_eq!(improve(&graph, min_fill(&graph, 0, &never), u64::MAX, 0, &stop).validate(&graph), Ok(()));
+}

@@ -11,25 +11,33 @@ use crate::elimination::Elimination;
 use crate::sweep::sweep;
 use crate::{Decomposition, Graph, Stop};
 
-/// A sweep is tried only if the tables have more rows than this for each vertex, and so cost more than the try.
-const SWEEP_WORK: f64 = 32.0;
+/// The rows for each vertex at which a sweep is tried. Below, the tables cost less than the try; above, none can be built.
+const SWEEP_ROWS: std::ops::Range<f64> = 24.0..1e15;
+
+/// From this size on, the sweep runs beside min-fill without waiting to see whether it is needed.
+const PARALLEL_VERTICES: usize = 50_000;
+const PARALLEL_SWEEP_ROWS: f64 = 1e7;
 
 /// A sweep has no joins, so a narrower one is worth this factor in work.
 const SWEEP_BONUS: f64 = 1.5;
 
-/// Decomposes a graph by min-fill, or by one breadth-first sweep where that is less work.
+/// Decomposes a graph by min-fill, or by one sweep where that is less work.
 ///
 /// A missing edge counts as the product of its ends' weights, and the seed breaks ties. The time is close to linear on
 /// sparse graphs, with or without hubs. Once `stop` returns true, the vertices that are left share one bag.
 pub fn min_fill(graph: &Graph, seed: u64, stop: &(dyn Fn() -> bool + Sync)) -> Decomposition {
-    let greedy = Decomposition::from_order(graph, &min_fill_order(graph, seed, stop));
-    let work = greedy.work(graph);
-    if work <= SWEEP_WORK * graph.vertex_count() as f64 || work > f64::from(f32::MAX).sqrt() || stop() {
-        return greedy;
-    }
-    Decomposition::from_order_within(graph, &sweep(graph), SWEEP_BONUS * work)
-        .filter(|swept| swept.width() < greedy.width() || swept.work(graph) < work)
-        .unwrap_or(greedy)
+    let greedy = || Decomposition::from_order(graph, &min_fill_order(graph, seed, stop));
+    let swept = |work_limit| sweep(graph, work_limit).map(|order| Decomposition::from_order(graph, &order));
+    let rows = |each: f64| each * graph.vertex_count() as f64;
+    let (greedy, swept) = if graph.vertex_count() >= PARALLEL_VERTICES {
+        rayon::join(greedy, || swept(rows(PARALLEL_SWEEP_ROWS)))
+    } else {
+        let greedy = greedy();
+        let work = greedy.work(graph);
+        (greedy, (work > rows(SWEEP_ROWS.start)).then(|| swept(rows(SWEEP_ROWS.end).min(2.0 * work))).flatten())
+    };
+    let bonus = |swept: &Decomposition| if swept.width() < greedy.width() { SWEEP_BONUS } else { 1.0 };
+    swept.filter(|swept| swept.work(graph) < bonus(swept) * greedy.work(graph)).unwrap_or(greedy)
 }
 
 /// The order may leave out vertices, which then share a bag.

@@ -36,7 +36,8 @@ pub(super) fn eliminate(elimination: &mut Elimination<'_>, seed: u64, stop: Stop
         return;
     }
     let scale = UNIT * remaining.len() as f64 / graph.weight_of(&remaining).max(f64::MIN_POSITIVE);
-    let weight = |vertex| ((scale * f64::from(graph.weight(vertex)) + 0.5) as u16).max(1);
+    let rounded = |vertex| ((scale * f64::from(graph.weight(vertex)) + 0.5) as u16).max(1);
+    let weight = |vertex| if elimination.remains(vertex) { rounded(vertex) } else { 0 };
     let scores = graph.vertices().map(|vertex| Score { weight: weight(vertex), ..Score::default() }).collect();
     remaining.retain(|&vertex| elimination.is_ordinary(vertex));
     let mut state = Scores { graph: elimination, scores, stamp: 0, changed: Vec::new() };
@@ -48,7 +49,9 @@ pub(super) fn eliminate(elimination: &mut Elimination<'_>, seed: u64, stop: Stop
     }
 
     let mut queue = Queue::new(graph.vertex_count());
-    fastrand::Rng::with_seed(seed).shuffle(&mut remaining);
+    let mut rng = fastrand::Rng::with_seed(seed);
+    // Shuffling a large graph as a whole would cost a cache miss for each step from here on.
+    remaining.chunks_mut(2048).for_each(|chunk| rng.shuffle(chunk));
     remaining.iter().for_each(|&vertex| queue.set(vertex, state.key(vertex)));
     let mut bag = Vec::new();
     while let Some(vertex) = queue.pop() {
@@ -107,17 +110,18 @@ impl Scores<'_, '_> {
     }
 
     fn eliminate(&mut self, vertex: u32, neighbours: &[u32]) {
+        let short = HUB_DEGREE.max(neighbours.len().pow(2));
         for (index, &a) in neighbours.iter().enumerate() {
             if self.scores[vertex as usize].fill == 0 {
                 break;
             }
-            let marked = self.graph.is_ordinary(a);
+            let marked = self.graph.list(a).len() <= short;
             if marked {
                 self.mark_neighbours(a);
             }
             for &b in &neighbours[index + 1..] {
                 if !(if marked { self.is_marked(b) } else { self.graph.adjacent(a, b) }) {
-                    self.connect(a, b);
+                    self.connect(a, b, marked && self.graph.list(b).len() <= short);
                     self.scores[b as usize].mark = if marked { self.stamp } else { 0 };
                 }
             }
@@ -132,22 +136,20 @@ impl Scores<'_, '_> {
             }
             touch(score, neighbour, &mut self.changed);
         }
+        // It lingers in the lists of hubs, where it must count for nothing.
+        self.scores[vertex as usize] = Score::default();
         self.graph.remove(vertex);
     }
 
-    /// Adds a missing edge. If `a` is ordinary, its neighbours must be marked.
-    fn connect(&mut self, a: u32, b: u32) {
+    /// Adds a missing edge. With `by_marks`, the neighbours of `a` are marked and the list of `b` is short.
+    fn connect(&mut self, a: u32, b: u32, by_marks: bool) {
         let (graph, pair) = (&*self.graph, self.weight(a) * self.weight(b));
-        let both_ordinary = graph.is_ordinary(a) && graph.is_ordinary(b);
-        let (scanned, other) = if both_ordinary || graph.list(b).len() < graph.list(a).len() { (b, a) } else { (a, b) };
+        let (scanned, other) = if by_marks || graph.list(b).len() < graph.list(a).len() { (b, a) } else { (a, b) };
         let mut shared = 0;
         for &common in graph.list(scanned) {
             let score = &mut self.scores[common as usize];
-            if if both_ordinary {
-                score.mark == self.stamp
-            } else {
-                graph.remains(common) && graph.adjacent(common, other)
-            } {
+            if if by_marks { score.mark == self.stamp } else { graph.remains(common) && graph.adjacent(common, other) }
+            {
                 shared += u64::from(score.weight);
                 if score.scored {
                     score.fill -= pair;
