@@ -13,6 +13,7 @@ mod simplify;
 #[cfg(test)]
 mod testing;
 mod theory;
+mod translate;
 mod value;
 
 pub use control::{Control, Proven};
@@ -22,3 +23,4 @@ pub use error::{Error, ErrorKind};
 pub use input::{Graph, Input, Message, MessageKind, Sources, read_text};
 pub use program::Program;
 pub use settings::{Algorithm, OptMode};
+pub use translate::{Target, Translation};

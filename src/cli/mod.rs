@@ -7,6 +7,7 @@ mod failure;
 mod options;
 mod output;
 mod run;
+mod translate;
 mod units;
 
 use clap::{Parser, Subcommand};
@@ -33,11 +34,14 @@ struct Cli {
 enum Command {
     /// Count the (optimal) answer sets; this is the default
     Count(count::Args),
+    /// Write the program as a CNF or SMT formula, for other counters and solvers
+    Translate(translate::Args),
 }
 
 pub fn main() -> ! {
     let cli = Cli::parse();
     match cli.command.unwrap_or(Command::Count(cli.count)) {
         Command::Count(args) => args.common.execute(|run| args.run(run)),
+        Command::Translate(args) => args.common.execute(|run| args.run(run)),
     }
 }

@@ -97,12 +97,21 @@ pub struct EngineOptions {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum OptModeName {
+pub enum OptModeName {
     /// Those of least cost
     #[value(alias = "opt", alias = "optN")]
     Optimal,
     /// All of them
     Ignore,
+}
+
+impl From<OptModeName> for OptMode {
+    fn from(name: OptModeName) -> Self {
+        match name {
+            OptModeName::Optimal => Self::Optimal,
+            OptModeName::Ignore => Self::Ignore,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -125,10 +134,7 @@ impl EngineOptions {
             .threads(self.threads.map_or(0, usize::from))
             .seed(self.seed)
             .simplify(!self.no_simplify)
-            .opt_mode(match self.opt_mode {
-                OptModeName::Optimal => OptMode::Optimal,
-                OptModeName::Ignore => OptMode::Ignore,
-            })
+            .opt_mode(self.opt_mode.into())
             .algorithm(match self.algorithm {
                 AlgorithmName::Auto => Algorithm::Auto,
                 AlgorithmName::Prim => Algorithm::Prim,

@@ -26,8 +26,8 @@ impl<const WORDS: usize> Bits<WORDS> {
     #[inline(always)]
     pub fn weight(self, word_weights: &[u32; WORDS]) -> u32 {
         let mut sum = 0;
-        for word in 0..WORDS {
-            sum += u64::from(self.0[word].count_ones()) * u64::from(word_weights[word]);
+        for (word, &weight) in self.0.iter().zip(word_weights) {
+            sum += u64::from(word.count_ones()) * u64::from(weight);
         }
         sum as u32
     }
