@@ -5,6 +5,7 @@
 
 use std::path::Path;
 
+use super::graph::edge_list;
 use super::scanner::{Scanner, quote};
 use crate::error::Result;
 
@@ -15,6 +16,8 @@ pub(super) enum Format {
     Cnf,
     /// A graph with a `p` line: PACE `.gr` or DIMACS `.col`.
     NumberedGraph,
+    /// CSV or TSV.
+    EdgeList,
     /// clingo's language.
     Text,
 }
@@ -34,6 +37,8 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
         Some("smodels" | "sm") if text.trim_ascii().is_empty() => Format::Smodels,
         Some("cnf" | "dimacs") => Format::Cnf,
         Some("gr" | "col") => Format::NumberedGraph,
+        Some("csv" | "tsv" | "edges" | "edgelist") => Format::EdgeList,
+        other if !matches!(other, Some("lp" | "asp")) && is_edge_list(text) => Format::EdgeList,
         _ if starts_with_numbers(text) => Format::Smodels,
         _ => Format::Text,
     })
@@ -83,4 +88,22 @@ fn starts_with_numbers(text: &[u8]) -> bool {
 
 fn is_smodels(text: &[u8]) -> bool {
     starts_with_numbers(text) && text.rsplit(|&byte| byte == b'\n').any(|line| line.trim_ascii() == b"B+")
+}
+
+/// Whether the text starts with fields between separators or with two numbers, and does not end as a program must.
+fn is_edge_list(text: &[u8]) -> bool {
+    let lines = || text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
+    let may_end_program = |line: &[u8]| line.ends_with(b".") || line.ends_with(b"]") || line.contains(&b'%');
+    let (Some(first), Some(last)) = (lines().find(|line| !edge_list::is_comment(line)), lines().next_back()) else {
+        return false;
+    };
+    let is_number = |word: &[u8]| !word.is_empty() && word.iter().all(u8::is_ascii_digit);
+    let mut depth = 0;
+    let has_separator = first.iter().any(|byte| {
+        depth += i64::from(*byte == b'(') - i64::from(*byte == b')');
+        depth == 0 && b",;\t".contains(byte)
+    });
+    let has_syntax = may_end_program(first) || first.contains(&b'{') || first.windows(2).any(|pair| pair == b":-");
+    let is_pair = first.split(|&byte| byte == b' ').map(is_number).eq([true, true]) && first != b"90 0";
+    (is_pair || (has_separator && !has_syntax)) && !may_end_program(last)
 }

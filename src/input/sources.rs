@@ -1,5 +1,7 @@
 //! Inputs in memory, and the way from there to one ground program.
 
+use memchr::memmem;
+
 use super::format::{self, Format};
 use super::graph::{self, Graph};
 use super::grounder::{self, Job};
@@ -47,16 +49,27 @@ impl Sources {
     fn graph_in(&self, source: &Source) -> Result<Option<Graph>> {
         let read = match source.format {
             Format::NumberedGraph => graph::numbered::read,
+            Format::EdgeList => graph::edge_list::read,
             _ => return Ok(None),
         };
         read(&source.text, self.context(&source.name)).map(Some).map_err(|error| error.in_file(&source.name))
+    }
+
+    /// Whether a program mentions `weight/3`, or includes a file that might.
+    fn may_read_weights(&self) -> bool {
+        self.sources.iter().filter(|source| source.format == Format::Text).any(|source| {
+            let is_applied = |at: usize| matches!(source.text[at + 6..].trim_ascii_start(), [b'(' | b'/', ..]);
+            memmem::find_iter(&source.text, "weight").any(is_applied)
+                || memmem::find(&source.text, b"#include").is_some()
+        })
     }
 
     fn ground(&self) -> Result<Program> {
         let mut job = Job::default();
         for source in &self.sources {
             if let Some(graph) = self.graph_in(source)? {
-                job.add_text(&source.name, &graph.facts());
+                let facts = graph.facts(self.may_read_weights()).map_err(|error| error.in_file(&source.name))?;
+                job.add_text(&source.name, facts.as_bytes());
             } else {
                 if source.text.trim_ascii().is_empty() {
                     self.context(&source.name).warn("the input is empty");
@@ -74,9 +87,10 @@ impl Sources {
 
         self.settings.control.begin("grounding", 0);
         let output = grounder::ground(&job, &self.settings, &mut |_| {})?;
-        let context = self.context("<grounder output>");
+        let programs = self.sources.iter().filter(|source| source.format == Format::Text);
+        let name = format!("<grounding of {}>", programs.map(|source| &*source.name).collect::<Vec<_>>().join(", "));
         let format = format::detect(&output, "").unwrap_or(Format::Aspif);
-        read_ground(&output, format, context).map_err(|error| error.in_file(context.name))
+        read_ground(&output, format, self.context(&name)).map_err(|error| error.in_file(&name))
     }
 }
 

@@ -52,5 +52,5 @@ pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph>
     if has_vertex_values {
         context.warn("the values of vertices (`n` lines) are not used");
     }
-    Ok(Graph { vertex_count: vertices as u32, edges })
+    Ok(Graph { vertex_count: vertices as u32, edges, ..Graph::default() })
 }

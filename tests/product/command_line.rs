@@ -1,0 +1,87 @@
+//! Options, output and exit codes.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use crate::support::{Finished, Folder, count_as, finish, run};
+
+const TWO_LEVELS: &str = "{a; b; c}. :- not a, not b. :~ a. [2@3,a] :~ b. [2@3,b] :~ not c. [0@-1]";
+const FORMULA: &str = "p cnf 5 1\n1 -2 0\n";
+
+#[test]
+fn people_see_the_optimum_and_the_count() {
+    assert_eq!(run(&[], TWO_LEVELS).result(), "Optimum: 2 at priority 3, 0 at priority -1\nOptimal answer sets: 4");
+    assert_eq!(run(&["--opt-mode", "ignore"], TWO_LEVELS).result(), "Answer sets: 6");
+    assert_eq!(run(&[], "{p(1..70)}.").result(), "Answer sets: 1180591620717411303424 (about 1.18e21)");
+    assert_eq!(run(&[], "a :- not a.").result(), "Answer sets: 0");
+}
+
+#[test]
+fn json_has_the_promised_fields() {
+    let json = run(&["--json"], TWO_LEVELS).json();
+    let promised =
+        json!({"format_version": 1, "status": "counted", "count": "4", "optimum": [2, 0], "priorities": [3, -1]});
+    promised.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&json[field], value));
+    assert!(json["algorithm"].is_string() && json.get("width").is_some() && json.get("stats").is_none());
+    assert!(run(&["--json"], FORMULA).json()["optimum"].is_null());
+}
+
+#[test]
+fn formulas_are_answered_as_in_the_competition() {
+    let answer = "s SATISFIABLE\nc s type mc\nc s log10-estimate 1.380211242\nc s exact arb int 24";
+    assert_eq!(run(&[], FORMULA).result(), answer);
+    let answer = "s UNSATISFIABLE\nc s type mc\nc s log10-estimate -inf\nc s exact arb int 0";
+    assert_eq!(run(&[], "p cnf 1 1\n0\n").result(), answer);
+    assert_eq!(run(&["count", "-q", "-"], FORMULA).result(), "24");
+}
+
+#[test]
+fn statistics_stay_off_standard_output() {
+    let finished = run(&["-q", "--stats"], FORMULA);
+    assert_eq!(finished.result(), "24");
+    assert!(finished.err.contains("input atoms") && finished.err.contains("time: total"));
+    assert_eq!(run(&["--json", "--stats"], FORMULA).json()["stats"]["sizes"]["input atoms"], 5);
+}
+
+#[test]
+fn options_of_the_engine_change_no_count() {
+    for options in [["-t", "1"], ["-t", "3"], ["--seed", "7"], ["--no-simplify", "-"], ["--memory-limit", "500M"]] {
+        assert_eq!(run(&["-q", options[0], options[1]], FORMULA).result(), "24");
+    }
+}
+
+#[test]
+fn wrong_usage_ends_in_2() {
+    run(&["--algorithm", "guess"], "").assert_fails(2, "prim");
+    run(&["--problem", "dominating"], "").assert_fails(2, "dominating-set");
+    run(&["--memory-limit", "200"], "").assert_fails(2, "unit");
+    run(&["-q", "--json"], "").assert_fails(2, "--json");
+    run(&["-c", "k"], "a.").assert_fails(2, "NAME=TERM");
+    run(&["--problem", "matching"], FORMULA).assert_fails(2, "cannot be combined");
+    run(&[], "p tw 2 1\n1 2\n").assert_fails(2, "--problem");
+}
+
+#[test]
+fn unreadable_files_end_in_65() {
+    run(&["absent.lp"], "").assert_fails(65, "absent.lp: cannot be read");
+    run(&["encodings"], "").assert_fails(65, "encodings: cannot be read");
+    run(&["--decomposition", "absent.td"], FORMULA).assert_fails(65, "absent.td");
+    run(&[&Folder::new().file("empty.cnf", "")], "").assert_fails(65, "p cnf");
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    let mut child = count_as(&["--stats"]).spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(FORMULA.as_bytes()).unwrap();
+    let finished = Finished::from(child.wait_with_output().unwrap());
+    assert_eq!((finished.code, finished.err.as_str()), (Some(0), ""));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_a_failure() {
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    finish(count_as(&[]).stdout(full), FORMULA).assert_fails(74, "cannot write");
+}

@@ -1,0 +1,73 @@
+//! Runs that are stopped, and input that is too large.
+
+use std::io::{BufRead, BufReader, Read};
+
+use serde_json::Value;
+
+use crate::support::{Finished, Folder, count_as, gzip, run};
+
+/// Random clauses of three literals, too wide for tables and with too many models to list.
+fn hard_formula() -> String {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut literal = || random.i32(1..=600) * [1, -1][random.usize(..2)];
+    (0..1500)
+        .fold("p cnf 600 1500\n".to_owned(), |text, _| text + &format!("{} {} {} 0\n", literal(), literal(), literal()))
+}
+
+#[test]
+fn a_time_limit_leaves_no_count() {
+    let finished = run(&["--json", "--time-limit", "0.2"], hard_formula());
+    assert!(finished.code == Some(75) && finished.err.contains("time limit"), "{finished:?}");
+    let json: Value = serde_json::from_str(&finished.out).unwrap();
+    assert_eq!((&json["status"], json.get("count")), (&"stopped".into(), Some(&Value::Null)));
+    run(&["-q", "--time-limit", "0.2"], hard_formula()).assert_fails(75, "time limit");
+    assert_eq!(run(&["--time-limit", "0.5"], hard_formula()).out, "s UNKNOWN\n");
+}
+
+#[test]
+fn a_time_limit_ends_the_wait_for_input() {
+    let mut child = count_as(&["--time-limit", "0.1"]).spawn().unwrap();
+    let _open = child.stdin.take();
+    Finished::from(child.wait_with_output().unwrap()).assert_fails(75, "time limit");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_ends_the_grounder_and_its_children() {
+    use std::process::Command;
+    for signal in ["-INT", "-TERM"] {
+        let folder = Folder::new();
+        // The mock's child holds a named pipe open for as long as it lives, and writes to it if it lives for long.
+        let mock = folder.file("mock", "(echo started; sleep 20; echo survived) > \"$0.pipe\" & wait");
+        let pipe = format!("{mock}.pipe");
+        assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        let child = count_as(&["--grounder", &format!("sh '{mock}'"), "encodings/matching.lp"]).spawn().unwrap();
+        let (mut reader, mut said) = (BufReader::new(std::fs::File::open(pipe).unwrap()), String::new());
+        reader.read_line(&mut said).unwrap();
+        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+        Finished::from(child.wait_with_output().unwrap()).assert_fails(75, "interrupted");
+        reader.read_to_string(&mut said).unwrap();
+        assert_eq!(said, "started\n");
+    }
+}
+
+#[test]
+fn declared_sizes_are_not_allocated() {
+    run(&[], "p cnf 2000000000 0\n").assert_fails(75, "2000000000 variables");
+    run(&["--problem", "matching"], "p tw 2000000000 0\n").assert_fails(75, "2000000000 vertices");
+    assert_eq!(run(&["-q"], "asp 1 0 0\n1 1 2 1 2147483647 0 0\n0\n").result(), "4");
+}
+
+#[test]
+fn decompression_is_bounded() {
+    let gibibytes = gzip(&vec![b' '; 1 << 20]).repeat(4096);
+    run(&[], gzip(&gibibytes)).assert_fails(75, "exceeds the limit of 128 MiB");
+    run(&["--memory-limit", "20M"], gibibytes).assert_fails(75, "exceeds the limit of 20 MiB");
+    run(&[], gzip(&gzip(&gzip(&gzip(b"a."))))).assert_fails(75, "compressed more than 3 times");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_holds_for_the_grounder() {
+    run(&["--memory-limit", "60M"], "p(1..1000000000).").assert_fails(75, "exceeds the limit of 60 MiB");
+}

@@ -1,0 +1,10 @@
+//! The command as users run it. All of it is one test binary, which links much faster than many.
+
+mod against_clingo;
+mod command_line;
+mod edge_lists;
+mod formats;
+mod grounder;
+mod known_answers;
+mod limits;
+mod support;
