@@ -8,6 +8,7 @@ mod input;
 mod lists;
 mod plan;
 mod program;
+mod search;
 mod settings;
 mod simplify;
 #[cfg(test)]

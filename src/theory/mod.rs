@@ -7,14 +7,18 @@
 //! U, a head in U, and no true head outside U. With no nodes, as for a tight program or a CNF, that check is void.
 
 mod completion;
+mod components;
 mod lit;
+mod partition;
 mod recursive_sums;
 
 use smallvec::SmallVec;
 
 use crate::lists::Lists;
 pub(crate) use completion::complete;
+pub(crate) use components::components;
 pub(crate) use lit::{Lit, Meaning, Var};
+pub(crate) use partition::Partition;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Theory {

@@ -1,0 +1,189 @@
+//! Conflict-driven nogood learning on a [`Theory`].
+//!
+//! The solver's models match the theory's one to one: every variable that it adds is defined by an equivalence, and
+//! every clause that it learns holds in all models. It never looks at a clock. It counts [`Solver::work`] instead, in
+//! units of about a nanosecond, and pauses when asked to.
+
+mod analyse;
+mod clauses;
+mod limits;
+mod minimality;
+mod order;
+mod reduce;
+mod restart;
+mod solve;
+mod trail;
+mod unfounded;
+
+use smallvec::SmallVec;
+
+use crate::theory::{Lit, Theory, Var, sort_lits};
+use analyse::Analysis;
+pub(super) use analyse::Lesson;
+use clauses::Clauses;
+use limits::Limits;
+pub(super) use limits::{LimitId, is_exclusion};
+use minimality::Minimality;
+pub(super) use minimality::Verdict;
+use order::Order;
+use reduce::Reductions;
+use restart::Restarts;
+pub(super) use solve::Outcome;
+use trail::Reason;
+pub(super) use trail::Trail;
+use unfounded::Sources;
+
+#[derive(Clone)]
+pub(super) struct Solver {
+    pub trail: Trail,
+    pub work: u64,
+    pub conflicts: u64,
+    /// How much of the trail the clauses and limits have seen.
+    propagated: usize,
+    clauses: Clauses,
+    limits: Limits,
+    sources: Sources,
+    minimality: Option<Box<Minimality>>,
+    order: Order,
+    restarts: Restarts,
+    reductions: Reductions,
+    analysis: Analysis,
+    /// After a failed propagation, a clause whose literals are all false.
+    conflict: Vec<Lit>,
+    /// The first decisions, one for each level.
+    assumptions: Vec<Lit>,
+    /// Whether there is no model, whatever the assumptions.
+    refuted: bool,
+    /// True from the start.
+    truth: Lit,
+}
+
+impl Solver {
+    /// A solver whose first variables are those of `theory`. With `stress`, it restarts and forgets all the time.
+    pub fn new(theory: &Theory, stress: bool) -> Self {
+        let mut solver = Self::with_vars(theory.var_count, stress);
+        theory.clauses.iter().for_each(|clause| solver.add_clause(clause.iter().copied()));
+        theory.sums.iter().for_each(|sum| solver.add_sum(sum));
+        solver.add_cycles(theory);
+        solver.minimality = Minimality::new(theory, stress).map(Box::new);
+        for &(lit, _) in theory.levels.iter().rev().flat_map(|level| &level.terms) {
+            solver.order.save_phase(!lit);
+        }
+        solver
+    }
+
+    fn with_vars(count: usize, stress: bool) -> Self {
+        let mut solver = Self {
+            trail: Trail::default(),
+            work: 0,
+            conflicts: 0,
+            propagated: 0,
+            clauses: Clauses::default(),
+            limits: Limits::new(stress),
+            sources: Sources::default(),
+            minimality: None,
+            order: Order::default(),
+            restarts: Restarts::new(stress),
+            reductions: Reductions::new(stress),
+            analysis: Analysis::default(),
+            conflict: Vec::new(),
+            assumptions: Vec::new(),
+            refuted: false,
+            truth: Var(count as u32).positive(),
+        };
+        solver.grow(count + 1);
+        solver.trail.assign(solver.truth, Reason::None);
+        solver
+    }
+
+    fn grow(&mut self, var_count: usize) {
+        self.trail.grow(var_count);
+        self.clauses.grow(var_count);
+        self.limits.grow(var_count);
+        self.order.grow(var_count);
+        self.analysis.grow(var_count);
+    }
+
+    pub fn new_var(&mut self) -> Var {
+        self.grow(self.trail.var_count() + 1);
+        Var(self.trail.var_count() as u32 - 1)
+    }
+
+    /// Adds a clause for good, and takes back all decisions.
+    pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.backtrack(0);
+        let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().filter(|&lit| !self.trail.is_false(lit)).collect();
+        if !sort_lits(&mut clause) || clause.iter().any(|&lit| self.trail.is_true(lit)) {
+            return;
+        }
+        match clause[..] {
+            [] => self.refuted = true,
+            [unit] => self.trail.assign(unit, Reason::None),
+            _ => _ = self.clauses.attach(&clause, None),
+        }
+    }
+
+    /// A literal that is true exactly if all of `lits` are.
+    fn conjunction(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        let mut lits: SmallVec<[Lit; 8]> = lits.into_iter().filter(|&lit| !self.trail.is_true(lit)).collect();
+        if !sort_lits(&mut lits) || lits.iter().any(|&lit| self.trail.is_false(lit)) {
+            return !self.truth;
+        }
+        if lits.len() <= 1 {
+            return lits.first().copied().unwrap_or(self.truth);
+        }
+        let result = self.new_var().positive();
+        lits.iter().for_each(|&lit| self.add_clause([!result, lit]));
+        self.add_clause(lits.iter().map(|&lit| !lit).chain([result]));
+        result
+    }
+
+    /// Draws all consequences of the trail. Returns false on a conflict.
+    pub fn propagate(&mut self) -> bool {
+        if self.refuted {
+            self.conflict.clear();
+            return false;
+        }
+        loop {
+            while let Some(&lit) = self.trail.lits().get(self.propagated) {
+                self.propagated += 1;
+                if !(self.propagate_limits(lit) && self.propagate_clauses(lit)) {
+                    return false;
+                }
+            }
+            if !self.propagate_sources() {
+                return false;
+            }
+            if self.propagated == self.trail.lits().len() {
+                return true;
+            }
+        }
+    }
+
+    /// Takes back the decisions above `level`.
+    pub fn backtrack(&mut self, level: usize) {
+        if level >= self.trail.level() {
+            return;
+        }
+        let kept = self.trail.end_of(level);
+        for (position, &lit) in self.trail.lits().iter().enumerate().skip(kept) {
+            if position < self.propagated {
+                self.limits.undo(lit);
+            }
+            self.order.release(lit);
+        }
+        self.propagated = self.propagated.min(kept);
+        self.sources.backtrack(level, kept);
+        self.trail.backtrack(level);
+    }
+
+    /// Makes the solver decide all of `vars` before any other variable.
+    pub fn decide_first(&mut self, vars: &[Var]) {
+        self.backtrack(0);
+        vars.iter().for_each(|&var| self.order.promote(var));
+    }
+
+    pub fn is_decided_first(&self, var: Var) -> bool {
+        self.order.is_promoted(var)
+    }
+}
