@@ -1,16 +1,20 @@
 //! Counts the (optimal) answer sets of a logic program exactly, without listing them.
 
+mod circuit;
 mod control;
 mod count;
 mod counter;
 mod error;
 mod input;
 mod lists;
+mod memory;
 mod plan;
 mod program;
 mod search;
 mod settings;
 mod simplify;
+mod structure;
+mod tables;
 #[cfg(test)]
 mod testing;
 mod theory;

@@ -17,6 +17,12 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut bounds = Vec::with_capacity(lists + 1);
+        bounds.push(0);
+        Self { items: Vec::with_capacity(items), bounds }
+    }
+
     pub fn len(&self) -> usize {
         self.bounds.len() - 1
     }
@@ -41,6 +47,12 @@ impl<T> Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
+    /// Adds all lists of `other`.
+    pub fn append(&mut self, other: &Self) {
+        self.bounds.extend(other.bounds[1..].iter().map(|bound| bound + self.items.len()));
+        self.items.extend_from_slice(&other.items);
+    }
+
     /// Sorts `(list, item)` pairs into `count` lists. Items keep their order.
     pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut bounds = vec![0; count + 2];

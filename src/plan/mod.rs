@@ -1,10 +1,62 @@
 //! Picks and combines the engines.
 
-use crate::count::Count;
+mod parts;
+mod prepare;
+mod prices;
+mod route;
+#[cfg(test)]
+mod tests;
+
+use crate::count::{Count, Stats};
 use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
-use crate::settings::Settings;
+use crate::settings::{Algorithm, OptMode, Settings};
+use crate::theory::Theory;
+use crate::value::Tally;
+pub(crate) use prepare::prepare;
+pub(crate) use route::Route;
 
-pub(crate) fn count(_: &Program, _: &Settings) -> Result<Count> {
-    Err(Error::new(ErrorKind::Limit, "no engine is available"))
+pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
+    if program.is_weighted() || program.is_projected() {
+        return Err(Error::new(ErrorKind::Input, "the formula asks for a weighted or a projected count"));
+    }
+    on_threads(settings, || {
+        let mut stats = Stats::default();
+        let (theory, _) = prepare(program, &[], settings, &mut stats)?;
+        let tally = by_tables(&theory, settings, &mut stats)?;
+        let priorities =
+            program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal).collect();
+        Ok(Count { tally, priorities, stats })
+    })
+}
+
+/// Runs `work` on a pool with the number of threads that the settings ask for.
+pub(crate) fn on_threads<T: Send>(settings: &Settings, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if settings.threads == 0 {
+        return rayon::scope(|_| work());
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build();
+    pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))?.install(work)
+}
+
+/// The route that the settings ask for: by the given decomposition, or by as good a one as the tables deserve.
+pub(crate) fn best_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Result<Route<'a>> {
+    if let Some((name, text)) = &settings.decomposition {
+        return Route::given(theory, settings, name, text);
+    }
+    let mut route = Route::new(theory, settings)?;
+    route.refine(u64::MAX)?;
+    Ok(route)
+}
+
+fn by_tables(theory: &Theory, settings: &Settings, stats: &mut Stats) -> Result<Tally> {
+    let route = stats.timed("decomposing", || best_route(theory, settings))?;
+    stats.width = Some(route.width());
+    stats.algorithm = match settings.algorithm {
+        Algorithm::Prim => "prim",
+        Algorithm::Inc => "inc",
+        _ => "mixed",
+    };
+    let too_wide = || format!("the tables do not fit: the decomposition has width {}", route.width());
+    route.tally(u64::MAX, stats)?.ok_or_else(|| Error::new(ErrorKind::Limit, too_wide()))
 }

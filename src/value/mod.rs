@@ -1,5 +1,30 @@
-//! What rows carry.
+//! What rows carry: costs, counts in several forms, and the two together.
 
+mod magnitude;
+mod matrix;
+mod min_plus;
+mod residues;
 mod tally;
 
+use crate::theory::Lit;
+pub(crate) use magnitude::Magnitudes;
+pub(crate) use matrix::Matrix;
+pub(crate) use min_plus::{Cost, MinPlus};
+pub(crate) use residues::{Moduli, Residues};
 pub(crate) use tally::Tally;
+
+/// A way to sum up sets of models: alternatives add, and independent parts multiply.
+pub(crate) trait Semiring: Sync {
+    type Value: Clone + Send + Sync;
+
+    /// The value of no model.
+    fn zero(&self) -> Self::Value;
+
+    /// The value of one partial model, of which `lits` are the labelled literals.
+    fn single(&self, lits: impl Iterator<Item = Lit>) -> Self::Value;
+
+    fn add(&self, sum: &mut Self::Value, term: &Self::Value);
+
+    /// The inner loop of every evaluation: inline it, so that it is compiled for the processor at hand.
+    fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value);
+}

@@ -1,0 +1,122 @@
+//! The way to a count by tables: a graph, its decomposition, and what they are predicted to cost.
+
+use decompositions::{Decomposition, Graph};
+
+use super::parts::Parts;
+use crate::count::Stats;
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory::Memory;
+use crate::settings::Settings;
+use crate::structure::{FieldId, Network};
+use crate::tables::{Budget, Stop};
+use crate::theory::{Theory, Var};
+use crate::value::Tally;
+
+/// With more vertices than this, `auto` gives a rule a state and does not make it a clique.
+const LONGEST_CLIQUE: usize = 4;
+/// Efforts are counted work, in units of about a nanosecond of one core.
+const FIRST_IMPROVEMENT: u64 = 1_000_000;
+const MOST_IMPROVEMENT: u64 = 30_000_000_000;
+
+pub(crate) struct Route<'a> {
+    pub theory: &'a Theory,
+    pub settings: &'a Settings,
+    pub network: Network,
+    pub graph: Graph,
+    pub decomposition: Decomposition,
+    /// The effort spent on improving the decomposition.
+    improvement: u64,
+}
+
+impl<'a> Route<'a> {
+    /// The route by min-fill.
+    pub fn new(theory: &'a Theory, settings: &'a Settings) -> Result<Self> {
+        settings.control.begin("decomposing", 0);
+        let (network, graph) = Self::structure(theory, settings);
+        let decomposition = decompositions::min_fill(&graph, settings.seed, &|| settings.control.is_cancelled());
+        settings.control.check()?;
+        Ok(Self { theory, settings, network, graph, decomposition, improvement: 0 })
+    }
+
+    /// The route by a decomposition in PACE format, which is checked.
+    pub fn given(theory: &'a Theory, settings: &'a Settings, name: &str, text: &str) -> Result<Self> {
+        let (network, graph) = Self::structure(theory, settings);
+        let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
+        let decomposition =
+            Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
+        let misfit = |violation| refusal(format!("not a decomposition of the program's graph: {violation}"));
+        decomposition.validate(&graph).map_err(misfit)?;
+        Ok(Self { theory, settings, network, graph, decomposition, improvement: MOST_IMPROVEMENT })
+    }
+
+    fn structure(theory: &Theory, settings: &Settings) -> (Network, Graph) {
+        let longest_clique = if settings.stress { 1 + settings.seed as usize % 3 } else { LONGEST_CLIQUE };
+        let network = Network::new(theory, settings.algorithm, longest_clique);
+        let graph = network.graph();
+        (network, graph)
+    }
+
+    pub fn width(&self) -> usize {
+        self.decomposition.width()
+    }
+
+    /// The effort that the tables take if every combination of states has a row. Sparse tables take far less.
+    pub fn work(&self) -> f64 {
+        let is_optimising = self.theory.levels.iter().any(|level| !level.terms.is_empty());
+        // A count has at most a bit for each variable, and each pass with residues finds about 500 of them.
+        let passes = if is_optimising { 0.0 } else { 2.0 + (self.theory.var_count as f64 / 700.0).min(32.0) };
+        let row = if self.theory.nodes.is_empty() { 2.0 } else { 4.0 };
+        self.decomposition.work(&self.graph) * (row + 2.0 * passes)
+    }
+
+    /// Spends `effort` on finding a decomposition of less work.
+    pub fn improve(&mut self, effort: u64) -> Result<()> {
+        let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
+        control.begin("improving the decomposition", 0);
+        let start = self.decomposition.clone();
+        self.decomposition = decompositions::improve(&self.graph, start, effort, seed, &|| control.is_cancelled());
+        self.improvement += effort;
+        control.check()
+    }
+
+    /// Improves the decomposition in rounds, while the effort stays in proportion to [`Route::work`] and under `most`.
+    pub fn refine(&mut self, most: u64) -> Result<()> {
+        // Each bag costs something however the graph is decomposed, and so does a look at it.
+        let unavoidable = 2000.0 * self.graph.vertex_count() as f64;
+        loop {
+            let allowed = (((self.work() - unavoidable) / 2.0) as u64).min(most).min(MOST_IMPROVEMENT);
+            let effort = allowed.saturating_sub(self.improvement).min(3 * self.improvement.max(FIRST_IMPROVEMENT));
+            if effort < FIRST_IMPROVEMENT.max(self.improvement / 2) {
+                return Ok(());
+            }
+            self.improve(effort)?;
+        }
+    }
+
+    /// Up to `count` variables, those that weigh most on the predicted tables first.
+    pub fn widest_vars(&self, count: usize) -> Vec<Var> {
+        let weight = |bag: &[u32]| f64::from(bag.iter().map(|&vertex| self.graph.weight(vertex)).sum::<f32>());
+        let heaviest = self.decomposition.bags().map(weight).fold(0.0, f64::max);
+        let mut scores = vec![0.0; self.graph.vertex_count()];
+        for bag in self.decomposition.bags() {
+            let share = (weight(bag) - heaviest).exp2();
+            bag.iter().for_each(|&vertex| scores[vertex as usize] += share);
+        }
+        let mut fields: Vec<FieldId> = (0..self.network.fields.len() as u32).map(FieldId).collect();
+        let score = |field: FieldId| scores[self.network.field(field).vertex as usize];
+        fields.sort_by(|&a, &b| score(b).total_cmp(&score(a)));
+        fields.into_iter().flat_map(|field| self.network.vars_of(field)).take(count).collect()
+    }
+
+    /// The optimum and the count, or `None` if the tables take more than `effort`, or do not fit in rows or in memory.
+    pub fn tally(&self, effort: u64, stats: &mut Stats) -> Result<Option<Tally>> {
+        let memory = Memory::new(self.settings.memory_limit);
+        let budget = Budget::new(effort, &memory, &self.settings.control);
+        match Parts::new(self, &budget).and_then(|parts| parts.tally(stats)) {
+            Ok(tally) => Ok(Some(tally)),
+            Err(Stop::Refuted) => Ok(Some(Tally::default())),
+            Err(Stop::Width | Stop::Effort | Stop::Memory) => Ok(None),
+            Err(Stop::Error(error)) => Err(error),
+        }
+    }
+}

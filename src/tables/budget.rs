@@ -1,0 +1,52 @@
+//! Counted work and memory, so that tables give up in the same place on every run.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use super::Stop;
+use crate::control::Control;
+use crate::memory::Memory;
+
+pub(crate) struct Budget<'a> {
+    /// In units of about a nanosecond.
+    effort: u64,
+    spent: AtomicU64,
+    /// The bytes of the circuit so far.
+    kept: AtomicUsize,
+    memory: &'a Memory,
+    control: &'a Control,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(effort: u64, memory: &'a Memory, control: &'a Control) -> Self {
+        Self { effort, spent: AtomicU64::new(0), kept: AtomicUsize::new(0), memory, control }
+    }
+
+    /// Charges `effort`, and checks that there is room for `bytes` beside the circuit.
+    pub fn spend(&self, effort: u64, bytes: usize) -> Result<(), Stop> {
+        self.control.check()?;
+        if !self.memory.allows(self.kept.load(Relaxed).saturating_add(bytes)) {
+            return Err(Stop::Memory);
+        }
+        let effort = effort.min(u64::MAX >> 16);
+        if self.spent.fetch_add(effort, Relaxed) + effort > self.effort { Err(Stop::Effort) } else { Ok(()) }
+    }
+
+    /// The bytes that are free beside the circuit, or `wanted` if that is less.
+    pub fn room(&self, wanted: usize) -> usize {
+        let kept = self.kept.load(Relaxed);
+        if self.memory.allows(kept.saturating_add(wanted)) {
+            wanted
+        } else {
+            self.memory.available().saturating_sub(kept)
+        }
+    }
+
+    pub(super) fn keep(&self, bytes: usize) {
+        self.kept.fetch_add(bytes, Relaxed);
+    }
+
+    /// Notes that the circuit is gone.
+    pub fn release(&self) {
+        self.kept.store(0, Relaxed);
+    }
+}

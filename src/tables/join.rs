@@ -1,0 +1,121 @@
+//! One join: the choice between dense and sparse rows, and the clauses that can be applied ahead of their leaves.
+
+use super::dense::{self, Plan};
+use super::families::Algebra;
+use super::sparse::{self, Operand};
+use super::states::Transition;
+use super::{Engine, Key, Rows, Slot, Stop, Table};
+use crate::circuit::Links;
+
+/// Smaller tables do not repay the planning of a dense join.
+const FEWEST_DENSE_ROWS: usize = 48;
+/// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
+const DENSE_ADVANTAGE: f64 = 12.0;
+const HUGE_DENSE_ADVANTAGE: f64 = 100.0;
+const HUGE_JOIN: f64 = 4e6;
+/// Clauses past this many for one field are left to their leaves.
+const MOST_EARLY_CLAUSES: usize = 64;
+
+/// `slots` are those of the step's subtree.
+pub(super) fn join(
+    engine: &Engine<'_>,
+    step: usize,
+    transition: &Transition,
+    tables: [Table; 2],
+    slots: &mut [Slot],
+) -> Result<(Rows, Links), Stop> {
+    let children = engine.schedule.tree.children(step).expect("a join has children");
+    let places = children.map(|child| slots.len() + child - step - 1);
+    let algebra = Algebra::new(engine, step, Some(children))?;
+    let is_large = engine.stress || tables.iter().any(|table| table.rows.len() >= FEWEST_DENSE_ROWS);
+    let mut nogoods = if is_large { nogoods_within(engine, step) } else { Vec::new() };
+    let is_inside = |table: &Table, mask: Key| mask & !table.bits == 0;
+    if is_large && matches!(algebra, Algebra::Tight) {
+        let new = nogoods.iter().filter(|nogood| !tables.iter().any(|table| is_inside(table, nogood.0)));
+        let passing: f64 = new.map(|nogood| 1.0 - (-f64::from(nogood.0.count_ones())).exp2()).product();
+        if let Some(plan) = plan_dense(engine, step, transition, &tables, passing) {
+            return run_dense(engine, plan, tables, passing, slots, places);
+        }
+    }
+    nogoods.retain(|nogood| !tables.iter().any(|t| matches!(t.rows, Rows::Sparse(_)) && is_inside(t, nogood.0)));
+    let mut places = places.into_iter();
+    let operands = tables.map(|Table { rows, bits, .. }| {
+        let (table, costs) = match rows {
+            Rows::Dense(dense) => (dense.to_sparse(), dense.costs),
+            Rows::Sparse(table) => {
+                let costs = table.rows.iter().filter(|_| engine.has_prices()).map(|row| row.cost).collect();
+                (table, costs)
+            }
+        };
+        places.next().into_iter().zip([costs]).for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs));
+        Operand { table, bits }
+    });
+    sparse::join(engine, transition, &algebra, &nogoods, operands).map(|(table, links)| (Rows::Sparse(table), links))
+}
+
+/// The clauses whose variables are all in the step. Applying a clause twice changes nothing.
+fn nogoods_within(engine: &Engine<'_>, step: usize) -> Vec<(Key, Key)> {
+    let (network, scope) = (engine.network, &engine.schedule.scopes[step]);
+    let clauses = engine.schedule.clauses_by_field(network);
+    let pieces = scope.iter().flat_map(|field| clauses[field.index()].iter().take(MOST_EARLY_CLAUSES));
+    let inside = pieces.filter(|&&piece| network.scopes[piece as usize].iter().all(|f| scope.binary_search(f).is_ok()));
+    inside.filter_map(|&piece| engine.nogood(network.pieces[piece as usize])).collect()
+}
+
+/// A dense join, if enough of its links would join rows that exist. `passing` is the share that new clauses let through.
+fn plan_dense(
+    engine: &Engine<'_>,
+    step: usize,
+    transition: &Transition,
+    tables: &[Table; 2],
+    passing: f64,
+) -> Option<Plan> {
+    let blank = dense::blank_axes(engine, step);
+    let mut density = passing;
+    let mut axes = |table: &Table| {
+        let (axes, rows) = match &table.rows {
+            Rows::Dense(dense) => (dense.axes_in(&blank), dense.expected_rows),
+            Rows::Sparse(sparse) => {
+                let rows = sparse.rows.len() as f64;
+                (dense::sparse_axes(&sparse.rows, table.bits, &blank, (rows * HUGE_DENSE_ADVANTAGE).min(4e9))?, rows)
+            }
+        };
+        density *= rows / dense::size(&axes);
+        Some(axes)
+    };
+    let plan = Plan::new(
+        [axes(&tables[0])?, axes(&tables[1])?],
+        transition,
+        tables[0].bits & tables[1].bits & transition.values,
+    );
+    let links = plan.link_count();
+    let advantage = if links * density > HUGE_JOIN { HUGE_DENSE_ADVANTAGE } else { DENSE_ADVANTAGE };
+    let pays = if engine.stress { !step.is_multiple_of(3) } else { density * advantage >= 1.0 };
+    (pays && links > 0.0).then_some(plan)
+}
+
+fn run_dense(
+    engine: &Engine<'_>,
+    plan: Plan,
+    tables: [Table; 2],
+    mut unfiltered: f64,
+    slots: &mut [Slot],
+    places: [usize; 2],
+) -> Result<(Rows, Links), Stop> {
+    let mut costs = [Vec::new(), Vec::new()];
+    for (side, table) in tables.into_iter().enumerate() {
+        costs[side] = match table.rows {
+            Rows::Dense(dense) => {
+                unfiltered *= dense.unfiltered;
+                dense.costs
+            }
+            Rows::Sparse(sparse) => {
+                engine.budget.spend(0, (dense::size(plan.side(side)) * (16.0 + engine.row_bytes())) as usize)?;
+                dense::spread(&sparse, plan.side(side), &mut slots[places[side]].gate)
+            }
+        };
+    }
+    let (dense, links) = plan.run(engine, [&costs[0], &costs[1]], unfiltered)?;
+    places.into_iter().zip(costs).for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs));
+    Ok((Rows::Dense(dense), links))
+}

@@ -1,0 +1,211 @@
+//! Dynamic programming on a tree decomposition: PRIM and INC (Fichte, Hecher, Morak and Woltran, 2017) as one algorithm.
+//!
+//! The tables hold which rows exist and what they cost at least, but no counts. How rows arise from rows is recorded as a
+//! [`Circuit`], and counting is a pass over that.
+
+mod buckets;
+mod budget;
+mod dense;
+mod families;
+mod join;
+mod leaf;
+mod rows;
+mod schedule;
+mod sparse;
+mod states;
+
+use crate::circuit::{Circuit, Gate, Pace};
+use crate::error::Error;
+use crate::structure::{FieldKind, Network, Piece};
+use crate::theory::{Lit, Theory, Var};
+use crate::value::{MinPlus, Semiring};
+pub(crate) use budget::Budget;
+use dense::Dense;
+use rows::Sparse;
+pub(crate) use schedule::Schedule;
+use states::{Seen, Transition, see};
+
+/// The values and rule states of a row, each field at its slot.
+type Key = u128;
+
+/// Why the tables were not finished.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// A table came out empty, so there is no model.
+    Refuted,
+    /// A bag has more fields than a row can hold.
+    Width,
+    Effort,
+    Memory,
+    Error(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// One run of the tables.
+pub(crate) struct Engine<'a> {
+    pub theory: &'a Theory,
+    pub network: &'a Network,
+    pub schedule: &'a Schedule,
+    /// For each variable, whether the circuit names it. Those past the end are not named.
+    pub labelled: &'a [bool],
+    /// The cost of each literal, or nothing to keep all models. Needs their variables labelled, and a sum below 2^32 - 1.
+    pub prices: &'a [u32],
+    /// Literals that all models must have.
+    pub fixed: &'a [Lit],
+    pub budget: &'a Budget<'a>,
+    pub pace: Pace<'a>,
+    /// Takes the paths for large tables on small ones.
+    pub stress: bool,
+}
+
+struct Table {
+    rows: Rows,
+    /// The bits of its fields.
+    bits: Key,
+    seen: Seen,
+}
+
+enum Rows {
+    Sparse(Sparse),
+    Dense(Dense),
+}
+
+/// What is kept of a step: its gate, and if there are prices, the costs of its rows.
+#[derive(Default)]
+struct Slot {
+    gate: Gate,
+    costs: Vec<u32>,
+}
+
+impl Rows {
+    fn len(&self) -> usize {
+        match self {
+            Self::Sparse(table) => table.rows.len(),
+            Self::Dense(table) => table.costs.len(),
+        }
+    }
+}
+
+impl Engine<'_> {
+    /// The circuit of all models, or of the cheapest if there are prices. Then it is [trimmed](Circuit::trim).
+    pub fn run(&self) -> Result<Circuit, Stop> {
+        let tree = &self.schedule.tree;
+        self.pace.control.begin("filling tables", tree.work(tree.len() - 1) as u64);
+        let mut slots: Vec<Slot> = std::iter::repeat_with(Slot::default).take(tree.len()).collect();
+        let root =
+            tree.fold(&mut slots, self.pace.fork_grain(), &|step, slots, children| self.visit(step, slots, children))?;
+        let (gates, mut costs): (Vec<Gate>, Vec<Vec<u32>>) =
+            slots.into_iter().map(|slot| (slot.gate, slot.costs)).unzip();
+        let circuit = Circuit::new(gates);
+        if !self.has_prices() {
+            return Ok(circuit);
+        }
+        costs[tree.len() - 1] = match root.rows {
+            Rows::Sparse(table) => vec![table.rows[0].cost],
+            Rows::Dense(table) => table.costs,
+        };
+        let most_links = self.budget.room(circuit.link_count().saturating_mul(32) as usize) / 32;
+        circuit.trim(&MinPlus(self.prices), costs, most_links).ok_or(Stop::Memory)
+    }
+
+    fn visit(&self, step: usize, slots: &mut [Slot], children: Option<[Table; 2]>) -> Result<Table, Stop> {
+        self.pace.tick(step, self.schedule.tree.own_work(step))?;
+        let mut seen = self.seen_at(step, children.as_ref());
+        let transition = Transition::new(self, step, &seen);
+        let (rows, gate) = match children {
+            Some(tables) => {
+                join::join(self, step, &transition, tables, slots).map(|(rows, links)| (rows, Gate::Join(links)))
+            }
+            None => leaf::fill(self, step, &transition).map(|(table, leaf)| (Rows::Sparse(table), Gate::Leaf(leaf))),
+        }?;
+        if rows.len() == 0
+            || matches!(&rows, Rows::Dense(table) if table.costs.iter().all(|&cost| cost == dense::ABSENT))
+        {
+            return Err(Stop::Refuted);
+        }
+        self.charge(step, &gate)?;
+        slots[slots.len() - 1].gate = gate;
+        seen.retain(|&mut (field, _)| !self.schedule.removes(step, field));
+        Ok(Table { rows, bits: transition.staying, seen })
+    }
+
+    /// Small steps take turns to pay for each other, which spares the shared counters.
+    fn charge(&self, step: usize, gate: &Gate) -> Result<(), Stop> {
+        const TURN: usize = 64;
+        let bytes = gate.bytes() + if self.has_prices() { 4 * gate.rows() + 32 } else { 0 };
+        let steps = if bytes > 4096 || self.stress { 1 } else { TURN * usize::from(step.is_multiple_of(TURN)) };
+        if steps == 0 {
+            return Ok(());
+        }
+        self.budget.keep(steps * bytes);
+        self.budget.spend(steps as u64 * 400, 0)
+    }
+
+    fn seen_at(&self, step: usize, children: Option<&[Table; 2]>) -> Seen {
+        let mut seen = Seen::new();
+        children
+            .into_iter()
+            .flatten()
+            .flat_map(|table| &table.seen)
+            .for_each(|&(field, weight)| see(&mut seen, field, weight));
+        for &piece in &self.schedule.pieces[step] {
+            if let Piece::Term { counter, weight, .. } = self.network.pieces[piece as usize]
+                && matches!(self.network.field(counter).kind, FieldKind::Counter(i) if self.network.counters[i as usize].top() > 1)
+            {
+                see(&mut seen, counter, weight);
+            }
+        }
+        seen
+    }
+
+    fn has_prices(&self) -> bool {
+        !self.prices.is_empty()
+    }
+
+    /// The memory that a row of a dense table will take, with what else is alive then.
+    fn row_bytes(&self) -> f64 {
+        if self.has_prices() { 8.0 } else { 2.0 * Circuit::ROW_BYTES as f64 }
+    }
+
+    fn keep_costs(&self, slot: &mut Slot, costs: Vec<u32>) {
+        if self.has_prices() {
+            slot.costs = costs;
+        }
+    }
+
+    fn is_labelled(&self, var: Var) -> bool {
+        self.labelled.get(var.index()) == Some(&true)
+    }
+
+    fn price(&self, lits: impl Iterator<Item = Lit>) -> u32 {
+        MinPlus(self.prices).single(lits)
+    }
+
+    fn bit(&self, var: Var) -> Key {
+        let (field, offset) = self.network.places[var.index()];
+        1 << (self.schedule.slots[field.index()] + offset)
+    }
+
+    fn holds(&self, lit: Lit, key: Key) -> bool {
+        (key & self.bit(lit.var()) != 0) == lit.is_positive()
+    }
+
+    /// The bits of the literals' variables, and their values where all the literals hold.
+    fn pattern(&self, lits: impl Iterator<Item = Lit>) -> (Key, Key) {
+        lits.fold((0, 0), |(mask, values), lit| {
+            let bit = self.bit(lit.var());
+            (mask | bit, values | if lit.is_positive() { bit } else { 0 })
+        })
+    }
+
+    /// The pattern that violates `piece`, if it is a clause.
+    fn nogood(&self, piece: Piece) -> Option<(Key, Key)> {
+        let Piece::Clause(index) = piece else { return None };
+        Some(self.pattern(self.theory.clauses[index as usize].iter().map(|&lit| !lit)))
+    }
+}

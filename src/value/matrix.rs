@@ -1,0 +1,145 @@
+//! Matrices of long natural numbers in one allocation, each entry with the same number of limbs.
+
+use num_bigint::BigUint;
+
+/// From this many limbs in both factors, num-bigint's Karatsuba and Toom-3 repay its allocations.
+const SCHOOLBOOK_LIMIT: usize = 96;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Matrix {
+    pub rows: usize,
+    pub columns: usize,
+    /// Every entry is below two to this power.
+    pub bits: u64,
+    stride: usize,
+    limbs: Vec<u64>,
+}
+
+impl Matrix {
+    /// Zeros, with room for entries of up to `bits` bits.
+    fn zeros(rows: usize, columns: usize, bits: u64) -> Self {
+        let stride = bits.div_ceil(64).max(1) as usize;
+        Self { rows, columns, bits, stride, limbs: vec![0; rows * columns * stride] }
+    }
+
+    pub fn column(entries: Vec<u64>) -> Self {
+        Self { rows: entries.len(), columns: 1, bits: 64, stride: 1, limbs: entries }.measured()
+    }
+
+    pub fn from_number(number: &BigUint) -> Self {
+        let mut matrix = Self::zeros(1, 1, number.bits());
+        matrix.limbs.iter_mut().zip(number.iter_u64_digits()).for_each(|(limb, digit)| *limb = digit);
+        matrix
+    }
+
+    pub fn identity(size: usize) -> Self {
+        let mut matrix = Self::zeros(size, size, 1);
+        matrix.limbs.iter_mut().step_by(size + 1).for_each(|limb| *limb = 1);
+        matrix
+    }
+
+    pub fn number(&self, row: usize) -> BigUint {
+        to_number(self.entry(row, 0))
+    }
+
+    /// For each list of pairs `(a, b)`, the row that sums `self[a]` times the number `factors[b]`.
+    pub fn combine<I>(&self, factors: &Self, lists: impl ExactSizeIterator<Item = I>, longest: usize) -> Self
+    where
+        I: Iterator<Item = (u32, u32)>,
+    {
+        debug_assert_eq!(factors.columns, 1);
+        let mut result = Self::zeros(lists.len(), self.columns, self.bits + factors.bits + ceiling_log(longest));
+        let (stride, columns) = (result.stride, self.columns);
+        let is_small = stride == 1 && self.stride == 1;
+        for (sums, pairs) in result.limbs.chunks_exact_mut(columns * stride).zip(lists) {
+            for (a, b) in pairs {
+                let factor = factors.entry(b as usize, 0);
+                if let (true, &[factor]) = (is_small, factor) {
+                    sums.iter_mut().zip(&self.limbs[a as usize * columns..]).for_each(|(sum, x)| *sum += x * factor);
+                } else {
+                    let entries = sums.chunks_exact_mut(stride).enumerate();
+                    entries.for_each(|(column, sum)| add_product(sum, self.entry(a as usize, column), factor));
+                }
+            }
+        }
+        result.measured()
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        debug_assert_eq!(self.columns, other.rows);
+        let mut result = Self::zeros(self.rows, other.columns, self.bits + other.bits + ceiling_log(self.columns));
+        for (index, sum) in result.limbs.chunks_exact_mut(result.stride).enumerate() {
+            let (row, column) = (index / other.columns, index % other.columns);
+            (0..self.columns).for_each(|middle| add_product(sum, self.entry(row, middle), other.entry(middle, column)));
+        }
+        result.measured()
+    }
+
+    /// The limbs of an entry, without leading zeros.
+    fn entry(&self, row: usize, column: usize) -> &[u64] {
+        let limbs = &self.limbs[(row * self.columns + column) * self.stride..][..self.stride];
+        &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
+    }
+
+    /// Lowers `bits` to what the entries take.
+    fn measured(mut self) -> Self {
+        let bits_at = |place: usize| {
+            let union = self.limbs.iter().skip(place).step_by(self.stride).fold(0, |union, limb| union | limb);
+            union.checked_ilog2().map(|top| 64 * place as u64 + u64::from(top) + 1)
+        };
+        self.bits = (0..self.stride).rev().find_map(bits_at).unwrap_or(0);
+        self
+    }
+}
+
+fn ceiling_log(count: usize) -> u64 {
+    count.next_power_of_two().ilog2().into()
+}
+
+fn to_number(limbs: &[u64]) -> BigUint {
+    BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect())
+}
+
+/// Needs room in `sum` for the result, and factors without leading zeros.
+fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
+    let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
+    if short.len() >= SCHOOLBOOK_LIMIT {
+        return add_multiple(sum, &(to_number(short) * to_number(long)).to_u64_digits(), 1);
+    }
+    short.iter().enumerate().for_each(|(place, &digit)| add_multiple(&mut sum[place..], long, digit));
+}
+
+fn add_multiple(sum: &mut [u64], number: &[u64], digit: u64) {
+    let (low, high) = sum.split_at_mut(number.len());
+    let mut carry = 0;
+    for (sum, &limb) in low.iter_mut().zip(number) {
+        let wide = u128::from(limb) * u128::from(digit) + u128::from(*sum) + u128::from(carry);
+        (*sum, carry) = (wide as u64, (wide >> 64) as u64);
+    }
+    for sum in high {
+        if carry == 0 {
+            break;
+        }
+        let (value, overflowed) = sum.overflowing_add(carry);
+        (*sum, carry) = (value, u64::from(overflowed));
+    }
+    debug_assert_eq!(carry, 0);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeated_squaring_gives_fibonacci_numbers() {
+        let mut matrix = Matrix { rows: 2, columns: 2, bits: 1, stride: 1, limbs: vec![1, 1, 1, 0] };
+        let (mut index, mut current, mut next) = (0, BigUint::ZERO, BigUint::from(1u8));
+        for squarings in 1..=15 {
+            matrix = matrix.times(&matrix);
+            while index < 1 << squarings {
+                (index, current, next) = (index + 1, next.clone(), current + next);
+            }
+            assert_eq!((matrix.number(0), matrix.number(1)), (next.clone(), current.clone()));
+        }
+    }
+}
