@@ -13,7 +13,7 @@ mod tests;
 use std::io::{self, Write};
 
 use crate::counter::Counter;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind};
 use crate::program::{Atom, Program};
 use crate::settings::OptMode;
 use crate::theory::{Lit, Meaning, Support, Theory, complete};
@@ -60,7 +60,7 @@ impl Counter {
     /// # Errors
     /// If the program has a head cycle, has costs that [`Counter::opt_mode`] does not ignore, or asks for a weighted or
     /// projected count; or if the run is cancelled.
-    pub fn translate(&self, program: &Program, target: Target) -> std::result::Result<Translation, Error> {
+    pub fn translate(&self, program: &Program, target: Target) -> Result<Translation, Error> {
         let control = &self.settings.control;
         if !program.costs.is_empty() && self.settings.opt_mode != OptMode::Ignore {
             return Err(refusal(
