@@ -1,0 +1,153 @@
+"""How to call each solver, and how to read its answer. Counts stay decimal text throughout."""
+
+import importlib.metadata
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from . import HarnessError
+from .instances import Prepared
+from .process import Finished, Limits
+
+ALGORITHMS = {"count-as": "auto", "count-as-prim": "prim", "count-as-inc": "inc", "count-as-cdnl": "cdnl"}
+PACKAGES = {"clingo-bb": "clingo", "clingo-usc": "clingo", "ganak": "pyganak", "d4": "d4solver", "aspmc": "aspmc"}
+NAMES = [*ALGORITHMS, *PACKAGES]
+LIMIT_REACHED = 75
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    count: str = ""
+    optimum: str = ""
+    width: int | None = None
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    version: str
+    # Returns None for an instance that the solver is not made for.
+    command: Callable[[Prepared, Limits], list[str] | None]
+    answer: Callable[[Finished], Answer]
+
+
+def count_as_command(algorithm: str, instance: Prepared, limits: Limits) -> list[str]:
+    options = ["--json", f"--algorithm={algorithm}", f"--memory-limit={limits.mib:.0f}M"]
+    return [executable(instance.count_as), *options, str(instance.ground)]
+
+
+def count_as_answer(run: Finished) -> Answer:
+    if run.code != 0:
+        return Answer("memout" if run.code == LIMIT_REACHED else "error")
+    result = json.loads(run.out)
+    return Answer("solved", result["count"], " ".join(map(str, result["optimum"] or [])), result["width"])
+
+
+def clingo_command(strategy: str, instance: Prepared, _: Limits) -> list[str] | None:
+    if strategy == "usc" and not instance.has_costs:
+        return None
+    options = ["--mode=clasp", "0", "--quiet=2", "--outf=2", "--opt-mode=optN", f"--opt-strategy={strategy}"]
+    return [sys.executable, "-m", "clingo", *options, str(instance.ground)]
+
+
+def clingo_answer(run: Finished) -> Answer:
+    models = json.loads(run.out)["Models"]
+    if models["More"] != "no":
+        return Answer("error")
+    # Number also counts the models on the way to the optimum.
+    return Answer("solved", str(models.get("Optimal", models["Number"])), " ".join(map(str, models.get("Costs", []))))
+
+
+def cnf_command(solver: str, instance: Prepared, _: Limits) -> list[str] | None:
+    script = Path(__file__).with_name("count_cnf.py")
+    return [sys.executable, str(script), solver, str(instance.cnf)] if instance.cnf else None
+
+
+def aspmc_command(instance: Prepared, _: Limits) -> list[str] | None:
+    # It grounds by itself, and has neither costs nor head cycles, which is also when there is no CNF.
+    if instance.sources is None or instance.cnf is None:
+        return None
+    return [sys.executable, "-m", "aspmc.main", "--count", *map(str, instance.sources)]
+
+
+def aspmc_answer(run: Finished) -> Answer:
+    if "UnsupportedException" in run.err:
+        return Answer("unsupported")
+    found = re.search(r"overall weight of the program is (\d+)$", run.out + run.err, re.MULTILINE)
+    return Answer("solved", found[1]) if found else Answer("error")
+
+
+def template_command(words: list[str], instance: Prepared, _: Limits) -> list[str] | None:
+    if any("{cnf}" in word for word in words) and instance.cnf is None:
+        return None
+    return [re.sub(r"\{(cnf|ground)\}", lambda field: str(getattr(instance, field[1])), word) for word in words]
+
+
+def printed_answer(run: Finished) -> Answer:
+    """The count in the competition's format, or a last line that is a number."""
+    found = re.search(r"^(?:c s exact \w+ int|s mc) (\d+)\s*$", run.out, re.MULTILINE)
+    found = found or re.search(r"^(\d+)\s*\Z", run.out, re.MULTILINE)
+    # SAT solvers end with 10 or 20.
+    return Answer("solved", found[1].lstrip("0") or "0") if found and run.code in (0, 10, 20) else Answer("error")
+
+
+def executable(name: str) -> str:
+    """An absolute path, because solvers run in a temporary folder."""
+    path = shutil.which(name)
+    if path is None:
+        raise HarnessError(f"cannot find the command {name}")
+    return os.path.abspath(path)
+
+
+def built_in(name: str, count_as: str) -> Solver | None:
+    """None if the solver is not installed."""
+    if name in ALGORITHMS:
+        banner = subprocess.run([executable(count_as), "--version"], capture_output=True, text=True, check=False)
+        version = banner.stdout.strip().removeprefix("count-as ")
+        return Solver(name, version, partial(count_as_command, ALGORITHMS[name]), count_as_answer)
+    if name not in PACKAGES:
+        raise HarnessError(f"there is no solver {name}; choose from {', '.join(NAMES)}, or add it with --peer")
+    try:
+        version = importlib.metadata.version(PACKAGES[name])
+    except importlib.metadata.PackageNotFoundError:
+        return None
+    if name == "aspmc":
+        return Solver(name, version, aspmc_command, aspmc_answer)
+    if PACKAGES[name] == "clingo":
+        return Solver(name, version, partial(clingo_command, name.removeprefix("clingo-")), clingo_answer)
+    return Solver(name, f"{PACKAGES[name]} {version}", partial(cnf_command, name), printed_answer)
+
+
+def from_template(definition: str) -> Solver:
+    name, _, template = definition.partition("=")
+    try:
+        words = shlex.split(template)
+    except ValueError as error:
+        raise HarnessError(f"--peer {definition}: {error}") from error
+    if not name or not ("{cnf}" in template or "{ground}" in template):
+        raise HarnessError(f"--peer {definition}: expected NAME=COMMAND, with {{ground}} or {{cnf}} in the command")
+    return Solver(name, template, partial(template_command, [executable(words[0]), *words[1:]]), printed_answer)
+
+
+def choose(count_as: str, names: str | None, templates: list[str]) -> list[Solver]:
+    chosen = []
+    for name in NAMES if names is None else filter(None, names.split(",")):
+        if solver := built_in(name, count_as):
+            chosen.append(solver)
+        elif names is None:
+            print(f"skipping {name}, which scripts/install-peers installs", file=sys.stderr)
+        else:
+            raise HarnessError(f"{name} is not installed; run scripts/install-peers")
+    chosen += map(from_template, templates)
+    if len({solver.name for solver in chosen}) < len(chosen):
+        raise HarnessError("two solvers have the same name")
+    return chosen

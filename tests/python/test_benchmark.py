@@ -1,0 +1,99 @@
+"""The benchmark harness, run as users run it."""
+
+import bz2
+import csv
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from benchmark import results
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def bench(count_as, tmp_path):
+    def call(*arguments, code=0):
+        env = os.environ | {"PYTHONPATH": str(ROOT / "scripts"), "COUNT_AS": count_as}
+        command = [sys.executable, "-m", "benchmark", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)
+        assert done.returncode == code, done.stderr
+        return done
+
+    (tmp_path / "free.cnf").write_text("p cnf 80 0\n")
+    return call
+
+
+def peer(name, code):
+    return f"--peer={name}={shlex.join([sys.executable, '-c', code])} {{cnf}}"
+
+
+def test_solvers_agree_on_the_generated_families_and_are_reported(bench, tmp_path):
+    for folder, seed in (("grids", 0), ("same", 0), ("other", 1)):
+        bench("generate", folder, "--columns", 6, "--seed", seed)
+    texts = {
+        name: [p.read_text() for p in sorted((tmp_path / name).glob("*/*"))] for name in ("grids", "same", "other")
+    }
+    assert texts["grids"] == texts["same"] != texts["other"]
+
+    bench("run", "grids", "-o", "runs.csv", "--solvers=count-as,clingo-bb,ganak")
+    rows = results.read(tmp_path / "runs.csv")
+    assert len(rows) == 12
+    assert all(int(row.count) > 0 for row in rows if row.solver != "ganak" or row.family in ("sat-tgrid", "asp-tgrid"))
+    assert "| clingo-bb |" in bench("report", "runs.csv", "-o", "report").stdout
+    assert all("qbf-tgrid" in (tmp_path / "report" / name).read_text() for name in ("cactus.svg", "width.svg"))
+
+
+def test_an_encoding_runs_on_a_folder_of_graphs(bench, tmp_path):
+    (tmp_path / "graphs").mkdir()
+    (tmp_path / "graphs/square.gr.bz2").write_bytes(bz2.compress(b"c\np tw 4 6\n1 2\n2 1\n2 3\n3 3\n3 4\n4 1\n"))
+    solvers = "--solvers=count-as,clingo-bb,clingo-usc,ganak"
+    bench("run", "graphs", "-e", ROOT / "encodings/vertex-cover.lp", "-o", "runs.csv", solvers)
+    answers = [
+        (row.family, row.instance, row.status, row.optimum, row.count) for row in results.read(tmp_path / "runs.csv")
+    ]
+    assert answers == [("vertex-cover", "square", "solved", "2", "2")] * 3 + [
+        ("vertex-cover", "square", "unsupported", "", "")
+    ]
+
+
+def test_a_run_resumes_after_a_line_that_was_cut_short(bench, tmp_path):
+    arguments = ("run", "free.cnf", "-o", "runs.csv", "--solvers=count-as,count-as-inc")
+    bench(*arguments)
+    whole = (tmp_path / "runs.csv").read_bytes()
+    (tmp_path / "runs.csv").write_bytes(whole[:-40])
+    assert len(bench(*arguments).stdout.splitlines()) == 1
+    assert [row.count for row in results.read(tmp_path / "runs.csv")] == [str(2**80)] * 2
+    assert "was run with 60 s" in bench(*arguments, "--time-limit=5", code=1).stderr
+    (tmp_path / "free.cnf").write_text("p cnf 81 0\n")
+    assert "has changed" in bench(*arguments, code=1).stderr
+
+
+def test_a_disagreement_fails_every_time(bench):
+    arguments = ("run", "free.cnf", "-o", "runs.csv", "--solvers=count-as", peer("wrong", "print(2**80 + 1)"))
+    for command in (arguments, arguments, ("report", "runs.csv", "-o", "report")):
+        assert "DISAGREEMENT" in bench(*command, code=1).stderr
+
+
+def test_limits_end_runs_and_cost_twice_the_time(bench, tmp_path):
+    peers = [peer("slow", "import time; time.sleep(60)"), peer("broken", "print(3); exit(1)")]
+    peers.append(peer("greedy", "import time; held = b'x' * 2**27; time.sleep(60)"))
+    bench("run", "free.cnf", "-o", "runs.csv", "--solvers=", "--time-limit=2", "--memory-limit=100", *peers)
+    assert [row.status for row in results.read(tmp_path / "runs.csv")] == ["timeout", "error", "memout"]
+    assert "| slow | 4.000 (0/1, 1) |" in bench("report", "runs.csv", "-o", "report").stdout
+
+
+def test_spreadsheets_see_names_and_counts_as_text(bench, tmp_path):
+    (tmp_path / "free.cnf").rename(tmp_path / '=SUM(1,"2").cnf')
+    bench("run", '=SUM(1,"2").cnf', "-o", "runs.csv", "--solvers=count-as")
+    [cells] = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+    assert (cells["instance"], cells["count"]) == ('\'=SUM(1,"2")', f"'{2**80}")
+    assert results.read(tmp_path / "runs.csv")[0].instance == '=SUM(1,"2")'
+
+
+def test_a_file_of_another_kind_is_left_alone(bench, tmp_path):
+    assert "not the header" in bench("run", "free.cnf", "-o", "free.cnf", code=1).stderr
+    assert (tmp_path / "free.cnf").read_text() == "p cnf 80 0\n"
