@@ -15,6 +15,7 @@ mod settings;
 mod simplify;
 mod structure;
 mod tables;
+mod termination;
 #[cfg(test)]
 mod testing;
 mod theory;
@@ -28,4 +29,5 @@ pub use error::{Error, ErrorKind};
 pub use input::{Graph, Input, Message, MessageKind, Sources, read_text};
 pub use program::Program;
 pub use settings::{Algorithm, OptMode};
+pub use termination::{ArgumentRank, Finding, FindingKind, Termination};
 pub use translate::{Target, Translation};

@@ -1,14 +1,20 @@
 //! Inputs in memory, and the way from there to one ground program.
 
+use std::time::Duration;
+
 use memchr::memmem;
 
 use super::format::{self, Format};
 use super::graph::{self, Graph};
 use super::grounder::{self, Job};
 use super::source::Source;
-use super::{Context, Settings, aspif, dimacs, smodels};
+use super::{Context, Message, Settings, aspif, dimacs, smodels};
 use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
+use crate::termination::{self, FindingKind, Termination, Text};
+
+/// After this time, the user is told of rules that may keep the grounder going for ever.
+const LONG_GROUNDING: Duration = Duration::from_secs(2);
 
 /// The inputs of a run, read into memory but not yet parsed or ground. [`Input::read`](super::Input::read) makes it.
 #[derive(Debug)]
@@ -24,6 +30,17 @@ impl Sources {
             [only] => self.graph_in(only),
             _ => Ok(None),
         }
+    }
+
+    /// Whether grounding is sure to end, if any input is in clingo's language. This needs no grounder.
+    pub fn termination(&self) -> Option<Termination> {
+        let texts = self.programs().map(|source| Text {
+            name: &source.name,
+            content: &source.text,
+            path: source.path.as_deref(),
+        });
+        let texts: Vec<_> = texts.collect();
+        (!texts.is_empty()).then(|| termination::check(&texts, &self.settings.constants))
     }
 
     /// The ground program, for which the grounder is run if need be.
@@ -42,6 +59,10 @@ impl Sources {
         Ok(program)
     }
 
+    fn programs(&self) -> impl Iterator<Item = &Source> {
+        self.sources.iter().filter(|source| source.format == Format::Text)
+    }
+
     fn context<'a>(&'a self, name: &'a str) -> Context<'a> {
         Context { name, settings: &self.settings }
     }
@@ -57,7 +78,7 @@ impl Sources {
 
     /// Whether a program mentions `weight/3`, or includes a file that might.
     fn may_read_weights(&self) -> bool {
-        self.sources.iter().filter(|source| source.format == Format::Text).any(|source| {
+        self.programs().any(|source| {
             let is_applied = |at: usize| matches!(source.text[at + 6..].trim_ascii_start(), [b'(' | b'/', ..]);
             memmem::find_iter(&source.text, "weight").any(is_applied)
                 || memmem::find(&source.text, b"#include").is_some()
@@ -77,7 +98,7 @@ impl Sources {
                 job.add_source(source);
             }
         }
-        if self.sources.iter().all(|source| source.format != Format::Text) {
+        if self.programs().next().is_none() {
             let message = "a graph alone has nothing to count; add an encoding, or name one with --problem";
             return Err(Error::new(ErrorKind::Usage, message));
         }
@@ -85,12 +106,25 @@ impl Sources {
             return Ok(Program::default());
         }
 
-        self.settings.control.begin("grounding", 0);
-        let output = grounder::ground(&job, &self.settings, &mut |_| {})?;
-        let programs = self.sources.iter().filter(|source| source.format == Format::Text);
-        let name = format!("<grounding of {}>", programs.map(|source| &*source.name).collect::<Vec<_>>().join(", "));
+        let output = self.run_grounder(&job)?;
+        let name =
+            format!("<grounding of {}>", self.programs().map(|source| &*source.name).collect::<Vec<_>>().join(", "));
         let format = format::detect(&output, "").unwrap_or(Format::Aspif);
         read_ground(&output, format, self.context(&name)).map_err(|error| error.in_file(&name))
+    }
+
+    fn run_grounder(&self, job: &Job) -> Result<Vec<u8>> {
+        self.settings.control.begin("grounding", 0);
+        let mut explanation = Some(|| {
+            let findings = self.termination().into_iter().flat_map(|termination| termination.findings);
+            for finding in findings.filter(|finding| finding.kind == FindingKind::Grows) {
+                self.settings.tell(&Message::warning(finding.to_string()));
+            }
+        });
+        let mut explain_if = |due: bool| explanation.take_if(|_| due).into_iter().for_each(|explain| explain());
+        let output = grounder::ground(job, &self.settings, &mut |elapsed| explain_if(elapsed >= LONG_GROUNDING));
+        explain_if(output.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit));
+        output
     }
 }
 

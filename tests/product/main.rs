@@ -8,3 +8,4 @@ mod grounder;
 mod known_answers;
 mod limits;
 mod support;
+mod termination;

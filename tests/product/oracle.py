@@ -10,7 +10,7 @@ import clingo
 
 def ground(text, aspif=None):
     # Without equivalence preprocessing, clasp takes each rule as it is.
-    control = clingo.Control(["0", "--opt-mode=enum", "--eq=0", "--warn=none"])
+    control = clingo.Control(["0", "--opt-mode=optN", "--eq=0", "--warn=none"])
     if aspif:
         control.register_backend(clingo.BackendType.Aspif, str(aspif), replace=True)
     control.add(text)
@@ -19,11 +19,12 @@ def ground(text, aspif=None):
 
 
 def answer(text, scratch):
-    ground(text, scratch).solve()
-    with ground(text).solve(yield_=True) as handle:
-        costs = list({frozenset(model.symbols(atoms=True)): model.cost for model in handle}.values())
+    writer, solver = ground(text, scratch), ground(text)
+    writer.solve()
+    with solver.solve(yield_=True) as models:
+        costs = [model.cost for model in models if model.optimality_proven or not model.cost]
     optimum = min(costs, default=None)
-    return {"aspif": scratch.read_text(), "optimum": optimum or None, "count": str(costs.count(optimum))}
+    return {"aspif": scratch.read_text(), "optimum": optimum or None, "count": str(len(costs))}
 
 
 with tempfile.TemporaryDirectory() as folder:
