@@ -19,10 +19,11 @@ pub(crate) use literal::{Atom, Literal};
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     atom_count: u32,
-    kinds: Vec<(HeadKind, Option<i64>)>,
-    heads: Lists<Atom>,
-    bodies: Lists<Literal>,
-    weights: Lists<i64>,
+    entries: Vec<Entry>,
+    heads: Vec<Atom>,
+    bodies: Vec<Literal>,
+    /// For each weight body, its bound and then its weights.
+    sums: Vec<i64>,
     /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
     pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
     names: Names,
@@ -34,6 +35,15 @@ pub struct Program {
     pub(crate) formula: Option<Formula>,
     /// In the order of the atoms. An atom that is not listed weighs 1 either way.
     pub(crate) literal_weights: Vec<VariableWeights>,
+}
+
+/// Where the parts of a rule end. They start where those of the rule before it end.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    kind: HeadKind,
+    head_end: u32,
+    body_end: u32,
+    sum_end: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -86,7 +96,7 @@ impl Program {
 
     /// The number of ground rules.
     pub fn rule_count(&self) -> usize {
-        self.kinds.len()
+        self.entries.len()
     }
 
     pub(crate) fn new_atom(&mut self) -> Atom {
@@ -94,18 +104,31 @@ impl Program {
         Atom(self.atom_count - 1)
     }
 
+    #[inline]
     pub(crate) fn add_rule(&mut self, rule: Rule<'_>) {
         debug_assert!(rule.sum.is_none_or(|sum| sum.weights.len() == rule.body.len()));
-        self.kinds.push((rule.kind, rule.sum.map(|sum| sum.bound)));
-        self.heads.push(rule.head.iter().copied());
-        self.bodies.push(rule.body.iter().copied());
-        self.weights.push(rule.sum.map_or(&[][..], |sum| sum.weights).iter().copied());
+        self.heads.extend(rule.head.iter().copied());
+        self.bodies.extend(rule.body.iter().copied());
+        if let Some(sum) = rule.sum {
+            self.sums.push(sum.bound);
+            self.sums.extend_from_slice(sum.weights);
+        }
+        let end = |length: usize| u32::try_from(length).expect("the limit on input keeps a program within 32 bits");
+        let (head_end, body_end, sum_end) = (end(self.heads.len()), end(self.bodies.len()), end(self.sums.len()));
+        self.entries.push(Entry { kind: rule.kind, head_end, body_end, sum_end });
     }
 
+    #[inline]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
-        let (kind, bound) = self.kinds[index];
-        let sum = bound.map(|bound| WeightBody { bound, weights: &self.weights[index] });
-        Rule { kind, head: &self.heads[index], body: &self.bodies[index], sum }
+        let (entry, before) = (&self.entries[index], index.checked_sub(1).map(|before| &self.entries[before]));
+        let range = |end: fn(&Entry) -> u32| before.map_or(0, end) as usize..end(entry) as usize;
+        let sum = self.sums[range(|entry| entry.sum_end)].split_first();
+        Rule {
+            kind: entry.kind,
+            head: &self.heads[range(|entry| entry.head_end)],
+            body: &self.bodies[range(|entry| entry.body_end)],
+            sum: sum.map(|(&bound, weights)| WeightBody { bound, weights }),
+        }
     }
 
     pub(crate) fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
