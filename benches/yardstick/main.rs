@@ -72,7 +72,12 @@ fn compare(name: &str, graph: &Graph, problem: Problem) -> Result<(), Box<dyn Er
 }
 
 fn table_seconds(count: &Count) -> f64 {
-    count.stats().phases().filter(|(phase, _)| phase.contains("tables")).map(|(_, time)| time.as_secs_f64()).sum()
+    count
+        .stats()
+        .phases()
+        .filter(|(phase, _)| matches!(*phase, "tables" | "counting"))
+        .map(|(_, time)| time.as_secs_f64())
+        .sum()
 }
 
 fn fastest<T>(run: impl Fn() -> Result<(f64, T), count_as::Error>) -> Result<(f64, T), count_as::Error> {

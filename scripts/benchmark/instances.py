@@ -88,7 +88,7 @@ def kind_of(data: bytes) -> str:
 
 
 def facts(path: Path, graph: bytes) -> Iterator[str]:
-    """A PACE graph as count-as gives it to the grounder: each edge once, and no loops."""
+    """A PACE graph as count-as gives it to the grounder: each edge once, loops included."""
     edges = set()
     for number, line in enumerate(graph.decode(errors="replace").split("\n"), 1):
         match line.split():
@@ -98,7 +98,7 @@ def facts(path: Path, graph: bytes) -> Iterator[str]:
                 edges.add(tuple(sorted((int(u), int(v)))))
             case [first, *_] if not first.startswith("c"):
                 raise HarnessError(f"{path}:{number}: expected an edge")
-    yield from (f"edge({u},{v}).\n" for u, v in sorted(edges) if u != v)
+    yield from (f"edge({u},{v}).\n" for u, v in sorted(edges))
 
 
 class Prepared:

@@ -3,6 +3,7 @@
 //! Each subcommand is a file with its `Args`, which flatten the shared options, and a method `run`.
 
 mod count;
+mod decompose;
 mod failure;
 mod options;
 mod output;
@@ -34,6 +35,8 @@ struct Cli {
 enum Command {
     /// Count the (optimal) answer sets; this is the default
     Count(count::Args),
+    /// Write a tree decomposition of a program's graph, or of a graph file
+    Decompose(decompose::Args),
     /// Write the program as a CNF or SMT formula, for other counters and solvers
     Translate(translate::Args),
 }
@@ -42,6 +45,7 @@ pub fn main() -> ! {
     let cli = Cli::parse();
     match cli.command.unwrap_or(Command::Count(cli.count)) {
         Command::Count(args) => args.common.execute(|run| args.run(run)),
+        Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),
     }
 }

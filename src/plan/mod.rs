@@ -13,7 +13,7 @@ use crate::program::Program;
 use crate::settings::{Algorithm, OptMode, Settings};
 use crate::theory::Theory;
 use crate::value::Tally;
-pub(crate) use prepare::prepare;
+pub(crate) use prepare::{prepare, prepare_and_trace};
 pub(crate) use route::Route;
 
 pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {

@@ -14,6 +14,17 @@ pub(crate) fn prepare(
     settings: &Settings,
     stats: &mut Stats,
 ) -> Result<(Theory, Vec<Meaning>)> {
+    prepare_and_trace(program, kept, kept, settings, stats)
+}
+
+/// Like [`prepare`], but returns the meanings of the atoms of `traced`, which need not be kept.
+pub(crate) fn prepare_and_trace(
+    program: &Program,
+    kept: &[Atom],
+    traced: &[Atom],
+    settings: &Settings,
+    stats: &mut Stats,
+) -> Result<(Theory, Vec<Meaning>)> {
     settings.control.begin("simplifying", 0);
     let (theory, meanings) = stats.timed("simplifying", || -> Result<_> {
         let read = if settings.simplify { without_unread_rules(program, kept) } else { None };
@@ -21,11 +32,11 @@ pub(crate) fn prepare(
         if settings.opt_mode == OptMode::Ignore {
             theory.levels.clear();
         }
-        let meanings = kept.iter().map(|atom| atoms[atom.index()]);
+        let meanings = traced.iter().map(|atom| atoms[atom.index()]);
         if !settings.simplify {
             return Ok((theory, meanings.collect()));
         }
-        let vars: Vec<Var> = meanings.clone().filter_map(Meaning::lit).map(|lit| lit.var()).collect();
+        let vars: Vec<Var> = kept.iter().filter_map(|atom| atoms[atom.index()].lit()).map(|lit| lit.var()).collect();
         let (theory, later) = simplify(theory, &vars, &settings.control)?;
         Ok((theory, meanings.map(|meaning| meaning.then(&later)).collect()))
     })?;

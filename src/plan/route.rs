@@ -4,7 +4,8 @@ use decompositions::{Decomposition, Graph};
 
 use super::parts::Parts;
 use crate::count::Stats;
-use crate::error::{Error, ErrorKind, Result};
+use crate::decompose::read_checked;
+use crate::error::Result;
 use crate::memory::Memory;
 use crate::settings::Settings;
 use crate::structure::{FieldId, Network};
@@ -41,11 +42,7 @@ impl<'a> Route<'a> {
     /// The route by a decomposition in PACE format, which is checked.
     pub fn given(theory: &'a Theory, settings: &'a Settings, name: &str, text: &str) -> Result<Self> {
         let (network, graph) = Self::structure(theory, settings);
-        let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
-        let decomposition =
-            Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
-        let misfit = |violation| refusal(format!("not a decomposition of the program's graph: {violation}"));
-        decomposition.validate(&graph).map_err(misfit)?;
+        let decomposition = read_checked(&graph, name, text)?;
         Ok(Self { theory, settings, network, graph, decomposition, improvement: MOST_IMPROVEMENT })
     }
 

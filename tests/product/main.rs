@@ -2,6 +2,7 @@
 
 mod against_clingo;
 mod command_line;
+mod decompose;
 mod edge_lists;
 mod formats;
 mod grounder;

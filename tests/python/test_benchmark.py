@@ -55,7 +55,7 @@ def test_an_encoding_runs_on_a_folder_of_graphs(bench, tmp_path):
     answers = [
         (row.family, row.instance, row.status, row.optimum, row.count) for row in results.read(tmp_path / "runs.csv")
     ]
-    assert answers == [("vertex-cover", "square", "solved", "2", "2")] * 3 + [
+    assert answers == [("vertex-cover", "square", "solved", "2", "1")] * 3 + [
         ("vertex-cover", "square", "unsupported", "", "")
     ]
 
