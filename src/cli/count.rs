@@ -133,7 +133,7 @@ impl<'a> Figures<'a> {
     }
 
     fn show(&self, count: &Count, run: &Run) {
-        let row = |name: &str, value: String| run.note(format_args!("{name:<28}{value:>16}"));
+        let row = |name: &str, value: String| run.note(format_args!("{name:<36}{value:>14}"));
         row("algorithm", count.stats().algorithm().to_owned());
         row("width", count.stats().width().map_or("-".to_owned(), |width| width.to_string()));
         self.sizes.iter().for_each(|(name, size)| row(name, size.to_string()));

@@ -35,22 +35,29 @@ fn layouts_of_one_path_give_that_path() {
 #[test]
 fn a_first_row_is_a_header_only_with_evidence() {
     assert_eq!(edges("u,v\nv,w\n").unwrap(), "u-v v-w");
-    assert_eq!(edges("node1,node2\nnode3,node4\n").unwrap(), "node1-node2 node3-node4");
+    assert_eq!(edges("node1,node2\nnode2,node3\n").unwrap(), "node1-node2 node2-node3");
+    assert_eq!(edges("x1,x2\nx3,x4\n").unwrap(), "x1-x2 x3-x4");
+    assert_eq!(edges("start,end,5\n").unwrap(), "start-end");
+    assert_eq!(edges("u,v,weight\nu,w,1\n").unwrap(), "u-w");
     assert_eq!(edges("1,2\n3,4\n").unwrap(), "1-2 3-4");
     assert_eq!(edges("a,b,1\nc,d,2\n").unwrap(), "a-b c-d");
     assert_eq!(edges("links,rechts\n1,2\n").unwrap(), "1-2");
 }
 
 #[test]
-fn an_accent_is_one_letter_however_it_is_stored() {
+fn spellings_of_one_name_are_one_vertex() {
+    assert_eq!(edges("1,2.0\n2,3e0\n3,03\n").unwrap(), "1-2 2-3 3-03");
+    assert_eq!(edges("1e2,100\n100,a7\n").unwrap(), "1e2-100 100-a7");
     assert_eq!(edges("a,caf\u{e9}\ncafe\u{301},a\n").unwrap(), "a-caf\u{e9}");
 }
 
 #[test]
 fn ambiguous_and_damaged_lists_are_refused() {
-    let cases: [(&[u8], &str); 9] = [
+    let cases: [(&[u8], &str); 11] = [
         (b"von,nach\na,b\n", ":1: cannot tell whether `von,nach` is a header"),
         (b"source,sink\nsource,a\n", ":1: cannot tell whether"),
+        (b"node1,node2\nnode3,node4\n", ":1: cannot tell whether"),
+        (b"from,to\n", ": the edge list has a header, but no edge"),
         (b"a,b,c,d\n", ":1: cannot tell which of 4 columns"),
         (b"a,b,1\nb,c,d\n", ":2: expected a weight"),
         (b"from,to\n\na,b\n\nWashington, DC,a\n", ":5: 3 fields"),

@@ -33,23 +33,23 @@ impl Columns {
         let first = top.first().ok_or_else(|| Error::new(ErrorKind::Input, "the edge list is empty"))?;
         let titles =
             top.iter().take_while(|row| row.fields.iter().filter(|field| !field.is_empty()).count() == 1).count();
-        if let Some((header, ends)) = top.get(titles).and_then(|row| Some((row, named_ends(row)?))) {
-            let names = ends.map(|column| header.field(column));
-            let recurs = names_below(table, titles, ends).any(|name| names.iter().any(|own| same_kind(own, &name)));
-            if !recurs {
-                return Ok(Self::under(header, titles, ends, table));
+        match top.get(titles).and_then(|row| Some((row, named_ends(row)?))) {
+            Some((row, ends)) if is_header(row, ends, names_below(table, titles, ends))? => {
+                Ok(Self::under(row, titles, ends, table))
             }
-            if names.iter().all(|name| words(name).iter().any(|word| word.len() > 1 && is_role(word))) {
-                return Err(ambiguous(header, "its names are also vertices"));
-            }
+            _ => Self::by_position(first, table),
         }
+    }
+
+    /// Without usual column names, the ends come first and then the weight.
+    fn by_position(first: &Row, table: Table<'_>) -> Result<Self> {
         if first.fields.len() > 3 {
             let message = format!("cannot tell which of {} columns are the ends of an edge", first.fields.len());
             return Err(first.error(message + "; name them `source` and `target` in a header"));
         }
+        let count = first.fields.len().max(2);
         let plain =
-            Self { skipped_rows: 0, ends: [0, 1], weight: None, count: first.fields.len().max(2), unused: Vec::new() };
-        let plain = Self { weight: (plain.count == 3).then_some(2), ..plain };
+            Self { skipped_rows: 0, ends: [0, 1], weight: (count == 3).then_some(2), count, unused: Vec::new() };
         if let Some(row) = table.rows().skip(1).find(|row| row.fields.len() == 3 && !is_number(row.field(2))) {
             return Err(not_a_weight(&row));
         }
@@ -79,6 +79,24 @@ impl Columns {
         let unused =
             others.iter().filter(|&&column| Some(column) != weight).map(|&column| header.field(column).to_owned());
         Self { skipped_rows: titles + 1, ends, weight, count, unused: unused.collect() }
+    }
+}
+
+/// Whether `row`, which reads like a header, is one. Vertices may well be called `u` and `v`, or `node1` and `node2`.
+fn is_header(row: &Row, ends: [usize; 2], names_below: impl Iterator<Item = String>) -> Result<bool> {
+    if row.fields.iter().any(|field| is_number(field)) {
+        return Ok(false);
+    }
+    if row.fields.len() > 2 {
+        return Ok(true);
+    }
+    let own = ends.map(|column| row.field(column));
+    let alike: Vec<String> = names_below.filter(|name| own.iter().any(|own| same_kind(own, name))).collect();
+    let names_roles = own.iter().all(|name| words(name).iter().any(|word| word.len() > 1 && is_role(word)));
+    match alike.iter().any(|name| own.contains(&name.as_str())) {
+        _ if alike.is_empty() => Ok(true),
+        true if !names_roles => Ok(false),
+        _ => Err(ambiguous(row, "vertices have such names too")),
     }
 }
 
@@ -134,7 +152,7 @@ fn words(name: &str) -> Vec<String> {
     words
 }
 
-fn is_number(field: &str) -> bool {
+pub(super) fn is_number(field: &str) -> bool {
     field.bytes().any(|byte| byte.is_ascii_digit()) && field.replace(',', ".").parse::<f64>().is_ok()
 }
 

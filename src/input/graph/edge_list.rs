@@ -9,10 +9,10 @@ use num_traits::ToPrimitive;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Graph;
-use super::columns::Columns;
+use super::columns::{Columns, is_number};
 pub(in crate::input) use super::records::is_comment;
 use super::records::{Row, Table};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::Context;
 use crate::input::rational::parse_rational;
 use crate::input::scanner::quote;
@@ -20,11 +20,13 @@ use crate::input::scanner::quote;
 pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let table = Table::new(text)?;
     let columns = Columns::of(table)?;
-    let mut vertices = Vertices::default();
+    let rows = || table.rows().skip(columns.skipped_rows);
+    let numbered = rows().all(|row| columns.ends.iter().all(|&column| is_number(row.field(column))));
+    let mut vertices = Vertices { numbered, ..Vertices::default() };
     let mut edges = Vec::new();
     let mut indices = HashMap::new();
     let mut weights = columns.weight.map(|_| Ok(Vec::new()));
-    for row in table.rows().skip(columns.skipped_rows) {
+    for row in rows() {
         context.settings.control.check()?;
         if row.fields.len() > columns.count {
             let (found, expected) = (row.fields.len(), columns.count);
@@ -47,7 +49,7 @@ pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph>
         }
     }
     if edges.is_empty() {
-        context.warn("the edge list has a header, but no edge");
+        return Err(Error::new(ErrorKind::Input, "the edge list has a header, but no edge"));
     }
     if let Some(name) = columns.unused.first() {
         context.warn(format!("{} column(s) are not used, such as {}", columns.unused.len(), quote(name.as_bytes())));
@@ -63,6 +65,8 @@ struct Vertices {
     names: Vec<String>,
     /// By the form in which names that look the same are equal.
     numbers: HashMap<String, u32>,
+    /// Whether all names are numbers. Then `7.0`, as a spreadsheet may write it, is the vertex `7`.
+    numbered: bool,
 }
 
 impl Vertices {
@@ -77,6 +81,9 @@ impl Vertices {
                 row.error(format!("the name {name} holds a line break or a control character; is a quote left open?"))
             );
         }
+        let respelled = (self.numbered && name.contains(['.', 'e', 'E'])).then(|| parse_rational(name.as_bytes()).ok());
+        let whole = respelled.flatten().filter(|value| value.is_integer()).map(|value| value.to_string());
+        let name = whole.as_deref().unwrap_or(name);
         let key = if name.is_ascii() { name.to_owned() } else { name.replace('\u{a0}', " ").nfc().collect() };
         Ok(match self.numbers.entry(key) {
             Entry::Occupied(entry) => *entry.get(),

@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use super::{Message, Settings, compression, limits};
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory::Memory;
 use command::Candidate;
 pub(super) use job::Job;
 use process::Process;
@@ -79,6 +80,7 @@ fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: &mut dyn 
 
         let mut transcript = Transcript::default();
         let mut output = Vec::new();
+        let machine = Memory::new(None);
         let (start, mut next_tick) = (Instant::now(), TICK);
         let status = loop {
             let event = events.recv_timeout(TICK);
@@ -101,7 +103,9 @@ fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: &mut dyn 
             if start.elapsed() >= next_tick {
                 next_tick = start.elapsed() + TICK;
                 on_tick(start.elapsed());
-                if let Some(limit) = settings.memory_limit.filter(|&limit| process.resident_bytes() > Some(limit)) {
+                let used = process.resident_bytes().unwrap_or(0);
+                let default_limit = || (!machine.allows(used as usize)).then(|| machine.available() as u64);
+                if let Some(limit) = settings.memory_limit.or_else(default_limit).filter(|&limit| used > limit) {
                     return Err(limits::too_large("the grounder's memory", limit));
                 }
             }
