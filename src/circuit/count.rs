@@ -17,6 +17,11 @@ impl Circuit {
     /// `spare_rows` is how many rows of freed tables may be kept for reuse.
     pub fn count(&self, spare_rows: usize, pace: Pace<'_>) -> Result<BigUint> {
         let work = self.tree.work(self.gates.len() - 1) as u64;
+        // With this many small gates, even finding out how long the count is costs as much as counting.
+        if self.gates.len() > 50_000 && self.suits_long_numbers(self.gates.len() as u64) {
+            pace.control.begin("counting", work);
+            return self.count_with_long_numbers(pace);
+        }
         pace.control.begin("bounding the count", work);
         let bound = self.evaluate(&Magnitudes, &Spare::new(spare_rows), pace)?;
         if let Some(count) = bound.exact() {

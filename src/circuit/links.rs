@@ -1,5 +1,7 @@
 //! Which rows of its children make up each row of a join.
 
+use std::sync::Arc;
+
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -16,8 +18,8 @@ pub(crate) struct Link {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Links {
-    /// For each row, its pairs of children's rows.
-    Listed(Lists<(u32, u32)>),
+    /// For each row, its pairs of children's rows. Steps that recur share them.
+    Listed(Arc<Lists<(u32, u32)>>),
     Product(Box<Product>),
 }
 
@@ -45,7 +47,7 @@ fn by_row(links: impl Iterator<Item = Link> + Clone, rows: usize) -> Lists<(u32,
 
 impl Links {
     pub fn listed(links: impl Iterator<Item = Link> + Clone, rows: usize) -> Self {
-        Self::Listed(by_row(links, rows))
+        Self::Listed(by_row(links, rows).into())
     }
 
     pub fn rows(&self) -> usize {
@@ -65,7 +67,7 @@ impl Links {
     /// The memory that the links take.
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Listed(lists) => 8 * (lists.items().len() + lists.len()),
+            Self::Listed(lists) => (8 * (lists.items().len() + lists.len()) + 96) / Arc::strong_count(lists),
             Self::Product(product) => {
                 8 * (product.outer.items().len() + product.outer.len()) + 12 * product.inner.len()
             }

@@ -5,6 +5,7 @@
 //! applied to the long table itself.
 
 use num_bigint::BigUint;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Circuit, Gate, Links, Pace};
 use crate::error::Result;
@@ -15,7 +16,7 @@ const MOST_COLUMNS: usize = 64;
 
 /// The values of a table: the product of the factors, from the last to the first, which is a column.
 struct Chain {
-    factors: Vec<Matrix>,
+    factors: SmallVec<[Matrix; 1]>,
 }
 
 impl Circuit {
@@ -39,7 +40,7 @@ impl Circuit {
                 (Gate::Leaf(leaf), _) => {
                     let mut counts = vec![0; leaf.rows as usize];
                     leaf.entries.iter().for_each(|&(row, _)| counts[row as usize] += 1);
-                    Chain { factors: vec![Matrix::column(counts)] }
+                    Chain { factors: smallvec![Matrix::column(counts)] }
                 }
                 (Gate::Join(links), Some([left, right])) if left.bits() >= right.bits() => {
                     left.join(right, links, false, long_bits)
@@ -47,7 +48,7 @@ impl Circuit {
                 (Gate::Join(links), Some([left, right])) => right.join(left, links, true, long_bits),
                 (_, children) => {
                     let sum: BigUint = children.into_iter().flatten().map(|child| child.column().number(0)).sum();
-                    Chain { factors: vec![Matrix::from_number(&sum)] }
+                    Chain { factors: smallvec![Matrix::from_number(&sum)] }
                 }
             })
         };
@@ -80,9 +81,14 @@ impl Chain {
             self.factors.push(Matrix::identity(self.factors[self.factors.len() - 1].rows));
         }
         let last = self.factors.len() - 1;
-        let lists =
-            (0..links.rows()).map(|row| links.of(row).map(move |(a, b)| if is_right { (b, a) } else { (a, b) }));
-        self.factors[last] = self.factors[last].combine(&short, lists, links.len() as usize);
+        let (long, most) = (&self.factors[last], links.len() as usize);
+        let ordered = move |(a, b): (u32, u32)| if is_right { (b, a) } else { (a, b) };
+        self.factors[last] = match links {
+            Links::Listed(lists) => {
+                long.combine(&short, lists.iter().map(|list| list.iter().copied().map(ordered)), most)
+            }
+            _ => long.combine(&short, (0..links.rows()).map(|row| links.of(row).map(ordered)), most),
+        };
         self
     }
 
@@ -96,6 +102,9 @@ impl Chain {
 
     /// Multiplies neighbours of like length, as a binary counter carries. The column waits for less, as it is narrow.
     fn balance(&mut self) {
+        // The newest matrix shows which rows of the one before are dead ends, so it waits for its own successor.
+        let Some(newest) = self.factors.pop() else { return };
+        self.factors.last_mut().into_iter().for_each(|earlier| earlier.clear_rows_unread_by(&newest));
         while let [.., earlier, later] = &self.factors[..] {
             let lead = if self.factors.len() == 2 { 2 * later.rows as u64 } else { 1 };
             if 3 * later.bits * lead < 2 * earlier.bits {
@@ -105,5 +114,6 @@ impl Chain {
             self.factors.truncate(self.factors.len() - 2);
             self.factors.push(product);
         }
+        self.factors.push(newest);
     }
 }

@@ -11,6 +11,8 @@ mod long_numbers;
 mod tree;
 mod trim;
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use crate::theory::{Lit, Var};
@@ -25,11 +27,12 @@ pub(crate) struct Circuit {
     pub tree: Tree,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) enum Gate {
     Leaf(Leaf),
     Join(Links),
     /// One row: the disjoint union of the single rows of both children.
+    #[default]
     Union,
 }
 
@@ -40,18 +43,12 @@ pub(crate) struct Leaf {
     /// At most 64.
     pub vars: SmallVec<[Var; 4]>,
     /// For each partial model, its row, and the values of `vars` from the lowest bit up.
-    pub entries: Vec<(u32, u64)>,
+    pub entries: Arc<[(u32, u64)]>,
 }
 
 impl Leaf {
     pub fn lits(&self, values: u64) -> impl Iterator<Item = Lit> + Clone {
         self.vars.iter().enumerate().map(move |(bit, var)| var.with(values >> bit & 1 == 1))
-    }
-}
-
-impl Default for Gate {
-    fn default() -> Self {
-        Self::Leaf(Leaf::default())
     }
 }
 
@@ -76,11 +73,11 @@ impl Gate {
     /// The memory that the gate takes, with what a circuit and the allocator spend on it.
     pub fn bytes(&self) -> usize {
         let own = match self {
-            Self::Leaf(leaf) => 16 * leaf.entries.capacity(),
+            Self::Leaf(leaf) => (16 * leaf.entries.len() + 32) / Arc::strong_count(&leaf.entries),
             Self::Join(links) => links.bytes(),
             Self::Union => 0,
         };
-        own + 2 * size_of::<Self>() + 32
+        own + 2 * size_of::<Self>()
     }
 
     /// Moves each row `r` to `places[r]`, in a table of `rows` rows whose other rows are empty.
@@ -88,7 +85,7 @@ impl Gate {
         match self {
             Self::Leaf(leaf) => {
                 leaf.rows = rows as u32;
-                leaf.entries.iter_mut().for_each(|(row, _)| *row = places[*row as usize]);
+                leaf.entries = leaf.entries.iter().map(|&(row, values)| (places[row as usize], values)).collect();
             }
             Self::Join(links) => *links = links.spread(places, rows),
             Self::Union => unreachable!("tables make no unions"),
@@ -105,15 +102,15 @@ impl Circuit {
 
     /// The circuit of no model, or of the one that assigns nothing.
     pub fn constant(has_model: bool) -> Self {
-        Self::new(vec![Gate::Leaf(Leaf { rows: 1, vars: SmallVec::new(), entries: vec![(0, 0); has_model.into()] })])
+        Self::new(vec![Gate::Leaf(Leaf {
+            rows: 1,
+            vars: SmallVec::new(),
+            entries: vec![(0, 0); has_model.into()].into(),
+        })])
     }
 
     pub fn link_count(&self) -> u64 {
         self.gates.iter().map(Gate::work).sum()
-    }
-
-    pub fn largest_table(&self) -> usize {
-        self.gates.iter().map(Gate::rows).max().unwrap_or(0)
     }
 
     /// The most rows that are alive at once when one thread evaluates the gates in order.

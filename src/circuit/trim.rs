@@ -1,10 +1,14 @@
 //! Cuts a circuit down to its cheapest models, so that counting them touches only the rows on an optimal path.
 
+use smallvec::SmallVec;
+
 use super::{Circuit, Gate, Leaf, Links, Pace};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::theory::{Level, Lit};
 use crate::value::{Cost, MinPlus, Semiring};
+
+type Numbers = SmallVec<[u32; 16]>;
 
 impl Circuit {
     /// Keeps the models that are cheapest on `level`. Needs its variables labelled. `None` if there is no model, or more
@@ -17,44 +21,48 @@ impl Circuit {
     }
 
     /// Keeps the links on which `costs`, the values of all rows under `ring`, are reached. Every row of the result has a
-    /// model. `None` if the root has none, or more than `most_links` links would be left.
+    /// model. A gate for which it or a child has no costs must have only such links already. `None` if the root has none, or more than `most_links` links would be left.
     pub fn trim<C: Cost>(&self, ring: &MinPlus<'_, C>, mut costs: Vec<Vec<C>>, mut most_links: usize) -> Option<Self> {
         let root = self.gates.len() - 1;
-        if costs[root][0] == ring.zero() {
+        if costs[root].first() == Some(&ring.zero()) {
             return None;
         }
         let mut gates = Vec::with_capacity(self.gates.len());
         // Each gate with the rows that stay, in their new order. Right children come first: the reverse of post-order.
-        let mut pending = vec![(root, vec![0u32])];
+        let mut pending = vec![(root, Numbers::from_elem(0, 1))];
         while let Some((index, rows)) = pending.pop() {
             let own = std::mem::take(&mut costs[index]);
             match (&self.gates[index], self.tree.children(index)) {
                 (Gate::Leaf(leaf), _) => {
-                    let mut numbers = vec![None; own.len()];
+                    let mut numbers: SmallVec<[Option<u32>; 32]> = SmallVec::from_elem(None, leaf.rows as usize);
                     rows.iter().zip(0..).for_each(|(&row, number)| numbers[row as usize] = Some(number));
-                    let tight =
-                        leaf.entries.iter().filter(|&&(row, bits)| ring.single(leaf.lits(bits)) == own[row as usize]);
-                    let entries = tight.filter_map(|&(row, bits)| Some((numbers[row as usize]?, bits))).collect();
+                    let is_tight =
+                        |&(row, bits): &(u32, u64)| own.is_empty() || ring.single(leaf.lits(bits)) == own[row as usize];
+                    let tight = leaf.entries.iter().copied().filter(is_tight);
+                    let entries: SmallVec<[_; 32]> =
+                        tight.filter_map(|(row, bits)| Some((numbers[row as usize]?, bits))).collect();
+                    let entries = entries[..].into();
                     gates.push(Gate::Leaf(Leaf { rows: rows.len() as u32, vars: leaf.vars.clone(), entries }));
                 }
                 (Gate::Join(links), Some([left, right])) => {
-                    let [mut lefts, mut rights] = [left, right].map(|child| Renumbering::new(costs[child].len()));
-                    let mut lists = Lists::default();
+                    let [mut lefts, mut rights] = [left, right].map(|child| Renumbering::new(self.gates[child].rows()));
+                    let is_tight = own.is_empty() || costs[left].is_empty() || costs[right].is_empty();
+                    let mut lists = Lists::with_capacity(rows.len(), 2 * rows.len());
                     for &row in &rows {
                         let cost =
                             |&(a, b): &(u32, u32)| costs[left][a as usize].saturating_add(costs[right][b as usize]);
-                        let tight = links.of(row as usize).filter(|pair| cost(pair) == own[row as usize]);
+                        let tight = links.of(row as usize).filter(|pair| is_tight || cost(pair) == own[row as usize]);
                         lists.push(tight.map(|(a, b)| (lefts.number(a), rights.number(b))));
                         most_links.checked_sub(lists.items().len())?;
                     }
                     most_links -= lists.items().len();
-                    gates.push(Gate::Join(Links::Listed(lists)));
+                    gates.push(Gate::Join(Links::Listed(lists.into())));
                     pending.extend([(left, lefts.rows), (right, rights.rows)]);
                 }
                 (_, children) => {
                     let tight = children.into_iter().flatten().filter(|&child| costs[child][0] == own[0]);
                     gates.extend((tight.clone().count() == 2).then_some(Gate::Union));
-                    pending.extend(tight.map(|child| (child, vec![0])));
+                    pending.extend(tight.map(|child| (child, Numbers::from_elem(0, 1))));
                 }
             }
         }
@@ -86,13 +94,13 @@ impl Circuit {
 /// Numbers rows in the order in which they are first asked for.
 struct Renumbering {
     /// One more than the number of each row, since untouched zeros cost no memory.
-    successors: Vec<u32>,
-    rows: Vec<u32>,
+    successors: Numbers,
+    rows: Numbers,
 }
 
 impl Renumbering {
     fn new(rows: usize) -> Self {
-        Self { successors: vec![0; rows], rows: Vec::new() }
+        Self { successors: Numbers::from_elem(0, rows), rows: Numbers::new() }
     }
 
     fn number(&mut self, row: u32) -> u32 {

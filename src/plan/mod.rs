@@ -33,24 +33,31 @@ pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
 /// Runs `work` on a pool with the number of threads that the settings ask for.
 pub(crate) fn on_threads<T: Send>(settings: &Settings, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     if settings.threads == 0 {
-        return rayon::scope(|_| work());
+        // The global pool starts with the first parallel step, and small programs have none.
+        return work();
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build();
     pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))?.install(work)
 }
 
+/// The route by the given decomposition, or else by min-fill.
+fn first_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Result<Route<'a>> {
+    match &settings.decomposition {
+        Some((name, text)) => Route::given(theory, settings, name, text),
+        None => Route::new(theory, settings),
+    }
+}
+
 /// The route that the settings ask for: by the given decomposition, or by as good a one as the tables deserve.
 pub(crate) fn best_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Result<Route<'a>> {
-    if let Some((name, text)) = &settings.decomposition {
-        return Route::given(theory, settings, name, text);
-    }
-    let mut route = Route::new(theory, settings)?;
+    let mut route = first_route(theory, settings)?;
     route.refine(u64::MAX)?;
     Ok(route)
 }
 
 fn by_tables(theory: &Theory, settings: &Settings, stats: &mut Stats) -> Result<Tally> {
-    let route = stats.timed("decomposing", || best_route(theory, settings))?;
+    let mut route = stats.timed("decomposing", || first_route(theory, settings))?;
+    let tally = route.persist(stats)?;
     stats.width = Some(route.width());
     stats.algorithm = match settings.algorithm {
         Algorithm::Prim => "prim",
@@ -58,5 +65,5 @@ fn by_tables(theory: &Theory, settings: &Settings, stats: &mut Stats) -> Result<
         _ => "mixed",
     };
     let too_wide = || format!("the tables do not fit: the decomposition has width {}", route.width());
-    route.tally(u64::MAX, stats)?.ok_or_else(|| Error::new(ErrorKind::Limit, too_wide()))
+    tally.ok_or_else(|| Error::new(ErrorKind::Limit, too_wide()))
 }

@@ -93,10 +93,9 @@ impl<'a> Parts<'a> {
                 self.cheapest(engine.run()?, &levels[packed..], levels.len() > 0 && prices.is_empty())
             });
             let outcome = circuit.and_then(|circuit| {
-                let (rows, links) = (circuit.largest_table() as u64, circuit.link_count());
+                let links = circuit.link_count();
                 consume(circuit, stats)?;
-                *stats.size("rows in the largest counted table") =
-                    rows.max(*stats.size("rows in the largest counted table"));
+                *stats.size("rows in the largest table") = self.budget.largest_table() as u64;
                 *stats.size("links counted") += links;
                 *stats.size("parts") += 1;
                 Ok(())
@@ -132,7 +131,7 @@ impl<'a> Parts<'a> {
         let peak = circuit.peak_rows() * Circuit::ROW_BYTES;
         self.budget.spend(circuit.link_count() * 4, peak)?;
         // Each thread may be at its own peak, and as much again is worth keeping for reuse.
-        let threads = rayon::current_num_threads().min(8);
+        let threads = if peak < 1 << 20 { 1 } else { rayon::current_num_threads().min(8) };
         let room = self.budget.room(peak.saturating_mul(threads + 1));
         let forks = room >= peak.saturating_mul(threads);
         let spare = (room - room.min(if forks { peak * threads } else { peak })) / Circuit::ROW_BYTES;

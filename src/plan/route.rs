@@ -17,7 +17,11 @@ use crate::value::Tally;
 const LONGEST_CLIQUE: usize = 4;
 /// Efforts are counted work, in units of about a nanosecond of one core.
 const FIRST_IMPROVEMENT: u64 = 1_000_000;
-const MOST_IMPROVEMENT: u64 = 30_000_000_000;
+const MOST_IMPROVEMENT: u64 = 4_000_000_000;
+/// What the decomposition gets before the first try of tables whose size is hard to predict.
+const FIRST_TRIAL: u64 = 20_000_000;
+/// A lighter bag takes about the same time whatever its weight.
+const LIGHT_BAG: f32 = 8.5;
 
 pub(crate) struct Route<'a> {
     pub theory: &'a Theory,
@@ -59,11 +63,21 @@ impl<'a> Route<'a> {
 
     /// The effort that the tables take if every combination of states has a row. Sparse tables take far less.
     pub fn work(&self) -> f64 {
+        self.decomposition.work(&self.graph) * self.row_effort()
+    }
+
+    fn row_effort(&self) -> f64 {
         let is_optimising = self.theory.levels.iter().any(|level| !level.terms.is_empty());
+        if !self.theory.nodes.is_empty() {
+            return 8.0;
+        }
         // A count has at most a bit for each variable, and each pass with residues finds about 500 of them.
         let passes = if is_optimising { 0.0 } else { 2.0 + (self.theory.var_count as f64 / 700.0).min(32.0) };
-        let row = if self.theory.nodes.is_empty() { 2.0 } else { 4.0 };
-        self.decomposition.work(&self.graph) * (row + 2.0 * passes)
+        4.0 + 2.0 * passes
+    }
+
+    fn bag_weight(&self, bag: &[u32]) -> f32 {
+        bag.iter().map(|&vertex| self.graph.weight(vertex)).sum()
     }
 
     /// Spends `effort` on finding a decomposition of less work.
@@ -78,10 +92,12 @@ impl<'a> Route<'a> {
 
     /// Improves the decomposition in rounds, while the effort stays in proportion to [`Route::work`] and under `most`.
     pub fn refine(&mut self, most: u64) -> Result<()> {
-        // Each bag costs something however the graph is decomposed, and so does a look at it.
-        let unavoidable = 2000.0 * self.graph.vertex_count() as f64;
         loop {
-            let allowed = (((self.work() - unavoidable) / 2.0) as u64).min(most).min(MOST_IMPROVEMENT);
+            let heavy = self.decomposition.bags().map(|bag| self.bag_weight(bag)).filter(|&weight| weight > LIGHT_BAG);
+            let avoidable = heavy.map(|weight| f64::from(weight).exp2()).sum::<f64>() * self.row_effort();
+            // Each round starts with a look at the whole graph.
+            let allowed =
+                ((avoidable / 2.0 - 300.0 * self.graph.vertex_count() as f64) as u64).min(most).min(MOST_IMPROVEMENT);
             let effort = allowed.saturating_sub(self.improvement).min(3 * self.improvement.max(FIRST_IMPROVEMENT));
             if effort < FIRST_IMPROVEMENT.max(self.improvement / 2) {
                 return Ok(());
@@ -92,7 +108,7 @@ impl<'a> Route<'a> {
 
     /// Up to `count` variables, those that weigh most on the predicted tables first.
     pub fn widest_vars(&self, count: usize) -> Vec<Var> {
-        let weight = |bag: &[u32]| f64::from(bag.iter().map(|&vertex| self.graph.weight(vertex)).sum::<f32>());
+        let weight = |bag: &[u32]| f64::from(self.bag_weight(bag));
         let heaviest = self.decomposition.bags().map(weight).fold(0.0, f64::max);
         let mut scores = vec![0.0; self.graph.vertex_count()];
         for bag in self.decomposition.bags() {
@@ -105,11 +121,31 @@ impl<'a> Route<'a> {
         fields.into_iter().flat_map(|field| self.network.vars_of(field)).take(count).collect()
     }
 
+    /// Like [`Route::tally`] with no bound on the effort, on as good a decomposition as the tables prove to need.
+    ///
+    /// Exclusions and cycles leave far fewer rows than predicted, so such tables are tried before much is spent on them.
+    pub fn persist(&mut self, stats: &mut Stats) -> Result<Option<Tally>> {
+        let may_be_sparse = !self.theory.nodes.is_empty() || self.network.counters.iter().any(|c| c.high.is_some());
+        let mut most = if may_be_sparse { FIRST_TRIAL } else { MOST_IMPROVEMENT };
+        loop {
+            stats.timed("decomposing", || self.refine(most))?;
+            let is_last = most >= MOST_IMPROVEMENT || self.work() < 32.0 * most as f64;
+            let tally = self.tally(if is_last { u64::MAX } else { 32 * most }, stats)?;
+            if tally.is_some() || is_last {
+                return Ok(tally);
+            }
+            most *= 16;
+        }
+    }
+
     /// The optimum and the count, or `None` if the tables take more than `effort`, or do not fit in rows or in memory.
     pub fn tally(&self, effort: u64, stats: &mut Stats) -> Result<Option<Tally>> {
         let memory = Memory::new(self.settings.memory_limit);
         let budget = Budget::new(effort, &memory, &self.settings.control);
-        match Parts::new(self, &budget).and_then(|parts| parts.tally(stats)) {
+        let outcome = stats.timed("tables", || Parts::new(self, &budget)).and_then(|parts| parts.tally(stats));
+        *stats.size("predicted effort of the tables") = self.work() as u64;
+        *stats.size("effort of the tables") += budget.spent();
+        match outcome {
             Ok(tally) => Ok(Some(tally)),
             Err(Stop::Refuted) => Ok(Some(Tally::default())),
             Err(Stop::Width | Stop::Effort | Stop::Memory) => Ok(None),

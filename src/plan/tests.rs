@@ -7,7 +7,7 @@ use super::*;
 use crate::memory::Memory;
 use crate::program::Program;
 use crate::tables::{Budget, Stop};
-use crate::testing::{answer_sets, for_random_programs, parse, tally};
+use crate::testing::{answer_sets, for_random_programs, models, parse, tally};
 
 const TABLES: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Prim, Algorithm::Inc];
 
@@ -75,6 +75,47 @@ fn parts_share_out_the_models_and_every_arithmetic_counts_them() {
             }
         });
     });
+}
+
+/// Subgraphs in which all or some vertices are reached from the first, with bounds on the arcs into and out of each.
+#[test]
+fn bounded_degrees_seal_nodes_rightly() {
+    let mut sealed = 0;
+    for seed in 0..800 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let size = rng.u8(3..6);
+        let mut arcs: Vec<(u8, u8)> =
+            (0..size).flat_map(|u| (0..size).map(move |v| (u, v))).filter(|(u, v)| u != v).collect();
+        rng.shuffle(&mut arcs);
+        arcs.truncate(12);
+        let vertex = |number: u8| char::from(b'a' + number);
+        let mut text = String::new();
+        for (&(u, v), arc) in arcs.iter().zip((size..).map(vertex)) {
+            let from = if u == 0 { String::new() } else { format!(", {}", vertex(u)) };
+            text += &format!("{{{arc}}}. {} :- {arc}{from}. ", vertex(v));
+        }
+        let (bounds_out, reaches_all) = (rng.u8(..4) > 0, rng.bool());
+        for (number, is_out) in (0..size).flat_map(|number| [(number, false), (number, true)]) {
+            let ends = arcs.iter().zip(size..).filter(|&(&(u, v), _)| number == if is_out { u } else { v });
+            let ends: Vec<String> = ends.map(|(_, arc)| vertex(arc).to_string()).collect();
+            text += &format!(
+                ":- {} {{{}}}. ",
+                if (bounds_out || !is_out) && rng.u8(..8) > 0 { 2 } else { 9 },
+                ends.join(", ")
+            );
+            text += &format!(
+                ":- not {0}{1}. ",
+                vertex(number),
+                if reaches_all || rng.bool() { String::new() } else { format!(", {}", vertex(number)) }
+            );
+        }
+        let settings = Settings { seed: 3 * seed, stress: rng.bool(), ..Settings::default() };
+        let (theory, _) = prepare(&parse(&text), &[], &settings, &mut Stats::default()).unwrap();
+        let route = Route::new(&theory, &settings).unwrap();
+        sealed += route.network.seals.of_node.len();
+        assert_eq!(route.tally(u64::MAX, &mut Stats::default()).unwrap(), Some(tally(&models(&theory))), "{text}");
+    }
+    assert!(sealed > 300, "only {sealed} nodes had seals");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod checks;
 mod owners;
 mod ranges;
 mod rules;
+mod seals;
 
 use decompositions::Graph;
 use smallvec::SmallVec;
@@ -16,7 +17,7 @@ use crate::lists::Lists;
 use crate::settings::Algorithm;
 use crate::theory::{Lit, Theory, Var};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FieldId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +87,7 @@ pub(crate) struct Network {
     pub pieces: Vec<Piece>,
     /// The fields of each piece, sorted. None is empty.
     pub scopes: Lists<FieldId>,
+    pub seals: seals::Seals,
     pub vertex_count: usize,
     /// Set if some rule fails whatever the values.
     pub refuted: bool,
@@ -127,6 +129,7 @@ impl Network {
         for field in (0..touched.len() as u32).map(FieldId).filter(|field| !touched[field.index()]) {
             network.add_piece(Piece::Exists, network.with_truth(field));
         }
+        network.seals = seals::find(&network);
         network
     }
 

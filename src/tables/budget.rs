@@ -12,13 +12,21 @@ pub(crate) struct Budget<'a> {
     spent: AtomicU64,
     /// The bytes of the circuit so far.
     kept: AtomicUsize,
+    largest_table: AtomicUsize,
     memory: &'a Memory,
     control: &'a Control,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(effort: u64, memory: &'a Memory, control: &'a Control) -> Self {
-        Self { effort, spent: AtomicU64::new(0), kept: AtomicUsize::new(0), memory, control }
+        Self {
+            effort,
+            spent: AtomicU64::new(0),
+            kept: AtomicUsize::new(0),
+            largest_table: AtomicUsize::new(0),
+            memory,
+            control,
+        }
     }
 
     /// Charges `effort`, and checks that there is room for `bytes` beside the circuit.
@@ -43,6 +51,20 @@ impl<'a> Budget<'a> {
 
     pub(super) fn keep(&self, bytes: usize) {
         self.kept.fetch_add(bytes, Relaxed);
+    }
+
+    pub(super) fn note_table(&self, rows: usize) {
+        if rows > self.largest_table() {
+            self.largest_table.fetch_max(rows, Relaxed);
+        }
+    }
+
+    pub fn largest_table(&self) -> usize {
+        self.largest_table.load(Relaxed)
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
     }
 
     /// Notes that the circuit is gone.

@@ -45,8 +45,7 @@ pub(super) struct Plan {
 /// The vertices of a step, without states.
 pub(super) fn blank_axes(engine: &Engine<'_>, step: usize) -> Vec<Axis> {
     let (network, schedule) = (engine.network, engine.schedule);
-    let axis =
-        |&field| Axis { vertex: network.field(field).vertex, mask: schedule.mask(network, field), states: Vec::new() };
+    let axis = |&field| Axis { vertex: network.field(field).vertex, mask: schedule.mask(field), states: Vec::new() };
     let mut axes: Vec<Axis> = schedule.scopes[step].iter().map(axis).collect();
     axes.sort_by_key(|axis| std::cmp::Reverse(schedule.ranks[axis.vertex as usize]));
     axes.dedup_by(|later, first| {

@@ -8,7 +8,7 @@ use super::{Engine, Key, Rows, Slot, Stop, Table};
 use crate::circuit::Links;
 
 /// Smaller tables do not repay the planning of a dense join.
-const FEWEST_DENSE_ROWS: usize = 48;
+const FEWEST_DENSE_ROWS: usize = 65;
 /// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
 const DENSE_ADVANTAGE: f64 = 12.0;
 const HUGE_DENSE_ADVANTAGE: f64 = 100.0;
@@ -23,11 +23,12 @@ pub(super) fn join(
     transition: &Transition,
     tables: [Table; 2],
     slots: &mut [Slot],
+    is_plain: bool,
 ) -> Result<(Rows, Links), Stop> {
     let children = engine.schedule.tree.children(step).expect("a join has children");
     let places = children.map(|child| slots.len() + child - step - 1);
     let algebra = Algebra::new(engine, step, Some(children))?;
-    let is_large = engine.stress || tables.iter().any(|table| table.rows.len() >= FEWEST_DENSE_ROWS);
+    let is_large = !is_plain && (engine.stress || tables.iter().any(|table| table.rows.len() >= FEWEST_DENSE_ROWS));
     let mut nogoods = if is_large { nogoods_within(engine, step) } else { Vec::new() };
     let is_inside = |table: &Table, mask: Key| mask & !table.bits == 0;
     if is_large && matches!(algebra, Algebra::Tight) {
@@ -38,18 +39,16 @@ pub(super) fn join(
         }
     }
     nogoods.retain(|nogood| !tables.iter().any(|t| matches!(t.rows, Rows::Sparse(_)) && is_inside(t, nogood.0)));
-    let mut places = places.into_iter();
-    let operands = tables.map(|Table { rows, bits, .. }| {
-        let (table, costs) = match rows {
-            Rows::Dense(dense) => (dense.to_sparse(), dense.costs),
-            Rows::Sparse(table) => {
-                let costs = table.rows.iter().filter(|_| engine.has_prices()).map(|row| row.cost).collect();
-                (table, costs)
-            }
-        };
-        places.next().into_iter().zip([costs]).for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs));
-        Operand { table, bits }
-    });
+    let mut operand = |Table { rows, bits, .. }, place: usize| match rows {
+        Rows::Dense(dense) => {
+            let table = dense.to_sparse();
+            engine.keep_costs(&mut slots[place], dense.costs);
+            Operand { table, bits }
+        }
+        Rows::Sparse(table) => Operand { table, bits },
+    };
+    let [left, right] = tables;
+    let operands = [operand(left, places[0]), operand(right, places[1])];
     sparse::join(engine, transition, &algebra, &nogoods, operands).map(|(table, links)| (Rows::Sparse(table), links))
 }
 

@@ -14,17 +14,14 @@ use crate::theory::{Lit, Var};
 const BATCH: usize = 1 << 12;
 
 pub(super) fn fill(engine: &Engine<'_>, step: usize, transition: &Transition) -> Result<(Sparse, Leaf), Stop> {
-    let (network, schedule) = (engine.network, engine.schedule);
-    let scope = &schedule.scopes[step];
-    let at_home = scope.iter().filter(|field| schedule.homes[field.index()] as usize == step);
-    let vars: SmallVec<[Var; 4]> =
-        at_home.flat_map(|&field| network.vars_of(field)).filter(|&v| engine.is_labelled(v)).collect();
+    let vars = named_vars(engine, step);
     if vars.len() > 64 {
         return Err(Stop::Width);
     }
     let algebra = Algebra::new(engine, step, None)?;
     let keys = assignments(engine, step)?;
-    let mut leaf = Leaf { rows: 0, vars, entries: Vec::with_capacity(keys.len()) };
+    let mut entries = SmallVec::<[(u32, u64, u32); 16]>::new();
+    let keeps_values = transition.values & !transition.staying == 0;
     let mut rows = RowSet::new(algebra.stride());
     let (mut clauses, mut words) = (Vec::new(), Vec::new());
     for (position, &values) in keys.iter().enumerate() {
@@ -36,44 +33,61 @@ pub(super) fn fill(engine: &Engine<'_>, step: usize, transition: &Transition) ->
             continue;
         };
         if algebra.leaf(&clauses, &mut words) {
-            let is_true = |var: &Var| engine.holds(var.positive(), key);
-            let bits = leaf.vars.iter().rev().fold(0, |bits, var| bits << 1 | u64::from(is_true(var)));
-            let family = rows.intern(&words);
-            let row = rows.insert(key & transition.staying, family, engine.price(leaf.lits(bits)));
-            leaf.entries.extend(row.map(|row| (row, bits)));
+            let lits = vars.iter().map(|var| var.with(engine.holds(var.positive(), key)));
+            let bits = lits.clone().rev().fold(0, |bits, lit| bits << 1 | u64::from(lit.is_positive()));
+            let (key, family, cost) = (key & transition.staying, rows.intern(&words), engine.price(lits));
+            let row = if keeps_values { Some(rows.push(key, family, cost)) } else { rows.insert(key, family, cost) };
+            entries.extend(row.map(|row| (row, bits, cost)));
         }
     }
-    leaf.rows = rows.table.rows.len() as u32;
+    entries.retain(|&mut (row, _, cost)| cost == rows.table.rows[row as usize].cost);
+    let entries = entries.iter().map(|&(row, bits, _)| (row, bits)).collect();
+    let leaf = Leaf { rows: rows.table.rows.len() as u32, vars, entries };
     Ok((rows.table, leaf))
 }
 
+/// The labelled variables that are at home in a leaf.
+pub(super) fn named_vars(engine: &Engine<'_>, step: usize) -> SmallVec<[Var; 4]> {
+    let mut vars = SmallVec::new();
+    for &field in
+        engine.schedule.scopes[step].iter().filter(|field| engine.schedule.homes[field.index()] as usize == step)
+    {
+        engine.network.vars_of(field).filter(|&var| engine.is_labelled(var)).for_each(|var| vars.push(var));
+    }
+    vars
+}
+
 /// The values of the leaf's variables that satisfy its clauses. Each clause prunes as soon as its variables are in.
-fn assignments(engine: &Engine<'_>, step: usize) -> Result<SmallVec<[Key; 16]>, Stop> {
+fn assignments(engine: &Engine<'_>, step: usize) -> Result<Vec<Key>, Stop> {
     let (network, schedule) = (engine.network, engine.schedule);
-    let pieces = schedule.pieces[step].iter().map(|&piece| network.pieces[piece as usize]);
-    let mut nogoods: SmallVec<[(Key, Key); 8]> = pieces.filter_map(|piece| engine.nogood(piece)).collect();
-    let (mut keys, mut assigned) = (SmallVec::from_elem(0, 1), 0);
-    for &field in schedule.scopes[step].iter().filter(|&&field| network.field(field).kind.is_value()) {
-        let (mask, lowest) = (schedule.mask(network, field), 1 << schedule.slots[field.index()]);
-        let states: SmallVec<[Key; 4]> = match network.field(field).kind {
+    let mut nogoods = SmallVec::<[(Key, Key); 8]>::new();
+    for &piece in &schedule.pieces[step] {
+        engine.nogood(network.pieces[piece as usize]).into_iter().for_each(|nogood| nogoods.push(nogood));
+    }
+    let fixed = engine.fixed.iter().filter(|&&lit| schedule.scopes[step].contains(&network.field_of(lit)));
+    fixed.for_each(|&lit| nogoods.push(engine.pattern([!lit].into_iter())));
+    let (mut keys, mut assigned) = (Vec::with_capacity(16), 0);
+    keys.push(0);
+    for &field in &schedule.scopes[step] {
+        let (mask, known) = (schedule.mask(field), keys.len());
+        if known >= BATCH {
+            engine.budget.spend(8 * known as u64, known * 96 * (mask.count_ones() as usize + 1))?;
+        }
+        match network.field(field).kind {
+            FieldKind::Bit(_) => (0..known).for_each(|index| keys.push(keys[index] | mask)),
             FieldKind::OneOf(group) => {
                 let lits = &network.groups[group as usize];
                 let (_, all_false) = engine.pattern(lits.iter().map(|&lit| !lit));
-                (0..lits.len()).map(|bit| all_false ^ lowest << bit).collect()
+                keys = keys
+                    .iter()
+                    .flat_map(|key| lits.iter().map(move |lit| key | all_false ^ engine.bit(lit.var())))
+                    .collect();
             }
-            _ => SmallVec::from_slice(&[0, mask]),
-        };
-        if keys.len() >= BATCH {
-            engine.budget.spend(8 * keys.len() as u64, (keys.len() * states.len()).saturating_mul(96))?;
+            _ => continue,
         }
-        let fixed = engine.fixed.iter().copied().filter(|&lit| network.field_of(lit) == field);
-        nogoods.extend(fixed.map(|lit| engine.pattern([!lit].into_iter())));
         assigned |= mask;
-        let is_due = |nogood: &&(Key, Key)| nogood.0 & mask != 0 && nogood.0 & !assigned == 0;
-        let due: SmallVec<[(Key, Key); 8]> = nogoods.iter().filter(is_due).copied().collect();
-        for key in std::mem::take(&mut keys) {
-            let extended = states.iter().map(|state| key | state);
-            keys.extend(extended.filter(|key| due.iter().all(|&(mask, bad)| key & mask != bad)));
+        for &(bits, bad) in nogoods.iter().filter(|nogood| nogood.0 & mask != 0 && nogood.0 & !assigned == 0) {
+            keys.retain(|key| key & bits != bad);
         }
     }
     Ok(keys)
@@ -100,7 +114,7 @@ fn apply_pieces(engine: &Engine<'_>, step: usize, mut key: Key, clauses: &mut Ve
             },
         }
     }
-    if !network.checks.is_empty() || !engine.theory.nodes.is_empty() {
+    if !engine.theory.nodes.is_empty() {
         let absent = schedule.scopes[step].iter().filter(|&&field| !is_true(engine, field, key));
         clauses.extend(absent.map(|&node| Clause { nodes: Some(SmallVec::from_elem((node, false), 1)), escape: None }));
     }
@@ -110,7 +124,7 @@ fn apply_pieces(engine: &Engine<'_>, step: usize, mut key: Key, clauses: &mut Ve
 fn add_term(engine: &Engine<'_>, key: Key, field: FieldId, lit: Lit, weight: u64, guard: Option<Lit>) -> Option<Key> {
     let FieldKind::Counter(index) = engine.network.field(field).kind else { unreachable!("terms add to counters") };
     let counter = engine.network.counters[index as usize];
-    let (mask, shift) = (engine.schedule.mask(engine.network, field), engine.schedule.slots[field.index()]);
+    let (mask, shift) = (engine.schedule.mask(field), engine.schedule.slots[field.index()]);
     let state = match guard {
         Some(guard) if !engine.holds(guard, key) => counter.low,
         _ => ((key & mask) >> shift) as u64 + if engine.holds(lit, key) { weight } else { 0 },

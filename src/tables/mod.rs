@@ -9,10 +9,13 @@ mod dense;
 mod families;
 mod join;
 mod leaf;
+mod memo;
 mod rows;
 mod schedule;
 mod sparse;
 mod states;
+
+use std::sync::Arc;
 
 use crate::circuit::{Circuit, Gate, Pace};
 use crate::error::Error;
@@ -21,6 +24,7 @@ use crate::theory::{Lit, Theory, Var};
 use crate::value::{MinPlus, Semiring};
 pub(crate) use budget::Budget;
 use dense::Dense;
+use memo::{Known, Memo};
 use rows::Sparse;
 pub(crate) use schedule::Schedule;
 use states::{Seen, Transition, see};
@@ -75,7 +79,23 @@ enum Rows {
     Dense(Dense),
 }
 
-/// What is kept of a step: its gate, and if there are prices, the costs of its rows.
+/// What a step hands to its parent.
+enum Handed {
+    Own(Table),
+    /// A remembered table, and what to add to its costs.
+    Known(Arc<Known>, u32),
+}
+
+impl Handed {
+    fn into_table(self) -> Table {
+        match self {
+            Self::Own(table) => table,
+            Self::Known(known, cost) => known.table_from(cost),
+        }
+    }
+}
+
+/// What is kept of a step: its gate and, if there are prices and it or its parent is dense, the costs of its rows.
 #[derive(Default)]
 struct Slot {
     gate: Gate,
@@ -97,30 +117,47 @@ impl Engine<'_> {
         let tree = &self.schedule.tree;
         self.pace.control.begin("filling tables", tree.work(tree.len() - 1) as u64);
         let mut slots: Vec<Slot> = std::iter::repeat_with(Slot::default).take(tree.len()).collect();
-        let root =
-            tree.fold(&mut slots, self.pace.fork_grain(), &|step, slots, children| self.visit(step, slots, children))?;
-        let (gates, mut costs): (Vec<Gate>, Vec<Vec<u32>>) =
-            slots.into_iter().map(|slot| (slot.gate, slot.costs)).unzip();
-        let circuit = Circuit::new(gates);
+        let memo = Memo::new(self);
+        let visit = |step: usize, slots: &mut [Slot], children: Option<[Handed; 2]>| {
+            self.pace.tick(step, tree.own_work(step))?;
+            let mut fill = |children: Option<[Handed; 2]>, is_plain: bool| {
+                self.fill(step, slots, children.map(|pair| pair.map(Handed::into_table)), is_plain)
+            };
+            let (handed, gate) = match &memo {
+                Some(memo) => memo.step(self, step, children, fill),
+                None => fill(children, false).map(|(table, gate)| (Handed::Own(table), gate)),
+            }?;
+            self.charge(step, &gate)?;
+            slots[slots.len() - 1].gate = gate;
+            Ok::<_, Stop>(handed)
+        };
+        let root = tree.fold(&mut slots, self.pace.fork_grain(), &visit)?.into_table();
+        let costs = slots.iter_mut().filter(|_| self.has_prices()).map(|slot| std::mem::take(&mut slot.costs));
+        let mut costs: Vec<Vec<u32>> = costs.collect();
+        let circuit = Circuit::new(slots.into_iter().map(|slot| slot.gate).collect());
         if !self.has_prices() {
             return Ok(circuit);
         }
-        costs[tree.len() - 1] = match root.rows {
-            Rows::Sparse(table) => vec![table.rows[0].cost],
-            Rows::Dense(table) => table.costs,
-        };
+        if let Rows::Dense(table) = root.rows {
+            costs[tree.len() - 1] = table.costs;
+        }
         let most_links = self.budget.room(circuit.link_count().saturating_mul(32) as usize) / 32;
         circuit.trim(&MinPlus(self.prices), costs, most_links).ok_or(Stop::Memory)
     }
 
-    fn visit(&self, step: usize, slots: &mut [Slot], children: Option<[Table; 2]>) -> Result<Table, Stop> {
-        self.pace.tick(step, self.schedule.tree.own_work(step))?;
+    /// A plain join is sparse and applies no clause early, so that it depends on nothing but its tables.
+    fn fill(
+        &self,
+        step: usize,
+        slots: &mut [Slot],
+        children: Option<[Table; 2]>,
+        is_plain: bool,
+    ) -> Result<(Table, Gate), Stop> {
         let mut seen = self.seen_at(step, children.as_ref());
         let transition = Transition::new(self, step, &seen);
         let (rows, gate) = match children {
-            Some(tables) => {
-                join::join(self, step, &transition, tables, slots).map(|(rows, links)| (rows, Gate::Join(links)))
-            }
+            Some(tables) => join::join(self, step, &transition, tables, slots, is_plain)
+                .map(|(rows, links)| (rows, Gate::Join(links))),
             None => leaf::fill(self, step, &transition).map(|(table, leaf)| (Rows::Sparse(table), Gate::Leaf(leaf))),
         }?;
         if rows.len() == 0
@@ -128,16 +165,15 @@ impl Engine<'_> {
         {
             return Err(Stop::Refuted);
         }
-        self.charge(step, &gate)?;
-        slots[slots.len() - 1].gate = gate;
+        self.budget.note_table(rows.len());
         seen.retain(|&mut (field, _)| !self.schedule.removes(step, field));
-        Ok(Table { rows, bits: transition.staying, seen })
+        Ok((Table { rows, bits: transition.staying, seen }, gate))
     }
 
     /// Small steps take turns to pay for each other, which spares the shared counters.
     fn charge(&self, step: usize, gate: &Gate) -> Result<(), Stop> {
         const TURN: usize = 64;
-        let bytes = gate.bytes() + if self.has_prices() { 4 * gate.rows() + 32 } else { 0 };
+        let bytes = gate.bytes();
         let steps = if bytes > 4096 || self.stress { 1 } else { TURN * usize::from(step.is_multiple_of(TURN)) };
         if steps == 0 {
             return Ok(());
@@ -174,6 +210,7 @@ impl Engine<'_> {
 
     fn keep_costs(&self, slot: &mut Slot, costs: Vec<u32>) {
         if self.has_prices() {
+            self.budget.keep(4 * costs.len());
             slot.costs = costs;
         }
     }
@@ -186,9 +223,14 @@ impl Engine<'_> {
         MinPlus(self.prices).single(lits)
     }
 
-    fn bit(&self, var: Var) -> Key {
+    /// The place of a variable's bit in a key.
+    fn position(&self, var: Var) -> u32 {
         let (field, offset) = self.network.places[var.index()];
-        1 << (self.schedule.slots[field.index()] + offset)
+        (self.schedule.slots[field.index()] + offset).into()
+    }
+
+    fn bit(&self, var: Var) -> Key {
+        1 << self.position(var)
     }
 
     fn holds(&self, lit: Lit, key: Key) -> bool {

@@ -66,6 +66,14 @@ impl RowSet {
         number
     }
 
+    /// Adds a row that is known to be new. Do not mix with [`RowSet::insert`].
+    #[inline(always)]
+    pub fn push(&mut self, key: Key, family: u32, cost: u32) -> u32 {
+        let number = self.table.rows.len() as u32;
+        self.table.rows.push(Row { key, number, family, cost });
+        number
+    }
+
     /// The number of the row, or `None` if it is known at a lower cost.
     #[inline(always)]
     pub fn insert(&mut self, key: Key, family: u32, cost: u32) -> Option<u32> {

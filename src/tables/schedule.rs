@@ -22,6 +22,8 @@ pub(crate) struct Schedule {
     pub(super) homes: Vec<u32>,
     /// For each field, its lowest bit in a key, or its place in a matrix of reachability.
     pub(super) slots: Vec<u8>,
+    /// For each field, its number of bits in a key.
+    widths: Vec<u8>,
     /// For each vertex, its place in the elimination order.
     pub(super) ranks: Vec<u32>,
     /// Whether matrices of reachability can describe every family.
@@ -38,17 +40,18 @@ impl Schedule {
         let steps = buckets::eliminate(network, &ranks)?;
         let own_work = |step: usize| {
             let weight: f32 = steps.fields[step].iter().map(|&(field, _)| network.field(field).weight).sum();
-            f64::from(weight.min(60.0).exp2()) + 16.0
+            (1u64 << (weight.round() as u32).min(60)) as f64 + 16.0
         };
         let own_work: Vec<f64> = (0..steps.children.len()).map(own_work).collect();
         let post_order = post_order(&steps.children, &own_work);
         let mut schedule = Self {
             tree: Tree::new(post_order.iter().map(|&step| (steps.children[step].is_none(), own_work[step]))),
-            scopes: Lists::default(),
-            pieces: Lists::default(),
+            scopes: Lists::with_capacity(post_order.len(), steps.fields.items().len()),
+            pieces: Lists::with_capacity(post_order.len(), network.pieces.len()),
             removals: vec![0; network.fields.len()],
             homes: vec![0; network.fields.len()],
             slots: vec![0; network.fields.len()],
+            widths: (0..network.fields.len() as u32).map(|field| network.bits(FieldId(field)) as u8).collect(),
             ranks,
             is_linear: network.checks.iter().all(is_implication)
                 && !network.fields.iter().any(|f| matches!(f.kind, FieldKind::Escape)),
@@ -73,9 +76,14 @@ impl Schedule {
         self.removals[field.index()] as usize == step
     }
 
+    /// Whether `field` is removed at `step` or below it.
+    pub(super) fn has_removed(&self, step: usize, field: FieldId) -> bool {
+        (step + 1 - self.tree.size(step)..=step).contains(&(self.removals[field.index()] as usize))
+    }
+
     /// The bits of a field in a key.
-    pub(super) fn mask(&self, network: &Network, field: FieldId) -> Key {
-        ((1 << network.bits(field)) - 1) << self.slots[field.index()]
+    pub(super) fn mask(&self, field: FieldId) -> Key {
+        Key::from((1u64 << self.widths[field.index()]) - 1) << self.slots[field.index()]
     }
 
     /// The value field whose fixing would shrink the predicted tables most, of those that `is_free` accepts.
@@ -109,7 +117,7 @@ impl Schedule {
         let (mut bits, mut nodes): (Key, u128) = (0, 0);
         for &field in &self.scopes[step] {
             if !self.removes(step, field) {
-                bits |= self.mask(network, field);
+                bits |= self.mask(field);
                 nodes |= u128::from(is_node(field)) << self.slots[field.index()];
             }
         }

@@ -40,6 +40,8 @@ struct Join<'a> {
     matched: Key,
     opposite: Key,
     probe_is_left: bool,
+    /// Whether no two links can give the same row.
+    is_injective: bool,
 }
 
 /// The partners in runs of equal keys, and for each value of the matched bits, a range of runs.
@@ -75,19 +77,32 @@ pub(super) fn join(
         algebra.prepare(engine, usize::from(!probe_is_left), &probe.table.words)?,
         algebra.prepare(engine, usize::from(probe_is_left), &partners.table.words)?,
     ];
+    let loses_bits = (probe.bits | partners.bits) & !transition.staying != 0 || shared & !transition.values != 0;
+    let is_injective = !loses_bits && matches!(algebra, Algebra::Tight);
     let partners = &partners.table.rows;
-    let join =
-        Join { engine, transition, algebra, nogoods, families, partners, index, matched, opposite, probe_is_left };
+    let join = Join {
+        engine,
+        transition,
+        algebra,
+        nogoods,
+        families,
+        partners,
+        index,
+        matched,
+        opposite,
+        probe_is_left,
+        is_injective,
+    };
     let rows = &probe.table.rows;
     let parts = join.part_count(rows);
     if parts == 1 {
-        return fill(&join, rows).map(Part::finish).map(|(table, links)| (table, Links::Listed(links)));
+        return fill(&join, rows).map(Part::finish).map(|(table, links)| (table, Links::Listed(links.into())));
     }
     // Rows that differ in bits that the join only copies can never meet, so their parts need no merging.
     let copied = probe.bits & transition.staying & (transition.values | !shared);
     let part_of = |row: &Row| (hash_key(row.key & copied, 0) >> 40) as usize % parts;
     let groups = Lists::grouped(parts, rows.iter().map(|row| (part_of(row), *row)));
-    if groups.iter().all(|group| 3 * group.len() <= 2 * rows.len()) {
+    if is_injective || groups.iter().all(|group| 3 * group.len() <= 2 * rows.len()) {
         let parts = (0..parts).into_par_iter().map(|part| fill(&join, &groups[part]).map(Part::finish));
         Ok(concatenate(parts.collect::<Result<_, _>>()?, algebra.stride()))
     } else {
@@ -142,7 +157,14 @@ impl Join<'_> {
 fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
     let pairs = join.families[0].len() * join.families[1].len();
     let repeats = join.families[1].len() < join.partners.len() || join.families[0].len() < probe.len();
-    let memo = vec![UNKNOWN; if repeats && pairs <= LARGEST_MEMO.min(16 * probe.len()) { pairs } else { 0 }];
+    let memo = vec![
+        UNKNOWN;
+        if repeats && !join.algebra.reads_keys() && pairs <= LARGEST_MEMO.min(16 * probe.len()) {
+            pairs
+        } else {
+            0
+        }
+    ];
     let links = Vec::with_capacity(2 * probe.len());
     let mut part = Part { rows: RowSet::new(join.algebra.stride()), links, memo, words: Vec::new() };
     let mut effort = 0;
@@ -183,10 +205,14 @@ impl Part {
     #[inline(always)]
     fn link(&mut self, join: &Join<'_>, key: Key, row: &Row, partner: &Row) {
         let family =
-            if matches!(join.algebra, Algebra::Tight) { 0 } else { self.family(join, row.family, partner.family) };
+            if matches!(join.algebra, Algebra::Tight) { 0 } else { self.family(join, key, row.family, partner.family) };
         let cost = row.cost + partner.cost;
         if family != DIES
-            && let Some(number) = self.rows.insert(key, family, cost)
+            && let Some(number) = if join.is_injective {
+                Some(self.rows.push(key, family, cost))
+            } else {
+                self.rows.insert(key, family, cost)
+            }
         {
             let (left, right) =
                 if join.probe_is_left { (row.number, partner.number) } else { (partner.number, row.number) };
@@ -195,12 +221,12 @@ impl Part {
     }
 
     #[inline(always)]
-    fn family(&mut self, join: &Join<'_>, a: u32, b: u32) -> u32 {
+    fn family(&mut self, join: &Join<'_>, key: Key, a: u32, b: u32) -> u32 {
         let place = if self.memo.is_empty() { 0 } else { a as usize * join.families[1].len() + b as usize };
         if let Some(&known) = self.memo.get(place).filter(|&&known| known != UNKNOWN) {
             return known;
         }
-        let lives = join.algebra.join(join.families[0].get(a), join.families[1].get(b), &mut self.words);
+        let lives = join.algebra.join(join.families[0].get(a), join.families[1].get(b), key, &mut self.words);
         let family = if lives { self.rows.intern(&self.words) } else { DIES };
         self.memo.get_mut(place).into_iter().for_each(|known| *known = family);
         family
@@ -232,7 +258,7 @@ fn concatenate(parts: Vec<(Sparse, Lists<(u32, u32)>)>, stride: usize) -> (Spars
         table.words.extend(part.words);
         links.append(&part_links);
     }
-    (table, Links::Listed(links))
+    (table, Links::Listed(links.into()))
 }
 
 fn merge(parts: Vec<Part>, stride: usize) -> (Sparse, Links) {
@@ -251,5 +277,5 @@ fn merge(parts: Vec<Part>, stride: usize) -> (Sparse, Links) {
         whole
     });
     let (table, links) = merged.map(Part::finish).unwrap_or_default();
-    (table, Links::Listed(links))
+    (table, Links::Listed(links.into()))
 }

@@ -36,7 +36,7 @@ impl Transition {
         let (network, schedule) = (engine.network, engine.schedule);
         let mut transition = Self::default();
         for &field in &schedule.scopes[step] {
-            let (mask, is_removed) = (schedule.mask(network, field), schedule.removes(step, field));
+            let (mask, is_removed) = (schedule.mask(field), schedule.removes(step, field));
             transition.staying |= if is_removed { 0 } else { mask };
             let FieldKind::Counter(index) = network.field(field).kind else {
                 transition.values |= mask;

@@ -1,9 +1,10 @@
 //! Matrices of long natural numbers in one allocation, each entry with the same number of limbs.
 
 use num_bigint::BigUint;
+use smallvec::SmallVec;
 
 /// From this many limbs in both factors, num-bigint's Karatsuba and Toom-3 repay its allocations.
-const SCHOOLBOOK_LIMIT: usize = 96;
+const SCHOOLBOOK_LIMIT: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Matrix {
@@ -68,11 +69,28 @@ impl Matrix {
     pub fn times(&self, other: &Self) -> Self {
         debug_assert_eq!(self.columns, other.rows);
         let mut result = Self::zeros(self.rows, other.columns, self.bits + other.bits + ceiling_log(self.columns));
-        for (index, sum) in result.limbs.chunks_exact_mut(result.stride).enumerate() {
-            let (row, column) = (index / other.columns, index % other.columns);
-            (0..self.columns).for_each(|middle| add_product(sum, self.entry(row, middle), other.entry(middle, column)));
+        let entries: Vec<&[u64]> =
+            (0..other.rows * other.columns).map(|i| other.entry(i / other.columns, i % other.columns)).collect();
+        for (row, sums) in result.limbs.chunks_exact_mut(result.stride * other.columns).enumerate() {
+            for (middle, entries) in entries.chunks_exact(other.columns).enumerate() {
+                let factor = self.entry(row, middle);
+                if !factor.is_empty() {
+                    sums.chunks_exact_mut(result.stride)
+                        .zip(entries)
+                        .for_each(|(sum, entry)| add_product(sum, factor, entry));
+                }
+            }
         }
         result.measured()
+    }
+
+    /// Zeroes the rows that do not matter to `later` times `self`.
+    pub fn clear_rows_unread_by(&mut self, later: &Self) {
+        for (row, limbs) in self.limbs.chunks_exact_mut(self.columns * self.stride).enumerate() {
+            if (0..later.rows).all(|reader| later.entry(reader, row).is_empty()) {
+                limbs.fill(0);
+            }
+        }
     }
 
     /// The limbs of an entry, without leading zeros.
@@ -83,6 +101,10 @@ impl Matrix {
 
     /// Lowers `bits` to what the entries take.
     fn measured(mut self) -> Self {
+        if self.stride == 1 {
+            self.bits = (u64::BITS - self.limbs.iter().fold(0, |union, limb| union | limb).leading_zeros()).into();
+            return self;
+        }
         let bits_at = |place: usize| {
             let union = self.limbs.iter().skip(place).step_by(self.stride).fold(0, |union, limb| union | limb);
             union.checked_ilog2().map(|top| 64 * place as u64 + u64::from(top) + 1)
@@ -103,10 +125,32 @@ fn to_number(limbs: &[u64]) -> BigUint {
 /// Needs room in `sum` for the result, and factors without leading zeros.
 fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
     let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
+    if (4..SCHOOLBOOK_LIMIT).contains(&short.len()) {
+        return add_product_by_columns(sum, short, long);
+    }
     if short.len() >= SCHOOLBOOK_LIMIT {
         return add_multiple(sum, &(to_number(short) * to_number(long)).to_u64_digits(), 1);
     }
     short.iter().enumerate().for_each(|(place, &digit)| add_multiple(&mut sum[place..], long, digit));
+}
+
+/// Comba's order: a column's products add up in registers, and no carry waits for a multiplication.
+fn add_product_by_columns(sum: &mut [u64], short: &[u64], long: &[u64]) {
+    let reversed: SmallVec<[u64; 32]> = short.iter().rev().copied().collect();
+    let (low, high) = sum.split_at_mut(short.len() + long.len() - 1);
+    let mut carry = 0u128;
+    for (place, sum) in low.iter_mut().enumerate() {
+        let (mut column, mut overflows) = (carry + u128::from(*sum), 0u64);
+        let pairs = reversed[(short.len() - 1).saturating_sub(place)..]
+            .iter()
+            .zip(&long[(place + 1).saturating_sub(short.len())..]);
+        for (&a, &b) in pairs {
+            let (next, overflowed) = column.overflowing_add(u128::from(a) * u128::from(b));
+            (column, overflows) = (next, overflows + u64::from(overflowed));
+        }
+        (*sum, carry) = (column as u64, column >> 64 | u128::from(overflows) << 64);
+    }
+    add_carry(high, carry);
 }
 
 fn add_multiple(sum: &mut [u64], number: &[u64], digit: u64) {
@@ -116,12 +160,16 @@ fn add_multiple(sum: &mut [u64], number: &[u64], digit: u64) {
         let wide = u128::from(limb) * u128::from(digit) + u128::from(*sum) + u128::from(carry);
         (*sum, carry) = (wide as u64, (wide >> 64) as u64);
     }
-    for sum in high {
+    add_carry(high, carry.into());
+}
+
+fn add_carry(limbs: &mut [u64], mut carry: u128) {
+    for limb in limbs {
         if carry == 0 {
             break;
         }
-        let (value, overflowed) = sum.overflowing_add(carry);
-        (*sum, carry) = (value, u64::from(overflowed));
+        carry += u128::from(*limb);
+        (*limb, carry) = (carry as u64, carry >> 64);
     }
     debug_assert_eq!(carry, 0);
 }
@@ -134,7 +182,7 @@ mod tests {
     fn repeated_squaring_gives_fibonacci_numbers() {
         let mut matrix = Matrix { rows: 2, columns: 2, bits: 1, stride: 1, limbs: vec![1, 1, 1, 0] };
         let (mut index, mut current, mut next) = (0, BigUint::ZERO, BigUint::from(1u8));
-        for squarings in 1..=15 {
+        for squarings in 1..=16 {
             matrix = matrix.times(&matrix);
             while index < 1 << squarings {
                 (index, current, next) = (index + 1, next.clone(), current + next);

@@ -11,9 +11,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::{Engine, Stop};
+use super::{Engine, Key, Stop};
 use crate::structure::FieldId;
-pub(super) use reach::SLOTS as REACH_SLOTS;
+pub(super) use reach::{SLOTS as REACH_SLOTS, WORDS as REACH_WORDS};
 
 /// A condition on U: one of `nodes` is inside or outside it, as given. With an `escape`, it is what sets that.
 pub(super) struct Clause {
@@ -63,7 +63,7 @@ impl<'a> Algebra<'a> {
         });
         let sides = [&sides[0][..], &sides[1][..]];
         Ok(match schedule.is_linear {
-            true => Self::Reach(reach::Step::new(schedule, step, fields(step), sides)),
+            true => Self::Reach(reach::Step::new(engine, step, fields(step), sides)),
             false => Self::Truth(truth::Step::new(engine, step, fields(step), sides)?),
         })
     }
@@ -75,6 +75,11 @@ impl<'a> Algebra<'a> {
             Self::Reach(step) => step.stride(),
             Self::Truth(step) => step.stride(),
         }
+    }
+
+    /// Whether a join of two families depends on the key of the row.
+    pub fn reads_keys(&self) -> bool {
+        matches!(self, Self::Reach(step) if step.has_seals())
     }
 
     /// About how many nanoseconds a link takes.
@@ -110,12 +115,13 @@ impl<'a> Algebra<'a> {
         })
     }
 
-    /// Starts `words` with the family of all U whose parts are in `a` and in `b`. Returns false if the row dies.
+    /// Starts `words` with the family of all U whose parts are in `a` and in `b`, for the row `key`.
+    /// Returns false if the row dies.
     #[inline(always)]
-    pub fn join(&self, a: &[u64], b: &[u64], words: &mut Vec<u64>) -> bool {
+    pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
         match self {
             Self::Tight => true,
-            Self::Reach(step) => step.join(a, b, words),
+            Self::Reach(step) => step.join(a, b, key, words),
             Self::Truth(step) => step.join(a, b, words),
         }
     }

@@ -7,10 +7,10 @@ use bytemuck::cast;
 
 use super::Clause;
 use crate::structure::FieldId;
-use crate::tables::Schedule;
+use crate::tables::{Engine, Key};
 
 pub(in crate::tables) const SLOTS: usize = 15;
-pub(super) const WORDS: usize = 4;
+pub(in crate::tables) const WORDS: usize = 4;
 const FOUNDED: u16 = 1 << SLOTS;
 
 type Matrix = [u16; 16];
@@ -23,15 +23,24 @@ pub(in crate::tables) struct Step<'a> {
     removed: u16,
     /// The entries that outlive the step: none on the diagonal, and none for a removed node.
     staying: Matrix,
+    seals: Vec<Sealing>,
+}
+
+/// A node is sealed as a head, or as a body, in the rows whose key has all the given bits.
+struct Sealing {
+    node: u16,
+    as_head: Key,
+    as_body: Option<Key>,
 }
 
 impl<'a> Step<'a> {
     pub fn new(
-        schedule: &'a Schedule,
+        engine: &Engine<'a>,
         step: usize,
         fields: impl Iterator<Item = FieldId>,
         sides: [&[FieldId]; 2],
     ) -> Self {
+        let schedule = engine.schedule;
         let bit = |field: &FieldId| 1u16 << schedule.slots[field.index()];
         let [left, right] = sides.map(|side| side.iter().map(bit).sum::<u16>());
         let (mut all, mut removed) = (0, 0);
@@ -40,7 +49,11 @@ impl<'a> Step<'a> {
             removed |= if schedule.removes(step, field) { bit(&field) } else { 0 };
         }
         let staying = std::array::from_fn(|slot| if removed >> slot & 1 == 1 { 0 } else { !removed & !(1 << slot) });
-        Self { slots: &schedule.slots, all, shared: left & right, removed, staying }
+        Self { slots: &schedule.slots, all, shared: left & right, removed, staying, seals: sealings(engine, step) }
+    }
+
+    pub fn has_seals(&self) -> bool {
+        !self.seals.is_empty()
     }
 
     pub fn stride(&self) -> usize {
@@ -54,31 +67,79 @@ impl<'a> Step<'a> {
             let head = slot(false).expect("every check holds for the empty set");
             matrix[head as usize] |= slot(true).map_or(FOUNDED, |body| 1 << body);
         }
-        self.finish(matrix, self.all, words)
+        self.close(matrix, self.all).map(|matrix| store(matrix, words)).is_some()
     }
 
     #[inline(always)]
-    pub fn join(&self, a: &[u64], b: &[u64], words: &mut Vec<u64>) -> bool {
-        self.finish(cast::<[u64; WORDS], _>(std::array::from_fn(|word| a[word] | b[word])), self.shared, words)
+    pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
+        let matrix = self.close(cast::<[u64; WORDS], _>(std::array::from_fn(|word| a[word] | b[word])), self.shared);
+        matrix.and_then(|matrix| self.seal(matrix, key)).map(|matrix| store(matrix, words)).is_some()
+    }
+
+    /// Forgets what no later support can ask about. A node that none has as its head may be in U for free, so no row
+    /// needs to name it. If none has it in the body either, it may as well stay out of U.
+    #[inline(always)]
+    fn seal(&self, mut matrix: Matrix, key: Key) -> Option<Matrix> {
+        let (mut heads, mut both) = (0, 0);
+        for sealing in &self.seals {
+            let node = if key & sealing.as_head == sealing.as_head { sealing.node } else { 0 };
+            heads |= node;
+            both |= if sealing.as_body.is_some_and(|bits| key & bits == bits) { node } else { 0 };
+        }
+        if heads != 0 {
+            matrix = matrix.map(|row| row & !heads);
+            if slots_of(heads).any(|slot| matrix[slot] == 0) {
+                return None;
+            }
+            slots_of(both).for_each(|slot| matrix[slot] = FOUNDED);
+        }
+        Some(matrix)
     }
 
     /// Warshall's algorithm on `pivots`, then the removals.
     #[inline(always)]
-    fn finish(&self, mut matrix: Matrix, pivots: u16, words: &mut Vec<u64>) -> bool {
+    fn close(&self, mut matrix: Matrix, pivots: u16) -> Option<Matrix> {
         for pivot in slots_of(pivots) {
             let (bit, through) = (1 << pivot, matrix[pivot]);
             matrix = matrix.map(|row| row | if row & bit != 0 { through } else { 0 });
         }
         if slots_of(self.removed).any(|slot| matrix[slot] & !self.removed == 0) {
-            return false;
+            return None;
         }
         for (row, staying) in matrix.iter_mut().zip(self.staying) {
             *row = if *row & FOUNDED != 0 { FOUNDED } else { *row } & staying;
         }
-        words.clear();
-        words.extend_from_slice(&cast::<_, [u64; WORDS]>(matrix));
-        true
+        Some(matrix)
     }
+}
+
+/// The seals of the nodes that outlive `step`. A counter tells only while none of its variables is half seen.
+fn sealings(engine: &Engine<'_>, step: usize) -> Vec<Sealing> {
+    let (seals, schedule) = (&engine.network.seals, engine.schedule);
+    if seals.of_node.is_empty() {
+        return Vec::new();
+    }
+    let staying = || schedule.scopes[step].iter().copied().filter(|&field| !schedule.removes(step, field));
+    let bits = |counter: FieldId| match staying().any(|field| seals.fed_by[field.index()].contains(&counter)) {
+        true => None,
+        false if schedule.has_removed(step, counter) => Some(0),
+        false => staying().find(|&field| field == counter).map(|counter| schedule.mask(counter)),
+    };
+    let sealing = |node: FieldId| {
+        let seal = seals.of_node.get(&node)?;
+        Some(Sealing {
+            node: 1 << schedule.slots[node.index()],
+            as_head: bits(seal.as_head)?,
+            as_body: seal.as_body.and_then(bits),
+        })
+    };
+    staying().filter_map(sealing).collect()
+}
+
+#[inline(always)]
+fn store(matrix: Matrix, words: &mut Vec<u64>) {
+    words.clear();
+    words.extend_from_slice(&cast::<_, [u64; WORDS]>(matrix));
 }
 
 #[inline(always)]
