@@ -21,6 +21,33 @@ fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\x0b' | b'\x0c')
 }
 
+/// A number of up to eight digits after at most one space, as machines write them, and the bytes that this takes.
+#[inline(always)]
+fn short_integer(window: &[u8; 11]) -> Option<(i64, usize)> {
+    const EACH_BYTE: u64 = u64::MAX / 0xff;
+    let ends_word = |byte: u8| matches!(byte, b' ' | b'\n' | b'\r');
+    if let [b' ', digit @ b'0'..=b'9', b' ' | b'\n', ..] = *window {
+        return Some((i64::from(digit - b'0'), 2));
+    }
+    let space = usize::from(window[0] == b' ');
+    let negative = window[space] == b'-';
+    let start = space + usize::from(negative);
+    // The first digit is the lowest byte. A byte is no digit if it is, or with 0x76 added becomes, 0x80 or more.
+    let digits = u64::from_le_bytes(*window[start..].first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    let length = ((digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8;
+    if length == 0 || !ends_word(window[start + length]) {
+        return None;
+    }
+    // Neighbours are joined into pairs, fours and eights.
+    let mut value = digits << (64 - 8 * length);
+    for (bits, base, mask) in
+        [(8, 10, 0x00ff_00ff_00ff_00ff), (16, 100, 0x0000_ffff_0000_ffff), (32, 10_000, 0xffff_ffff)]
+    {
+        value = (value.wrapping_mul(base).wrapping_add(value >> bits)) & mask;
+    }
+    Some((if negative { -(value as i64) } else { value as i64 }, start + length))
+}
+
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         Self { text, at: 0 }
@@ -102,12 +129,23 @@ impl<'a> Scanner<'a> {
     /// The next word of this line as an integer. `what` names it in errors, with its article.
     #[inline(always)]
     pub fn integer(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64> {
-        // One space before the number is by far the commonest case.
-        self.at += usize::from(self.byte(self.at) == b' ');
-        let mut first = self.byte(self.at);
-        if first <= b' ' {
-            first = self.peek();
+        match self.text.get(self.at..).and_then(<[u8]>::first_chunk).and_then(short_integer) {
+            Some((value, length)) if range.contains(&value) => {
+                self.at += length;
+                Ok(value)
+            }
+            _ => {
+                let value;
+                (value, self.at) = self.any_integer(what, range)?;
+                Ok(value)
+            }
         }
+    }
+
+    /// The value, and the position after it.
+    #[inline(never)]
+    fn any_integer(mut self, what: &str, range: RangeInclusive<i64>) -> Result<(i64, usize)> {
+        let first = self.peek();
         let start = self.at + usize::from(first == b'-');
         let (mut end, mut value) = (start, 0i64);
         let mut byte = self.byte(end);
@@ -117,10 +155,9 @@ impl<'a> Scanner<'a> {
             byte = self.byte(end);
         }
         let value = if first == b'-' { value.wrapping_neg() } else { value };
-        let whole_word = byte == b' ' || byte == b'\n' || is_blank(byte);
+        let whole_word = byte == b'\n' || is_blank(byte);
         if (1..=MAX_DIGITS).contains(&(end - start)) && whole_word && range.contains(&value) {
-            self.at = end;
-            Ok(value)
+            Ok((value, end))
         } else {
             Err(self.bad_integer(what, range))
         }
@@ -166,4 +203,26 @@ pub(super) fn quote(text: &[u8]) -> String {
     let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN_BYTES)]);
     let escape = |c: char| if c.is_ascii_graphic() { c.to_string() } else { c.escape_debug().to_string() };
     format!("`{}{}`", shown.chars().map(escape).collect::<String>(), if text.len() > SHOWN_BYTES { "..." } else { "" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_are_read_as_the_standard_library_reads_them() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let alphabet = b"00112233445566778899001122334455667788999  -\n\r\t/:\xb5\xff";
+            let text: Vec<u8> = (0..random.usize(..24)).map(|_| alphabet[random.usize(..alphabet.len())]).collect();
+            let (mut by_word, mut scanner) = (Scanner::new(&text), Scanner::new(&text));
+            let word =
+                str::from_utf8(by_word.word()).ok().filter(|word| word.trim_start_matches('-').len() <= MAX_DIGITS);
+            let expected = word.and_then(|word| word.parse().ok()).map(|value: i64| (value, by_word.position()));
+            assert_eq!(
+                scanner.integer("", i64::MIN..=i64::MAX).ok().map(|value| (value, scanner.position())),
+                expected
+            );
+        }
+    }
 }
