@@ -5,6 +5,9 @@
 
 use crate::{Graph, NONE};
 
+/// Two to this power, summed over all bags, is still finite.
+const MOST_BITS: f64 = 900.0;
+
 /// A rooted tree of bags, numbered in post-order: children come before their parent, and the root is last.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decomposition {
@@ -103,13 +106,15 @@ impl Decomposition {
         order
     }
 
-    /// Moves the root to a bag none of whose subtrees holds more than half of the vertices. Renumbers the bags.
+    /// Moves the root to a bag none of whose subtrees holds more than half of the work. Renumbers the bags.
+    ///
+    /// The subtrees can then run in parallel, and no table has to carry the whole of a dense region across it.
     pub fn centre(&mut self, graph: &Graph) {
-        let mut below = vec![0; self.bag_count()];
+        let mut below: Vec<f64> = self.bags().map(|bag| graph.weight_of(bag).min(MOST_BITS).exp2()).collect();
+        let half = below.iter().sum::<f64>() / 2.0;
         for index in 0..self.bag_count() {
-            below[index] += self.forgotten(index).count();
             match self.parent(index) {
-                Some(parent) if 2 * below[index] <= graph.vertex_count() => below[parent] += below[index],
+                Some(parent) if below[index] <= half => below[parent] += below[index],
                 Some(_) => return *self = self.rooted_at(index),
                 None => {}
             }
