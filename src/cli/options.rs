@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, CommandFactory, ValueEnum, value_parser};
 use count_as::{Algorithm, Counter, Input, OptMode, Program};
 
 use super::failure::{Exit, Failure, Outcome};
@@ -53,6 +53,13 @@ impl InputOptions {
         input = self.problem.iter().fold(input, Input::problem);
         if self.files.is_empty() && io::stdin().is_terminal() {
             return Err(Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`"));
+        }
+        let is_command = |path: &&PathBuf| !path.exists() && super::Cli::command().find_subcommand(path).is_some();
+        if let Some(name) = self.files.first().filter(is_command) {
+            return Err(Failure::new(
+                Exit::Usage,
+                format!("the command `{}` must come before its options", name.display()),
+            ));
         }
         if self.files.is_empty() {
             input = input.stdin();

@@ -104,7 +104,7 @@ impl Program {
         Atom(self.atom_count - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_rule(&mut self, rule: Rule<'_>) {
         debug_assert!(rule.sum.is_none_or(|sum| sum.weights.len() == rule.body.len()));
         self.heads.extend(rule.head.iter().copied());

@@ -56,6 +56,7 @@ fn wrong_usage_ends_in_2() {
     run(&["--algorithm", "guess"], "").assert_fails(2, "prim");
     run(&["--problem", "dominating"], "").assert_fails(2, "dominating-set");
     run(&["--memory-limit", "200"], "").assert_fails(2, "unit");
+    run(&["--json", "count", "-"], "").assert_fails(2, "must come before");
     run(&["-q", "--json"], "").assert_fails(2, "--json");
     run(&["-c", "k"], "a.").assert_fails(2, "NAME=TERM");
     run(&["--problem", "matching"], FORMULA).assert_fails(2, "cannot be combined");

@@ -53,11 +53,12 @@ fn spellings_of_one_name_are_one_vertex() {
 
 #[test]
 fn ambiguous_and_damaged_lists_are_refused() {
-    let cases: [(&[u8], &str); 11] = [
+    let cases: [(&[u8], &str); 12] = [
         (b"von,nach\na,b\n", ":1: cannot tell whether `von,nach` is a header"),
         (b"source,sink\nsource,a\n", ":1: cannot tell whether"),
         (b"node1,node2\nnode3,node4\n", ":1: cannot tell whether"),
         (b"from,to\n", ": the edge list has a header, but no edge"),
+        (b"sep=\r\na,b\r\n", ":1: an edge needs two ends"),
         (b"a,b,c,d\n", ":1: cannot tell which of 4 columns"),
         (b"a,b,1\nb,c,d\n", ":2: expected a weight"),
         (b"from,to\n\na,b\n\nWashington, DC,a\n", ":5: 3 fields"),

@@ -78,7 +78,10 @@ impl<'a> Table<'a> {
 }
 
 pub(in crate::input) fn is_comment(line: &[u8]) -> bool {
-    matches!(line, [b'#'] | [b'#', b' ' | b'\r' | b'\n', ..] | [b's', b'e', b'p', b'=', _, b'\r' | b'\n', ..])
+    matches!(
+        line,
+        [b'#'] | [b'#', b' ' | b'\r' | b'\n', ..] | [b's', b'e', b'p', b'=', b'\t' | b' '..=b'~', b'\r' | b'\n', ..]
+    )
 }
 
 /// After a blank, as in `a, "b"`, the CSV reader leaves the quotes in.
