@@ -41,6 +41,10 @@ pub fn improve(
 ) -> Decomposition {
     let Some(effort) = effort.checked_sub(pass_effort(graph)).filter(|_| !stop()) else { return start };
     let work = start.work(graph);
+    if !work.is_finite() {
+        // Nothing could be compared with it, and splitting such bags takes quadratic memory.
+        return start;
+    }
     let kernel = Kernel::new(graph, work.log2() - NEGLIGIBLE_BITS);
     let best = search(&kernel.graph, kernel.restrict(&start), effort, seed, stop);
     let improved = kernel.extend(graph, &best);
