@@ -4,25 +4,25 @@ use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
 
-use crate::value::Tally;
-
-/// The number of (optimal) answer sets, and how it was found.
+/// The number of (optimal) answer sets, and how it was found. A `Count<Number>` may be a weight.
 #[derive(Clone, Debug)]
-pub struct Count {
-    pub(crate) tally: Tally,
+pub struct Count<N = BigUint> {
+    pub(crate) value: N,
+    /// Empty if there are no costs or no answer set.
+    pub(crate) costs: Vec<i64>,
     pub(crate) priorities: Vec<i32>,
     pub(crate) stats: Stats,
 }
 
-impl Count {
-    /// The exact number.
-    pub fn value(&self) -> &BigUint {
-        &self.tally.count
+impl<N> Count<N> {
+    /// The number.
+    pub fn value(&self) -> &N {
+        &self.value
     }
 
     /// The least costs, from the highest priority down. `None` if there are no costs or no answer set.
     pub fn optimum(&self) -> Option<&[i64]> {
-        Some(&self.tally.costs[..]).filter(|costs| !costs.is_empty())
+        Some(&self.costs[..]).filter(|costs| !costs.is_empty())
     }
 
     /// The priorities of the costs, from the highest down.

@@ -3,8 +3,8 @@
 use crate::control::Control;
 use crate::count::Count;
 use crate::error::Error;
-use crate::plan;
 use crate::program::Program;
+use crate::queries;
 use crate::settings::{Algorithm, OptMode, Settings};
 
 /// Counts answer sets. The count depends on the program and on [`Counter::opt_mode`] alone; the rest affects speed.
@@ -50,6 +50,13 @@ impl Counter {
         self
     }
 
+    /// Computes weights, marginals and the numbers at each cost in floating point, which is faster than the exact
+    /// arithmetic. It has 53 bits of precision and cannot overflow or underflow.
+    pub fn floating_point(mut self, floating_point: bool) -> Self {
+        self.settings.floating_point = floating_point;
+        self
+    }
+
     /// Keeps the memory of the process under `bytes`, by counting in parts where that is needed.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.settings.memory_limit = Some(bytes);
@@ -69,11 +76,11 @@ impl Counter {
         self
     }
 
-    /// Counts the answer sets of `program`.
+    /// Counts the answer sets of `program`, or their [projections](Program::project). For weights, see [`Counter::weigh`].
     ///
     /// # Errors
     /// If a limit is reached, the run is cancelled, or a given decomposition does not fit the program.
     pub fn count(&self, program: &Program) -> Result<Count, Error> {
-        plan::count(program, &self.settings)
+        queries::count(program, &self.settings)
     }
 }

@@ -36,6 +36,7 @@ pub(crate) struct Settings {
     pub threads: usize,
     pub seed: u64,
     pub simplify: bool,
+    pub floating_point: bool,
     /// In bytes, for the whole process. `None` for most of what the machine allows.
     pub memory_limit: Option<u64>,
     /// A tree decomposition in PACE format, and the name of its source.
@@ -53,6 +54,7 @@ impl Default for Settings {
             threads: 0,
             seed: 0,
             simplify: true,
+            floating_point: false,
             memory_limit: None,
             decomposition: None,
             control: Control::new(),

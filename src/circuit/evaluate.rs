@@ -44,6 +44,11 @@ impl Gate {
         grain: f64,
     ) {
         rows.resize(self.rows(), ring.zero());
+        self.fill(ring, children, rows, grain);
+    }
+
+    /// Like [`Gate::evaluate`], into a table of the right length.
+    pub fn fill<S: Semiring>(&self, ring: &S, children: Option<[&[S::Value]; 2]>, rows: &mut [S::Value], grain: f64) {
         match (self, children) {
             (Self::Leaf(leaf), _) => {
                 rows.fill(ring.zero());

@@ -90,6 +90,24 @@ impl Links {
             .flat_map(move |link| outer.iter().map(move |&(left, right)| (left + link.left, right + link.right)))
     }
 
+    /// Calls `visit` with the row, the left row and the right row of each link.
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
+        const NO_OFFSET: &[Link] = &[Link { row: 0, left: 0, right: 0 }];
+        let (outer, inner, block_rows) = match self {
+            Self::Listed(lists) => (&**lists, NO_OFFSET, 1),
+            Self::Product(product) => (&product.outer, &product.inner[..], product.block_rows),
+        };
+        for block in 0..outer.len() {
+            for &(left, right) in &outer[block] {
+                for link in inner {
+                    let row = block * block_rows + link.row as usize;
+                    visit(row, (left + link.left) as usize, (right + link.right) as usize);
+                }
+            }
+        }
+    }
+
     pub(super) fn spread(&self, places: &[u32], rows: usize) -> Self {
         let links = places
             .iter()

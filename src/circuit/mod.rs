@@ -4,12 +4,17 @@
 //! row of each child. The root has one row: all models. Counts, costs and everything else are passes over this record,
 //! which knows nothing of rules or bags.
 
+mod compose;
 mod count;
 mod evaluate;
 mod links;
 mod long_numbers;
+mod project;
+mod reckoning;
 mod tree;
 mod trim;
+mod values;
+mod ways;
 
 use std::sync::Arc;
 
@@ -18,7 +23,10 @@ use smallvec::SmallVec;
 use crate::theory::{Lit, Var};
 pub(crate) use evaluate::{Pace, Spare};
 pub(crate) use links::{Link, Links, Product};
+pub(crate) use reckoning::{Indexed, Reckoning};
 pub(crate) use tree::Tree;
+pub(crate) use values::Values;
+pub(crate) use ways::Way;
 
 /// Gates in post-order: the right child of a gate comes just before it.
 #[derive(Clone, Debug)]

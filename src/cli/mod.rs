@@ -2,11 +2,15 @@
 //!
 //! Each subcommand is a file with its `Args`, which flatten the shared options, and a method `run`.
 
+mod answer_sets;
+mod costs;
 mod count;
 mod decompose;
 mod failure;
+mod marginals;
 mod options;
 mod output;
+mod questions;
 mod run;
 mod translate;
 mod units;
@@ -35,6 +39,14 @@ struct Cli {
 enum Command {
     /// Count the (optimal) answer sets; this is the default
     Count(count::Args),
+    /// For every shown atom, count the (optimal) answer sets that hold it
+    Marginals(marginals::Args),
+    /// Draw (optimal) answer sets, exactly uniformly or by their weights
+    Sample(answer_sets::SampleArgs),
+    /// List distinct answer sets, the cheapest first
+    Enumerate(answer_sets::EnumerateArgs),
+    /// Count the answer sets at each cost
+    Costs(costs::Args),
     /// Write a tree decomposition of a program's graph, or of a graph file
     Decompose(decompose::Args),
     /// Write the program as a CNF or SMT formula, for other counters and solvers
@@ -45,6 +57,10 @@ pub fn main() -> ! {
     let cli = Cli::parse();
     match cli.command.unwrap_or(Command::Count(cli.count)) {
         Command::Count(args) => args.common.execute(|run| args.run(run)),
+        Command::Marginals(args) => args.common.execute(|run| args.run(run)),
+        Command::Sample(args) => args.common.execute(|run| args.run(run)),
+        Command::Enumerate(args) => args.common.execute(|run| args.run(run)),
+        Command::Costs(args) => args.common.execute(|run| args.run(run)),
         Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),
     }

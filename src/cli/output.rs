@@ -7,7 +7,7 @@ use count_as::Proven;
 use serde::Serialize;
 
 /// Raised only if a field of the JSON output goes away or changes its meaning.
-const JSON_VERSION: u32 = 1;
+pub const JSON_VERSION: u32 = 1;
 
 pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     #[derive(Serialize)]
@@ -18,12 +18,6 @@ pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()>
     }
     serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value })?;
     writeln!(out)
-}
-
-/// The logarithm of a whole number that is written in decimal.
-pub fn log10(digits: &str) -> f64 {
-    let leading = &digits[..digits.len().min(17)];
-    leading.parse::<f64>().map_or(f64::NAN, f64::log10) + (digits.len() - leading.len()) as f64
 }
 
 /// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.
@@ -85,11 +79,5 @@ mod tests {
         assert_eq!(magnitude("211954906"), None);
         assert_eq!(magnitude("1045000000").as_deref(), Some("1.05e9"));
         assert_eq!(magnitude("9996000000").as_deref(), Some("1.00e10"));
-    }
-
-    #[test]
-    fn logarithms_go_beyond_floating_point() {
-        assert_eq!(log10("0"), f64::NEG_INFINITY);
-        assert!((log10(&format!("2{}", "0".repeat(1000))) - 1_000.301_029_996).abs() < 1e-8);
     }
 }

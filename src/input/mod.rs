@@ -22,6 +22,7 @@ mod sources;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
+mod weights;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

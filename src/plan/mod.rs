@@ -1,5 +1,6 @@
 //! Picks and combines the engines.
 
+mod compile;
 mod parts;
 mod prepare;
 mod prices;
@@ -13,20 +14,20 @@ use crate::program::Program;
 use crate::settings::{Algorithm, OptMode, Settings};
 use crate::theory::Theory;
 use crate::value::Tally;
+pub(crate) use compile::{Compiled, ModelList, Request, compile};
+pub(crate) use parts::pace;
 pub(crate) use prepare::{prepare, prepare_and_trace};
 pub(crate) use route::Route;
 
+/// Counts the answer sets themselves, whatever weights and projection the program has.
 pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
-    if program.is_weighted() || program.is_projected() {
-        return Err(Error::new(ErrorKind::Input, "the formula asks for a weighted or a projected count"));
-    }
     on_threads(settings, || {
         let mut stats = Stats::default();
         let (theory, _) = prepare(program, &[], settings, &mut stats)?;
         let tally = by_tables(&theory, settings, &mut stats)?;
         let priorities =
             program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal).collect();
-        Ok(Count { tally, priorities, stats })
+        Ok(Count { value: tally.count, costs: tally.costs, priorities, stats })
     })
 }
 

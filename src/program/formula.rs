@@ -26,14 +26,14 @@ impl Program {
         self.formula.is_some()
     }
 
-    /// Whether this is a formula that asks for a weighted count.
+    /// Whether this has weights, or is a formula that asks for a weighted count.
     pub fn is_weighted(&self) -> bool {
-        self.formula.is_some_and(|formula| formula.weighted)
+        !self.literal_weights.is_empty() || self.formula.is_some_and(|formula| formula.weighted)
     }
 
-    /// Whether this is a formula that asks for a projected count, as with `c p show`.
+    /// Whether counts are projected: after [`Program::project`], or in a formula that asks for it with `c p show`.
     pub fn is_projected(&self) -> bool {
-        self.formula.is_some_and(|formula| formula.projected)
+        self.is_projected || self.formula.is_some_and(|formula| formula.projected)
     }
 
     /// Whether the input names atoms to project on, with `#project`, `c ind` or `c p show`.

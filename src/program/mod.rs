@@ -6,6 +6,8 @@
 mod dependencies;
 mod formula;
 mod literal;
+mod names;
+mod restrict;
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -14,6 +16,7 @@ use crate::lists::Lists;
 pub(crate) use dependencies::Cycles;
 pub(crate) use formula::{Formula, VariableWeights};
 pub(crate) use literal::{Atom, Literal};
+pub(crate) use names::{Dictionary, outer_bytes};
 
 /// A ground logic program, or a CNF formula read as one.
 #[derive(Clone, Debug, Default)]
@@ -31,9 +34,11 @@ pub struct Program {
     variable_names: OnceLock<Names>,
     /// The atoms of all projection statements, if there is one. For a formula, those of `c p show`, else of `c ind`.
     pub(crate) projection: Option<Vec<Atom>>,
+    /// Whether the caller asked for the projection.
+    is_projected: bool,
     /// Set if the input was DIMACS CNF, whose variable `v` is atom `v - 1`.
     pub(crate) formula: Option<Formula>,
-    /// In the order of the atoms. An atom that is not listed weighs 1 either way.
+    /// An atom weighs the product of its entries, and so 1 either way if it has none.
     pub(crate) literal_weights: Vec<VariableWeights>,
 }
 
@@ -50,10 +55,13 @@ struct Entry {
 struct Names {
     texts: Lists<u8>,
     conditions: Lists<Literal>,
+    /// Whether each text occurs once, with one literal.
+    are_defined: bool,
 }
 
 impl Names {
     fn push(&mut self, text: &[u8], condition: &[Literal]) {
+        self.are_defined = false;
         self.texts.push(text.iter().copied());
         self.conditions.push(condition.iter().copied());
     }

@@ -18,6 +18,8 @@ pub(crate) struct Selection<'a> {
     /// If given, one model stands for all selected ones that agree with it on these variables.
     pub projection: Option<&'a [Var]>,
     pub costs: Costs<'a>,
+    /// The work after which to give up, in units of about a nanosecond.
+    pub effort: Option<u64>,
 }
 
 /// Costs are compared from the highest priority down.
@@ -47,13 +49,13 @@ impl Model<'_> {
     }
 }
 
-/// Calls `visit` on each selected model once, until it breaks.
+/// Calls `visit` on each selected model once, until it breaks. Returns false if the effort ran out before.
 pub(crate) fn for_each_model(
     theory: &Theory,
     selection: Selection<'_>,
     settings: &Settings,
     mut visit: impl FnMut(Model<'_>) -> ControlFlow<()>,
-) -> Result<()> {
+) -> Result<bool> {
     let mut solver = Solver::new(theory, settings.stress);
     selection.assumptions.iter().for_each(|&lit| solver.add_clause([lit]));
     match selection.costs {
@@ -63,22 +65,29 @@ pub(crate) fn for_each_model(
     }
     let is_optimising = matches!(selection.costs, Costs::Optimal | Costs::LeastAbove(_));
     let mut progress = Optimiser::start(solver, if is_optimising { &theory.levels } else { &[] });
+    let (effort, mut spent) = (selection.effort.unwrap_or(u64::MAX), 0);
     let mut enumerator = loop {
         settings.control.check()?;
+        spent += slice(settings);
         match progress {
+            Progress::Open(_) if spent > effort => return Ok(false),
             Progress::Open(optimiser) => progress = optimiser.advance(slice(settings), true),
             Progress::Optimal(_, solver) => break Enumerator::new(*solver, &[], selection.projection),
-            Progress::Refuted => return Ok(()),
+            Progress::Refuted => return Ok(true),
         }
     };
+    let until = enumerator.solver.work.saturating_add(effort);
     while !enumerator.is_done() {
         settings.control.check()?;
+        if enumerator.solver.work > until {
+            return Ok(false);
+        }
         let model = enumerator.next(enumerator.solver.work + slice(settings));
         if model.is_some_and(|trail| visit(Model { trail, levels: &theory.levels }).is_break()) {
             break;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// Keeps the models that cost `bound` or less if `at_most`, and otherwise those that cost more.

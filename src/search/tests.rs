@@ -54,7 +54,7 @@ fn each_selected_model_is_visited_once() {
         }
         let project = |model: &[bool]| shown.as_ref().unwrap_or(&all).iter().map(|var| model[var.index()]).collect();
         let mut left: BTreeSet<Vec<bool>> = expected.iter().map(|(model, _)| project(model)).collect();
-        let selection = Selection { assumptions: &assumptions, projection: shown.as_deref(), costs };
+        let selection = Selection { assumptions: &assumptions, projection: shown.as_deref(), costs, effort: None };
         let visit = |model: Model<'_>| {
             let values: Vec<bool> = all.iter().map(|var| model.holds(var.positive())).collect();
             assert!(left.remove(&project(&values)) && expected.contains(&(values, model.costs())));

@@ -1,17 +1,30 @@
 //! What rows carry: costs, counts in several forms, and the two together.
 
+mod float;
+mod integers;
 mod magnitude;
 mod matrix;
 mod min_plus;
+mod polynomial;
+mod ranks;
+mod remainders;
 mod residues;
 mod tally;
+mod weights;
+
+use num_bigint::BigInt;
 
 use crate::theory::Lit;
+pub(crate) use float::{Float, Floats};
+pub(crate) use integers::Integers;
 pub(crate) use magnitude::Magnitudes;
 pub(crate) use matrix::Matrix;
 pub(crate) use min_plus::{Cost, MinPlus};
+pub(crate) use polynomial::Polynomials;
+pub(crate) use ranks::{Cheapest, Ranks};
 pub(crate) use residues::{Moduli, Residues};
 pub(crate) use tally::Tally;
+pub(crate) use weights::{Weighted, Weights};
 
 /// A way to sum up sets of models: alternatives add, and independent parts multiply.
 pub(crate) trait Semiring: Sync {
@@ -27,4 +40,9 @@ pub(crate) trait Semiring: Sync {
 
     /// The inner loop of every evaluation: inline it, so that it is compiled for the processor at hand.
     fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value);
+}
+
+/// A semiring that counts, and so has a value for every integer.
+pub(crate) trait Ring: Semiring {
+    fn integer(&self, number: &BigInt) -> Self::Value;
 }

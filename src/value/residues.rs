@@ -4,9 +4,9 @@
 //! several passes with different primes, and no row ever holds a long number.
 
 use bytemuck::cast;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint, Sign};
 
-use super::Semiring;
+use super::{Ring, Semiring};
 use crate::theory::Lit;
 
 const LANES: usize = 16;
@@ -30,6 +30,14 @@ impl Residues {
         // Each of Newton's steps doubles the number of right bits, and an odd number is its own inverse modulo 8.
         let inverses = primes.map(|p| (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x)))));
         Self { primes, inverses, one: Lanes(primes.map(|prime| ((1u64 << 32) % u64::from(prime)) as u32)) }
+    }
+
+    pub(super) fn primes(&self) -> [u32; LANES] {
+        self.primes
+    }
+
+    pub(super) fn remainders(&self, value: &Lanes) -> [u32; LANES] {
+        self.product(value, &Lanes([1; LANES])).0
     }
 
     /// `a * b / 2^32` in each lane.
@@ -79,6 +87,16 @@ impl Semiring for Residues {
     }
 }
 
+impl Ring for Residues {
+    fn integer(&self, number: &BigInt) -> Lanes {
+        Lanes(self.primes.map(u64::from).map(|prime| {
+            let digits = number.iter_u32_digits().rev().chain([0]);
+            let rest = digits.fold(0, |rest, digit| (rest << 32 | u64::from(digit)) % prime);
+            (if number.sign() == Sign::Minus && rest > 0 { prime - rest } else { rest }) as u32
+        }))
+    }
+}
+
 /// Enough primes to tell apart all numbers of a given length.
 pub(crate) struct Moduli {
     pub passes: Vec<Residues>,
@@ -121,7 +139,7 @@ impl Moduli {
     }
 }
 
-fn power(base: u64, exponent: u64, modulus: u64) -> u64 {
+pub(super) fn power(base: u64, exponent: u64, modulus: u64) -> u64 {
     (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |result, bit| {
         let square = result * result % modulus;
         if exponent >> bit & 1 == 1 { square * base % modulus } else { square }
