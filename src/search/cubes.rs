@@ -12,19 +12,26 @@ pub(super) struct Cubes {
     workers: Vec<Enumerator>,
     /// The number of models so far.
     pub found: u64,
+    /// The conflicts that workers were cloned with, and so have in common.
+    inherited: u64,
 }
 
 impl Cubes {
     pub fn new(solver: Solver) -> Self {
-        Self { workers: vec![Enumerator::new(solver, &[], None)], found: 0 }
+        Self { workers: vec![Enumerator::new(solver, &[], None)], found: 0, inherited: 0 }
     }
 
     pub fn is_done(&self) -> bool {
         self.workers.iter().all(Enumerator::is_done)
     }
 
+    /// The most open branches that a worker has above it.
+    pub fn depth(&self) -> usize {
+        self.workers.iter().map(Enumerator::depth).max().unwrap_or(0)
+    }
+
     pub fn conflicts(&self) -> u64 {
-        self.workers.iter().map(|worker| worker.solver.conflicts).sum()
+        self.workers.iter().map(|worker| worker.solver.conflicts).sum::<u64>() - self.inherited
     }
 
     /// Lets up to `threads` workers do `slice` work each.
@@ -49,6 +56,7 @@ impl Cubes {
             }
             let Some(cube) = self.workers[donor].donate() else { continue };
             let idle = self.workers.iter().position(Enumerator::is_done).unwrap_or_else(|| {
+                self.inherited += self.workers[donor].solver.conflicts;
                 self.workers.push(self.workers[donor].clone());
                 self.workers.len() - 1
             });

@@ -30,6 +30,11 @@ impl Enumerator {
         self.is_done
     }
 
+    /// The number of branches that are still to be visited.
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
     /// The next model, or `None` if there is no other or the solver's work has reached `until`.
     pub fn next(&mut self, until: u64) -> Option<&Trail> {
         if std::mem::take(&mut self.is_at_model) {

@@ -7,6 +7,10 @@ use crate::settings::Settings;
 use crate::theory::Theory;
 use crate::value::Tally;
 
+/// With this many models listed and this many branches still open above them, there are too many to list.
+const MANY_MODELS: u64 = 200;
+const DEEP: usize = 40;
+
 /// A count by enumeration that proceeds in slices.
 pub(crate) struct Listing {
     stage: Stage,
@@ -63,9 +67,9 @@ impl Listing {
         .filter(|tally| !tally.is_zero())
     }
 
-    /// The number of optimal models listed so far.
-    pub fn found(&self) -> u64 {
-        if let Stage::Counting(_, cubes) = &self.stage { cubes.found } else { 0 }
+    /// False once the models seem too many to list.
+    pub fn is_promising(&self) -> bool {
+        !matches!(&self.stage, Stage::Counting(_, cubes) if cubes.found > MANY_MODELS && cubes.depth() > DEEP)
     }
 
     /// The number of conflicts while listing.

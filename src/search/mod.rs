@@ -10,13 +10,17 @@ mod enumerate;
 mod listing;
 mod models;
 mod optimum;
+mod pieces;
 mod solver;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
 use crate::settings::Settings;
 pub(crate) use listing::Listing;
 pub(crate) use models::{Costs, Model, Selection, for_each_model};
+pub(crate) use pieces::{Guide, Splitting, Tables};
+pub(crate) use sweep::Sweep;
 
 /// The most work between two looks at the run's control, in units of about a nanosecond.
 pub(crate) fn slice(settings: &Settings) -> u64 {

@@ -79,6 +79,13 @@ impl Theory {
         Var(self.var_count as u32 - 1)
     }
 
+    /// The number of times that the constraints name a variable or a node.
+    pub fn size(&self) -> usize {
+        let in_sums = self.sums.iter().map(|sum| sum.terms.len() + 1);
+        let in_supports = self.supports.iter().map(|s| s.heads.len() + s.body.len() + s.condition.len());
+        self.clauses.items().len() + in_sums.chain(in_supports).sum::<usize>()
+    }
+
     /// Adds a clause whose literals may be unsorted, repeated or complementary.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
         let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().collect();
@@ -93,6 +100,11 @@ impl Sum {
     pub fn new(result: Option<Lit>, mut terms: Vec<(Lit, i64)>, bound: i64) -> Self {
         let constant = normalise_terms(&mut terms);
         Self { result, terms, bound: bound - constant }
+    }
+
+    /// Whether this says that at most one of its terms is false.
+    pub fn is_exclusion(&self) -> bool {
+        self.result.is_none() && self.bound + 1 == self.terms.len() as i64 && self.terms.iter().all(|term| term.1 == 1)
     }
 
     /// The sum when every term is true.

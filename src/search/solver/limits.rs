@@ -28,11 +28,6 @@ pub(super) struct Limits {
     most_pairwise: usize,
 }
 
-/// Whether `sum` says that at most one of its terms is false.
-pub(in crate::search) fn is_exclusion(sum: &Sum) -> bool {
-    sum.result.is_none() && sum.bound + 1 == sum.terms.len() as i64 && sum.terms.iter().all(|&(_, weight)| weight == 1)
-}
-
 impl Limits {
     pub fn new(stress: bool) -> Self {
         Self { limits: Vec::new(), uses: Vec::new(), most_pairwise: if stress { 3 } else { MOST_PAIRWISE } }
@@ -74,7 +69,7 @@ impl Limits {
 impl Solver {
     /// Adds a sum for good, and takes back all decisions.
     pub fn add_sum(&mut self, sum: &Sum) {
-        if is_exclusion(sum) && sum.terms.len() <= self.limits.most_pairwise {
+        if sum.is_exclusion() && sum.terms.len() <= self.limits.most_pairwise {
             for (index, &(first, _)) in sum.terms.iter().enumerate() {
                 sum.terms[..index].iter().for_each(|&(second, _)| self.add_clause([first, second]));
             }

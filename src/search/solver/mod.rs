@@ -21,8 +21,8 @@ use crate::theory::{Lit, Theory, Var, sort_lits};
 use analyse::Analysis;
 pub(super) use analyse::Lesson;
 use clauses::Clauses;
+pub(super) use limits::LimitId;
 use limits::Limits;
-pub(super) use limits::{LimitId, is_exclusion};
 use minimality::Minimality;
 pub(super) use minimality::Verdict;
 use order::Order;
@@ -55,7 +55,7 @@ pub(super) struct Solver {
     /// Whether there is no model, whatever the assumptions.
     refuted: bool,
     /// True from the start.
-    truth: Lit,
+    pub truth: Lit,
 }
 
 impl Solver {
@@ -175,6 +175,13 @@ impl Solver {
         self.propagated = self.propagated.min(kept);
         self.sources.backtrack(level, kept);
         self.trail.backtrack(level);
+    }
+
+    /// Takes back all decisions, and draws the value that each variable is tried with first.
+    pub fn scramble(&mut self, rng: &mut fastrand::Rng) {
+        self.backtrack(0);
+        (0..self.trail.var_count() as u32).for_each(|var| self.order.save_phase(Var(var).with(rng.bool())));
+        self.work += 3 * self.trail.var_count() as u64;
     }
 
     /// Makes the solver decide all of `vars` before any other variable.

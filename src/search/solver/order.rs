@@ -5,7 +5,7 @@
 use super::trail::Trail;
 use crate::theory::{Lit, Var};
 
-const DECAY: f64 = 0.95;
+const DECAY: f64 = 0.97;
 const RESCALE_ABOVE: f64 = 1e100;
 const ABSENT: u32 = u32::MAX;
 
@@ -30,7 +30,8 @@ impl Default for Order {
 impl Order {
     pub fn grow(&mut self, var_count: usize) {
         let new = self.keys.len() as u32..var_count as u32;
-        self.keys.resize(var_count, 0);
+        // Until there are conflicts, atoms come before the variables that they define.
+        self.keys.extend(new.clone().map(|var| (1e-9 / (1.0 + f64::from(var))).to_bits()));
         self.phases.resize(var_count, false);
         self.places.resize(var_count, ABSENT);
         new.for_each(|var| self.release(Var(var).with(false)));

@@ -1,4 +1,4 @@
-//! Deletes the less useful half of the learnt clauses, at growing intervals.
+//! Deletes the less useful two thirds of the learnt clauses, at growing intervals.
 
 use super::Solver;
 use super::clauses::GIVEN;
@@ -8,7 +8,7 @@ use super::trail::Reason;
 const LASTING_GLUE: usize = 2;
 
 /// A level of glue counts against a clause like this many conflicts without use.
-const GLUE_IN_CONFLICTS: u32 = 100;
+const GLUE_IN_CONFLICTS: u32 = 200;
 
 #[derive(Clone)]
 pub(super) struct Reductions {
@@ -19,7 +19,7 @@ pub(super) struct Reductions {
 
 impl Reductions {
     pub fn new(stress: bool) -> Self {
-        let (interval, growth) = if stress { (2, 1) } else { (1000, 50) };
+        let (interval, growth) = if stress { (2, 1) } else { (400, 30) };
         Self { due: interval, interval, growth }
     }
 }
@@ -46,7 +46,7 @@ impl Solver {
             let idle = (self.conflicts as u32).wrapping_sub(clauses.last_use(clause) as u32);
             idle.saturating_add(GLUE_IN_CONFLICTS.saturating_mul(clauses.glue(clause) as u32))
         });
-        kept.extend(&rest[..rest.len() / 2]);
+        kept.extend(&rest[..rest.len() / 3]);
         kept.extend(reasons.iter().map(|&(_, clause)| clause));
         kept.sort_unstable();
         kept.dedup();

@@ -1,6 +1,6 @@
 //! Restarts after 1, 1, 2, 1, 1, 2, 4, … units of conflicts (Luby, Sinclair and Zuckerman, 1993).
 
-const UNIT: u64 = 100;
+const UNIT: u64 = 200;
 
 #[derive(Clone)]
 pub(super) struct Restarts {
