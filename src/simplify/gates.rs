@@ -12,19 +12,11 @@ use crate::theory::{Lit, Meaning, Theory, Var, sort_lits};
 /// A definition with more readers than this would join too many of them in the graph.
 const MOST_READERS: usize = 8;
 
-type Clause = SmallVec<[Lit; 8]>;
+pub(super) type Clause = SmallVec<[Lit; 8]>;
 
 /// Removes definitions where that does not lengthen the clauses. Returns replacements that mark their variables gone.
 pub(super) fn fold(theory: &mut Theory, kept: impl Iterator<Item = Meaning>) -> Option<Vec<Meaning>> {
-    // The uses of each variable outside the clauses.
-    let mut pins = vec![0u32; theory.var_count];
-    let weighted = theory.sums.iter().map(|sum| &sum.terms).chain(theory.levels.iter().map(|level| &level.terms));
-    (kept.filter_map(Meaning::lit))
-        .chain(weighted.flatten().map(|&(lit, _)| lit))
-        .chain(theory.sums.iter().filter_map(|sum| sum.result))
-        .chain(theory.nodes.iter().flatten().copied())
-        .chain(theory.supports.iter().flat_map(|support| support.condition.iter().copied()))
-        .for_each(|lit| pins[lit.var().index()] += 1);
+    let pins = pins(theory, kept);
     let mut signs = vec![0u8; theory.var_count];
     theory.clauses.items().iter().for_each(|lit| signs[lit.var().index()] |= 1 << u8::from(lit.is_positive()));
 
@@ -40,9 +32,7 @@ pub(super) fn fold(theory: &mut Theory, kept: impl Iterator<Item = Meaning>) -> 
         let mut store = Store::new(std::mem::take(&mut theory.clauses), theory.var_count);
         // Auxiliary variables come last, and are best folded before the atoms that they define.
         gone.extend(candidates.rev().filter(|var| store.eliminate(var.positive()) || store.eliminate(!var.positive())));
-        (0..store.clauses.len())
-            .filter(|&i| store.alive[i])
-            .for_each(|i| theory.clauses.push(store.clauses[i].iter().copied()));
+        theory.clauses = store.into_clauses();
     }
     (!gone.is_empty()).then(|| {
         let mut replacements = unchanged(theory);
@@ -51,15 +41,28 @@ pub(super) fn fold(theory: &mut Theory, kept: impl Iterator<Item = Meaning>) -> 
     })
 }
 
-struct Store {
-    clauses: Lists<Lit>,
+/// The uses of each variable outside the clauses.
+pub(super) fn pins(theory: &Theory, kept: impl Iterator<Item = Meaning>) -> Vec<u32> {
+    let mut pins = vec![0u32; theory.var_count];
+    let weighted = theory.sums.iter().map(|sum| &sum.terms).chain(theory.levels.iter().map(|level| &level.terms));
+    (kept.filter_map(Meaning::lit))
+        .chain(weighted.flatten().map(|&(lit, _)| lit))
+        .chain(theory.sums.iter().filter_map(|sum| sum.result))
+        .chain(theory.nodes.iter().flatten().copied())
+        .chain(theory.supports.iter().flat_map(|support| support.condition.iter().copied()))
+        .for_each(|lit| pins[lit.var().index()] += 1);
+    pins
+}
+
+pub(super) struct Store {
+    pub clauses: Lists<Lit>,
     alive: Vec<bool>,
     /// For each literal, the clauses that hold it, dead ones included.
     occurrences: Vec<SmallVec<[u32; 4]>>,
 }
 
 impl Store {
-    fn new(clauses: Lists<Lit>, var_count: usize) -> Self {
+    pub fn new(clauses: Lists<Lit>, var_count: usize) -> Self {
         let mut occurrences = vec![SmallVec::new(); 2 * var_count];
         for (index, clause) in clauses.iter().enumerate() {
             clause.iter().for_each(|lit| occurrences[lit.index()].push(index as u32));
@@ -67,7 +70,7 @@ impl Store {
         Self { alive: vec![true; clauses.len()], clauses, occurrences }
     }
 
-    fn holding(&self, lit: Lit) -> SmallVec<[usize; 8]> {
+    pub fn holding(&self, lit: Lit) -> SmallVec<[usize; 8]> {
         self.occurrences[lit.index()].iter().map(|&index| index as usize).filter(|&index| self.alive[index]).collect()
     }
 
@@ -102,12 +105,27 @@ impl Store {
                 resolvents.push(resolvent);
             }
         }
-        with.iter().chain(&against).for_each(|&index| self.alive[index] = false);
-        for resolvent in resolvents {
-            resolvent.iter().for_each(|lit| self.occurrences[lit.index()].push(self.alive.len() as u32));
-            self.alive.push(true);
-            self.clauses.push(resolvent);
-        }
+        self.replace(with.into_iter().chain(against), resolvents);
         true
+    }
+
+    pub fn replace(&mut self, old: impl Iterator<Item = usize>, new: Vec<Clause>) {
+        old.for_each(|index| self.alive[index] = false);
+        for clause in new {
+            clause.iter().for_each(|lit| self.occurrences[lit.index()].push(self.alive.len() as u32));
+            self.alive.push(true);
+            self.clauses.push(clause);
+        }
+    }
+
+    /// An upper bound on the number of clauses that hold `lit`.
+    pub fn frequency(&self, lit: Lit) -> usize {
+        self.occurrences[lit.index()].len()
+    }
+
+    pub fn into_clauses(self) -> Lists<Lit> {
+        let mut left = Lists::default();
+        (0..self.clauses.len()).filter(|&i| self.alive[i]).for_each(|i| left.push(self.clauses[i].iter().copied()));
+        left
     }
 }

@@ -4,18 +4,22 @@
 //! one. They look at the structure of the theory, never at names.
 
 mod at_most_one;
+mod definitions;
 mod equivalences;
 mod founded;
+mod further;
 mod gates;
 mod saturation;
 mod substitute;
 mod subsumption;
+mod truth_table;
 mod units;
 mod unread;
 
 use crate::control::Control;
 use crate::error::Result;
 use crate::theory::{Meaning, Theory, Var};
+pub(crate) use further::simplify_further;
 pub(crate) use unread::without_unread_rules;
 
 /// Later rounds find little, and a bound keeps the time linear.
