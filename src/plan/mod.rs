@@ -1,12 +1,20 @@
 //! Picks and combines the engines.
 
+mod auto;
+#[cfg(test)]
+mod auto_tests;
 mod compile;
+mod cutset;
+mod outlook;
 mod parts;
 mod prepare;
 mod prices;
+mod race;
 mod route;
+mod searches;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 
 use crate::count::{Count, Stats};
 use crate::error::{Error, ErrorKind, Result};
@@ -15,6 +23,7 @@ use crate::settings::{Algorithm, OptMode, Settings};
 use crate::theory::Theory;
 use crate::value::Tally;
 pub(crate) use compile::{Compiled, ModelList, Request, compile};
+pub(crate) use outlook::expects_tables;
 pub(crate) use parts::pace;
 pub(crate) use prepare::{prepare, prepare_and_trace};
 pub(crate) use route::Route;
@@ -24,11 +33,27 @@ pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
     on_threads(settings, || {
         let mut stats = Stats::default();
         let (theory, _) = prepare(program, &[], settings, &mut stats)?;
-        let tally = by_tables(&theory, settings, &mut stats)?;
+        let tally = tally(&theory, settings, &mut stats, &|seen| publish(seen, settings))?;
         let priorities =
             program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal).collect();
         Ok(Count { value: tally.count, costs: tally.costs, priorities, stats })
     })
+}
+
+/// The optimum and the count by the method that the settings ask for. `report` is as in [`auto::tally`].
+pub(crate) fn tally(theory: &Theory, settings: &Settings, stats: &mut Stats, report: &dyn Fn(Tally)) -> Result<Tally> {
+    if matches!(settings.algorithm, Algorithm::Prim | Algorithm::Inc) || settings.decomposition.is_some() {
+        by_tables(theory, settings, stats)
+    } else {
+        auto::tally(theory, settings, stats, report)
+    }
+}
+
+fn publish(Tally { costs, count }: Tally, settings: &Settings) {
+    settings.control.prove(|proven| {
+        proven.lower_bound = Some(count);
+        proven.best_costs = Some(costs).filter(|costs| !costs.is_empty());
+    });
 }
 
 /// Runs `work` on a pool with the number of threads that the settings ask for.

@@ -140,8 +140,19 @@ impl<'a> Route<'a> {
 
     /// The optimum and the count, or `None` if the tables take more than `effort`, or do not fit in rows or in memory.
     pub fn tally(&self, effort: u64, stats: &mut Stats) -> Result<Option<Tally>> {
+        self.tally_while(effort, &|_| true, stats)
+    }
+
+    /// Like [`Route::tally`], but also gives up once `watch`, which is told the effort so far, returns false.
+    pub fn tally_while(
+        &self,
+        effort: u64,
+        watch: &(dyn Fn(u64) -> bool + Sync),
+        stats: &mut Stats,
+    ) -> Result<Option<Tally>> {
         let memory = Memory::new(self.settings.memory_limit);
-        let budget = Budget::new(effort, &memory, &self.settings.control);
+        let mut budget = Budget::new(effort, &memory, &self.settings.control);
+        budget.watch = watch;
         let outcome = stats.timed("tables", || Parts::new(self, &budget)).and_then(|parts| parts.tally(stats));
         *stats.size("predicted effort of the tables") = self.work() as u64;
         *stats.size("effort of the tables") += budget.spent();

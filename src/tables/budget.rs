@@ -15,6 +15,8 @@ pub(crate) struct Budget<'a> {
     largest_table: AtomicUsize,
     memory: &'a Memory,
     control: &'a Control,
+    /// Is told the effort so far, and says whether to go on.
+    pub watch: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
 impl<'a> Budget<'a> {
@@ -26,6 +28,7 @@ impl<'a> Budget<'a> {
             largest_table: AtomicUsize::new(0),
             memory,
             control,
+            watch: &|_| true,
         }
     }
 
@@ -36,7 +39,8 @@ impl<'a> Budget<'a> {
             return Err(Stop::Memory);
         }
         let effort = effort.min(u64::MAX >> 16);
-        if self.spent.fetch_add(effort, Relaxed) + effort > self.effort { Err(Stop::Effort) } else { Ok(()) }
+        let spent = self.spent.fetch_add(effort, Relaxed) + effort;
+        if spent > self.effort || !(self.watch)(spent) { Err(Stop::Effort) } else { Ok(()) }
     }
 
     /// The bytes that are free beside the circuit, or `wanted` if that is less.
