@@ -36,6 +36,15 @@ impl<T> Lists<T> {
         self.bounds.push(self.items.len());
     }
 
+    /// Adds to the list that the next call of [`Lists::end_list`] completes.
+    pub fn push_item(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    pub fn end_list(&mut self) {
+        self.bounds.push(self.items.len());
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {
         self.bounds.windows(2).map(|bounds| &self.items[bounds[0]..bounds[1]])
     }
@@ -47,6 +56,11 @@ impl<T> Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
+    pub fn push_slice(&mut self, list: &[T]) {
+        self.items.extend_from_slice(list);
+        self.bounds.push(self.items.len());
+    }
+
     /// Adds all lists of `other`.
     pub fn append(&mut self, other: &Self) {
         self.bounds.extend(other.bounds[1..].iter().map(|bound| bound + self.items.len()));

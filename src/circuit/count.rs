@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::evaluate::Spare;
-use super::{Circuit, Pace};
+use super::{Circuit, Gate, Links, Pace};
 use crate::error::Result;
 use crate::value::{Magnitudes, Moduli};
 
@@ -22,18 +22,32 @@ impl Circuit {
             pace.control.begin("counting", work);
             return self.count_with_long_numbers(pace);
         }
-        pace.control.begin("bounding the count", work);
-        let bound = self.evaluate(&Magnitudes, &Spare::new(spare_rows), pace)?;
-        if let Some(count) = bound.exact() {
-            return Ok(count.into());
+        let mut bits = self.rough_bits();
+        if Moduli::pass_count(bits) > 2 {
+            pace.control.begin("bounding the count", work);
+            bits = self.evaluate(&Magnitudes, &Spare::new(spare_rows), pace)?.bits();
         }
-        let passes = Moduli::pass_count(bound.bits());
-        if passes > PASSES_FOR_LONG_NUMBERS && self.suits_long_numbers(bound.bits()) {
+        let passes = Moduli::pass_count(bits);
+        if passes > PASSES_FOR_LONG_NUMBERS && self.suits_long_numbers(bits) {
             pace.control.begin("counting", work);
             return self.count_with_long_numbers(pace);
         }
         pace.control.begin("counting", work * passes as u64);
-        self.count_with_residues(bound.bits(), spare_rows, pace)
+        self.count_with_residues(bits, spare_rows, pace)
+    }
+
+    /// The count is below two to this power, since no gate multiplies it by more than the most terms of one of its rows.
+    pub(crate) fn rough_bits(&self) -> u64 {
+        let terms = |gate: &Gate| match gate {
+            Gate::Join(Links::Listed(lists)) => lists.iter().map(<[_]>::len).max().unwrap_or(0) as u64,
+            Gate::Leaf(leaf) => {
+                // Each row past the first that has an entry takes one away from the fullest.
+                let rows = leaf.entries.iter().fold(0u64, |rows, &(row, _)| rows | 1 << (row % 64));
+                leaf.entries.len() as u64 + 1 - u64::from(rows.count_ones())
+            }
+            _ => gate.work(),
+        };
+        1 + self.gates.iter().map(|gate| u64::from(terms(gate).next_power_of_two().ilog2())).sum::<u64>()
     }
 
     pub(crate) fn count_with_residues(&self, bits: u64, spare_rows: usize, pace: Pace<'_>) -> Result<BigUint> {

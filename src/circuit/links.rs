@@ -75,6 +75,7 @@ impl Links {
     }
 
     /// The pairs of children's rows that make up `row`.
+    #[inline(always)]
     pub fn of(&self, row: usize) -> impl Iterator<Item = (u32, u32)> + Clone {
         const NO_OFFSET: &[Link] = &[Link { row: 0, left: 0, right: 0 }];
         let (outer, inner) = match self {

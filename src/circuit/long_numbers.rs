@@ -95,19 +95,20 @@ impl Chain {
     /// Whether to start a new matrix. It is best done where the table is small, and before the entries outgrow a limb.
     fn is_due(&self, long_bits: u64) -> bool {
         match &self.factors[..] {
-            [.., _, last] => last.bits >= long_bits.min(44) && last.rows <= last.columns || last.bits >= 256,
+            [.., _, last] => last.bits >= long_bits.min(48) && last.rows <= last.columns || last.bits >= 256,
             factors => factors[0].bits >= long_bits,
         }
     }
 
-    /// Multiplies neighbours of like length, as a binary counter carries. The column waits for less, as it is narrow.
+    /// Multiplies neighbours of like length, as a binary counter carries, until they are ripe for the column.
     fn balance(&mut self) {
         // The newest matrix shows which rows of the one before are dead ends, so it waits for its own successor.
         let Some(newest) = self.factors.pop() else { return };
         self.factors.last_mut().into_iter().for_each(|earlier| earlier.clear_rows_unread_by(&newest));
-        while let [.., earlier, later] = &self.factors[..] {
-            let lead = if self.factors.len() == 2 { 2 * later.rows as u64 } else { 1 };
-            if 3 * later.bits * lead < 2 * earlier.bits {
+        while let [column, .., later] = &self.factors[..] {
+            let earlier = &self.factors[self.factors.len() - 2];
+            let is_ripe = later.bits >= ripe_bits(column);
+            if !is_ripe && (self.factors.len() == 2 || 3 * later.bits < 2 * earlier.bits) {
                 break;
             }
             let product = later.times(earlier);
@@ -116,4 +117,11 @@ impl Chain {
         }
         self.factors.push(newest);
     }
+}
+
+/// The length from which a matrix is better applied to `column` than multiplied by another. Products of short matrices
+/// save only overhead; those of long ones let Karatsuba's method work, once the column is long enough to repay them.
+fn ripe_bits(column: &Matrix) -> u64 {
+    let share = column.bits / column.rows as u64;
+    if share >= 1 << 15 { share / 2 } else { (share / 16).min(500) }
 }

@@ -52,7 +52,8 @@ impl Circuit {
                         let cost =
                             |&(a, b): &(u32, u32)| costs[left][a as usize].saturating_add(costs[right][b as usize]);
                         let tight = links.of(row as usize).filter(|pair| is_tight || cost(pair) == own[row as usize]);
-                        lists.push(tight.map(|(a, b)| (lefts.number(a), rights.number(b))));
+                        tight.for_each(|(a, b)| lists.push_item((lefts.number(a), rights.number(b))));
+                        lists.end_list();
                         most_links.checked_sub(lists.items().len())?;
                     }
                     most_links -= lists.items().len();

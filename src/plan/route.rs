@@ -21,7 +21,7 @@ const MOST_IMPROVEMENT: u64 = 4_000_000_000;
 /// What the decomposition gets before the first try of tables whose size is hard to predict.
 const FIRST_TRIAL: u64 = 20_000_000;
 /// A lighter bag takes about the same time whatever its weight.
-const LIGHT_BAG: f32 = 8.5;
+const LIGHT_BAG: f32 = 10.0;
 
 pub(crate) struct Route<'a> {
     pub theory: &'a Theory,
@@ -160,7 +160,7 @@ impl<'a> Route<'a> {
             Ok(tally) => Ok(Some(tally)),
             Err(Stop::Refuted) => Ok(Some(Tally::default())),
             Err(Stop::Width | Stop::Effort | Stop::Memory) => Ok(None),
-            Err(Stop::Error(error)) => Err(error),
+            Err(Stop::Error(error)) => Err(*error),
         }
     }
 }

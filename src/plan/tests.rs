@@ -65,6 +65,7 @@ fn parts_share_out_the_models_and_every_arithmetic_counts_them() {
                         refusals -= 1;
                         return Err(Stop::Memory);
                     }
+                    assert!(circuit.count(0, pace(&settings))?.bits() <= circuit.rough_bits());
                     totals[0] += circuit.count_with_residues(600, 0, pace(&settings))?;
                     totals[1] += circuit.count_with_long_numbers(pace(&settings))?;
                     Ok(())

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::Stop;
 use crate::lists::Lists;
-use crate::structure::{FieldId, FieldKind, Network};
+use crate::structure::{Field, FieldId, FieldKind, Network};
 
 /// Pieces share a leaf while it has at most two to this power states.
 const LEAF_WEIGHT: f32 = 6.5;
@@ -17,7 +17,7 @@ const MOST_FIELDS: usize = 128 + 24;
 const MOST_COMPARED: usize = 8;
 
 /// Fields in ascending order, each with the number of its pieces that have been joined.
-type Fields = SmallVec<[(FieldId, u32); 16]>;
+type Fields = Vec<(FieldId, u32)>;
 
 /// Steps in an order that has children before parents. The last one is the root.
 #[derive(Default)]
@@ -33,6 +33,7 @@ pub(super) struct Steps {
 struct Builder<'a> {
     network: &'a Network,
     steps: Steps,
+    scratch: Fields,
 }
 
 /// `ranks` has the place of each vertex in the elimination order. The network must have a piece.
@@ -42,7 +43,7 @@ pub(super) fn eliminate(network: &Network, ranks: &[u32]) -> Result<Steps, Stop>
     let rank = |field: FieldId| ranks[network.field(field).vertex as usize] as usize;
     let first_ranks = network.scopes.iter().map(|scope| scope.iter().map(|&field| rank(field)).min().unwrap_or(0));
     let pieces = Lists::grouped(ranks.len() + 1, first_ranks.zip(0..));
-    let mut builder = Builder { network, steps: Steps { totals, ..Steps::default() } };
+    let mut builder = Builder { network, steps: Steps { totals, ..Steps::default() }, scratch: Fields::new() };
     // The steps that wait in each bucket, as linked lists. The extra bucket takes those with no field left.
     let (mut newest, mut older) = (vec![None; ranks.len() + 1], Vec::<Option<u32>>::new());
     let mut waiting = Vec::new();
@@ -73,39 +74,63 @@ impl Builder<'_> {
             return Err(Stop::Width);
         }
         self.steps.children.push(children);
-        self.steps.pieces.push(pieces.iter().copied());
-        self.steps.fields.push(fields.iter().copied());
+        self.steps.pieces.push_slice(pieces);
+        self.steps.fields.push_slice(fields);
         Ok(self.steps.children.len() as u32 - 1)
     }
 
     fn add_leaves(&mut self, pieces: &[u32], waiting: &mut Vec<u32>) -> Result<(), Stop> {
         let network = self.network;
         // A counter's state follows from the values, so it adds no rows to a leaf.
-        let weight = |fields: &Fields| -> f32 {
-            let fields = fields.iter().map(|&(field, _)| network.field(field));
-            fields.map(|field| if matches!(field.kind, FieldKind::Counter(_)) { 0.1 } else { field.weight }).sum()
+        let weight = |field: FieldId| match network.field(field) {
+            Field { kind: FieldKind::Counter(_), .. } => 0.1,
+            Field { weight, .. } => weight,
         };
-        let mut pieces = SmallVec::<[u32; 16]>::from_slice(pieces);
-        pieces.sort_unstable_by_key(|&piece| (&network.scopes[piece as usize], piece));
-        let (mut first, mut fields) = (0, Fields::new());
+        let mut sorted = SmallVec::<[u32; 16]>::new();
+        let pieces = if pieces.len() <= 2 {
+            pieces
+        } else {
+            sorted.extend_from_slice(pieces);
+            sorted.sort_unstable_by_key(|&piece| (&network.scopes[piece as usize], piece));
+            &sorted
+        };
+        let (mut first, mut fields) = (0, std::mem::take(&mut self.scratch));
+        fields.clear();
         for (position, &piece) in pieces.iter().enumerate() {
-            let own = network.scopes[piece as usize].iter().map(|&field| (field, 1));
-            let together = union(fields.iter().copied(), own.clone());
-            if position > first && together.len() > fields.len().max(own.len()) && weight(&together) > LEAF_WEIGHT {
-                waiting.push(self.add(None, &pieces[first..position], &fields)?);
-                (first, fields) = (position, own.collect());
-            } else {
-                fields = together;
+            let own = &network.scopes[piece as usize];
+            if own.len() > MOST_FIELDS {
+                return Err(Stop::Width);
             }
+            let new = own.iter().copied().filter(|&field| fields.iter().all(|known| known.0 != field));
+            let (new_count, new_weight) = new.fold((0, 0.0), |(count, sum), field| (count + 1, sum + weight(field)));
+            let is_nested = new_count == 0 || fields.len() + new_count == own.len();
+            if !is_nested && new_weight + fields.iter().map(|known| weight(known.0)).sum::<f32>() > LEAF_WEIGHT {
+                waiting.push(self.add(None, &pieces[first..position], &fields)?);
+                first = position;
+                fields.clear();
+            }
+            own.iter().for_each(|&field| count_in(&mut fields, field, 1));
         }
         if first < pieces.len() {
             waiting.push(self.add(None, &pieces[first..], &fields)?);
         }
+        self.scratch = fields;
         Ok(())
     }
 
+    /// Makes `fields` those that two steps pass on.
+    fn unite(&self, a: u32, b: u32, fields: &mut Fields) {
+        fields.clear();
+        self.open(a).for_each(|entry| fields.push(entry));
+        self.open(b).for_each(|(field, seen)| count_in(fields, field, seen));
+    }
+
     fn join(&mut self, a: u32, b: u32) -> Result<u32, Stop> {
-        self.add(Some([a, b]), &[], &union(self.open(a), self.open(b)))
+        let mut fields = std::mem::take(&mut self.scratch);
+        self.unite(a, b, &mut fields);
+        let step = self.add(Some([a, b]), &[], &fields);
+        self.scratch = fields;
+        step
     }
 
     /// Leaves one step in `waiting`, or none.
@@ -114,17 +139,22 @@ impl Builder<'_> {
             self.join_in_pairs(waiting)?;
         }
         while waiting.len() > 1 {
-            let weight = |&(a, b): &(usize, usize)| -> f32 {
-                let fields = union(self.open(waiting[a]), self.open(waiting[b]));
-                fields.iter().map(|&(field, _)| self.network.field(field).weight).sum()
-            };
-            let pairs = (1..waiting.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-            let weighed = pairs.map(|pair| (if waiting.len() > 2 { weight(&pair) } else { 0.0 }, pair));
-            let (_, (a, b)) = weighed.min_by(|x, y| x.0.total_cmp(&y.0)).unwrap_or((0.0, (0, 1)));
+            let (a, b) = if waiting.len() == 2 { (0, 1) } else { self.lightest_pair(waiting) };
             waiting[a] = self.join(waiting[a], waiting[b])?;
             waiting.remove(b);
         }
         Ok(())
+    }
+
+    fn lightest_pair(&mut self, waiting: &[u32]) -> (usize, usize) {
+        let (mut fields, mut best) = (std::mem::take(&mut self.scratch), (f32::INFINITY, (0, 1)));
+        for (a, b) in (1..waiting.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            self.unite(waiting[a], waiting[b], &mut fields);
+            let weight: f32 = fields.iter().map(|&(field, _)| self.network.field(field).weight).sum();
+            best = if weight < best.0 { (weight, (a, b)) } else { best };
+        }
+        self.scratch = fields;
+        best.1
     }
 
     /// One round of a balanced tree, so that the counts around a hub are multiplied at like lengths.
@@ -143,14 +173,10 @@ impl Builder<'_> {
     }
 }
 
-fn union(a: impl Iterator<Item = (FieldId, u32)>, b: impl Iterator<Item = (FieldId, u32)>) -> Fields {
-    let (mut fields, mut b) = (Fields::new(), b.peekable());
-    for (field, seen) in a {
-        while let Some(earlier) = b.next_if(|other| other.0 < field) {
-            fields.push(earlier);
-        }
-        fields.push((field, seen + b.next_if(|other| other.0 == field).map_or(0, |other| other.1)));
+fn count_in(fields: &mut Fields, field: FieldId, pieces: u32) {
+    let place = fields.partition_point(|known| known.0 < field);
+    match fields.get_mut(place) {
+        Some(known) if known.0 == field => known.1 += pieces,
+        _ => fields.insert(place, (field, pieces)),
     }
-    fields.extend(b);
-    fields
 }

@@ -116,5 +116,5 @@ fn run_dense(
     }
     let (dense, links) = plan.run(engine, [&costs[0], &costs[1]], unfiltered)?;
     places.into_iter().zip(costs).for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs));
-    Ok((Rows::Dense(dense), links))
+    Ok((Rows::Dense(dense.into()), links))
 }

@@ -20,7 +20,7 @@ pub(super) fn fill(engine: &Engine<'_>, step: usize, transition: &Transition) ->
     }
     let algebra = Algebra::new(engine, step, None)?;
     let keys = assignments(engine, step)?;
-    let mut entries = SmallVec::<[(u32, u64, u32); 16]>::new();
+    let mut entries = Vec::with_capacity(keys.len());
     let keeps_values = transition.values & !transition.staying == 0;
     let mut rows = RowSet::new(algebra.stride());
     let (mut clauses, mut words) = (Vec::new(), Vec::new());
@@ -33,14 +33,20 @@ pub(super) fn fill(engine: &Engine<'_>, step: usize, transition: &Transition) ->
             continue;
         };
         if algebra.leaf(&clauses, &mut words) {
-            let lits = vars.iter().map(|var| var.with(engine.holds(var.positive(), key)));
-            let bits = lits.clone().rev().fold(0, |bits, lit| bits << 1 | u64::from(lit.is_positive()));
-            let (key, family, cost) = (key & transition.staying, rows.intern(&words), engine.price(lits));
+            let (mut bits, mut cost) = (0, 0);
+            for (place, var) in vars.iter().enumerate() {
+                let value = key & engine.bit(*var) != 0;
+                bits |= u64::from(value) << place;
+                cost += engine.price(var.with(value));
+            }
+            let (key, family) = (key & transition.staying, rows.intern(&words));
             let row = if keeps_values { Some(rows.push(key, family, cost)) } else { rows.insert(key, family, cost) };
-            entries.extend(row.map(|row| (row, bits, cost)));
+            if let Some(row) = row {
+                entries.push((row, bits, cost));
+            }
         }
     }
-    entries.retain(|&mut (row, _, cost)| cost == rows.table.rows[row as usize].cost);
+    entries.retain(|&(row, _, cost)| cost == rows.table.rows[row as usize].cost);
     let entries = entries.iter().map(|&(row, bits, _)| (row, bits)).collect();
     let leaf = Leaf { rows: rows.table.rows.len() as u32, vars, entries };
     Ok((rows.table, leaf))
@@ -60,7 +66,7 @@ pub(super) fn named_vars(engine: &Engine<'_>, step: usize) -> SmallVec<[Var; 4]>
 /// The values of the leaf's variables that satisfy its clauses. Each clause prunes as soon as its variables are in.
 fn assignments(engine: &Engine<'_>, step: usize) -> Result<Vec<Key>, Stop> {
     let (network, schedule) = (engine.network, engine.schedule);
-    let mut nogoods = SmallVec::<[(Key, Key); 8]>::new();
+    let mut nogoods = Vec::with_capacity(schedule.pieces[step].len());
     for &piece in &schedule.pieces[step] {
         engine.nogood(network.pieces[piece as usize]).into_iter().for_each(|nogood| nogoods.push(nogood));
     }

@@ -181,11 +181,7 @@ fn sign(engine: &Engine<'_>, step: usize, children: Option<&[Handed; 2]>, signat
     let named = leaf::named_vars(engine, step);
     signature.push(named.len() as u32);
     for var in named {
-        signature.extend([
-            engine.position(var),
-            engine.price([var.with(true)].into_iter()),
-            engine.price([var.with(false)].into_iter()),
-        ]);
+        signature.extend([engine.position(var), engine.price(var.with(true)), engine.price(var.with(false))]);
     }
     for &piece in &schedule.pieces[step] {
         match network.pieces[piece as usize] {

@@ -21,7 +21,7 @@ use crate::circuit::{Circuit, Gate, Pace};
 use crate::error::Error;
 use crate::structure::{FieldKind, Network, Piece};
 use crate::theory::{Lit, Theory, Var};
-use crate::value::{MinPlus, Semiring};
+use crate::value::MinPlus;
 pub(crate) use budget::Budget;
 use dense::Dense;
 use memo::{Known, Memo};
@@ -41,12 +41,12 @@ pub(crate) enum Stop {
     Width,
     Effort,
     Memory,
-    Error(Error),
+    Error(Box<Error>),
 }
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
-        Self::Error(error)
+        Self::Error(error.into())
     }
 }
 
@@ -76,7 +76,7 @@ struct Table {
 
 enum Rows {
     Sparse(Sparse),
-    Dense(Dense),
+    Dense(Box<Dense>),
 }
 
 /// What a step hands to its parent.
@@ -155,11 +155,13 @@ impl Engine<'_> {
     ) -> Result<(Table, Gate), Stop> {
         let mut seen = self.seen_at(step, children.as_ref());
         let transition = Transition::new(self, step, &seen);
-        let (rows, gate) = match children {
-            Some(tables) => join::join(self, step, &transition, tables, slots, is_plain)
-                .map(|(rows, links)| (rows, Gate::Join(links))),
-            None => leaf::fill(self, step, &transition).map(|(table, leaf)| (Rows::Sparse(table), Gate::Leaf(leaf))),
-        }?;
+        let (rows, gate) = if let Some(tables) = children {
+            let (rows, links) = join::join(self, step, &transition, tables, slots, is_plain)?;
+            (rows, Gate::Join(links))
+        } else {
+            let (table, leaf) = leaf::fill(self, step, &transition)?;
+            (Rows::Sparse(table), Gate::Leaf(leaf))
+        };
         if rows.len() == 0
             || matches!(&rows, Rows::Dense(table) if table.costs.iter().all(|&cost| cost == dense::ABSENT))
         {
@@ -219,8 +221,8 @@ impl Engine<'_> {
         self.labelled.get(var.index()) == Some(&true)
     }
 
-    fn price(&self, lits: impl Iterator<Item = Lit>) -> u32 {
-        MinPlus(self.prices).single(lits)
+    fn price(&self, lit: Lit) -> u32 {
+        self.prices.get(lit.index()).copied().unwrap_or(0)
     }
 
     /// The place of a variable's bit in a key.

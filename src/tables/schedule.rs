@@ -60,7 +60,7 @@ impl Schedule {
         let mut newest_leaves = vec![0; network.fields.len()];
         for (&step, position) in post_order.iter().zip(0..) {
             schedule.scopes.push(steps.fields[step].iter().map(|&(field, _)| field));
-            schedule.pieces.push(steps.pieces[step].iter().copied());
+            schedule.pieces.push_slice(&steps.pieces[step]);
             for &(field, _) in &steps.fields[step] {
                 schedule.removals[field.index()] = position;
                 if steps.children[step].is_none() && step >= newest_leaves[field.index()] {
@@ -123,9 +123,13 @@ impl Schedule {
         }
         for &field in self.scopes[step].iter().filter(|field| self.removals[field.index()] as usize == step) {
             let (used, width) = if is_node(field) { (&mut nodes, 1) } else { (&mut bits, network.bits(field)) };
-            let run = (1 << width) - 1;
-            let slot =
-                (used.trailing_ones()..=Key::BITS - width).find(|slot| *used & run << slot == 0).ok_or(Stop::Width)?;
+            let (run, mut slot) = (Key::from((1u64 << width) - 1), used.trailing_ones());
+            while slot + width <= Key::BITS && *used & run << slot != 0 {
+                slot += 1;
+            }
+            if slot + width > Key::BITS {
+                return Err(Stop::Width);
+            }
             *used |= run << slot;
             self.slots[field.index()] = slot as u8;
             self.is_linear &= !is_node(field) || (slot as usize) < REACH_SLOTS;

@@ -132,6 +132,11 @@ impl Builder {
 
     fn add_rule(&mut self, rule: Rule<'_>) {
         let disjunctive = rule.kind == HeadKind::Disjunction;
+        if let (true, &[head]) = (disjunctive, rule.head)
+            && self.lit(head).is_none()
+        {
+            return; // Most rules of most programs are facts.
+        }
         let mut heads: SmallVec<[(Option<u32>, Lit); 4]> =
             rule.head.iter().filter_map(|&atom| Some((self.cycles.of(atom), self.lit(atom)?))).collect();
         if disjunctive && heads.len() < rule.head.len() {

@@ -88,9 +88,10 @@ impl Theory {
 
     /// Adds a clause whose literals may be unsorted, repeated or complementary.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
-        let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().collect();
+        let mut clause = SmallVec::<[Lit; 8]>::new();
+        lits.into_iter().for_each(|lit| clause.push(lit));
         if sort_lits(&mut clause) {
-            self.clauses.push(clause);
+            self.clauses.push_slice(&clause);
         }
     }
 }

@@ -11,11 +11,6 @@ pub(crate) struct Magnitude {
 }
 
 impl Magnitude {
-    /// The number itself, if it is so small that nothing was rounded.
-    pub fn exact(self) -> Option<u32> {
-        (self.exponent == 0).then_some(self.mantissa)
-    }
-
     /// The number is below two to this power.
     pub fn bits(self) -> u64 {
         u64::from(self.exponent) + u64::from(u32::BITS - self.mantissa.leading_zeros())
@@ -75,7 +70,6 @@ mod tests {
             sum.1 += a.1 * b.1;
             assert!(BigUint::from(sum.0.mantissa) << sum.0.exponent >= sum.1);
             assert!((sum.1.bits()..=sum.1.bits() + 1).contains(&sum.0.bits()));
-            assert!(sum.0.exact().is_none_or(|exact| sum.1 == exact.into()));
             pool.extend((sum.1.bits() < 5000).then_some(sum));
         }
     }

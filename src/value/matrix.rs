@@ -1,7 +1,7 @@
 //! Matrices of long natural numbers in one allocation, each entry with the same number of limbs.
 
+use multiversion::multiversion;
 use num_bigint::BigUint;
-use smallvec::SmallVec;
 
 /// From this many limbs in both factors, num-bigint's Karatsuba and Toom-3 repay its allocations.
 const SCHOOLBOOK_LIMIT: usize = 200;
@@ -51,16 +51,14 @@ impl Matrix {
         debug_assert_eq!(factors.columns, 1);
         let mut result = Self::zeros(lists.len(), self.columns, self.bits + factors.bits + ceiling_log(longest));
         let (stride, columns) = (result.stride, self.columns);
-        let is_small = stride == 1 && self.stride == 1;
+        if stride == 1 && self.stride == 1 && factors.stride == 1 {
+            combine_short(&mut result.limbs, &self.limbs, &factors.limbs, columns, lists);
+            return result.measured();
+        }
         for (sums, pairs) in result.limbs.chunks_exact_mut(columns * stride).zip(lists) {
             for (a, b) in pairs {
-                let factor = factors.entry(b as usize, 0);
-                if let (true, &[factor]) = (is_small, factor) {
-                    sums.iter_mut().zip(&self.limbs[a as usize * columns..]).for_each(|(sum, x)| *sum += x * factor);
-                } else {
-                    let entries = sums.chunks_exact_mut(stride).enumerate();
-                    entries.for_each(|(column, sum)| add_product(sum, self.entry(a as usize, column), factor));
-                }
+                let (entries, factor) = (sums.chunks_exact_mut(stride).enumerate(), factors.entry(b as usize, 0));
+                entries.for_each(|(column, sum)| add_product(sum, self.entry(a as usize, column), factor));
             }
         }
         result.measured()
@@ -69,15 +67,34 @@ impl Matrix {
     pub fn times(&self, other: &Self) -> Self {
         debug_assert_eq!(self.columns, other.rows);
         let mut result = Self::zeros(self.rows, other.columns, self.bits + other.bits + ceiling_log(self.columns));
-        let entries: Vec<&[u64]> =
-            (0..other.rows * other.columns).map(|i| other.entry(i / other.columns, i % other.columns)).collect();
+        let is_used = |&middle: &usize| {
+            (0..self.rows).any(|row| !self.entry(row, middle).is_empty())
+                && (0..other.columns).any(|column| !other.entry(middle, column).is_empty())
+        };
+        let middles: Vec<usize> = (0..self.columns).filter(is_used).collect();
+        let is_long = self.bits.min(other.bits) >= 64 * SCHOOLBOOK_LIMIT as u64;
+        let interleaved = |matrix: &Self, line: &dyn Fn(usize) -> usize, places: &mut dyn Iterator<Item = usize>| {
+            let starts: Vec<usize> = middles.iter().map(|&middle| line(middle) * matrix.stride).collect();
+            let mut limbs = Vec::with_capacity(starts.len() * matrix.stride);
+            places.for_each(|place| limbs.extend(starts.iter().map(|start| matrix.limbs[start + place])));
+            Some(limbs).filter(|limbs| limbs.iter().any(|&limb| limb != 0))
+        };
+        let length = |matrix: &Self| matrix.bits.div_ceil(64) as usize;
+        let columns: Vec<Option<Vec<u64>>> = (0..other.columns)
+            .map(|column| interleaved(other, &|middle| middle * other.columns + column, &mut (0..length(other))))
+            .collect();
         for (row, sums) in result.limbs.chunks_exact_mut(result.stride * other.columns).enumerate() {
-            for (middle, entries) in entries.chunks_exact(other.columns).enumerate() {
-                let factor = self.entry(row, middle);
-                if !factor.is_empty() {
-                    sums.chunks_exact_mut(result.stride)
-                        .zip(entries)
-                        .for_each(|(sum, entry)| add_product(sum, factor, entry));
+            let Some(reversed) = interleaved(self, &|middle| row * self.columns + middle, &mut (0..length(self)).rev())
+            else {
+                continue;
+            };
+            for (column, sum) in sums.chunks_exact_mut(result.stride).enumerate() {
+                if is_long {
+                    middles
+                        .iter()
+                        .for_each(|&middle| add_product(sum, self.entry(row, middle), other.entry(middle, column)));
+                } else if let Some(limbs) = &columns[column] {
+                    add_dot_product(sum, &reversed, limbs, middles.len());
                 }
             }
         }
@@ -125,32 +142,48 @@ fn to_number(limbs: &[u64]) -> BigUint {
 /// Needs room in `sum` for the result, and factors without leading zeros.
 fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
     let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
-    if (4..SCHOOLBOOK_LIMIT).contains(&short.len()) {
-        return add_product_by_columns(sum, short, long);
-    }
     if short.len() >= SCHOOLBOOK_LIMIT {
         return add_multiple(sum, &(to_number(short) * to_number(long)).to_u64_digits(), 1);
     }
     short.iter().enumerate().for_each(|(place, &digit)| add_multiple(&mut sum[place..], long, digit));
 }
 
-/// Comba's order: a column's products add up in registers, and no carry waits for a multiplication.
-fn add_product_by_columns(sum: &mut [u64], short: &[u64], long: &[u64]) {
-    let reversed: SmallVec<[u64; 32]> = short.iter().rev().copied().collect();
-    let (low, high) = sum.split_at_mut(short.len() + long.len() - 1);
-    let mut carry = 0u128;
+/// Adds the sum of `width` products. Both slices hold that many numbers, limb by limb: `forward` from the lowest limbs,
+/// `reversed` from the highest. So all that goes into one limb of the result lies in a row, and adds up in registers.
+#[multiversion(targets("x86_64+bmi2"))]
+fn add_dot_product(sum: &mut [u64], reversed: &[u64], forward: &[u64], width: usize) {
+    let (top, mut carry) = (reversed.len() / width - 1, 0u128);
+    let (low, high) = sum.split_at_mut(top + forward.len() / width);
     for (place, sum) in low.iter_mut().enumerate() {
         let (mut column, mut overflows) = (carry + u128::from(*sum), 0u64);
-        let pairs = reversed[(short.len() - 1).saturating_sub(place)..]
-            .iter()
-            .zip(&long[(place + 1).saturating_sub(short.len())..]);
-        for (&a, &b) in pairs {
+        for (&a, &b) in
+            reversed[top.saturating_sub(place) * width..].iter().zip(&forward[place.saturating_sub(top) * width..])
+        {
             let (next, overflowed) = column.overflowing_add(u128::from(a) * u128::from(b));
             (column, overflows) = (next, overflows + u64::from(overflowed));
         }
         (*sum, carry) = (column as u64, column >> 64 | u128::from(overflows) << 64);
     }
     add_carry(high, carry);
+}
+
+/// [`Matrix::combine`] where every number fits in a limb.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn combine_short<I: Iterator<Item = (u32, u32)>>(
+    result: &mut [u64],
+    matrix: &[u64],
+    factors: &[u64],
+    columns: usize,
+    lists: impl Iterator<Item = I>,
+) {
+    for (sums, pairs) in result.chunks_exact_mut(columns).zip(lists) {
+        for (a, b) in pairs {
+            let factor = factors[b as usize];
+            for (sum, entry) in sums.iter_mut().zip(&matrix[a as usize * columns..][..columns]) {
+                *sum += entry * factor;
+            }
+        }
+    }
 }
 
 fn add_multiple(sum: &mut [u64], number: &[u64], digit: u64) {

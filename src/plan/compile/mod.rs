@@ -109,7 +109,7 @@ pub(crate) fn compile(
         Ok(compiled) => Ok(Some(compiled)),
         Err(Stop::Refuted) => Ok(Some(Alternatives::default().finish())),
         Err(Stop::Effort) => Ok(None),
-        Err(Stop::Error(error)) => Err(error),
+        Err(Stop::Error(error)) => Err(*error),
         Err(Stop::Width | Stop::Memory) => {
             Err(Error::new(ErrorKind::Limit, "the answer sets do not fit in memory, as tables or as a list"))
         }
