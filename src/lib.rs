@@ -37,3 +37,8 @@ pub use queries::{AnswerSet, Histogram, Marginal, Marginals, Prepared};
 pub use settings::{Algorithm, OptMode};
 pub use termination::{ArgumentRank, Finding, FindingKind, Termination};
 pub use translate::{Target, Translation};
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

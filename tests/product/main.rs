@@ -8,5 +8,7 @@ mod formats;
 mod grounder;
 mod known_answers;
 mod limits;
+mod manual;
+mod questions;
 mod support;
 mod termination;

@@ -1,0 +1,87 @@
+//! The commands and options for the questions after "how many?".
+
+use std::collections::BTreeSet;
+
+use serde_json::json;
+
+use crate::support::{Folder, run};
+
+/// Five answer sets: {a}, {b} at cost 1, {a, b}, {a, c} at cost 2, and {a, b, c} at cost 3.
+const PRICED: &str = "{a; b}. {c} :- a. :- not a, not b. :~ a. [1,a] :~ b. [1,b] :~ c. [1,c]";
+const QUEENS: &str = "{q(R,1..8)} = 1 :- R = 1..8. :- q(R,C), q(S,D), R < S, |C-D| = (0; S-R).";
+
+#[test]
+fn assumptions_narrow_the_optimum() {
+    assert_eq!(run(&["-q", "--assume", "not a"], PRICED).result(), "1");
+    let json = run(&["--json", "--assume", "c", "--assume", "b"], PRICED).json();
+    assert_eq!((&json["count"], &json["optimum"]), (&json!("1"), &json!([3])));
+    assert_eq!(run(&["-q", "--assume", "-1"], "p cnf 2 1\n1 2 0\n").result(), "1");
+    run(&["--assume", "pik(1)"], "{pick(1..9); other}.").assert_fails(2, "closest names are `pick(1)`");
+}
+
+#[test]
+fn marginals_as_json_and_csv() {
+    let json = run(&["marginals", "--json"], PRICED).json();
+    let of = |atom: &str| json["marginals"].as_array().unwrap().iter().find(|row| row["atom"] == atom).unwrap();
+    assert_eq!(of("a"), &json!({"atom": "a", "count": "1", "share": 0.5, "brave": true, "cautious": false}));
+    assert_eq!(of("c"), &json!({"atom": "c", "count": "0", "share": 0.0, "brave": false, "cautious": false}));
+
+    let csv = run(&["marginals", "--csv"], r#"p("x,y"). {-q}."#);
+    let expected = ["atom,count,share,brave,cautious", r#""p(""x,y"")",2,1.0,true,true"#, "'-q,1,0.5,true,false"];
+    assert_eq!(csv.result().lines().collect::<BTreeSet<_>>(), expected.into());
+}
+
+#[test]
+fn samples_repeat_under_a_seed_on_any_number_of_threads() {
+    let draw = |seed, threads| run(&["sample", "-qn", "300", "--seed", seed, "-t", threads], "{p(1..40)}.").out;
+    let first = draw("1", "1");
+    assert_eq!(first.lines().collect::<BTreeSet<_>>().len(), 300);
+    assert_eq!(first, draw("1", "2"));
+    assert_ne!(first, draw("2", "1"));
+    assert_eq!(run(&["sample"], "a. :~ a. [4]").result(), "Answer: 1\na\nOptimization: 4\nSATISFIABLE");
+    assert_eq!(run(&["sample"], ":- not a.").result(), "UNSATISFIABLE");
+}
+
+#[test]
+fn the_cheapest_are_listed_first() {
+    let costs = |number| {
+        let json = run(&["enumerate", "--json", "-n", number], PRICED).json();
+        json["answer_sets"].as_array().unwrap().iter().map(|set| set["costs"][0].as_i64().unwrap()).collect::<Vec<_>>()
+    };
+    assert_eq!(costs("0"), [1, 1, 2, 2, 3]);
+    assert_eq!(costs("3"), [1, 1, 2]);
+}
+
+#[test]
+fn costs_up_to_a_bound() {
+    assert_eq!(run(&["costs", "--csv"], PRICED).result(), "cost,count\n1,2\n2,2\n3,1");
+    let json = run(&["costs", "--json", "--bound", "1"], PRICED).json();
+    assert_eq!(json["histogram"], json!([{"costs": [1], "count": "2"}]));
+    run(&["costs", "--bound", "1,2"], PRICED).assert_fails(2, "priorities");
+}
+
+#[test]
+fn projection_in_programs_and_formulas() {
+    assert_eq!(run(&["--project"], "{a; b; c}. #show a/0.").result(), "Projected answer sets: 2");
+    assert_eq!(run(&["-q"], "c p show 1 0\np cnf 3 1\n1 2 0\n").result(), "2");
+}
+
+#[test]
+fn weights_are_exact_unless_floating_point_is_asked_for() {
+    let folder = Folder::new();
+    let weights = folder.file("weights.csv", "atom,weight\na,1/3\nb,0.5\n");
+    let weigh = |option| run(&["--json", "--weights", &weights, option], "{a; b}. :- a, b.").json();
+    let (exact, rounded) = (weigh("-"), weigh("--float"));
+    assert_eq!((&exact["count"], &exact["exact"], &rounded["exact"]), (&json!("5/6"), &json!(true), &json!(false)));
+    assert!((rounded["count"].as_str().unwrap().parse::<f64>().unwrap() - 5.0 / 6.0).abs() < 1e-14);
+    run(&["--weights", &folder.file("bad.csv", "a,0.5\nb,half\n")], "{a; b}.").assert_fails(65, "bad.csv:2");
+}
+
+#[test]
+fn questions_work_on_high_width() {
+    let json = run(&["marginals", "--json"], QUEENS).json();
+    let corner = json["marginals"].as_array().unwrap().iter().find(|row| row["atom"] == "q(1,1)").unwrap();
+    assert_eq!((&json["count"], &corner["count"]), (&json!("92"), &json!("4")));
+    assert_eq!(run(&["enumerate", "-qn", "0"], QUEENS).result().lines().collect::<BTreeSet<_>>().len(), 92);
+    assert!(run(&["sample", "-qn", "5"], QUEENS).result().lines().all(|line| line.split(' ').count() == 8));
+}
