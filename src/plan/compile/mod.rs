@@ -7,6 +7,7 @@ mod cubes;
 mod listing;
 mod tables;
 
+use super::outlook::is_slender;
 use super::{Route, best_route};
 use crate::circuit::Circuit;
 use crate::count::Stats;
@@ -22,8 +23,6 @@ pub(crate) use listing::ModelList;
 const FIRST_EFFORT: u64 = 20_000_000;
 /// By then the decomposition is as good as it gets.
 const LAST_EFFORT: u64 = 80_000_000_000;
-/// The tables get this many times the effort of a round, since they alone cope with very many models.
-const HEAD_START: u64 = 16;
 /// Components of up to this many variables are compiled together.
 const SMALL_COMPONENT: usize = 8;
 
@@ -87,6 +86,12 @@ impl Alternatives {
 }
 
 type Attempt<T = Compiled> = std::result::Result<T, Stop>;
+
+enum Way {
+    Tables,
+    Cubes,
+    Listing,
+}
 
 struct Compiler<'a> {
     settings: &'a Settings,
@@ -158,23 +163,30 @@ impl Compiler<'_> {
             let is_last = effort >= LAST_EFFORT && !list_fits && !cubes_fit;
             // What a projection takes cannot be predicted.
             let is_sure = is_last || !request.projected && self.favours_tables(&route, effort);
-            let for_tables = if is_sure { u64::MAX } else { effort.saturating_mul(HEAD_START) };
-            match self.by_tables(&route, request, for_tables) {
-                Err(Stop::Effort | Stop::Width | Stop::Memory) if !is_last => self.ask(effort)?,
-                outcome => return outcome,
-            }
-            if cubes_fit {
-                match self.by_cubes(&route, request, effort) {
-                    Err(Stop::Effort) => {}
-                    Err(Stop::Width | Stop::Memory) => cubes_fit = false,
-                    outcome => return outcome,
-                }
-            }
-            if list_fits {
-                match self.by_listing(theory, request, effort) {
-                    Err(Stop::Effort) => {}
-                    Err(Stop::Memory) => list_fits = false,
-                    outcome => return outcome,
+            let ways = match is_sure || is_slender(&route) {
+                true => [Way::Tables, Way::Cubes, Way::Listing],
+                false => [Way::Listing, Way::Tables, Way::Cubes],
+            };
+            for way in ways {
+                match way {
+                    Way::Tables => {
+                        let share = if is_sure { u64::MAX } else { effort.saturating_mul(head_start(&route)) };
+                        match self.by_tables(&route, request, share) {
+                            Err(Stop::Effort | Stop::Width | Stop::Memory) if !is_last => self.ask(effort)?,
+                            outcome => return outcome,
+                        }
+                    }
+                    Way::Cubes if cubes_fit => match self.by_cubes(&route, request, effort) {
+                        Err(Stop::Effort) => {}
+                        Err(Stop::Width | Stop::Memory) => cubes_fit = false,
+                        outcome => return outcome,
+                    },
+                    Way::Listing if list_fits => match self.by_listing(theory, request, effort) {
+                        Err(Stop::Effort) => {}
+                        Err(Stop::Memory) => list_fits = false,
+                        outcome => return outcome,
+                    },
+                    Way::Cubes | Way::Listing => {}
                 }
             }
             effort = effort.saturating_mul(4);
@@ -188,7 +200,7 @@ impl Compiler<'_> {
     fn favours_tables(&self, route: &Route<'_>, effort: u64) -> bool {
         // No other way takes less than a look at each vertex.
         let unavoidable = if self.settings.stress { 0.0 } else { 10_000.0 * route.graph.vertex_count() as f64 };
-        let head_start = if self.settings.stress { 1e-3 } else { HEAD_START as f64 };
+        let head_start = if self.settings.stress { 1e-3 } else { head_start(route) as f64 };
         self.settings.algorithm != Algorithm::Cdnl && route.work() <= head_start * effort as f64 + unavoidable
     }
 
@@ -200,6 +212,11 @@ impl Compiler<'_> {
         let is_same = self.stats.algorithm.is_empty() || self.stats.algorithm == algorithm;
         self.stats.algorithm = if is_same { algorithm } else { "hybrid" };
     }
+}
+
+/// The tables get this many times the effort of a round, since they alone cope with very many models.
+fn head_start(route: &Route<'_>) -> u64 {
+    if is_slender(route) { 16 } else { 2 }
 }
 
 /// The components of `theory`, each with the labelled variable of `theory` that each of its variables is.
