@@ -1,5 +1,6 @@
 //! Counts the (optimal) answer sets of a logic program exactly, without listing them.
 
+mod analyze;
 mod circuit;
 mod control;
 mod count;
@@ -25,6 +26,7 @@ mod theory;
 mod translate;
 mod value;
 
+pub use analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
 pub use control::{Control, Proven};
 pub use count::{Count, Stats};
 pub use counter::Counter;

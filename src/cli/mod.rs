@@ -2,6 +2,7 @@
 //!
 //! Each subcommand is a file with its `Args`, which flatten the shared options, and a method `run`.
 
+mod analyze;
 mod answer_sets;
 mod costs;
 mod count;
@@ -47,6 +48,8 @@ enum Command {
     Enumerate(answer_sets::EnumerateArgs),
     /// Count the answer sets at each cost
     Costs(costs::Args),
+    /// Say how hard a program is to count and which rules make it so, without counting
+    Analyze(analyze::Args),
     /// Write a tree decomposition of a program's graph, or of a graph file
     Decompose(decompose::Args),
     /// Write the program as a CNF or SMT formula, for other counters and solvers
@@ -61,6 +64,7 @@ pub fn main() -> ! {
         Command::Sample(args) => args.common.execute(|run| args.run(run)),
         Command::Enumerate(args) => args.common.execute(|run| args.run(run)),
         Command::Costs(args) => args.common.execute(|run| args.run(run)),
+        Command::Analyze(args) => args.common.execute(|run| args.run(run)),
         Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),
     }

@@ -11,7 +11,7 @@ use super::source::Source;
 use super::{Context, Message, Settings, aspif, dimacs, smodels};
 use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
-use crate::termination::{self, FindingKind, Termination, Text};
+use crate::termination::{self, FindingKind, Outline, Termination, Text};
 
 /// After this time, the user is told of rules that may keep the grounder going for ever.
 const LONG_GROUNDING: Duration = Duration::from_secs(2);
@@ -27,26 +27,26 @@ impl Sources {
     /// The graph, if the input is one graph file and nothing else.
     pub fn graph(&self) -> Result<Option<Graph>> {
         match &self.sources[..] {
-            [only] => self.graph_in(only),
+            [only] => graph_in(only, &self.settings),
             _ => Ok(None),
         }
     }
 
     /// Whether grounding is sure to end, if any input is in clingo's language. This needs no grounder.
     pub fn termination(&self) -> Option<Termination> {
-        let texts = self.programs().map(|source| Text {
-            name: &source.name,
-            content: &source.text,
-            path: source.path.as_deref(),
-        });
-        let texts: Vec<_> = texts.collect();
+        let texts = self.texts();
         (!texts.is_empty()).then(|| termination::check(&texts, &self.settings.constants))
     }
 
     /// The ground program, for which the grounder is run if need be.
     pub fn into_program(self) -> Result<Program> {
+        self.program("", None)
+    }
+
+    /// The ground program, with `addition` in clingo's language if the input is in it. The grounder has `patience`.
+    pub(crate) fn program(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
         let is_ground = |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf);
-        let Some(source) = self.sources.iter().find(is_ground) else { return self.ground() };
+        let Some(source) = self.sources.iter().find(is_ground) else { return self.ground(addition, patience) };
         let context = self.context(&source.name);
         let program = read_ground(&source.text, source.format, context).map_err(|error| error.in_file(&source.name))?;
         if self.sources.len() > 1 {
@@ -59,6 +59,35 @@ impl Sources {
         Ok(program)
     }
 
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.sources.iter().map(|source| source.name.clone()).collect()
+    }
+
+    /// The outlines of the inputs in clingo's language, and of all that they include.
+    pub(crate) fn outlines(&self) -> Vec<Outline> {
+        termination::outlines(&self.texts())
+    }
+
+    /// Grounds the graphs with `texts`, each under its name, in place of the programs. There are no messages.
+    pub(crate) fn ground_instead(&self, texts: &[(&str, Vec<u8>)], patience: Duration) -> Result<Program> {
+        let settings = Settings { listener: None, ..self.settings.clone() };
+        let mut job = Job::default();
+        for source in &self.sources {
+            self.add_graph(&mut job, source, &settings)?;
+        }
+        texts.iter().for_each(|(name, text)| job.add_text(name, text));
+        settings.control.begin("grounding", 0);
+        let output = grounder::ground(&job, &settings, &mut |elapsed| within(Some(patience), elapsed))?;
+        self.read_grounding(&output, &settings)
+    }
+
+    fn texts(&self) -> Vec<Text<'_>> {
+        let programs = self.programs();
+        programs
+            .map(|source| Text { name: &source.name, content: &source.text, path: source.path.as_deref() })
+            .collect()
+    }
+
     fn programs(&self) -> impl Iterator<Item = &Source> {
         self.sources.iter().filter(|source| source.format == Format::Text)
     }
@@ -67,13 +96,12 @@ impl Sources {
         Context { name, settings: &self.settings }
     }
 
-    fn graph_in(&self, source: &Source) -> Result<Option<Graph>> {
-        let read = match source.format {
-            Format::NumberedGraph => graph::numbered::read,
-            Format::EdgeList => graph::edge_list::read,
-            _ => return Ok(None),
-        };
-        read(&source.text, self.context(&source.name)).map(Some).map_err(|error| error.in_file(&source.name))
+    /// Gives `job` the facts of `source` if it is a graph, and says whether it is.
+    fn add_graph(&self, job: &mut Job, source: &Source, settings: &Settings) -> Result<bool> {
+        let Some(graph) = graph_in(source, settings)? else { return Ok(false) };
+        let facts = graph.facts(self.may_read_weights()).map_err(|error| error.in_file(&source.name))?;
+        job.add_text(&source.name, facts.as_bytes());
+        Ok(true)
     }
 
     /// Whether a program mentions `weight/3`, or includes a file that might.
@@ -85,13 +113,10 @@ impl Sources {
         })
     }
 
-    fn ground(&self) -> Result<Program> {
+    fn ground(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
         let mut job = Job::default();
         for source in &self.sources {
-            if let Some(graph) = self.graph_in(source)? {
-                let facts = graph.facts(self.may_read_weights()).map_err(|error| error.in_file(&source.name))?;
-                job.add_text(&source.name, facts.as_bytes());
-            } else {
+            if !self.add_graph(&mut job, source, &self.settings)? {
                 if source.text.trim_ascii().is_empty() {
                     self.context(&source.name).warn("the input is empty");
                 }
@@ -105,15 +130,20 @@ impl Sources {
         if self.sources.iter().all(|source| source.text.trim_ascii().is_empty()) {
             return Ok(Program::default());
         }
-
-        let output = self.run_grounder(&job)?;
-        let name =
-            format!("<grounding of {}>", self.programs().map(|source| &*source.name).collect::<Vec<_>>().join(", "));
-        let format = format::detect(&output, "").unwrap_or(Format::Aspif);
-        read_ground(&output, format, self.context(&name)).map_err(|error| error.in_file(&name))
+        if !addition.is_empty() {
+            job.add_text("<added>", addition.as_bytes());
+        }
+        self.read_grounding(&self.run_grounder(&job, patience)?, &self.settings)
     }
 
-    fn run_grounder(&self, job: &Job) -> Result<Vec<u8>> {
+    fn read_grounding(&self, output: &[u8], settings: &Settings) -> Result<Program> {
+        let name =
+            format!("<grounding of {}>", self.programs().map(|source| &*source.name).collect::<Vec<_>>().join(", "));
+        let format = format::detect(output, "").unwrap_or(Format::Aspif);
+        read_ground(output, format, Context { name: &name, settings }).map_err(|error| error.in_file(&name))
+    }
+
+    fn run_grounder(&self, job: &Job, patience: Option<Duration>) -> Result<Vec<u8>> {
         self.settings.control.begin("grounding", 0);
         let mut explanation = Some(|| {
             let findings = self.termination().into_iter().flat_map(|termination| termination.findings);
@@ -122,10 +152,29 @@ impl Sources {
             }
         });
         let mut explain_if = |due: bool| explanation.take_if(|_| due).into_iter().for_each(|explain| explain());
-        let output = grounder::ground(job, &self.settings, &mut |elapsed| explain_if(elapsed >= LONG_GROUNDING));
+        let output = grounder::ground(job, &self.settings, &mut |elapsed| {
+            explain_if(elapsed >= LONG_GROUNDING);
+            within(patience, elapsed)
+        });
         explain_if(output.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit));
         output
     }
+}
+
+fn within(patience: Option<Duration>, elapsed: Duration) -> Result<()> {
+    match patience.filter(|&patience| elapsed > patience) {
+        Some(patience) => Err(Error::new(ErrorKind::Limit, format!("grounding did not end within {patience:?}"))),
+        None => Ok(()),
+    }
+}
+
+fn graph_in(source: &Source, settings: &Settings) -> Result<Option<Graph>> {
+    let read = match source.format {
+        Format::NumberedGraph => graph::numbered::read,
+        Format::EdgeList => graph::edge_list::read,
+        _ => return Ok(None),
+    };
+    read(&source.text, Context { name: &source.name, settings }).map(Some).map_err(|error| error.in_file(&source.name))
 }
 
 fn read_ground(text: &[u8], format: Format, context: Context<'_>) -> Result<Program> {

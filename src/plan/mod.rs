@@ -67,7 +67,7 @@ pub(crate) fn on_threads<T: Send>(settings: &Settings, work: impl FnOnce() -> Re
 }
 
 /// The route by the given decomposition, or else by min-fill.
-fn first_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Result<Route<'a>> {
+pub(crate) fn first_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Result<Route<'a>> {
     match &settings.decomposition {
         Some((name, text)) => Route::given(theory, settings, name, text),
         None => Route::new(theory, settings),

@@ -53,6 +53,8 @@ pub(super) fn remove_nodes(theory: &mut Theory, removed: &[bool]) {
         numbers.push((!removed).then_some(Node(theory.nodes.len() as u32)));
         theory.nodes.extend((!removed).then_some(truth));
     }
+    let mut is_removed = removed.iter();
+    theory.node_atoms.retain(|_| is_removed.next() == Some(&false));
     let staying = |nodes: &[Node]| nodes.iter().filter_map(|node| numbers[node.index()]).collect();
     let rewrite = |Support { heads, body, mut condition }| {
         condition.extend(body.iter().filter(|node| removed[node.index()]).filter_map(|node| truths[node.index()]));

@@ -90,6 +90,7 @@ fn add_cycles(new: &mut Theory, old: &Theory, meanings: &[Meaning]) {
     };
     let nodes: Vec<Option<Node>> =
         old.nodes.iter().map(|truth| number(truth.map_or(Meaning::Fixed(true), of))).collect();
+    new.node_atoms = old.node_atoms.iter().zip(&nodes).filter_map(|(&atom, node)| node.map(|_| atom)).collect();
     for support in old.supports.iter().filter(|s| s.condition.iter().all(|&lit| of(lit) != Meaning::Fixed(false))) {
         if let Some(body) = support.body.iter().map(|node| nodes[node.index()]).collect::<Option<SmallVec<_>>>() {
             let heads = support.heads.iter().filter_map(|node| nodes[node.index()]).collect();

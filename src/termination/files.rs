@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use tree_sitter::{Node, Parser};
 
+use super::outline::{Outline, Statement};
 use super::report::{Finding, FindingKind};
 use super::rule::Rule;
 use super::syntax::{Reader, children};
@@ -31,15 +32,29 @@ pub(super) struct Parsed {
     /// All definitions of each constant, since any of them may be the one that holds.
     pub constants: BTreeMap<String, Vec<Term>>,
     pub unchecked: Vec<Finding>,
+    /// `None` unless they were asked for.
+    outlines: Option<Vec<Outline>>,
     includes: VecDeque<PathBuf>,
+}
+
+/// The outlines of `texts` and of all that they include.
+pub(crate) fn outlines(texts: &[Text<'_>]) -> Vec<Outline> {
+    let mut outlines =
+        Parsed { outlines: Some(Vec::new()), ..Parsed::default() }.read(texts, &[]).outlines.unwrap_or_default();
+    outlines.retain(|outline| !outline.content.is_empty());
+    outlines
 }
 
 impl Parsed {
     /// `definitions` are constants from the command line, as `NAME=TERM`.
     pub fn new(texts: &[Text<'_>], definitions: &[String]) -> Self {
+        Self::default().read(texts, definitions)
+    }
+
+    fn read(self, texts: &[Text<'_>], definitions: &[String]) -> Self {
         let mut parser = Parser::new();
         parser.set_language(&tree_sitter_clingo::LANGUAGE.into()).expect("the grammar is of a supported version");
-        let mut parsed = Self::default();
+        let mut parsed = self;
         let constants: String = definitions.iter().map(|definition| format!("#const {definition}.\n")).collect();
         parsed.add(&mut parser, &Text { name: "<constants>", content: constants.as_bytes(), path: None });
         texts.iter().for_each(|text| parsed.add(&mut parser, text));
@@ -65,7 +80,21 @@ impl Parsed {
         self.unchecked.push(Finding::new(FindingKind::Unchecked, file, line, format!("not checked: {reason}")));
     }
 
+    fn outline(&mut self) -> Option<&mut Outline> {
+        self.outlines.as_mut()?.last_mut()
+    }
+
     fn add(&mut self, parser: &mut Parser, text: &Text<'_>) {
+        if let Some(outlines) = &mut self.outlines {
+            // The parser's positions are those of the decoded text.
+            let content = String::from_utf8_lossy(text.content).into_owned().into_bytes();
+            outlines.push(Outline {
+                name: text.name.to_owned(),
+                content,
+                statements: Vec::new(),
+                includes: Vec::new(),
+            });
+        }
         if text.content.len() > MAX_FILE_BYTES {
             // Without a colon there is no body and no condition.
             if memchr::memchr3(b':', b'#', b'@', text.content).is_some() {
@@ -90,11 +119,20 @@ impl Parsed {
                     self.constants.entry(source(*name).to_owned()).or_default().push(reader().term(*value));
                 }
                 (_, "include", [target]) => match locate(source(*target), text.path) {
-                    Some(path) => self.includes.push_back(path),
+                    Some(path) => {
+                        self.includes.push_back(path);
+                        self.outline().into_iter().for_each(|outline| outline.includes.push(statement.byte_range()));
+                    }
                     None => self.skip(&file, line, "the included program was not found"),
                 },
                 (_, "doc_comment" | "theory", _) => {}
-                _ => self.rules.push(reader().statement(statement)),
+                _ => {
+                    let rule = reader().statement(statement);
+                    match self.outline() {
+                        Some(outline) => outline.statements.extend(Statement::new(statement, &rule)),
+                        None => self.rules.push(rule),
+                    }
+                }
             }
         }
     }

@@ -7,6 +7,7 @@
 mod bounds;
 mod files;
 mod flow;
+mod outline;
 mod ranking;
 mod report;
 mod rule;
@@ -16,8 +17,9 @@ mod term;
 
 use bounds::Integers;
 use files::Parsed;
-pub(crate) use files::Text;
+pub(crate) use files::{Text, outlines};
 use flow::{Arguments, Flow, UNBOUNDED};
+pub(crate) use outline::Outline;
 pub use report::{ArgumentRank, Finding, FindingKind, Termination};
 
 /// Checks `texts` as one program. `constants` are definitions from the command line, as `NAME=TERM`.

@@ -67,6 +67,7 @@ impl Builder {
                 head_counts.push(occurrences[index]);
                 nodes.push(cycles.of(Atom(index as u32)).map(|_| {
                     theory.nodes.push(Some(lit));
+                    theory.node_atoms.push(Atom(index as u32));
                     Node(theory.nodes.len() as u32 - 1)
                 }));
             }

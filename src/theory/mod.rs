@@ -15,6 +15,7 @@ mod recursive_sums;
 use smallvec::SmallVec;
 
 use crate::lists::Lists;
+use crate::program::Atom;
 pub(crate) use completion::complete;
 pub(crate) use components::components;
 pub(crate) use lit::{Lit, Meaning, Var};
@@ -29,6 +30,8 @@ pub(crate) struct Theory {
     /// For each atom on a positive cycle, the literal that says it is true, or `None` if it always is. No clause says
     /// that a true node needs a support, since the check for unfounded sets implies it.
     pub nodes: Vec<Option<Lit>>,
+    /// For each node, the atom that it came from, only to name it. Empty in a theory that is a part of another.
+    pub node_atoms: Vec<Atom>,
     pub supports: Vec<Support>,
     /// From the highest priority down.
     pub levels: Vec<Level>,

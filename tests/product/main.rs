@@ -1,6 +1,7 @@
 //! The command as users run it. All of it is one test binary, which links much faster than many.
 
 mod against_clingo;
+mod analyze;
 mod command_line;
 mod decompose;
 mod edge_lists;
@@ -9,6 +10,7 @@ mod grounder;
 mod known_answers;
 mod limits;
 mod manual;
+mod page;
 mod questions;
 mod support;
 mod termination;

@@ -97,6 +97,9 @@ mod argument_restricted {
     fn answer_sets() {
         assert_answer_sets("p(a). q(b). q(X) :- p(X).", &["p(a) q(a) q(b)"]);
         assert_answer_sets("p(a). q(b). q(f(X)) :- p(X).", &["p(a) q(b) q(f(a))"]);
+        // (4), the grounding of (3), and (15).
+        assert_answer_sets("p(a). q(b). q(f(a)) :- p(a). q(f(b)) :- p(b).", &["p(a) q(b) q(f(a))"]);
+        assert_answer_sets("p(a,f(a)). p(X,f(X)) :- p(X,f(X)). p(X,f(X)) :- p(f(X),X).", &["p(a,f(a))"]);
         assert_answer_sets(PROGRAM_8, &["p(a) p(f(a)) p(f(f(a))) q(a) q(f(a)) r(a) r(f(a))"]);
         let strings = "string(cons(a, cons(b, cons(a, cons(c, nil))))). letter(a). letter(b). letter(c). letter(d).
             tail(X) :- string(X). tail(Y) :- tail(cons(X,Y)), letter(X).
@@ -138,6 +141,13 @@ mod counting_and_choice {
         assert_answer_sets("p(a). p(b). { q(X) } :- p(X).", &all);
         assert_answer_sets("p(a). p(b). q(X) :- p(X), not not q(X).", &all);
         assert_answer_sets("p(a). p(b). { q(X) } :- p(X). :- #count { X : q(X) } 1.", &all[3..]);
+        // (16), its translation for DLV, and (20) with its conditions swapped.
+        assert_answer_sets("p(a). q(X) :- p(X), not 1 { not q(X) }.", &["p(a)", "p(a) q(a)"]);
+        assert_answer_sets(
+            "p(a). q(X) :- p(X), not 1 { aux(X) }. aux(X) :- p(X), not q(X).",
+            &["p(a) aux(a)", "p(a) q(a)"],
+        );
+        assert_answer_sets("p(a). q(a). r(b) :- 1 #count { X : q(X), p(X) }.", &["p(a) q(a) r(b)"]);
         // (20), (22), and (22) with Syrjänen's reading.
         assert_answer_sets("p(a). q(a). r(b) :- 1 #count { X : p(X), q(X) }.", &["p(a) q(a) r(b)"]);
         assert_answer_sets("p(a). q(a) :- 1 #count { X : p(X), q(X) }.", &["p(a)"]);
@@ -154,6 +164,8 @@ mod counting_and_choice {
             :- in(X), in(Y), not edge(X,Y), not X = Y. :- #count { X : in(X) } n-1.";
         assert_eq!(verdict(text), "finite");
         assert_eq!(run(&["-q", "-c", "n=2"], text).result(), "5");
+        let regular = text.replace("X : in(X)", "X : in(X), vertex(X)");
+        assert_eq!((&*verdict(&regular), run(&["-q", "-c", "n=2"], &regular).result()), ("finite", "5"));
     }
 }
 

@@ -28,8 +28,11 @@ const TICK: Duration = Duration::from_millis(20);
 /// Longer lines of the grounder's messages are broken.
 const MAX_LINE_BYTES: u64 = 1 << 16;
 
-/// The grounder's output. `on_tick` hears regularly how long it has been running.
-pub(super) fn ground(job: &Job, settings: &Settings, on_tick: &mut dyn FnMut(Duration)) -> Result<Vec<u8>> {
+/// Hears regularly how long the grounder has been running, and may end it with an error.
+type OnTick<'a> = &'a mut dyn FnMut(Duration) -> Result<()>;
+
+/// The grounder's output.
+pub(super) fn ground(job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Vec<u8>> {
     if let Some(chosen) = command::chosen(settings.grounder.as_deref())? {
         return match run(&chosen, job, settings, on_tick)? {
             Outcome::Output(output) => Ok(output),
@@ -57,7 +60,7 @@ enum Event {
     Output(io::Result<Option<Vec<u8>>>),
 }
 
-fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: &mut dyn FnMut(Duration)) -> Result<Outcome> {
+fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Outcome> {
     let mut command = Command::new(&candidate.program);
     job.configure(command.args(&candidate.arguments), &settings.constants);
     let mut process = match Process::spawn(&mut command) {
@@ -102,7 +105,7 @@ fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: &mut dyn 
             }
             if start.elapsed() >= next_tick {
                 next_tick = start.elapsed() + TICK;
-                on_tick(start.elapsed());
+                on_tick(start.elapsed())?;
                 let used = process.resident_bytes().unwrap_or(0);
                 let default_limit = || (!machine.allows(used as usize)).then(|| machine.available() as u64);
                 if let Some(limit) = settings.memory_limit.or_else(default_limit).filter(|&limit| used > limit) {

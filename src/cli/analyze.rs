@@ -1,0 +1,74 @@
+//! The subcommand `analyze`: how hard a program is to count, and why.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use count_as::{Analysis, FindingKind};
+use serde::Serialize;
+
+use super::failure::{Exit, Failure, Outcome};
+use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::run::Run;
+use super::units;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Args {
+    /// Also write the report to this file as one web page, with a picture of the decomposition; with `-`, print the page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// How long to wait for a grounding that may never end; 0 is no limit
+    #[arg(long, value_name = "TIME", value_parser = units::duration, default_value = "3s")]
+    patience: Duration,
+
+    #[command(flatten)]
+    input: InputOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    pub common: CommonOptions,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    status: &'static str,
+    #[serde(flatten)]
+    analysis: &'a Analysis,
+}
+
+impl Args {
+    pub fn run(&self, run: &Run) -> Outcome {
+        let prints_page = self.html.as_ref().is_some_and(|path| path.as_os_str() == "-");
+        if prints_page && self.common.json {
+            return Err(Failure::new(Exit::Usage, "--json and `--html -` both need standard output"));
+        }
+        let counter = self.engine.counter(run)?;
+        let patience = Some(self.patience).filter(|patience| !patience.is_zero());
+        let analysis = counter.analyze(&self.input.input(run)?.read()?, patience)?;
+        if let Some(path) = self.html.as_ref().filter(|_| !prints_page) {
+            let failure = |error| Failure::new(Exit::OutputFailed, format!("cannot write {}: {error}", path.display()));
+            save_page(&analysis, path).map_err(failure)?;
+        }
+        match () {
+            _ if prints_page => run.print(|out| Ok(analysis.write_html(out)?))?,
+            _ if self.common.json => run.print_json(&Json { status: "analyzed", analysis: &analysis })?,
+            _ => run.print(|out| Ok(write!(out, "{analysis}")?))?,
+        }
+        let mut findings = analysis.termination.iter().flat_map(|termination| &termination.findings);
+        let is_refused =
+            findings.any(|finding| matches!(finding.kind, FindingKind::Unsafe | FindingKind::BoundInAggregate));
+        match analysis.not_ground_because.filter(|_| is_refused) {
+            Some(reason) => Err(Failure::new(Exit::BadInput, reason)),
+            None => Ok(()),
+        }
+    }
+}
+
+fn save_page(analysis: &Analysis, path: &Path) -> io::Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
+    analysis.write_html(&mut file)?;
+    file.flush()
+}
