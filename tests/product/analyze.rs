@@ -64,7 +64,7 @@ fn every_kind_of_statement_is_found_also_in_an_included_file() {
     let statements = [
         format!(":~ in(U), in(V), {pair}. [1,U,V]"),
         format!("#minimize {{ 1; 1,U,V : in(U), in(V), {pair} }}."),
-        format!("in(U) | in(V) :- vertex(U), vertex(V), {pair}."),
+        format!("on(U) | on(V) :- vertex(U), vertex(V), {pair}."),
         format!("{{ in(U); in(V) }} 1 :-\n  vertex(U), vertex(V), {pair}."),
         format!(":- vertex(V), in(V), 2 #count {{ U : in(U), {pair} }}."),
         format!("near(V) :- in(U), vertex(V), {pair}."),
