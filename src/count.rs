@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
 
+use crate::number::Number;
+
 /// The number of (optimal) answer sets, and how it was found. A `Count<Number>` may be a weight.
 #[derive(Clone, Debug)]
 pub struct Count<N = BigUint> {
@@ -36,6 +38,12 @@ impl<N> Count<N> {
     }
 }
 
+impl From<Count> for Count<Number> {
+    fn from(Count { value, costs, priorities, stats }: Count) -> Self {
+        Self { value: value.into(), costs, priorities, stats }
+    }
+}
+
 /// What a run did. The names of phases and sizes, and the reasons, are for people and may change.
 #[derive(Clone, Debug, Default)]
 pub struct Stats {
@@ -48,6 +56,7 @@ pub struct Stats {
 
 impl Stats {
     /// The method that ran: `prim`, `inc`, `mixed` (tables, rule by rule), `cdnl`, or `hybrid` (search and tables).
+    /// After a [`Merge`](crate::Merge) it is `merge`.
     pub fn algorithm(&self) -> &str {
         self.algorithm
     }

@@ -17,6 +17,7 @@ mod queries;
 mod search;
 mod settings;
 mod simplify;
+mod split;
 mod structure;
 mod tables;
 mod termination;
@@ -37,6 +38,7 @@ pub use number::Number;
 pub use program::Program;
 pub use queries::{AnswerSet, Histogram, Marginal, Marginals, Prepared};
 pub use settings::{Algorithm, OptMode};
+pub use split::{Merge, Part, Split};
 pub use termination::{ArgumentRank, Finding, FindingKind, Termination};
 pub use translate::{Target, Translation};
 

@@ -12,6 +12,7 @@ use super::options::{CommonOptions, EngineOptions, InputOptions};
 use super::output;
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
+use super::split;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -41,17 +42,30 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let program = self.weights.apply(self.selection.load(&self.input, run)?)?;
+        let sources = self.input.input(run)?.read()?;
+        let part = sources.part()?;
+        let program = match part {
+            None => self.weights.apply(self.selection.narrow(sources.into_program()?, run)?)?,
+            Some(_) if self.selection.is_empty() && self.weights.is_empty() => Program::default(),
+            Some(_) => return Err(split::other_question()),
+        };
         let loading = run.elapsed();
         if program.is_formula() && !self.quiet {
             run.use_competition_format();
         }
-        let count = counter.weigh(&program)?;
+        let count = match &part {
+            Some(part) => counter.count_part(part)?.into(),
+            None => counter.weigh(&program)?,
+        };
         let digits = count.value().to_string();
         let figures = self.stats.then(|| Figures::new(&program, &count, loading, run.elapsed()));
 
         if self.common.json {
-            return run.print_json(&Json::new(Summary::new(&program, &count, &digits), figures));
+            let summary = Summary::new(&program, &count, &digits);
+            return run.print_json(&Json::new(summary, part.map(|part| part.id()), figures));
+        }
+        if let Some(part) = part.filter(|_| !self.quiet) {
+            run.note(format_args!("warning: this counts part {} alone; `count-as merge` needs --json", part.name()));
         }
         // Models may weigh zero, or cancel each other.
         let may_cancel = program.is_formula() && program.is_weighted() && !self.quiet;
@@ -148,6 +162,8 @@ struct Json<'a> {
     #[serde(flatten)]
     summary: Summary<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    part: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<JsonStats<'a>>,
 }
 
@@ -158,9 +174,10 @@ struct JsonStats<'a> {
 }
 
 impl<'a> Json<'a> {
-    fn new(summary: Summary<'a>, figures: Option<Figures<'a>>) -> Self {
+    fn new(summary: Summary<'a>, part: Option<String>, figures: Option<Figures<'a>>) -> Self {
         Self {
             summary,
+            part,
             stats: figures.map(|figures| JsonStats {
                 sizes: figures.sizes.into_iter().collect(),
                 seconds: figures.phases.into_iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect(),

@@ -8,15 +8,19 @@ mod costs;
 mod count;
 mod decompose;
 mod failure;
+mod manuals;
 mod marginals;
+mod merge;
 mod options;
 mod output;
 mod questions;
 mod run;
+mod split;
 mod translate;
 mod units;
 
 use clap::{Parser, Subcommand};
+use options::CommonOptions;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -54,6 +58,14 @@ enum Command {
     Decompose(decompose::Args),
     /// Write the program as a CNF or SMT formula, for other counters and solvers
     Translate(translate::Args),
+    /// Write parts of the program that can be counted on different machines
+    Split(split::Args),
+    /// Combine the JSON results of all parts of a split
+    Merge(merge::Args),
+    /// Print a script that completes the options in a shell
+    Completions(manuals::CompletionArgs),
+    /// Print the man page
+    Man(manuals::ManArgs),
 }
 
 pub fn main() -> ! {
@@ -67,5 +79,9 @@ pub fn main() -> ! {
         Command::Analyze(args) => args.common.execute(|run| args.run(run)),
         Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),
+        Command::Split(args) => args.common.execute(|run| args.run(run)),
+        Command::Merge(args) => args.common.execute(|run| args.run(run)),
+        Command::Completions(args) => CommonOptions::default().execute(|run| args.run(run)),
+        Command::Man(args) => CommonOptions::default().execute(|run| args.run(run)),
     }
 }

@@ -159,7 +159,7 @@ impl EngineOptions {
 }
 
 /// What every subcommand has.
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Limits and output")]
 pub struct CommonOptions {
     /// Stop after this many seconds, or a time such as 10m; 0 is no limit

@@ -27,7 +27,14 @@ pub struct SelectionOptions {
 impl SelectionOptions {
     /// The program of `input`, narrowed down as the options say.
     pub fn load(&self, input: &InputOptions, run: &Run) -> Outcome<Program> {
-        let mut program = input.load(run)?;
+        self.narrow(input.load(run)?, run)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.assumptions.is_empty() && !self.project
+    }
+
+    pub fn narrow(&self, mut program: Program, run: &Run) -> Outcome<Program> {
         program.assume(&self.assumptions.iter().map(String::as_str).collect::<Vec<_>>())?;
         if self.project {
             program.project();
@@ -48,6 +55,10 @@ pub struct WeightOptions {
 }
 
 impl WeightOptions {
+    pub fn is_empty(&self) -> bool {
+        self.weights.is_none()
+    }
+
     pub fn apply(&self, mut program: Program) -> Outcome<Program> {
         if let Some(path) = &self.weights {
             program.add_weights(&path.to_string_lossy(), &count_as::read_text(path)?)?;

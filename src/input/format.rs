@@ -20,9 +20,14 @@ pub(super) enum Format {
     EdgeList,
     /// clingo's language.
     Text,
+    /// A part of a split program.
+    Part,
 }
 
 pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
+    if text.starts_with(crate::split::SIGNATURE) {
+        return Ok(Format::Part);
+    }
     let mut scanner = Scanner::new(text);
     scanner.next_start();
     if scanner.accept("asp") && scanner.peek().is_ascii_digit() {

@@ -45,6 +45,10 @@ impl Sources {
 
     /// The ground program, with `addition` in clingo's language if the input is in it. The grounder has `patience`.
     pub(crate) fn program(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
+        if let Some(part) = self.sources.iter().find(|source| source.format == Format::Part) {
+            let message = "a part can only be counted or split, with no other input and no constants";
+            return Err(Error::new(ErrorKind::Usage, message).in_file(&part.name));
+        }
         let is_ground = |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf);
         let Some(source) = self.sources.iter().find(is_ground) else { return self.ground(addition, patience) };
         let context = self.context(&source.name);
@@ -86,6 +90,16 @@ impl Sources {
         programs
             .map(|source| Text { name: &source.name, content: &source.text, path: source.path.as_deref() })
             .collect()
+    }
+
+    /// The name and the text of the input, if it is one part of a split program.
+    pub(crate) fn part_text(&self) -> Option<(&str, &[u8])> {
+        match &self.sources[..] {
+            [only] if only.format == Format::Part && self.settings.constants.is_empty() => {
+                Some((&only.name, &only.text))
+            }
+            _ => None,
+        }
     }
 
     fn programs(&self) -> impl Iterator<Item = &Source> {

@@ -81,15 +81,20 @@ pub(crate) fn best_route<'a>(theory: &'a Theory, settings: &'a Settings) -> Resu
     Ok(route)
 }
 
+/// What [`Stats::algorithm`] calls the tables.
+pub(crate) fn tables_name(algorithm: Algorithm) -> &'static str {
+    match algorithm {
+        Algorithm::Prim => "prim",
+        Algorithm::Inc => "inc",
+        _ => "mixed",
+    }
+}
+
 fn by_tables(theory: &Theory, settings: &Settings, stats: &mut Stats) -> Result<Tally> {
     let mut route = stats.timed("decomposing", || first_route(theory, settings))?;
     let tally = route.persist(stats)?;
     stats.width = Some(route.width());
-    stats.algorithm = match settings.algorithm {
-        Algorithm::Prim => "prim",
-        Algorithm::Inc => "inc",
-        _ => "mixed",
-    };
+    stats.algorithm = tables_name(settings.algorithm);
     let too_wide = || format!("the tables do not fit: the decomposition has width {}", route.width());
     tally.ok_or_else(|| Error::new(ErrorKind::Limit, too_wide()))
 }

@@ -69,8 +69,8 @@ impl<'a> Parts<'a> {
         levels.iter().flat_map(|level| &level.terms).for_each(|(lit, _)| labelled[lit.var().index()] = true);
         let (prices, packed) = prices::pack(levels, theory.var_count);
         // All parts fix a prefix of these, so what one part learns about the depth serves the others.
-        let mut splitters: Vec<Lit> = Vec::new();
-        let mut pending = vec![Vec::new()];
+        let mut splitters = self.route.fixed.clone();
+        let mut pending = vec![splitters.clone()];
         while let Some(fixed) = pending.pop() {
             if let Some(&splitter) = splitters.get(fixed.len()) {
                 pending.extend([!splitter, splitter].map(|lit| [&fixed[..], &[lit]].concat()));
@@ -102,7 +102,7 @@ impl<'a> Parts<'a> {
             });
             match outcome {
                 Ok(()) | Err(Stop::Refuted) => {}
-                Err(Stop::Memory) if splitters.len() < MOST_FIXED => {
+                Err(Stop::Memory) if splitters.len() < self.route.fixed.len() + MOST_FIXED => {
                     let is_free = |field| splitters.iter().all(|&lit| network.field_of(lit) != field);
                     let field = schedule.busiest_field(network, is_free).ok_or(Stop::Memory)?;
                     let vars = network.vars_of(field);

@@ -10,7 +10,7 @@ use crate::memory::Memory;
 use crate::settings::Settings;
 use crate::structure::{FieldId, Network};
 use crate::tables::{Budget, Stop};
-use crate::theory::{Theory, Var};
+use crate::theory::{Lit, Theory, Var};
 use crate::value::Tally;
 
 /// With more vertices than this, `auto` gives a rule a state and does not make it a clique.
@@ -29,6 +29,8 @@ pub(crate) struct Route<'a> {
     pub network: Network,
     pub graph: Graph,
     pub decomposition: Decomposition,
+    /// The tables count the models that have all of these.
+    pub fixed: Vec<Lit>,
     /// The effort spent on improving the decomposition.
     improvement: u64,
 }
@@ -40,14 +42,25 @@ impl<'a> Route<'a> {
         let (network, graph) = Self::structure(theory, settings);
         let decomposition = decompositions::min_fill(&graph, settings.seed, &|| settings.control.is_cancelled());
         settings.control.check()?;
-        Ok(Self { theory, settings, network, graph, decomposition, improvement: 0 })
+        Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), improvement: 0 })
     }
 
     /// The route by a decomposition in PACE format, which is checked.
     pub fn given(theory: &'a Theory, settings: &'a Settings, name: &str, text: &str) -> Result<Self> {
         let (network, graph) = Self::structure(theory, settings);
         let decomposition = read_checked(&graph, name, text)?;
-        Ok(Self { theory, settings, network, graph, decomposition, improvement: MOST_IMPROVEMENT })
+        Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), improvement: MOST_IMPROVEMENT })
+    }
+
+    /// The route by the decomposition that `decompose` makes of the graph, if it makes one.
+    pub fn by(
+        theory: &'a Theory,
+        settings: &'a Settings,
+        decompose: impl FnOnce(&Graph) -> Option<Decomposition>,
+    ) -> Option<Self> {
+        let (network, graph) = Self::structure(theory, settings);
+        let decomposition = decompose(&graph)?;
+        Some(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), improvement: MOST_IMPROVEMENT })
     }
 
     fn structure(theory: &Theory, settings: &Settings) -> (Network, Graph) {

@@ -40,8 +40,7 @@ impl Counter {
     pub fn weigh(&self, program: &Program) -> std::result::Result<Count<Number>, Error> {
         let settings = &self.settings;
         if program.literal_weights.is_empty() {
-            let Count { value, costs, priorities, stats } = count(program, settings)?;
-            return Ok(Count { value: value.into(), costs, priorities, stats });
+            return count(program, settings).map(Count::from);
         }
         on_threads(settings, || {
             let mut subject = Subject::new(program, settings, Needs { weights: true, ..Needs::default() })?;

@@ -20,6 +20,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::theory::{Meaning, Theory, Var};
 pub(crate) use further::simplify_further;
+pub(crate) use units::forced;
 pub(crate) use unread::without_unread_rules;
 
 /// Later rounds find little, and a bound keeps the time linear.

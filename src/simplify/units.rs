@@ -3,7 +3,7 @@
 use super::substitute::is_gate;
 use super::unchanged;
 use crate::lists::Lists;
-use crate::theory::{Lit, Meaning, Theory};
+use crate::theory::{Lit, Meaning, Theory, Var};
 
 /// The forced values as replacements, or `None` if substituting would change nothing.
 ///
@@ -16,6 +16,19 @@ pub(super) fn propagate(theory: &Theory) -> Option<Vec<Meaning>> {
             is_gate(sum) || sum.result.is_none() && sum.terms.iter().any(|&(_, weight)| weight > slack)
         });
     (has_start && !is_refuted).then(|| Propagation::new(theory).run())
+}
+
+/// Sorted literals that hold in every model with all of `assumed`, or `None` if there is plainly no such model.
+pub(crate) fn forced(theory: &Theory, assumed: &[Lit]) -> Option<Vec<Lit>> {
+    let mut propagation = Propagation::new(theory);
+    assumed.iter().for_each(|&lit| propagation.force(lit));
+    let values = propagation.run();
+    let is_false = |&lit: &Lit| Meaning::of(lit, &values) == Meaning::Fixed(false);
+    if assumed.iter().any(is_false) || theory.clauses.iter().any(|clause| clause.iter().all(is_false)) {
+        return None;
+    }
+    let lit = |(&value, var)| if let Meaning::Fixed(value) = value { Some(Var(var).with(value)) } else { None };
+    Some(values.iter().zip(0..).filter_map(lit).collect())
 }
 
 struct Propagation<'a> {

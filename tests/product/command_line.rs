@@ -86,3 +86,15 @@ fn a_full_disk_is_a_failure() {
     let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
     finish(count_as(&[]).stdout(full), FORMULA).assert_fails(74, "cannot write");
 }
+
+#[test]
+fn completions_and_man_pages_name_the_options() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = run(&["completions", shell], "");
+        assert!(["memory-limit", "marginals"].iter().all(|word| script.result().contains(word)), "{shell}");
+    }
+    assert!(run(&["man"], "").result().contains(r"\-\-memory\-limit"));
+    let folder = Folder::new();
+    run(&["man", "--output", folder.0.to_str().unwrap()], "").result();
+    assert!(std::fs::read_to_string(folder.0.join("count-as-split.1")).unwrap().contains(r"\-\-parts"));
+}

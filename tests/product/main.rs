@@ -12,5 +12,6 @@ mod limits;
 mod manual;
 mod page;
 mod questions;
+mod split;
 mod support;
 mod termination;

@@ -35,6 +35,11 @@ fn run_page(name: &str) -> usize {
 }
 
 #[test]
+fn the_page_on_clusters_is_true() {
+    assert!(run_page("docs/cluster.md") >= 3);
+}
+
+#[test]
 fn the_guide_to_questions_is_true() {
     assert!(run_page("docs/questions.md") >= 8);
 }

@@ -1,0 +1,109 @@
+//! The subcommand `merge`: the count of a program from the JSON results of its parts.
+
+use std::path::PathBuf;
+
+use count_as::{Count, Merge, Number, Program};
+use serde::Deserialize;
+
+use super::count::{Summary, write_for_people};
+use super::failure::{Exit, Failure, Outcome};
+use super::options::CommonOptions;
+use super::output::JSON_VERSION;
+use super::run::Run;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Args {
+    /// What `count-as --json` printed for the parts. A folder stands for its files that end in .json
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub common: CommonOptions,
+
+    /// Print the count alone
+    #[arg(short, long, conflicts_with = "json")]
+    quiet: bool,
+}
+
+/// What is read of a result. Another version may have other fields, so none but the version is required.
+#[derive(Deserialize)]
+struct Json {
+    format_version: u32,
+    status: Option<String>,
+    stopped_because: Option<String>,
+    part: Option<String>,
+    count: Option<String>,
+    optimum: Option<Vec<i64>>,
+    #[serde(default)]
+    priorities: Vec<i32>,
+}
+
+impl Args {
+    pub fn run(&self, run: &Run) -> Outcome {
+        let mut merge = Merge::new();
+        for path in self.paths()? {
+            add_results(&mut merge, &path.to_string_lossy(), &count_as::read_text(&path)?)?;
+        }
+        let count: Count<Number> = merge.finish()?.into();
+        // Only plain counts are split, and those are shown alike for all programs.
+        let (plain, digits) = (Program::default(), count.value().to_string());
+        if self.common.json {
+            return run.print_json(&Summary::new(&plain, &count, &digits));
+        }
+        run.print(|out| {
+            Ok(if self.quiet { writeln!(out, "{digits}") } else { write_for_people(out, &plain, &count, &digits) }?)
+        })
+    }
+
+    fn paths(&self) -> Outcome<Vec<PathBuf>> {
+        let mut paths = Vec::new();
+        for path in &self.files {
+            if !path.is_dir() {
+                paths.push(path.clone());
+                continue;
+            }
+            let entries = path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+            let mut files: Vec<PathBuf> = entries.map_err(|error| refusal(&path.to_string_lossy(), error))?;
+            files.retain(|file| file.extension().is_some_and(|extension| extension == "json"));
+            files.sort();
+            paths.extend(files);
+        }
+        Ok(paths)
+    }
+}
+
+/// A file may hold several results, one after the other.
+fn add_results(merge: &mut Merge, name: &str, text: &str) -> Outcome {
+    if text.trim().is_empty() {
+        return Err(refusal(name, "the part is unfinished: its result is empty"));
+    }
+    for json in serde_json::Deserializer::from_str(text).into_iter::<Json>() {
+        let json = json.map_err(|error| match error.is_eof() {
+            true => refusal(name, "the part is unfinished: its result is cut short"),
+            false => refusal(&format!("{name}:{}", error.line()), "this is not a result of `count-as --json`"),
+        })?;
+        if json.format_version != JSON_VERSION {
+            let version = json.format_version;
+            return Err(refusal(
+                name,
+                format!("the result has format version {version}, and this count-as reads {JSON_VERSION}"),
+            ));
+        }
+        if let Some(reason) = json.stopped_because {
+            return Err(refusal(name, format!("the part is unfinished: {reason}")));
+        }
+        let (Some("counted"), Some(id)) = (json.status.as_deref(), &json.part) else {
+            return Err(refusal(name, "this is not the result of a part"));
+        };
+        let digits = json.count.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()));
+        let count =
+            digits.and_then(|digits| digits.parse().ok()).ok_or_else(|| refusal(name, "the count is no number"))?;
+        merge.add(name, id, count, json.optimum.as_deref(), &json.priorities)?;
+    }
+    Ok(())
+}
+
+fn refusal(name: &str, cause: impl std::fmt::Display) -> Failure {
+    Failure::new(Exit::BadInput, format!("{name}: {cause}"))
+}

@@ -1,0 +1,116 @@
+//! The subcommand `split`: files of parts, to be counted apart and merged.
+
+use std::fs::{self, File};
+use std::io;
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+
+use count_as::{Part, Split};
+use serde::Serialize;
+
+use super::failure::{Exit, Failure, Outcome};
+use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::questions::SelectionOptions;
+use super::run::Run;
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(mut_arg("project", |project| project.hide(true)))]
+pub struct Args {
+    /// The number of parts, up to 65535
+    #[arg(long, value_name = "N")]
+    parts: NonZeroU16,
+
+    /// The folder for the files 1.part, 2.part and so on
+    #[arg(short, long, value_name = "FOLDER", default_value = "parts")]
+    output: PathBuf,
+
+    #[command(flatten)]
+    input: InputOptions,
+    #[command(flatten)]
+    selection: SelectionOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    pub common: CommonOptions,
+}
+
+impl Args {
+    pub fn run(&self, run: &Run) -> Outcome {
+        let counter = self.engine.counter(run)?;
+        let sources = self.input.input(run)?.read()?;
+        let part = sources.part()?;
+        self.check_free(&part.as_ref().map_or(String::new(), |part| part.name() + "."))?;
+        let split = match part {
+            Some(_) if !self.selection.is_empty() => return Err(other_question()),
+            Some(part) => counter.split_part(&part, self.parts)?,
+            None => counter.split(&self.selection.narrow(sources.into_program()?, run)?, self.parts)?,
+        };
+        let files: Vec<_> = split.parts().iter().map(|part| self.output.join(part.name() + ".part")).collect();
+        let failure = |path: &Path, error| Failure::new(Exit::OutputFailed, format!("{}: {error}", path.display()));
+        fs::create_dir_all(&self.output).map_err(|error| failure(&self.output, error))?;
+        // Once the first part is there, all are.
+        for (part, path) in split.parts().iter().zip(&files).rev() {
+            save(part, path).map_err(|error| failure(path, error))?;
+        }
+        if self.common.json {
+            return run.print_json(&Json::new(&split, &files));
+        }
+        let widest = split.parts().iter().map(Part::width).max().unwrap_or(0);
+        run.print(|out| {
+            writeln!(out, "Parts: {}, in {}", self.parts, self.output.display())?;
+            writeln!(out, "Width: {widest} at most, and {} for the whole", split.width())?;
+            Ok(writeln!(out, "Predicted work: {:.1} times that of the whole", split.overhead())?)
+        })
+    }
+
+    /// The results of an earlier split would pass for those of this one.
+    fn check_free(&self, prefix: &str) -> Outcome {
+        let names = (1..=self.parts.get()).flat_map(|n| [format!("{prefix}{n}.part"), format!("{prefix}{n}.json")]);
+        match names.map(|name| self.output.join(name)).find(|path| path.exists()) {
+            Some(path) => Err(Failure::new(
+                Exit::Usage,
+                format!("{} exists; remove the earlier split, or name another folder with --output", path.display()),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn other_question() -> Failure {
+    Failure::new(Exit::Usage, "a part takes no --assume, --project or --weights: its question was set by the split")
+}
+
+/// The file appears whole or not at all.
+fn save(part: &Part, path: &Path) -> io::Result<()> {
+    let unfinished = path.with_extension("unfinished");
+    part.write(File::create(&unfinished)?)?;
+    fs::rename(unfinished, path)
+}
+
+#[derive(Serialize)]
+struct Json {
+    status: &'static str,
+    width: usize,
+    overhead: f64,
+    parts: Vec<JsonPart>,
+}
+
+#[derive(Serialize)]
+struct JsonPart {
+    file: String,
+    part: String,
+    width: usize,
+}
+
+impl Json {
+    fn new(split: &Split, files: &[PathBuf]) -> Self {
+        let parts = split.parts().iter().zip(files);
+        let parts = parts.map(|(part, file)| JsonPart {
+            file: file.display().to_string(),
+            part: part.id(),
+            width: part.width(),
+        });
+        Self { status: "split", width: split.width(), overhead: split.overhead(), parts: parts.collect() }
+    }
+}
