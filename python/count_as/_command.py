@@ -1,0 +1,84 @@
+"""Finds and runs the command."""
+
+import ctypes
+import functools
+import json
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import metadata, util
+
+from ._errors import BY_EXIT_CODE, Error, LimitError
+from ._results import parse_integer
+
+PR_SET_PDEATHSIG = 1
+
+
+def run(arguments: Sequence[str], stdin: bytes = b"") -> str:
+    """The command's output. Its warnings become Python's, and its failures exceptions."""
+    command = [executable(), *arguments]
+    try:
+        finished = subprocess.run(
+            command, input=stdin, capture_output=True, env=environment(), preexec_fn=dying_with_parent(), check=False
+        )
+    except OSError as error:
+        raise Error(f"cannot run {command[0]}: {error}") from error
+    output, messages = (stream.decode(errors="replace") for stream in (finished.stdout, finished.stderr))
+    if finished.returncode != 0:
+        raise failure(finished.returncode, output, messages.strip().removeprefix("error: "))
+    if messages.strip():
+        warnings.warn(messages.strip().removeprefix("warning: "), stacklevel=4)
+    return output
+
+
+def failure(exit_code: int, output: str, message: str) -> Error:
+    if exit_code < 0:
+        return LimitError(f"count-as was killed by signal {-exit_code}")
+    error = BY_EXIT_CODE.get(exit_code, Error)(message)
+    if isinstance(error, LimitError):
+        try:
+            stopped = json.loads(output)
+        except ValueError:
+            return error
+        bound, costs = stopped.get("lower_bound"), stopped.get("best_costs")
+        error.lower_bound = None if bound is None else parse_integer(bound)
+        error.best_costs = None if costs is None else tuple(costs)
+    return error
+
+
+def executable() -> str:
+    found = os.environ.get("COUNT_AS") or installed_executable() or shutil.which("count-as")
+    if not found:
+        raise Error("the command count-as is not installed; install the wheel, or name it in the variable COUNT_AS")
+    return found
+
+
+@functools.cache
+def installed_executable() -> str | None:
+    """The one from this package's wheel, whose folder need not be on the PATH."""
+    try:
+        files = metadata.files("count-as") or []
+    except metadata.PackageNotFoundError:
+        return None
+    return next((str(file.locate()) for file in files if file.name in ("count-as", "count-as.exe")), None)
+
+
+def environment() -> dict[str, str]:
+    """Grounds with the clingo that this Python would import, unless the user names a grounder."""
+    variables = dict(os.environ)
+    if not variables.get("COUNT_AS_GROUNDER") and sys.executable and util.find_spec("clingo"):
+        variables["COUNT_AS_GROUNDER"] = shlex.join([sys.executable, "-m", "clingo"])
+    return variables
+
+
+@functools.cache
+def dying_with_parent() -> Callable[[], object] | None:
+    """Without this, a count would hold on to its cores after its notebook or its worker was killed."""
+    if sys.platform != "linux":
+        return None
+    return functools.partial(ctypes.CDLL(None).prctl, PR_SET_PDEATHSIG, int(signal.SIGKILL))

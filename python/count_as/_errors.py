@@ -1,0 +1,38 @@
+"""An exception for each exit code of the command."""
+
+
+class Error(Exception):
+    """There is no result. The message is the command's own."""
+
+    exit_code = 1
+
+
+class UsageError(Error):
+    """The request contradicts itself, or names something that does not exist."""
+
+    exit_code = 2
+
+
+class InputError(Error):
+    """The input is unreadable or malformed, or grounding failed."""
+
+    exit_code = 65
+
+
+class GrounderError(Error):
+    """The input needs grounding, and no grounder was found."""
+
+    exit_code = 69
+
+
+class LimitError(Error):
+    """A limit on time, memory or size was reached, or the run was interrupted."""
+
+    exit_code = 75
+    lower_bound: int | None = None
+    """The count is at least this."""
+    best_costs: tuple[int, ...] | None = None
+    """Some answer set has these costs. They need not be optimal."""
+
+
+BY_EXIT_CODE = {kind.exit_code: kind for kind in (UsageError, InputError, GrounderError, LimitError)}

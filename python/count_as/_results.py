@@ -1,0 +1,67 @@
+"""What the questions return, from the command's JSON."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+# No setting of Python's limit on digits refuses a number this short.
+SHORT = 640
+
+
+class Count(int):
+    """The number of (optimal) answer sets. Unlike a plain int, it can be printed at any length."""
+
+    optimum: tuple[int, ...] | None
+    """The least costs, from the highest priority down. None if there are no costs or no answer set."""
+    priorities: tuple[int, ...]
+    _digits: str
+
+    def __repr__(self) -> str:
+        return getattr(self, "_digits", None) or super().__repr__()
+
+    def __format__(self, spec: str) -> str:
+        return super().__format__(spec) if spec else repr(self)
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """The (optimal) answer sets that hold an atom."""
+
+    count: int | Fraction
+    """Their number or, with weights, their weight."""
+    share: float | None
+    """That over the total, unless the total is zero."""
+    brave: bool
+    cautious: bool
+
+
+@dataclass(frozen=True)
+class AnswerSet:
+    """The shown atoms of an answer set, and its costs from the highest priority down."""
+
+    atoms: frozenset[str]
+    costs: tuple[int, ...]
+
+
+def parse_count(result: dict[str, Any]) -> Count:
+    count = Count(parse_integer(result["count"]))
+    count.optimum = None if result["optimum"] is None else tuple(result["optimum"])
+    count.priorities = tuple(result["priorities"])
+    count._digits = result["count"]
+    return count
+
+
+def parse_number(text: str) -> int | Fraction:
+    numerator, _, denominator = text.partition("/")
+    return Fraction(parse_integer(numerator), parse_integer(denominator)) if denominator else parse_integer(numerator)
+
+
+def parse_integer(digits: str) -> int:
+    """Like int, which refuses long numbers and takes quadratic time on them."""
+    if len(digits) <= SHORT:
+        return int(digits)
+    if digits.startswith("-"):
+        return -parse_integer(digits[1:])
+    half = len(digits) // 2
+    scale: int = 10**half
+    return parse_integer(digits[:-half]) * scale + parse_integer(digits[-half:])
