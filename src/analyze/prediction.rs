@@ -64,7 +64,7 @@ pub(super) fn predict(program: &Program, route: &Route<'_>) -> Result<Prediction
         + table_bytes;
     Ok(Prediction {
         engine: engine(route)?,
-        may_be_sparse: has_cycles || route.network.counters.iter().any(|counter| counter.high.is_some()),
+        may_be_sparse: has_cycles || route.network.counters.iter().any(|c| c.low > 0 && c.high.is_some()),
         table_rows: forecast.largest_table.min(MOST).ceil(),
         table_seconds: seconds.min(MOST),
         table_bytes: bytes.min(MOST).ceil(),

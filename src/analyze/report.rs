@@ -108,7 +108,7 @@ pub struct Widths {
 pub struct Prediction {
     /// The engine that is expected to finish.
     pub engine: Engine,
-    /// Whether cycles or upper bounds may leave far fewer rows than the figures assume. Tables may then finish first.
+    /// Whether cycles or bounds on both sides of a sum may leave far fewer rows than the figures assume. Tables may then finish first.
     pub may_be_sparse: bool,
     /// The rows of the largest table.
     pub table_rows: f64,

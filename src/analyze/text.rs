@@ -93,7 +93,7 @@ impl Profile {
         }
         if prediction.may_be_sparse && prediction.table_seconds > 1.0 {
             lines
-                .push("cycles or upper bounds may leave far fewer rows, and tables may then finish much sooner".into());
+                .push("cycles or exact counts may leave far fewer rows, and tables may then finish much sooner".into());
         }
         lines
     }

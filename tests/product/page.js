@@ -3,7 +3,12 @@
   const text = (id) => document.getElementById(id).textContent;
   const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
   const picture = () => (draw(), canvas.toDataURL());
-  const seen = { errors, summary: text("summary"), first: text("bag-title").split(": ")[1], rules: texts("#causes pre") };
+  const seen = {
+    errors,
+    summary: text("summary"),
+    first: text("bag-title").split(": ")[1],
+    rules: texts("#causes pre"),
+  };
   seen.images = document.images.length;
 
   const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
@@ -24,7 +29,9 @@
   });
 
   const [corner, last] = [canvas.getBoundingClientRect(), largestFirst.at(-1)];
-  canvas.dispatchEvent(new MouseEvent("click", { clientX: corner.left + points[last][0], clientY: corner.top + points[last][1] }));
+  canvas.dispatchEvent(
+    new MouseEvent("click", { clientX: corner.left + points[last][0], clientY: corner.top + points[last][1] }),
+  );
   seen.clicked = text("bag-title").startsWith(`Bag ${last + 1}:`);
 
   const whole = picture();

@@ -50,7 +50,13 @@ const places = layOut();
 // From 0 for the smallest table to 1 for the largest. Tables that are all small get no alarming colour.
 const heat = (weight) => (weight - lightest) / Math.max(heaviest - lightest, 120 - lightest, 1);
 
-const RAMP = [[143, 176, 207], [110, 190, 170], [240, 200, 80], [238, 125, 50], [200, 30, 55]];
+const RAMP = [
+  [143, 176, 207],
+  [110, 190, 170],
+  [240, 200, 80],
+  [238, 125, 50],
+  [200, 30, 55],
+];
 
 function colour(weight) {
   const position = heat(weight) * (RAMP.length - 1);
@@ -58,10 +64,11 @@ function colour(weight) {
   return `rgb(${RAMP[low].map((value, part) => Math.round(value + (RAMP[low + 1][part] - value) * (position - low)))})`;
 }
 
+// Weights are rounded, so only a power of two gets all its digits.
 function rows(weight) {
-  if (weight < 200) return Number((2 ** (weight / 10)).toPrecision(weight % 10 ? 2 : 7)).toFixed().replace(/\B(?=(...)+$)/g, ",");
-  const digits = (weight / 10) * Math.log10(2);
-  return `${(Math.floor(10 ** (1 + (digits % 1))) / 10).toFixed(1)}e${Math.floor(digits)}`;
+  const count = 2 ** (weight / 10);
+  if (count < 1e6) return Math.round(weight % 10 ? count.toPrecision(2) : count).toLocaleString("en");
+  return isFinite(count) ? count.toExponential(1).replace("+", "") : `1e${Math.ceil((weight / 10) * Math.log10(2))}`;
 }
 
 const counted = (count, noun, plural = noun + "s") => `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;

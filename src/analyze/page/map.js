@@ -31,7 +31,9 @@ function draw() {
   const [unit, project] = [scale(), projection()];
   const points = places.map(project);
   const isShown = (bag) => !view.matches || view.matches.has(bag);
-  const visible = largestFirst.filter((bag) => points[bag].every((at, axis) => at > -20 && at < [width, height][axis] + 20));
+  const visible = largestFirst.filter((bag) =>
+    points[bag].every((at, axis) => at > -20 && at < [width, height][axis] + 20),
+  );
   const circle = (bag, extra) => {
     context.beginPath();
     context.arc(...points[bag], dotRadius(bag, unit) + extra, 0, 2 * Math.PI);
@@ -77,13 +79,22 @@ function drawCaptions(context, bags, points, theme) {
   context.textAlign = "center";
   const taken = bags.map((bag) => [points[bag][0] - 8, points[bag][1] - 8, 16, 16]);
   const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
-  const isFree = (box) => box[0] > 0 && box[0] + box[2] < canvas.clientWidth && !taken.some((other) => overlap(box, other));
+  const isFree = (box) =>
+    box[0] > 0 && box[0] + box[2] < canvas.clientWidth && !taken.some((other) => overlap(box, other));
   for (const bag of bags) {
     const labels = labelsOf(bag).map((label) => shorten(label, 26));
     const lines = labels.length > 5 ? [...labels.slice(0, 3), `and ${labels.length - 3} more`] : labels;
-    const [width, height] = [8 + Math.max(0, ...lines.map((line) => context.measureText(line).width)), 4 + 13 * lines.length];
+    const [width, height] = [
+      8 + Math.max(0, ...lines.map((line) => context.measureText(line).width)),
+      4 + 13 * lines.length,
+    ];
     const [x, y] = points[bag];
-    const corners = [[x + 17, y - height / 2], [x - 17 - width, y - height / 2], [x - width / 2, y + 17], [x - width / 2, y - 17 - height]];
+    const corners = [
+      [x + 17, y - height / 2],
+      [x - 17 - width, y - height / 2],
+      [x - width / 2, y + 17],
+      [x - width / 2, y - 17 - height],
+    ];
     const box = corners.map((corner) => [...corner, width, height]).find(isFree);
     if (!box || !lines.length) continue;
     const [toX, toY] = [Math.max(box[0], Math.min(x, box[0] + width)), Math.max(box[1], Math.min(y, box[1] + height))];
@@ -125,7 +136,8 @@ function zoomOnSelected(factor) {
 
 function reveal(bag) {
   const [x, y] = projection()(places[bag]);
-  if (x < 0 || y < 0 || x > canvas.clientWidth || y > canvas.clientHeight) [view.x, view.y] = [places[bag].x, places[bag].y];
+  if (x < 0 || y < 0 || x > canvas.clientWidth || y > canvas.clientHeight)
+    [view.x, view.y] = [places[bag].x, places[bag].y];
 }
 
 function fit() {
@@ -179,11 +191,15 @@ canvas.onclick = (event) => {
 };
 canvas.ondblclick = (event) => zoom(event.shiftKey ? 1 / 2.5 : 2.5, pointOf(event));
 // A plain turn of the wheel scrolls the page. A pinch on a touchpad comes with Ctrl.
-canvas.addEventListener("wheel", (event) => {
-  if (!event.ctrlKey && !event.metaKey) return;
-  event.preventDefault();
-  zoom(2 ** (-Math.max(-40, Math.min(40, event.deltaY)) / 80), pointOf(event));
-}, { passive: false });
+canvas.addEventListener(
+  "wheel",
+  (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    zoom(2 ** (-Math.max(-40, Math.min(40, event.deltaY)) / 80), pointOf(event));
+  },
+  { passive: false },
+);
 canvas.onkeydown = (event) => {
   const move = (right, down) => () => redraw((view.x += (60 * right) / scale()), (view.y += (60 * down) / scale()));
   const moves = { ArrowLeft: move(-1, 0), ArrowRight: move(1, 0), ArrowUp: move(0, -1), ArrowDown: move(0, 1) };
