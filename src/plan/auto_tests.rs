@@ -112,3 +112,32 @@ fn the_outlook_names_the_engine_that_counts() {
         assert_eq!(count(&program, &settings).unwrap().stats().algorithm(), algorithm);
     }
 }
+
+/// The Latin squares of order `size`.
+fn latin_squares(size: usize) -> Program {
+    let mut program = Program::default();
+    let cells: Vec<Atom> = (0..size.pow(3)).map(|_| program.new_atom()).collect();
+    program.add_rule(Rule { kind: HeadKind::Choice, head: &cells, body: &[], sum: None });
+    let weights = vec![1; size];
+    for step in [1, size, size * size] {
+        for start in (0..cells.len()).filter(|cell| (cell / step).is_multiple_of(size)) {
+            let line = (0..size).map(|place| cells[start + place * step]);
+            let (none, some): (Vec<_>, Vec<_>) = line.map(|cell| (cell.negative(), cell.positive())).unzip();
+            for (body, sum) in [(&none, None), (&some, Some(WeightBody { bound: 2, weights: &weights }))] {
+                program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum });
+            }
+        }
+    }
+    program
+}
+
+#[test]
+fn a_try_corrects_the_prediction_for_sparse_tables() {
+    let settings = Settings::default();
+    let (theory, _) = prepare(&latin_squares(6), &[], &settings, &mut Stats::default()).unwrap();
+    let (route, mut trials) = (Route::new(&theory, &settings).unwrap(), trials::Trials::default());
+    assert!(!trials.is_worth_a_bet(&route, 1 << 40, true));
+    assert_eq!(trials.run(&route, 16_000_000, false, &mut Stats::default()).unwrap(), None);
+    let (estimate, predicted) = (trials.estimate(&route), route.work());
+    assert!(estimate < predicted / 10.0, "{estimate} against {predicted}");
+}

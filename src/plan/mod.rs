@@ -14,8 +14,10 @@ mod route;
 mod searches;
 #[cfg(test)]
 mod tests;
+mod trials;
 mod verdicts;
 
+use crate::control::Proven;
 use crate::count::{Count, Stats};
 use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
@@ -30,6 +32,8 @@ pub(crate) use route::Route;
 
 /// Counts the answer sets themselves, whatever weights and projection the program has.
 pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
+    // The control may have served another program.
+    settings.control.prove(|proven| *proven = Proven::default());
     on_threads(settings, || {
         let mut stats = Stats::default();
         let (theory, _) = prepare(program, &[], settings, &mut stats)?;
@@ -49,10 +53,11 @@ pub(crate) fn tally(theory: &Theory, settings: &Settings, stats: &mut Stats, rep
     }
 }
 
+/// A race that starts again on a smaller theory knows less than before, so the best of all reports is kept.
 fn publish(Tally { costs, count }: Tally, settings: &Settings) {
     settings.control.prove(|proven| {
-        proven.lower_bound = Some(count);
-        proven.best_costs = Some(costs).filter(|costs| !costs.is_empty());
+        proven.lower_bound = proven.lower_bound.take().max(Some(count));
+        proven.best_costs = proven.best_costs.take().into_iter().chain([costs]).min().filter(|costs| !costs.is_empty());
     });
 }
 

@@ -33,5 +33,5 @@ pub(super) fn is_slender(route: &Route<'_>) -> bool {
 
 /// Whether the tables are predicted to take so few laps of `effort` that they had better start now.
 pub(super) fn is_in_reach(route: &Route<'_>, effort: u64) -> bool {
-    route.work() <= effort as f64 * if is_slender(route) { 16.0 } else { 3.0 }
+    route.work() <= effort as f64 * if is_slender(route) { 32.0 } else { 3.0 }
 }

@@ -6,20 +6,25 @@
 use std::sync::Mutex;
 
 use super::outlook::{self, HOPELESS, first_lap};
-use super::route::Route;
+use super::route::{FIRST_TRIAL, Route};
 use super::searches::{Finding, Searches};
+use super::trials::Trials;
 use super::verdicts::{Verdict, Winner};
 use crate::count::Stats;
 use crate::error::Result;
 use crate::memory::Memory;
 use crate::settings::{Algorithm, Settings};
+use crate::tables::Budget;
 use crate::theory::{Level, Theory, components};
 use crate::value::Tally;
 
 const GROWTH: u64 = 3;
 
-/// Tables are seldom smaller than predicted by more than this factor.
-const SPARSEST: f64 = 1e5;
+/// After a lap of this effort, a decomposition seldom gets much better.
+const LONG_LAP: u64 = 1_000_000_000;
+
+/// A better decomposition may soon bring tables in reach that are predicted to take this many laps.
+const NEAR: f64 = 1000.0;
 
 /// Components of up to this many variables and nodes are narrow whatever their shape, and are counted together.
 const SMALL: usize = 10;
@@ -53,6 +58,7 @@ pub(super) struct Race<'a> {
     history: History,
     route: Option<Route<'a>>,
     searches: Searches<'a>,
+    trials: Trials,
     /// Whether the last lap found a much better decomposition.
     is_improving: bool,
     /// Of the next lap, in units of about a nanosecond.
@@ -74,6 +80,7 @@ impl<'a> Race<'a> {
             history: History::default(),
             route: None,
             is_improving: true,
+            trials: Trials::default(),
             searches: Searches::new(theory, shared),
             effort: first_lap(theory, settings),
         }
@@ -134,43 +141,53 @@ impl<'a> Race<'a> {
         outlook::is_in_reach(self.route(), self.effort)
     }
 
+    fn favours_tables(&self) -> bool {
+        let is_hopeless = self.route().work() > HOPELESS && (!self.is_improving || self.effort > LONG_LAP);
+        self.is_slender() && !is_hopeless && !self.searches.has_few_models()
+    }
+
     /// The search gets one part in this many of a lap.
     fn search_divisor(&self) -> u64 {
-        let is_hopeless = self.effort > 1_000_000_000 && self.route().work() > HOPELESS;
-        if self.is_slender() && !is_hopeless && !self.searches.is_starved_of_models() { 32 } else { 1 }
+        if self.favours_tables() { 32 } else { 1 }
     }
 
     fn run_all(&mut self, stats: &mut Stats) -> Result<Option<Lap>> {
+        if self.is_slender() && !self.is_in_reach() && self.route().work() < NEAR * self.effort as f64 {
+            self.refine(self.effort.min(FIRST_TRIAL), stats)?;
+        }
         if !self.is_in_reach() {
             let most = (self.route().work() / if self.is_slender() { 64.0 } else { 4.0 }) as u64;
-            if let Some(finding) = stats.timed("searching", || self.searches.sweep_first(most))? {
+            if let Some(finding) = stats.timed("searching", || self.searches.head_start(most))? {
                 return Ok(Some(self.ended_by(finding)));
             }
             if let Some(lap) = self.search(self.effort / self.search_divisor(), stats)? {
                 return Ok(Some(lap));
             }
             let before = self.route().work();
-            self.refine(
-                self.effort
-                    / if self.is_slender() {
-                        1
-                    } else if self.is_improving {
-                        4
-                    } else {
-                        12
-                    },
-                stats,
-            )?;
+            self.refine(self.effort / self.decomposition_divisor(), stats)?;
             self.is_improving = self.route().work() < before / 2.0;
         }
         if self.is_in_reach() {
-            self.refine(u64::MAX, stats)?;
+            let for_sparse_tables = FIRST_TRIAL.max(self.route().work() as u64 / 32);
+            self.refine(if self.route().may_be_sparse() { for_sparse_tables } else { u64::MAX }, stats)?;
             return self.commit_to_tables(stats);
         }
-        // The prediction takes every combination of states to occur, and under tight constraints few do.
-        let may_be_sparse = !self.is_slender() && self.route().work() < SPARSEST * self.effort as f64;
-        let tally = self.route().tally(self.effort / if may_be_sparse { 3 } else { 16 }, stats)?;
+        let has_many_models = self.searches.has_many_models();
+        if self.trials.is_worth_a_bet(self.route(), self.effort, has_many_models) {
+            self.refine(FIRST_TRIAL.min(self.trials.estimate(self.route()) as u64 / 4), stats)?;
+        }
+        let Some(route) = &self.route else { return Ok(None) };
+        let tally = self.trials.run(route, self.effort, has_many_models, stats)?;
         Ok(tally.map(|tally| self.won(tally, Winner::SparseTables)))
+    }
+
+    /// Better decompositions get one part in this many of a lap.
+    fn decomposition_divisor(&self) -> u64 {
+        match (self.favours_tables(), self.is_improving) {
+            (true, _) => 1,
+            (false, true) => 4,
+            (false, false) => 12,
+        }
     }
 
     fn search(&mut self, effort: u64, stats: &mut Stats) -> Result<Option<Lap>> {
@@ -197,7 +214,10 @@ impl<'a> Race<'a> {
             }
             matches!(finding, Ok(None))
         };
-        let tally = route.tally_while(u64::MAX, &go_on, stats)?;
+        let memory = Memory::new(route.settings.memory_limit);
+        let mut budget = Budget::new(u64::MAX, &memory, &route.settings.control);
+        budget.watch = &go_on;
+        let tally = route.tally_within(&budget, stats)?;
         let finding = state.into_inner().map_or(Ok(None), |state| state.2)?;
         match (tally, finding) {
             (Some(tally), _) => Ok(Some(self.won(tally, Winner::Tables))),

@@ -19,7 +19,7 @@ const LONGEST_CLIQUE: usize = 4;
 const FIRST_IMPROVEMENT: u64 = 1_000_000;
 const MOST_IMPROVEMENT: u64 = 4_000_000_000;
 /// What the decomposition gets before the first try of tables whose size is hard to predict.
-const FIRST_TRIAL: u64 = 20_000_000;
+pub(super) const FIRST_TRIAL: u64 = 20_000_000;
 /// A lighter bag takes about the same time whatever its weight.
 const LIGHT_BAG: f32 = 10.0;
 
@@ -79,6 +79,11 @@ impl<'a> Route<'a> {
         self.decomposition.work(&self.graph) * self.row_effort()
     }
 
+    /// Whether exclusions or cycles may leave far fewer rows than predicted.
+    pub fn may_be_sparse(&self) -> bool {
+        !self.theory.nodes.is_empty() || self.network.counters.iter().any(|c| c.high.is_some())
+    }
+
     fn row_effort(&self) -> f64 {
         let is_optimising = self.theory.levels.iter().any(|level| !level.terms.is_empty());
         if !self.theory.nodes.is_empty() {
@@ -89,7 +94,7 @@ impl<'a> Route<'a> {
         4.0 + 2.0 * passes
     }
 
-    fn bag_weight(&self, bag: &[u32]) -> f32 {
+    pub fn bag_weight(&self, bag: &[u32]) -> f32 {
         bag.iter().map(|&vertex| self.graph.weight(vertex)).sum()
     }
 
@@ -136,10 +141,9 @@ impl<'a> Route<'a> {
 
     /// Like [`Route::tally`] with no bound on the effort, on as good a decomposition as the tables prove to need.
     ///
-    /// Exclusions and cycles leave far fewer rows than predicted, so such tables are tried before much is spent on them.
+    /// Tables that may be sparse are tried before much is spent on them.
     pub fn persist(&mut self, stats: &mut Stats) -> Result<Option<Tally>> {
-        let may_be_sparse = !self.theory.nodes.is_empty() || self.network.counters.iter().any(|c| c.high.is_some());
-        let mut most = if may_be_sparse { FIRST_TRIAL } else { MOST_IMPROVEMENT };
+        let mut most = if self.may_be_sparse() { FIRST_TRIAL } else { MOST_IMPROVEMENT };
         loop {
             stats.timed("decomposing", || self.refine(most))?;
             let is_last = most >= MOST_IMPROVEMENT || self.work() < 32.0 * most as f64;
@@ -153,20 +157,13 @@ impl<'a> Route<'a> {
 
     /// The optimum and the count, or `None` if the tables take more than `effort`, or do not fit in rows or in memory.
     pub fn tally(&self, effort: u64, stats: &mut Stats) -> Result<Option<Tally>> {
-        self.tally_while(effort, &|_| true, stats)
+        let memory = Memory::new(self.settings.memory_limit);
+        self.tally_within(&Budget::new(effort, &memory, &self.settings.control), stats)
     }
 
-    /// Like [`Route::tally`], but also gives up once `watch`, which is told the effort so far, returns false.
-    pub fn tally_while(
-        &self,
-        effort: u64,
-        watch: &(dyn Fn(u64) -> bool + Sync),
-        stats: &mut Stats,
-    ) -> Result<Option<Tally>> {
-        let memory = Memory::new(self.settings.memory_limit);
-        let mut budget = Budget::new(effort, &memory, &self.settings.control);
-        budget.watch = watch;
-        let outcome = stats.timed("tables", || Parts::new(self, &budget)).and_then(|parts| parts.tally(stats));
+    /// Like [`Route::tally`], on a budget that the caller can watch and read.
+    pub fn tally_within(&self, budget: &Budget<'_>, stats: &mut Stats) -> Result<Option<Tally>> {
+        let outcome = stats.timed("tables", || Parts::new(self, budget)).and_then(|parts| parts.tally(stats));
         *stats.size("predicted effort of the tables") = self.work() as u64;
         *stats.size("effort of the tables") += budget.spent();
         match outcome {

@@ -1,4 +1,4 @@
-//! The search's side of a race: first a sweep for a smaller theory, then listing and splitting side by side.
+//! The search's side of a race: a short listing, a sweep for a smaller theory, then listing beside splitting.
 //!
 //! None of them is set up before the effort granted so far pays for it, and none ever starts again from nothing, except
 //! splitting when it gets a much better guide.
@@ -19,8 +19,11 @@ use crate::value::Tally;
 const SETUP: u64 = 200;
 const SIMPLIFICATION: u64 = 1000;
 
-/// The sweep runs alone for this many times the setup, which is enough where models are easy to find.
-const SWEEP_ALONE: u64 = 16;
+/// The head start in multiples of the setup, which is enough where models are easy to find.
+const HEAD_START: u64 = 20;
+
+/// Listing gets one part in this many of it.
+const LISTING_SHARE: u64 = 4;
 
 /// A search that shows no promise gets one part in this many.
 const MINOR_SHARE: u64 = 8;
@@ -82,21 +85,39 @@ impl<'a> Searches<'a> {
         self.listing.as_ref().and_then(Listing::proven).or_else(|| self.first_model.clone())
     }
 
-    /// Whether a fair try has found no model. There may then be few or none, which suits the search.
-    pub fn is_starved_of_models(&self) -> bool {
-        self.spent >= SWEEP_ALONE * self.cost(SETUP) && self.proven().is_none()
+    /// Whether there seem to be few models or none, which suits the search.
+    pub fn has_few_models(&self) -> bool {
+        let is_starved = self.spent >= HEAD_START * self.cost(SETUP) && self.proven().is_none();
+        is_starved || self.listing.as_ref().is_some_and(Listing::is_shallow)
+    }
+
+    /// Whether the models seem too many to list.
+    pub fn has_many_models(&self) -> bool {
+        self.listing.as_ref().is_some_and(|listing| !listing.is_promising())
     }
 
     fn cost(&self, per_literal: u64) -> u64 {
         if self.shared.settings.stress { 20 } else { per_literal * self.size as u64 }
     }
 
-    /// Gives the sweep a head start of `most` effort at most, since it may shrink the theory for every engine.
-    pub fn sweep_first(&mut self, most: u64) -> Result<Option<Finding>> {
-        let (settings, effort) = (self.shared.settings, most.min(SWEEP_ALONE * self.cost(SETUP)));
-        while self.wants_sweep && effort >= 2 * self.cost(SETUP) && self.spent < effort {
+    /// Spends `most` effort at most on what often settles a theory at once: a short listing, which is all that an easy
+    /// one needs, and then the sweep, which may shrink it for every engine.
+    pub fn head_start(&mut self, most: u64) -> Result<Option<Finding>> {
+        let (settings, setup) = (self.shared.settings, self.cost(SETUP));
+        let (effort, slice) = (most.min(HEAD_START * setup), setup.min(search::slice(settings)));
+        if effort < 2 * setup {
+            return Ok(None);
+        }
+        let for_listing = Some(effort / LISTING_SHARE).filter(|&share| share >= 2 * setup).unwrap_or(0);
+        while self.spent < for_listing && !self.has_many_models() {
             settings.control.check()?;
-            let finding = self.sweep(self.cost(SETUP).min(search::slice(settings)))?;
+            if let Some(finding) = self.list(slice, 1) {
+                return Ok(Some(finding));
+            }
+        }
+        while self.wants_sweep && self.spent < effort {
+            settings.control.check()?;
+            let finding = self.sweep(slice)?;
             if finding.is_some() || self.sweep.as_ref().is_some_and(Sweep::is_done) {
                 return Ok(finding);
             }
@@ -142,31 +163,38 @@ impl<'a> Searches<'a> {
         Ok((10 * smaller.var_count < 9 * theory.var_count).then_some(Finding::Smaller(smaller)))
     }
 
-    fn count(&mut self, slice: u64, route: Option<&Route<'_>>) -> Result<Option<Finding>> {
-        let (theory, settings) = (self.theory, self.shared.settings);
-        route.into_iter().for_each(|route| self.follow(route));
+    fn list(&mut self, slice: u64, threads: usize) -> Option<Finding> {
         self.spent += slice + if self.listing.is_none() { self.cost(SETUP) } else { 0 };
+        let listing = self.listing.get_or_insert_with(|| Listing::new(self.theory, self.shared.settings));
+        let tally = listing.advance(slice, threads)?;
+        Some(Finding::Tally(tally, Winner::Listing { conflicts: listing.conflicts() }))
+    }
+
+    fn count(&mut self, slice: u64, route: Option<&Route<'_>>) -> Result<Option<Finding>> {
+        let (settings, threads) = (self.shared.settings, rayon::current_num_threads());
+        route.into_iter().for_each(|route| self.follow(route));
+        self.splitting.take_if(|splitting| splitting.is_out_of_memory());
         let memory = self.memory();
-        let listing = self.listing.get_or_insert_with(|| Listing::new(theory, settings));
+        let (Some(listing), Some(splitting)) = (&mut self.listing, &mut self.splitting) else {
+            return Ok(self.list(slice, threads));
+        };
+        self.spent += slice;
         let tables = |piece, effort| count_piece(piece, effort, settings);
         let tables: Option<Tables<'_>> = (settings.algorithm != Algorithm::Cdnl).then_some(&tables);
-        let threads = rayon::current_num_threads();
-        self.splitting.take_if(|splitting| splitting.is_out_of_memory());
-        let Some(splitting) = &mut self.splitting else {
-            let tally = listing.advance(slice, threads);
-            return Ok(tally.map(|tally| Finding::Tally(tally, Winner::Listing { conflicts: listing.conflicts() })));
-        };
         splitting.set_memory(memory);
-        let (listed, split) = if listing.is_promising() && !splitting.is_promising() {
-            (listing.advance(slice, threads), splitting.advance(slice / MINOR_SHARE, tables))
-        } else if !listing.is_promising() {
-            (listing.advance(slice / MINOR_SHARE / MINOR_SHARE, 1), splitting.advance(slice, tables))
-        } else if threads > 1 {
-            let (split, listed) =
-                rayon::join(|| splitting.advance(slice, tables), || listing.advance(slice, threads - 1));
-            (listed, split)
-        } else {
-            (listing.advance(slice / 2, 1), splitting.advance(slice / 2, tables))
+        let (listed, split) = match (listing.is_promising(), splitting.is_promising()) {
+            (true, false) => (listing.advance(slice, threads), splitting.advance(slice / MINOR_SHARE, tables)),
+            (false, true) if threads == 1 => {
+                (listing.advance(slice / MINOR_SHARE, 1), splitting.advance(slice, tables))
+            }
+            _ if threads == 1 => (listing.advance(slice / 2, 1), splitting.advance(slice / 2, tables)),
+            // Splitting keeps only one thread busy.
+            promises => {
+                let share = if promises == (false, true) { slice / 2 } else { slice };
+                let (split, listed) =
+                    rayon::join(|| splitting.advance(slice, tables), || listing.advance(share, threads - 1));
+                (listed, split)
+            }
         };
         let (decisions, cache_hits, handed_over) =
             (splitting.decisions, splitting.cache_hits(), splitting.handed_over());

@@ -43,6 +43,10 @@ impl Verdicts {
     }
 
     pub fn record(mut self, stats: &mut Stats) {
+        // A component with no variable holds only constant costs, and says nothing about the method.
+        if self.verdicts.iter().any(|verdict| verdict.var_count > 0) {
+            self.verdicts.retain(|verdict| verdict.var_count > 0);
+        }
         self.verdicts.sort_by_key(|verdict| std::cmp::Reverse((verdict.winner.searches(), verdict.var_count)));
         let winners = self.verdicts.iter().map(|verdict| verdict.winner);
         stats.algorithm = match (winners.clone().any(Winner::searches), winners.clone().any(Winner::uses_tables)) {

@@ -72,6 +72,11 @@ impl Listing {
         !matches!(&self.stage, Stage::Counting(_, cubes) if cubes.found > MANY_MODELS && cubes.depth() > DEEP)
     }
 
+    /// Whether models are being listed, with few branches left open.
+    pub fn is_shallow(&self) -> bool {
+        matches!(&self.stage, Stage::Counting(_, cubes) if cubes.found > 0 && cubes.depth() <= DEEP)
+    }
+
     /// The number of conflicts while listing.
     pub fn conflicts(&self) -> u64 {
         if let Stage::Counting(_, cubes) = &self.stage { cubes.conflicts() } else { 0 }

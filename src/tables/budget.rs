@@ -13,6 +13,8 @@ pub(crate) struct Budget<'a> {
     /// The bytes of the circuit so far.
     kept: AtomicUsize,
     largest_table: AtomicUsize,
+    /// The rows that were predicted for it.
+    predicted_rows: AtomicU64,
     memory: &'a Memory,
     control: &'a Control,
     /// Is told the effort so far, and says whether to go on.
@@ -26,6 +28,7 @@ impl<'a> Budget<'a> {
             spent: AtomicU64::new(0),
             kept: AtomicUsize::new(0),
             largest_table: AtomicUsize::new(0),
+            predicted_rows: AtomicU64::new(0),
             memory,
             control,
             watch: &|_| true,
@@ -57,10 +60,16 @@ impl<'a> Budget<'a> {
         self.kept.fetch_add(bytes, Relaxed);
     }
 
-    pub(super) fn note_table(&self, rows: usize) {
-        if rows > self.largest_table() {
-            self.largest_table.fetch_max(rows, Relaxed);
+    pub(super) fn note_table(&self, rows: usize, predicted: f64) {
+        if rows > self.largest_table() && rows > self.largest_table.fetch_max(rows, Relaxed) {
+            self.predicted_rows.store(predicted as u64, Relaxed);
         }
+    }
+
+    /// The power of its predicted rows that the largest table had. `None` if no table was large enough to tell.
+    pub fn density(&self) -> Option<f64> {
+        let (rows, predicted) = (self.largest_table() as f64, self.predicted_rows.load(Relaxed) as f64);
+        (rows > 1.0 && predicted > 256.0).then(|| rows.log(predicted))
     }
 
     pub fn largest_table(&self) -> usize {

@@ -169,7 +169,7 @@ impl Engine<'_> {
         {
             return Err(Stop::Refuted);
         }
-        self.budget.note_table(rows.len());
+        self.budget.note_table(rows.len(), self.schedule.tree.own_work(step));
         seen.retain(|&mut (field, _)| !self.schedule.removes(step, field));
         Ok((Table { rows, bits: transition.staying, seen }, gate))
     }
