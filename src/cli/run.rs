@@ -7,8 +7,8 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{process, thread};
 
 use count_as::{Control, Message, MessageKind};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -126,7 +126,7 @@ impl Run {
         screen.remove_bar();
         let failure = match outcome {
             Err(failure) if failure.exit != Exit::Success => failure,
-            _ => process::exit(Exit::Success as i32),
+            _ => leave(Exit::Success),
         };
         if failure.exit == Exit::Limit {
             let reason = self.0.stop_reason.get().copied().unwrap_or(&failure.message);
@@ -142,7 +142,7 @@ impl Run {
         } else {
             complain(format_args!("error: {}", failure.message));
         }
-        process::exit(failure.exit as i32)
+        leave(failure.exit)
     }
 
     fn screen(&self) -> MutexGuard<'_, Screen> {
@@ -183,6 +183,11 @@ impl Run {
         bar.set_message(self.0.control.phase());
         bar.tick();
     }
+}
+
+/// Skips the allocator's clean-up, which takes as long as a small count. All output is flushed where it is written.
+fn leave(exit: Exit) -> ! {
+    signal_hook::low_level::exit(exit as i32)
 }
 
 /// Unlike `eprintln!`, this does not panic if standard error is closed.
