@@ -120,8 +120,8 @@ impl Chain {
 }
 
 /// The length from which a matrix is better applied to `column` than multiplied by another. Products of short matrices
-/// save only overhead; those of long ones let Karatsuba's method work, once the column is long enough to repay them.
+/// save only overhead; those of long ones let transforms work, once the column is long enough to repay them.
 fn ripe_bits(column: &Matrix) -> u64 {
     let share = column.bits / column.rows as u64;
-    if share >= 1 << 15 { share / 2 } else { (share / 16).min(500) }
+    if share >= 4096 { share / 2 } else { (share / 16).min(500) }
 }

@@ -113,9 +113,11 @@ impl<'a> Route<'a> {
         loop {
             let heavy = self.decomposition.bags().map(|bag| self.bag_weight(bag)).filter(|&weight| weight > LIGHT_BAG);
             let avoidable = heavy.map(|weight| f64::from(weight).exp2()).sum::<f64>() * self.row_effort();
-            // Each round starts with a look at the whole graph.
+            // Each round starts with a look at the whole graph, which is slower once that outgrows the caches.
+            let vertices = self.graph.vertex_count() as f64;
+            let look = vertices * (vertices / 25.0).clamp(300.0, 2500.0);
             let allowed =
-                ((avoidable / 2.0 - 300.0 * self.graph.vertex_count() as f64) as u64).min(most).min(MOST_IMPROVEMENT);
+                ((avoidable / 2.0 - look) as u64).min(most).min(MOST_IMPROVEMENT);
             let effort = allowed.saturating_sub(self.improvement).min(3 * self.improvement.max(FIRST_IMPROVEMENT));
             if effort < FIRST_IMPROVEMENT.max(self.improvement / 2) {
                 return Ok(());

@@ -19,40 +19,41 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
         return owners;
     }
     let compared = (0..clauses.len()).filter(|&position| clause(position).len() <= MOST_COMPARED);
-    let vars = compared.flat_map(|position| clause(position).iter().map(move |lit| (lit.var().index(), position)));
+    let vars = compared.flat_map(|position| clause(position).iter().map(move |lit| (lit.var().index(), position as u32)));
     let clauses_of = Lists::grouped(theory.var_count, vars);
 
     // Offers sort best first: by the members that the variable does not meet elsewhere, then by the lack of rivals.
-    let mut offers: Vec<(u32, usize, usize, usize, Lit)> = Vec::new();
+    let mut offers: Vec<(u8, u8, u8, u32, Lit)> = Vec::new();
     let mut member_bits = vec![0u64; theory.var_count];
     for position in candidates {
         let lits = clause(position);
         lits.iter().enumerate().for_each(|(bit, lit)| member_bits[lit.var().index()] = 1 << bit);
         let first = offers.len();
         for &lit in lits.iter().filter(|lit| clauses_of[lit.var().index()].len() <= MOST_COMPARED) {
-            let others = clauses_of[lit.var().index()].iter().filter(|&&other| other != position);
-            let met = others.flat_map(|&other| clause(other)).chain([&lit]);
+            let others = clauses_of[lit.var().index()].iter().filter(|&&other| other as usize != position);
+            let met = others.flat_map(|&other| clause(other as usize)).chain([&lit]);
             let unmet = lits.len() as u32 - met.fold(0, |bits, met| bits | member_bits[met.var().index()]).count_ones();
             if 2 * (unmet as usize) < lits.len() {
-                offers.push((unmet, 0, clauses_of[lit.var().index()].len().abs_diff(lits.len()), position, lit));
+                let mismatch = clauses_of[lit.var().index()].len().abs_diff(lits.len());
+                offers.push((unmet as u8, 0, mismatch as u8, position as u32, lit));
             }
         }
         let best = offers[first..].iter().map(|offer| offer.0).min();
         let rivals = offers[first..].iter().filter(|offer| Some(offer.0) == best).count();
-        offers[first..].iter_mut().for_each(|offer| offer.1 = rivals);
+        offers[first..].iter_mut().for_each(|offer| offer.1 = rivals as u8);
         lits.iter().for_each(|lit| member_bits[lit.var().index()] = 0);
     }
     offers.sort_unstable();
     let mut owned = vec![None; theory.var_count];
     for (_, _, _, position, lit) in offers {
-        if owners[position].is_none() && owned[lit.var().index()].is_none() {
-            (owners[position], owned[lit.var().index()]) = (Some(lit), Some(position));
+        if owners[position as usize].is_none() && owned[lit.var().index()].is_none() {
+            (owners[position as usize], owned[lit.var().index()]) = (Some(lit), Some(position));
         }
     }
     for (position, owner) in owners.iter_mut().enumerate() {
         let holds = |other: usize, lit: Lit| clause(other).iter().any(|member| member.var() == lit.var());
         let mut neighbours =
-            clause(position).iter().filter_map(|lit| owned[lit.var().index()]).filter(|&o| o != position);
+            clause(position).iter().filter_map(|lit| Some(owned[lit.var().index()]? as usize)).filter(|&o| o != position);
         *owner = owner.filter(|&lit| !is_short(clause(position)) || neighbours.any(|other| holds(other, lit)));
     }
     owners

@@ -3,6 +3,8 @@
 use multiversion::multiversion;
 use num_bigint::BigUint;
 
+use super::transform::Transform;
+
 /// From this many limbs in both factors, num-bigint's Karatsuba and Toom-3 repay its allocations.
 const SCHOOLBOOK_LIMIT: usize = 200;
 
@@ -72,6 +74,10 @@ impl Matrix {
                 && (0..other.columns).any(|column| !other.entry(middle, column).is_empty())
         };
         let middles: Vec<usize> = (0..self.columns).filter(is_used).collect();
+        if let Some(limbs) = self.transform_length(other, middles.len()) {
+            self.add_times_by_transform(other, &middles, limbs, &mut result);
+            return result.measured();
+        }
         let is_long = self.bits.min(other.bits) >= 64 * SCHOOLBOOK_LIMIT as u64;
         let interleaved = |matrix: &Self, line: &dyn Fn(usize) -> usize, places: &mut dyn Iterator<Item = usize>| {
             let starts: Vec<usize> = middles.iter().map(|&middle| line(middle) * matrix.stride).collect();
@@ -79,12 +85,11 @@ impl Matrix {
             places.for_each(|place| limbs.extend(starts.iter().map(|start| matrix.limbs[start + place])));
             Some(limbs).filter(|limbs| limbs.iter().any(|&limb| limb != 0))
         };
-        let length = |matrix: &Self| matrix.bits.div_ceil(64) as usize;
         let columns: Vec<Option<Vec<u64>>> = (0..other.columns)
-            .map(|column| interleaved(other, &|middle| middle * other.columns + column, &mut (0..length(other))))
+            .map(|column| interleaved(other, &|middle| middle * other.columns + column, &mut (0..other.length())))
             .collect();
         for (row, sums) in result.limbs.chunks_exact_mut(result.stride * other.columns).enumerate() {
-            let Some(reversed) = interleaved(self, &|middle| row * self.columns + middle, &mut (0..length(self)).rev())
+            let Some(reversed) = interleaved(self, &|middle| row * self.columns + middle, &mut (0..self.length()).rev())
             else {
                 continue;
             };
@@ -99,6 +104,44 @@ impl Matrix {
             }
         }
         result.measured()
+    }
+
+    /// The length of the products, in limbs, if transforms take fewer cycles than the schoolbook method.
+    fn transform_length(&self, other: &Self, middles: usize) -> Option<usize> {
+        let (own, others) = (self.length(), other.length());
+        let limbs = (own + own.min(others)).next_power_of_two();
+        if own.min(others) < 8 || !Transform::fits(limbs, middles) {
+            return None;
+        }
+        let pieces = others.div_ceil(limbs - own) * other.columns;
+        let transforms = self.rows * middles + pieces * (middles + self.rows) + 8;
+        let cycles = limbs * (3 * (limbs.ilog2() as usize + 4) * transforms + 2 * pieces * self.rows * middles);
+        (cycles + 10_000 < 2 * self.rows * middles * other.columns * own * others).then_some(limbs)
+    }
+
+    /// Cuts the entries of `other` into pieces whose products with those of `self` have up to `limbs` limbs.
+    fn add_times_by_transform(&self, other: &Self, middles: &[usize], limbs: usize, result: &mut Self) {
+        let (mut transform, piece) = (Transform::new(limbs), limbs - self.length());
+        let entries = (0..self.rows).flat_map(|row| middles.iter().map(move |&middle| self.entry(row, middle)));
+        let own: Vec<_> = entries.map(|entry| (!entry.is_empty()).then(|| transform.spectrum(entry, true))).collect();
+        for column in 0..other.columns {
+            for (index, start) in (0..other.length()).step_by(piece).enumerate() {
+                let pieces = middles.iter().map(|&middle| other.entry(middle, column).chunks(piece).nth(index));
+                let others: Vec<_> = pieces.map(|piece| Some(transform.spectrum(piece?, false))).collect();
+                for (row, own) in own.chunks_exact(middles.len()).enumerate() {
+                    let pairs = own.iter().zip(&others).filter_map(|(a, b)| a.as_ref().zip(b.as_ref()));
+                    if pairs.clone().next().is_some() {
+                        let sum = &mut result.limbs[(row * other.columns + column) * result.stride..][..result.stride];
+                        add_coefficients(&mut sum[start..], limbs, transform.sum_of_products(pairs));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The limbs that the longest entry may have.
+    fn length(&self) -> usize {
+        self.bits.div_ceil(64) as usize
     }
 
     /// Zeroes the rows that do not matter to `later` times `self`.
@@ -196,6 +239,17 @@ fn add_multiple(sum: &mut [u64], number: &[u64], digit: u64) {
     add_carry(high, carry.into());
 }
 
+/// Adds `count` coefficients of the powers of 2^64. Those past the end of `sum` must be zero.
+fn add_coefficients(sum: &mut [u64], count: usize, coefficients: impl Iterator<Item = u128>) {
+    let (low, high) = sum.split_at_mut(count.min(sum.len()));
+    let mut carry = 0;
+    for (limb, coefficient) in low.iter_mut().zip(coefficients) {
+        carry += u128::from(*limb) + coefficient;
+        (*limb, carry) = (carry as u64, carry >> 64);
+    }
+    add_carry(high, carry);
+}
+
 fn add_carry(limbs: &mut [u64], mut carry: u128) {
     for limb in limbs {
         if carry == 0 {
@@ -210,6 +264,32 @@ fn add_carry(limbs: &mut [u64], mut carry: u128) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn random(rows: usize, columns: usize, rng: &mut fastrand::Rng) -> Matrix {
+        let mut matrix = Matrix::zeros(rows, columns, 64 * rng.u64(1..1 << rng.clone().u32(1..9)));
+        for entry in matrix.limbs.chunks_exact_mut(matrix.stride) {
+            // All ones makes the largest coefficients, and the longest carries.
+            let (length, is_full) = ([0, rng.usize(..=entry.len()), entry.len()][rng.usize(..5).min(2)], rng.bool());
+            entry[..length].fill_with(|| if is_full { u64::MAX } else { rng.u64(..) });
+        }
+        matrix.measured()
+    }
+
+    #[test]
+    fn products_agree_with_plain_long_numbers() {
+        let (mut rng, mut transformed) = (fastrand::Rng::with_seed(0), 0);
+        for _ in 0..300 {
+            let [rows, middles, columns] = [(); 3].map(|()| rng.usize(1..8));
+            let (a, b) = (random(rows, middles, &mut rng), random(middles, columns, &mut rng));
+            transformed += usize::from(a.transform_length(&b, middles).is_some());
+            let product = a.times(&b);
+            for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+                let term = |middle| to_number(a.entry(row, middle)) * to_number(b.entry(middle, column));
+                assert_eq!(to_number(product.entry(row, column)), (0..middles).map(term).sum());
+            }
+        }
+        assert!((10..290).contains(&transformed), "{transformed}");
+    }
 
     #[test]
     fn repeated_squaring_gives_fibonacci_numbers() {

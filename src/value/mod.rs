@@ -10,6 +10,7 @@ mod ranks;
 mod remainders;
 mod residues;
 mod tally;
+mod transform;
 mod weights;
 
 use num_bigint::BigInt;
