@@ -116,8 +116,7 @@ impl<'a> Route<'a> {
             // Each round starts with a look at the whole graph, which is slower once that outgrows the caches.
             let vertices = self.graph.vertex_count() as f64;
             let look = vertices * (vertices / 25.0).clamp(300.0, 2500.0);
-            let allowed =
-                ((avoidable / 2.0 - look) as u64).min(most).min(MOST_IMPROVEMENT);
+            let allowed = ((avoidable / 2.0 - look) as u64).min(most).min(MOST_IMPROVEMENT);
             let effort = allowed.saturating_sub(self.improvement).min(3 * self.improvement.max(FIRST_IMPROVEMENT));
             if effort < FIRST_IMPROVEMENT.max(self.improvement / 2) {
                 return Ok(());

@@ -9,6 +9,7 @@ mod equivalences;
 mod founded;
 mod further;
 mod gates;
+mod locality;
 mod saturation;
 mod substitute;
 mod subsumption;
@@ -31,6 +32,9 @@ const MOST_ROUNDS: usize = 8;
 /// A theory that is found to have no model comes back with no variables and an empty clause.
 pub(crate) fn simplify(theory: Theory, kept: &[Var], control: &Control) -> Result<(Theory, Vec<Meaning>)> {
     let mut state = State { meanings: unchanged(&theory), theory, changed: false };
+    if locality::is_scattered(&state.theory) {
+        (state.theory, state.meanings) = locality::renumber(&state.theory);
+    }
     for _ in 0..MOST_ROUNDS {
         state.changed = false;
         state.propagate();

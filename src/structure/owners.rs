@@ -19,7 +19,8 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
         return owners;
     }
     let compared = (0..clauses.len()).filter(|&position| clause(position).len() <= MOST_COMPARED);
-    let vars = compared.flat_map(|position| clause(position).iter().map(move |lit| (lit.var().index(), position as u32)));
+    let vars =
+        compared.flat_map(|position| clause(position).iter().map(move |lit| (lit.var().index(), position as u32)));
     let clauses_of = Lists::grouped(theory.var_count, vars);
 
     // Offers sort best first: by the members that the variable does not meet elsewhere, then by the lack of rivals.
@@ -52,8 +53,10 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
     }
     for (position, owner) in owners.iter_mut().enumerate() {
         let holds = |other: usize, lit: Lit| clause(other).iter().any(|member| member.var() == lit.var());
-        let mut neighbours =
-            clause(position).iter().filter_map(|lit| Some(owned[lit.var().index()]? as usize)).filter(|&o| o != position);
+        let mut neighbours = clause(position)
+            .iter()
+            .filter_map(|lit| Some(owned[lit.var().index()]? as usize))
+            .filter(|&o| o != position);
         *owner = owner.filter(|&lit| !is_short(clause(position)) || neighbours.any(|other| holds(other, lit)));
     }
     owners

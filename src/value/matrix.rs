@@ -89,7 +89,8 @@ impl Matrix {
             .map(|column| interleaved(other, &|middle| middle * other.columns + column, &mut (0..other.length())))
             .collect();
         for (row, sums) in result.limbs.chunks_exact_mut(result.stride * other.columns).enumerate() {
-            let Some(reversed) = interleaved(self, &|middle| row * self.columns + middle, &mut (0..self.length()).rev())
+            let Some(reversed) =
+                interleaved(self, &|middle| row * self.columns + middle, &mut (0..self.length()).rev())
             else {
                 continue;
             };
