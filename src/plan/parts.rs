@@ -90,7 +90,7 @@ impl<'a> Parts<'a> {
                 stress,
             };
             let circuit = stats.timed("tables", || {
-                self.cheapest(engine.run()?, &levels[packed..], levels.len() > 0 && prices.is_empty())
+                self.cheapest(engine.run()?, &levels[packed..], !levels.is_empty() && prices.is_empty())
             });
             let outcome = circuit.and_then(|circuit| {
                 let links = circuit.link_count();

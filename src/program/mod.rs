@@ -127,7 +127,6 @@ impl Program {
     }
 
     #[inline]
-    #[inline]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
         let (entry, before) = (&self.entries[index], index.checked_sub(1).map(|before| &self.entries[before]));
         let range = |end: fn(&Entry) -> u32| before.map_or(0, end) as usize..end(entry) as usize;

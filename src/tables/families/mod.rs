@@ -23,6 +23,7 @@ pub(super) struct Clause {
 }
 
 /// The operations of one step on families, each of which is a fixed number of words.
+#[expect(clippy::large_enum_variant, reason = "a step has one, on the stack, and a box would cost it an allocation")]
 pub(super) enum Algebra<'a> {
     /// The step has no node.
     Tight,
