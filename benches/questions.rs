@@ -8,6 +8,10 @@ use std::time::Instant;
 
 use count_as::{Counter, Error, Input, Program};
 
+/// The allocator of the command.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const REPEATS: usize = 5;
 
 fn main() -> Result<(), Error> {

@@ -13,6 +13,10 @@ use count_as::{Count, Counter, Input};
 use decompositions::{Graph, improve, min_fill};
 use problems::Problem;
 
+/// The allocator of the command, for both programs.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The best of this many runs counts, or of as many as fit in a second.
 const RUNS: usize = 7;
 
