@@ -1,8 +1,6 @@
 //! The subcommand `analyze`: how hard a program is to count, and why.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use count_as::{Analysis, FindingKind};
@@ -11,7 +9,7 @@ use serde::Serialize;
 use super::failure::{Exit, Failure, Outcome};
 use super::options::{CommonOptions, EngineOptions, InputOptions};
 use super::run::Run;
-use super::units;
+use super::{output, units};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -49,8 +47,7 @@ impl Args {
         let patience = Some(self.patience).filter(|patience| !patience.is_zero());
         let analysis = counter.analyze(&self.input.input(run)?.read()?, patience)?;
         if let Some(path) = self.html.as_ref().filter(|_| !prints_page) {
-            let failure = |error| Failure::new(Exit::OutputFailed, format!("cannot write {}: {error}", path.display()));
-            save_page(&analysis, path).map_err(failure)?;
+            output::save(path, |out| analysis.write_html(out))?;
         }
         match () {
             _ if prints_page => run.print(|out| Ok(analysis.write_html(out)?))?,
@@ -65,10 +62,4 @@ impl Args {
             None => Ok(()),
         }
     }
-}
-
-fn save_page(analysis: &Analysis, path: &Path) -> io::Result<()> {
-    let mut file = BufWriter::new(File::create(path)?);
-    analysis.write_html(&mut file)?;
-    file.flush()
 }

@@ -1,15 +1,14 @@
 //! The subcommand `decompose`: the graph of a program or a graph file, and a tree decomposition of it.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use count_as::{Decomposed, GraphFormat};
 use serde::Serialize;
 
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::Outcome;
 use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::output;
 use super::run::Run;
 
 #[derive(clap::Args)]
@@ -58,17 +57,10 @@ impl Args {
             if path.as_os_str() == "-" {
                 return run.print(|out| Ok(decomposed.write_graph(out, format)?));
             }
-            let failure = |error| Failure::new(Exit::OutputFailed, format!("cannot write {}: {error}", path.display()));
-            save_graph(&decomposed, format, path).map_err(failure)?;
+            output::save(path, |out| decomposed.write_graph(out, format))?;
         }
         run.print(|out| Ok(decomposed.write_decomposition(out, format)?))
     }
-}
-
-fn save_graph(decomposed: &Decomposed, format: GraphFormat, path: &Path) -> io::Result<()> {
-    let mut file = BufWriter::new(File::create(path)?);
-    decomposed.write_graph(&mut file, format)?;
-    file.flush()
 }
 
 /// Vertices and bags are indices into the lists, from 0.

@@ -1,10 +1,14 @@
 //! The shapes of output that subcommands share.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
 
 use count_as::Proven;
 use serde::Serialize;
+
+use super::failure::{Exit, Failure, Outcome};
 
 /// Raised only if a field of the JSON output goes away or changes its meaning.
 pub const JSON_VERSION: u32 = 1;
@@ -18,6 +22,22 @@ pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()>
     }
     serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value })?;
     writeln!(out)
+}
+
+/// Writes a file. It replaces only one that starts alike, since a forgotten name makes an input the option's value.
+pub fn save(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Outcome {
+    const COMPARED: u64 = 5;
+    let failure = |error| Failure::new(Exit::OutputFailed, format!("cannot write {}: {error}", path.display()));
+    let (mut content, mut start) = (Vec::new(), Vec::new());
+    write(&mut content).map_err(failure)?;
+    if path.is_file() {
+        File::open(path).and_then(|file| file.take(COMPARED).read_to_end(&mut start)).map_err(failure)?;
+    }
+    if !content.starts_with(&start) {
+        let message = format!("{} holds something else, so it is left as it is; name another file", path.display());
+        return Err(Failure::new(Exit::Usage, message));
+    }
+    fs::write(path, content).map_err(failure)
 }
 
 /// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.

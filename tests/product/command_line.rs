@@ -98,3 +98,14 @@ fn completions_and_man_pages_name_the_options() {
     run(&["man", "--output", folder.0.to_str().unwrap()], "").result();
     assert!(std::fs::read_to_string(folder.0.join("count-as-split.1")).unwrap().contains(r"\-\-parts"));
 }
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let folder = Folder::new();
+    for (command, option) in [("analyze", "--html"), ("decompose", "--write-graph")] {
+        let (source, earlier) = (folder.file("source.lp", "{a}."), folder.file(command, ""));
+        run(&[command, option, &source], FORMULA).assert_fails(2, "holds something else");
+        assert_eq!(std::fs::read_to_string(source).unwrap(), "{a}.");
+        assert_eq!([(); 2].map(|()| run(&[command, option, &earlier], FORMULA).code), [Some(0); 2]);
+    }
+}
