@@ -3,6 +3,7 @@
 #defined terminal/1.
 target(T) :- terminal(T).
 target(V) :- vertex(V), not terminal(_).
+:- terminal(T), not vertex(T).
 
 { use(U,V) } :- edge(U,V).
 left(V) | right(V) :- vertex(V).

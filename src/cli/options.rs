@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -38,6 +38,22 @@ fn problem_names() -> PossibleValuesParser {
     PossibleValuesParser::new(Input::problems().map(|(name, summary)| PossibleValue::new(name).help(summary)))
 }
 
+/// Fails on a file that does not exist and is named like a command.
+fn check_is_no_command(path: &Path) -> Outcome {
+    let word = path.to_string_lossy();
+    if path.exists() || path.extension().is_some() {
+        return Ok(());
+    }
+    let cli = super::Cli::command();
+    let mut names = cli.get_subcommands().map(clap::Command::get_name);
+    let message = match names.find(|name| name.len() > 3 && strsim::osa_distance(name, &word) <= 1) {
+        Some(name) if name == word => format!("the command `{name}` must come before all options and files"),
+        Some(name) => format!("there is no file `{word}`; did you mean the command `{name}`?"),
+        None => return Ok(()),
+    };
+    Err(Failure::new(Exit::Usage, message))
+}
+
 impl InputOptions {
     /// The input that the options describe, tied to the limits and the messages of `run`.
     pub fn input(&self, run: &Run) -> Outcome<Input> {
@@ -54,13 +70,7 @@ impl InputOptions {
         if self.files.is_empty() && io::stdin().is_terminal() {
             return Err(Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`"));
         }
-        let is_command = |path: &&PathBuf| !path.exists() && super::Cli::command().find_subcommand(path).is_some();
-        if let Some(name) = self.files.first().filter(is_command) {
-            return Err(Failure::new(
-                Exit::Usage,
-                format!("the command `{}` must come before its options", name.display()),
-            ));
-        }
+        self.files.iter().try_for_each(|path| check_is_no_command(path))?;
         if self.files.is_empty() {
             input = input.stdin();
         }
@@ -68,6 +78,11 @@ impl InputOptions {
             .files
             .iter()
             .fold(input, |input, path| if path.as_os_str() == "-" { input.stdin() } else { input.file(path) }))
+    }
+
+    /// `None` for standard input.
+    pub fn first_file(&self) -> Option<&Path> {
+        self.files.first().map(PathBuf::as_path).filter(|path| path.as_os_str() != "-")
     }
 
     pub fn load(&self, run: &Run) -> Outcome<Program> {
@@ -152,6 +167,9 @@ impl EngineOptions {
             counter = counter.memory_limit(bytes);
         }
         if let Some(path) = &self.decomposition {
+            if matches!(self.algorithm, AlgorithmName::Cdnl) {
+                return Err(Failure::new(Exit::Usage, "--decomposition is for tables, and --algorithm cdnl uses none"));
+            }
             counter = counter.decomposition(path.to_string_lossy(), count_as::read_text(path)?);
         }
         Ok(counter)

@@ -5,6 +5,8 @@ use std::io;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
+use clap::builder::TypedValueParser;
+use clap::value_parser;
 use count_as::{Part, Split};
 use serde::Serialize;
 
@@ -18,12 +20,12 @@ use super::run::Run;
 #[command(mut_arg("project", |project| project.hide(true)))]
 pub struct Args {
     /// The number of parts, up to 65535
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..).try_map(NonZeroU16::try_from))]
     parts: NonZeroU16,
 
-    /// The folder for the files 1.part, 2.part and so on
-    #[arg(short, long, value_name = "FOLDER", default_value = "parts")]
-    output: PathBuf,
+    /// The folder for the files 1.part, 2.part and so on [default: parts, or the folder of a part that is split again]
+    #[arg(short, long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
 
     #[command(flatten)]
     input: InputOptions,
@@ -40,15 +42,18 @@ impl Args {
         let counter = self.engine.counter(run)?;
         let sources = self.input.input(run)?.read()?;
         let part = sources.part()?;
-        self.check_free(&part.as_ref().map_or(String::new(), |part| part.name() + "."))?;
+        let beside = part.as_ref().and(self.input.first_file()).and_then(Path::parent);
+        let folder = self.output.as_deref().or(beside).unwrap_or(Path::new("parts"));
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        self.check_free(folder, &part.as_ref().map_or(String::new(), |part| part.name() + "."))?;
         let split = match part {
             Some(_) if !self.selection.is_empty() => return Err(other_question()),
             Some(part) => counter.split_part(&part, self.parts)?,
             None => counter.split(&self.selection.narrow(sources.into_program()?, run)?, self.parts)?,
         };
-        let files: Vec<_> = split.parts().iter().map(|part| self.output.join(part.name() + ".part")).collect();
+        let files: Vec<_> = split.parts().iter().map(|part| folder.join(part.name() + ".part")).collect();
         let failure = |path: &Path, error| Failure::new(Exit::OutputFailed, format!("{}: {error}", path.display()));
-        fs::create_dir_all(&self.output).map_err(|error| failure(&self.output, error))?;
+        fs::create_dir_all(folder).map_err(|error| failure(folder, error))?;
         // Once the first part is there, all are.
         for (part, path) in split.parts().iter().zip(&files).rev() {
             save(part, path).map_err(|error| failure(path, error))?;
@@ -58,16 +63,16 @@ impl Args {
         }
         let widest = split.parts().iter().map(Part::width).max().unwrap_or(0);
         run.print(|out| {
-            writeln!(out, "Parts: {}, in {}", self.parts, self.output.display())?;
+            writeln!(out, "Parts: {}, in {}", self.parts, folder.display())?;
             writeln!(out, "Width: {widest} at most, and {} for the whole", split.width())?;
             Ok(writeln!(out, "Predicted work: {:.1} times that of the whole", split.overhead())?)
         })
     }
 
     /// The results of an earlier split would pass for those of this one.
-    fn check_free(&self, prefix: &str) -> Outcome {
+    fn check_free(&self, folder: &Path, prefix: &str) -> Outcome {
         let names = (1..=self.parts.get()).flat_map(|n| [format!("{prefix}{n}.part"), format!("{prefix}{n}.json")]);
-        match names.map(|name| self.output.join(name)).find(|path| path.exists()) {
+        match names.map(|name| folder.join(name)).find(|path| path.exists()) {
             Some(path) => Err(Failure::new(
                 Exit::Usage,
                 format!("{} exists; remove the earlier split, or name another folder with --output", path.display()),

@@ -57,6 +57,9 @@ fn wrong_usage_ends_in_2() {
     run(&["--problem", "dominating"], "").assert_fails(2, "dominating-set");
     run(&["--memory-limit", "200"], "").assert_fails(2, "unit");
     run(&["--json", "count", "-"], "").assert_fails(2, "must come before");
+    run(&["-", "marginals"], "").assert_fails(2, "must come before");
+    run(&["analyse", "-"], "").assert_fails(2, "did you mean the command `analyze`");
+    run(&["-a", "cdnl", "--decomposition", "tree.td"], "").assert_fails(2, "uses none");
     run(&["-q", "--json"], "").assert_fails(2, "--json");
     run(&["-c", "k"], "a.").assert_fails(2, "NAME=TERM");
     run(&["--problem", "matching"], FORMULA).assert_fails(2, "cannot be combined");

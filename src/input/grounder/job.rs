@@ -38,8 +38,9 @@ impl Job {
         }
         self.parts.push((self.piped_lines, name.to_owned()));
         self.piped.extend(text);
-        self.piped.push(b'\n');
-        self.piped_lines += memchr::memchr_iter(b'\n', text).count() + 1;
+        let is_open = !text.ends_with(b"\n");
+        self.piped.extend(is_open.then_some(b'\n'));
+        self.piped_lines += memchr::memchr_iter(b'\n', text).count() + usize::from(is_open);
     }
 
     pub(super) fn configure(&self, command: &mut Command, constants: &[String]) {

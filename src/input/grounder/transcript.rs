@@ -62,6 +62,6 @@ fn is_missing_shim(line: &str) -> bool {
 
 /// The file and line of `FILE:LINE:COLUMNS: error: ...`.
 fn location(message: &str) -> Option<(&str, u64)> {
-    let place = message.split_once(": error: ")?.0;
+    let place = message.split_once(": error: ")?.0.trim_start_matches("RuntimeError: ");
     place.match_indices(':').find_map(|(at, _)| Some((&place[..at], place[at + 1..].split_once(':')?.0.parse().ok()?)))
 }
