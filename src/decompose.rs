@@ -6,15 +6,15 @@ use decompositions::{Decomposition, improve, min_fill};
 
 use crate::count::Stats;
 use crate::counter::Counter;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::input::Graph;
-use crate::plan::{Route, on_threads, prepare_and_trace};
+use crate::plan::{best_route, on_threads, prepare_and_trace, read_checked};
 use crate::program::Program;
 use crate::settings::Settings;
 use crate::structure::{FieldId, FieldKind, Network};
 use crate::theory::{Lit, Meaning};
 
-/// The most effort that goes into a decomposition which is only written out, in units of about a nanosecond.
+/// The most effort that goes into a graph's decomposition, in units of about a nanosecond.
 const MOST_EFFORT: u64 = 4_000_000_000;
 
 /// A graph's effort for each predicted row, which is about what a row of a counting table costs.
@@ -52,11 +52,7 @@ impl Counter {
             atoms.sort_unstable();
             atoms.dedup();
             let (theory, meanings) = prepare_and_trace(program, &[], &atoms, settings, &mut Stats::default())?;
-            let mut route = match &settings.decomposition {
-                Some((name, text)) => Route::given(&theory, settings, name, text)?,
-                None => Route::new(&theory, settings)?,
-            };
-            route.refine(MOST_EFFORT)?;
+            let route = best_route(&theory, settings)?;
             let names = program.names().filter_map(|(text, condition)| {
                 let [literal] = condition else { return None };
                 Some((text, Meaning::lit(meanings[atoms.binary_search(&literal.atom()).ok()?])?))
@@ -79,15 +75,6 @@ impl Counter {
         };
         Ok(Decomposed { graph, tree, labels })
     }
-}
-
-/// Reads a decomposition in PACE format, and checks it against `graph`.
-pub(crate) fn read_checked(graph: &decompositions::Graph, name: &str, text: &str) -> Result<Decomposition, Error> {
-    let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
-    let tree = Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
-    tree.validate(graph)
-        .map_err(|violation| refusal(format!("not a decomposition of the input's graph: {violation}")))?;
-    Ok(tree)
 }
 
 fn search(graph: &decompositions::Graph, settings: &Settings) -> Result<Decomposition, Error> {

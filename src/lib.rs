@@ -1,4 +1,14 @@
 //! Counts the (optimal) answer sets of a logic program exactly, without listing them.
+//!
+//! [`Input`] loads a [`Program`], and a [`Counter`] answers questions about it.
+//!
+//! ```
+//! let formula = count_as::Input::new().text("p cnf 3 1\n1 2 3 0\n").load()?;
+//! assert_eq!(count_as::Counter::new().count(&formula)?.value().to_string(), "7");
+//! # Ok::<(), count_as::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod analyze;
 mod circuit;

@@ -33,14 +33,17 @@ def marginals(*files: FilePath, **options: Unpack[Options]) -> dict[str, Margina
     """For every shown atom, the (optimal) answer sets that hold it."""
     rows = ask(["marginals"], files, options)["marginals"]
     return {
-        row["atom"]: Marginal(parse_number(row["count"]), row["share"], row["brave"], row["cautious"]) for row in rows
+        row["atom"]: Marginal(
+            count=parse_number(row["count"]), share=row["share"], brave=row["brave"], cautious=row["cautious"]
+        )
+        for row in rows
     }
 
 
 def samples(*files: FilePath, number: int = 1, **options: Unpack[Options]) -> list[AnswerSet]:
     """Independent draws of (optimal) answer sets, uniform or by weight. The list is empty if there is none."""
     drawn = ask(["sample", f"--number={number}"], files, options)["answer_sets"]
-    return [AnswerSet(frozenset(answer_set["atoms"]), tuple(answer_set["costs"])) for answer_set in drawn]
+    return [AnswerSet(atoms=frozenset(draw["atoms"]), costs=tuple(draw["costs"])) for draw in drawn]
 
 
 def ask(command: Sequence[str], files: Sequence[FilePath], options: Options) -> Any:

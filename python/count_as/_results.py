@@ -23,7 +23,7 @@ class Count(int):
         return super().__format__(spec) if spec else repr(self)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Marginal:
     """The (optimal) answer sets that hold an atom."""
 
@@ -35,7 +35,7 @@ class Marginal:
     cautious: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AnswerSet:
     """The shown atoms of an answer set, and its costs from the highest priority down."""
 

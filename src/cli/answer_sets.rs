@@ -1,23 +1,14 @@
-//! The subcommands `sample` and `enumerate`, which print answer sets as they come.
+//! The subcommands `sample` and `enumerate`.
 
-use std::fmt::Write;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
 
 use clap::value_parser;
-use count_as::{AnswerSet, Error};
 
-use super::failure::{Failure, Outcome};
+use super::failure::Outcome;
 use super::options::{CommonOptions, EngineOptions, InputOptions};
-use super::output::JSON_VERSION;
+use super::printer::Printer;
 use super::questions::{SelectionOptions, WeightOptions};
 use super::run::Run;
-
-/// Output is handed on in pieces of this size, or after this time.
-const PIECE_BYTES: usize = 1 << 16;
-const PIECE_TIME: Duration = Duration::from_millis(20);
-/// So many of the first answer sets are handed on one by one, since the next may be long in coming.
-const PROMPT: u64 = 100;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -90,89 +81,4 @@ impl EnumerateArgs {
         });
         printer.finish(outcome)
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Style {
-    Clingo,
-    Quiet,
-    Json,
-}
-
-struct Printer<'a> {
-    run: &'a Run,
-    style: Style,
-    count: u64,
-    pending: String,
-    last_write: Instant,
-    failure: Option<Failure>,
-}
-
-impl<'a> Printer<'a> {
-    fn new(run: &'a Run, json: bool, quiet: bool) -> Self {
-        let style = match (json, quiet) {
-            (true, _) => Style::Json,
-            (_, true) => Style::Quiet,
-            _ => Style::Clingo,
-        };
-        Self { run, style, count: 0, pending: String::new(), last_write: Instant::now(), failure: None }
-    }
-
-    fn add(&mut self, answer_set: AnswerSet<'_>) -> ControlFlow<()> {
-        self.count += 1;
-        self.spell(answer_set).expect("a string takes any text");
-        if self.count <= PROMPT || self.pending.len() >= PIECE_BYTES || self.last_write.elapsed() >= PIECE_TIME {
-            self.failure = self.write().err();
-        }
-        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-
-    fn spell(&mut self, answer_set: AnswerSet<'_>) -> std::fmt::Result {
-        let (text, costs) = (&mut self.pending, answer_set.costs());
-        match self.style {
-            Style::Quiet => writeln!(text, "{answer_set}"),
-            Style::Clingo if costs.is_empty() => writeln!(text, "Answer: {}\n{answer_set}", self.count),
-            Style::Clingo => {
-                write!(text, "Answer: {}\n{answer_set}\nOptimization:", self.count)?;
-                costs.iter().try_for_each(|cost| write!(text, " {cost}"))?;
-                writeln!(text)
-            }
-            Style::Json => {
-                text.push_str(&if self.count == 1 { json_start() } else { ",".to_owned() });
-                writeln!(text, r#"{{"atoms":{answer_set:#},"costs":{costs:?}}}"#)
-            }
-        }
-    }
-
-    fn write(&mut self) -> Outcome {
-        self.run.print(|out| Ok(out.write_all(self.pending.as_bytes())?))?;
-        self.pending.clear();
-        self.last_write = Instant::now();
-        Ok(())
-    }
-
-    /// What was printed before a stop is right, so the JSON is closed then too.
-    fn finish(mut self, outcome: Result<(), Error>) -> Outcome {
-        if let Some(failure) = self.failure.take() {
-            return Err(failure);
-        }
-        if self.count == 0 {
-            outcome.clone()?;
-        }
-        let ending = match (self.style, &outcome) {
-            (Style::Json, _) => {
-                let start = if self.count == 0 { json_start() } else { String::new() };
-                format!("{start}],\"status\":\"{}\"}}\n", if outcome.is_ok() { "listed" } else { "stopped" })
-            }
-            (Style::Clingo, Ok(())) => format!("{}SATISFIABLE\n", if self.count == 0 { "UN" } else { "" }),
-            _ => String::new(),
-        };
-        self.pending.push_str(&ending);
-        self.write()?;
-        Ok(outcome?)
-    }
-}
-
-fn json_start() -> String {
-    format!(r#"{{"format_version":{JSON_VERSION},"answer_sets":["#)
 }

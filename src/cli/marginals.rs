@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use count_as::{Marginal, Marginals, Number};
 use serde::Serialize;
 
-use super::count::{Summary, write_for_people};
 use super::failure::Outcome;
 use super::options::{CommonOptions, EngineOptions, InputOptions};
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
+use super::summary::{Summary, write_for_people};
 
 #[derive(clap::Args)]
 #[group(skip)]

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use count_as::{Count, Merge, Number, Program};
 use serde::Deserialize;
 
-use super::count::{Summary, write_for_people};
 use super::failure::{Exit, Failure, Outcome};
 use super::options::CommonOptions;
 use super::output::JSON_VERSION;
 use super::run::Run;
+use super::summary::{Summary, write_for_people};
 
 #[derive(clap::Args)]
 #[group(skip)]

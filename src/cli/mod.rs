@@ -13,9 +13,11 @@ mod marginals;
 mod merge;
 mod options;
 mod output;
+mod printer;
 mod questions;
 mod run;
 mod split;
+mod summary;
 mod translate;
 mod units;
 

@@ -9,6 +9,9 @@ use super::graph::edge_list;
 use super::scanner::{Scanner, quote};
 use crate::error::Result;
 
+/// How the file of a part starts, in every version.
+const PART_SIGNATURE: &[u8] = br#"{"format":"count-as part""#;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Aspif,
@@ -25,7 +28,7 @@ pub(super) enum Format {
 }
 
 pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
-    if text.starts_with(crate::split::SIGNATURE) {
+    if text.starts_with(PART_SIGNATURE) {
         return Ok(Format::Part);
     }
     let mut scanner = Scanner::new(text);

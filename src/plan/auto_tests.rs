@@ -39,7 +39,7 @@ fn the_race_agrees_with_brute_force() {
 
 #[test]
 fn the_race_agrees_with_the_tables_on_larger_programs() {
-    let scale: u64 = std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let scale = crate::testing::scale();
     let (pools, mut algorithms) = (pools(), BTreeSet::new());
     for seed in 0..300 * scale {
         let rng = &mut Rng::with_seed(seed);

@@ -28,7 +28,7 @@ pub(crate) use compile::{Compiled, ModelList, Request, compile};
 pub(crate) use outlook::expects_tables;
 pub(crate) use parts::pace;
 pub(crate) use prepare::{prepare, prepare_and_trace};
-pub(crate) use route::Route;
+pub(crate) use route::{Route, read_checked};
 
 /// Counts the answer sets themselves, whatever weights and projection the program has.
 pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {

@@ -4,8 +4,7 @@ use decompositions::{Decomposition, Graph};
 
 use super::parts::Parts;
 use crate::count::Stats;
-use crate::decompose::read_checked;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Memory;
 use crate::settings::Settings;
 use crate::structure::{FieldId, Network};
@@ -174,4 +173,13 @@ impl<'a> Route<'a> {
             Err(Stop::Error(error)) => Err(*error),
         }
     }
+}
+
+/// Reads a decomposition in PACE format, and checks it against `graph`.
+pub(crate) fn read_checked(graph: &Graph, name: &str, text: &str) -> Result<Decomposition> {
+    let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
+    let tree = Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
+    tree.validate(graph)
+        .map_err(|violation| refusal(format!("not a decomposition of the input's graph: {violation}")))?;
+    Ok(tree)
 }

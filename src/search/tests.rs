@@ -48,7 +48,7 @@ fn splitting_counts_the_optimal_answer_sets() {
 
 #[test]
 fn listing_and_splitting_agree_on_larger_programs() {
-    let scale: u64 = std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let scale = crate::testing::scale();
     let (mut satisfiable, mut handed_over) = (0, 0);
     for seed in 0..700 * scale {
         let rng = &mut Rng::with_seed(seed);

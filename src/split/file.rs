@@ -11,8 +11,6 @@ use super::stored::{Whole, literal, numbers};
 use crate::error::{Error, ErrorKind};
 use crate::input::Sources;
 
-/// How the file starts, in every version.
-pub(crate) const SIGNATURE: &[u8] = br#"{"format":"count-as part""#;
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]

@@ -23,7 +23,6 @@ use crate::plan::{Route, best_route, on_threads, prepare};
 use crate::program::Program;
 use crate::settings::OptMode;
 use crate::theory::Lit;
-pub(crate) use file::SIGNATURE;
 use lineage::Lineage;
 pub use merge::Merge;
 use stored::Whole;

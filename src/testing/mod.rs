@@ -7,5 +7,5 @@ mod text;
 
 pub(crate) use banded::banded_program;
 pub(crate) use brute_force::{answer_sets, models, tally};
-pub(crate) use random::for_random_programs;
+pub(crate) use random::{for_random_programs, scale};
 pub(crate) use text::{parse, show};

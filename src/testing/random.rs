@@ -7,12 +7,14 @@ use fastrand::Rng;
 use super::{parse, show};
 use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
+/// What the variable `COUNT_AS_TEST_SCALE` multiplies the numbers of cases by, for a longer hunt.
+pub(crate) fn scale() -> u64 {
+    std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
 /// Runs `check` on `count` programs of up to nine atoms, with a generator for its options.
-///
-/// The variable `COUNT_AS_TEST_SCALE` multiplies the count, for a longer hunt.
 pub(crate) fn for_random_programs(count: u64, check: impl Fn(&Program, &mut Rng)) {
-    let scale = std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    for seed in 0..count * scale {
+    for seed in 0..count * scale() {
         let fails =
             |program: &Program| catch_unwind(AssertUnwindSafe(|| check(program, &mut Rng::with_seed(!seed)))).is_err();
         let program = random_program(&mut Rng::with_seed(seed));

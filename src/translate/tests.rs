@@ -1,3 +1,5 @@
+//! The models of a translation against the answer sets of its program.
+
 use super::*;
 use crate::Control;
 use crate::testing::{answer_sets, for_random_programs, parse};

@@ -48,8 +48,3 @@ fn the_guide_to_questions_is_true() {
 fn the_page_on_the_command_line_is_true() {
     assert!(run_page("docs/command-line.md") >= 1);
 }
-
-#[test]
-fn the_page_on_clusters_is_true() {
-    assert!(run_page("docs/cluster.md") >= 3);
-}

@@ -45,9 +45,9 @@ def test_counts_are_ints_of_any_length():
 def test_marginals_weights_and_samples(tmp_path):
     program = "{ a; b }. :- a, b. c."
     assert package.marginals(text=program) == {
-        "a": package.Marginal(1, pytest.approx(1 / 3), brave=True, cautious=False),
-        "b": package.Marginal(1, pytest.approx(1 / 3), brave=True, cautious=False),
-        "c": package.Marginal(3, 1.0, brave=True, cautious=True),
+        "a": package.Marginal(count=1, share=pytest.approx(1 / 3), brave=True, cautious=False),
+        "b": package.Marginal(count=1, share=pytest.approx(1 / 3), brave=True, cautious=False),
+        "c": package.Marginal(count=3, share=1.0, brave=True, cautious=True),
     }
     (tmp_path / "weights.csv").write_text("a,0.5\nb,0.25\n")
     assert package.weigh(text=program, weights=tmp_path / "weights.csv") == Fraction(7, 8)

@@ -1,0 +1,63 @@
+//! A count, for people and in JSON, as every subcommand that has one shows it.
+
+use std::io::{self, Write};
+
+use count_as::{Count, Number, Program};
+use serde::Serialize;
+
+use super::output;
+
+pub fn write_for_people(out: &mut dyn Write, program: &Program, count: &Count<Number>, digits: &str) -> io::Result<()> {
+    if let Some(costs) = count.optimum() {
+        let levels =
+            costs.iter().zip(count.priorities()).map(|(cost, priority)| format!("{cost} at priority {priority}"));
+        writeln!(out, "Optimum: {}", levels.collect::<Vec<_>>().join(", "))?;
+    }
+    let kinds = [(count.optimum().is_some(), "optimal "), (program.is_projected(), "projected ")];
+    let kinds: String = kinds.into_iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
+    let mut label = format!("{}{kinds}answer sets", if program.is_weighted() { "weight of the " } else { "" });
+    label[..1].make_ascii_uppercase();
+    let value = count.value();
+    let remark = match value.as_natural() {
+        _ if !value.is_exact() => " (floating point)".to_owned(),
+        Some(_) if !program.is_weighted() => {
+            output::magnitude(digits).map_or(String::new(), |m| format!(" (about {m})"))
+        }
+        Some(_) if digits.len() < 10 => " (exact)".to_owned(),
+        _ if (1e-4..1e6).contains(&value.to_f64().abs()) => format!(" (exact; about {:.9})", value.to_f64()),
+        _ => format!(" (exact; about {value:.6e})"),
+    };
+    writeln!(out, "{label}: {digits}{remark}")
+}
+
+/// The fields of every result that has a count.
+#[derive(Serialize)]
+pub struct Summary<'a> {
+    status: &'static str,
+    count: &'a str,
+    exact: bool,
+    weighted: bool,
+    projected: bool,
+    optimum: Option<&'a [i64]>,
+    priorities: &'a [i32],
+    algorithm: &'a str,
+    width: Option<usize>,
+    reasons: Vec<&'a str>,
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(program: &Program, count: &'a Count<Number>, digits: &'a str) -> Self {
+        Self {
+            status: "counted",
+            count: digits,
+            exact: count.value().is_exact(),
+            weighted: program.is_weighted(),
+            projected: program.is_projected(),
+            optimum: count.optimum(),
+            priorities: count.priorities(),
+            algorithm: count.stats().algorithm(),
+            width: count.stats().width(),
+            reasons: count.stats().reasons().collect(),
+        }
+    }
+}
