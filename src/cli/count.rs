@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use count_as::{Count, Number, Program};
+use count_as::{Control, Count, Number, Program};
 use serde::Serialize;
 
 use super::failure::Outcome;
@@ -69,7 +69,10 @@ impl Args {
         }
         // Models may weigh zero, or cancel each other.
         let may_cancel = program.is_formula() && program.is_weighted() && !self.quiet;
-        let is_satisfiable = !count.value().is_zero() || may_cancel && counter.count(&program)?.value().bits() > 0;
+        // Under the run's control, a stop would show this count's lower bound as one on the weight.
+        let has_model =
+            || counter.clone().control(&Control::new()).count(&program).map(|count| count.value().bits() > 0);
+        let is_satisfiable = !count.value().is_zero() || may_cancel && has_model()?;
         run.print(|out| match () {
             _ if self.quiet => Ok(writeln!(out, "{digits}")?),
             _ if program.is_formula() => {

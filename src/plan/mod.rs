@@ -32,8 +32,6 @@ pub(crate) use route::{Route, read_checked};
 
 /// Counts the answer sets themselves, whatever weights and projection the program has.
 pub(crate) fn count(program: &Program, settings: &Settings) -> Result<Count> {
-    // The control may have served another program.
-    settings.control.prove(|proven| *proven = Proven::default());
     on_threads(settings, || {
         let mut stats = Stats::default();
         let (theory, _) = prepare(program, &[], settings, &mut stats)?;
@@ -63,6 +61,8 @@ fn publish(Tally { costs, count }: Tally, settings: &Settings) {
 
 /// Runs `work` on a pool with the number of threads that the settings ask for.
 pub(crate) fn on_threads<T: Send>(settings: &Settings, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    // The control may have served another program.
+    settings.control.prove(|proven| *proven = Proven::default());
     if settings.threads == 0 {
         // The global pool starts with the first parallel step, and small programs have none.
         return work();
