@@ -3,15 +3,11 @@
 
 use std::ops::ControlFlow;
 
-use super::{Alternatives, Attempt, Compiled, Compiler, ModelList, Request};
-use crate::circuit::Circuit;
-use crate::error::Result;
-use crate::lists::Lists;
+use super::{Alternatives, Attempt, Compiler, ModelList, Request};
 use crate::plan::Route;
 use crate::search::{Selection, for_each_model};
-use crate::simplify::simplify;
 use crate::tables::Stop;
-use crate::theory::{Lit, Meaning, Theory, Var};
+use crate::theory::{Lit, Theory, Var};
 
 /// The effort of simplifying and decomposing, for each literal of a theory.
 const LITERAL_EFFORT: u64 = 500;
@@ -21,8 +17,7 @@ const NARROW: f64 = 4.0;
 impl Compiler<'_> {
     pub(super) fn by_cubes(&mut self, route: &Route<'_>, request: Request<'_>, effort: u64) -> Attempt {
         let theory = route.theory;
-        let size = theory.var_count + theory.clauses.items().len() + theory.supports.len();
-        let size = size + theory.sums.iter().map(|sum| sum.terms.len()).sum::<usize>();
+        let size = theory.var_count + theory.size();
         let cube_effort = if self.settings.stress { 1 } else { LITERAL_EFFORT * size as u64 };
         if effort < 16 * cube_effort {
             return Err(Stop::Effort);
@@ -60,7 +55,7 @@ impl Compiler<'_> {
         let (mut low, mut high) = (0, vars.len());
         while low < high {
             let middle = low.midpoint(high);
-            let (rest, _) = self.restricted(theory, request, &model[..middle])?;
+            let (rest, _) = self.restricted(theory, request, model[..middle].chunks(1))?;
             let is_narrow = match settings.stress {
                 true => middle as u64 >= settings.seed % 5,
                 false => Route::new(&rest, settings)?.work() <= most_work,
@@ -77,22 +72,10 @@ impl Compiler<'_> {
 
     /// Needs a model with `cube`.
     fn by_cube(&mut self, theory: &Theory, request: Request<'_>, cube: &[Lit], effort: u64) -> Attempt {
-        let (rest, meanings) = self.restricted(theory, request, cube)?;
-        let (open, fixed): (Vec<Var>, Vec<Var>) =
-            request.vars().into_iter().partition(|var| meanings[var.index()].lit().is_some());
-        let name = |var: &Var| meanings[var.index()].lit().map(|lit| (lit.var().index(), var.with(lit.is_positive())));
-        let names = Lists::grouped(rest.var_count, open.iter().filter_map(name));
-        let route = Route::new(&rest, self.settings)?;
         let effort = if self.settings.stress && !request.projected { u64::MAX } else { effort };
-        let Compiled { circuit, costs } = request.on(&names, |request| self.by_tables(&route, request, effort))?;
-        let fixed = Circuit::of_models(&fixed, 1, |_, index| meanings[fixed[index].index()] == Meaning::Fixed(true));
-        Ok(Compiled { circuit: Circuit::product(vec![circuit, fixed]), costs })
-    }
-
-    fn restricted(&self, theory: &Theory, request: Request<'_>, cube: &[Lit]) -> Result<(Theory, Vec<Meaning>)> {
-        let mut theory = theory.clone();
-        cube.iter().for_each(|&lit| theory.add_clause([lit]));
-        simplify(theory, &request.vars(), &self.settings.control)
+        self.with_clauses(theory, request, cube.chunks(1), |compiler, route, request| {
+            compiler.by_tables(&route, request, effort)
+        })
     }
 }
 

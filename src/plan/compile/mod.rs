@@ -5,6 +5,7 @@
 
 mod cubes;
 mod listing;
+mod restrict;
 mod tables;
 
 use super::outlook::is_slender;
@@ -135,6 +136,15 @@ impl Compiler<'_> {
             self.ask(u64::MAX)?;
         }
         let route = self.stats.timed("decomposing", || Route::new(theory, settings))?;
+        let is_wide = !self.favours_tables(&route, self.first_effort()) && !is_slender(&route);
+        match if is_wide && settings.simplify { self.facts(theory)? } else { None } {
+            Some(facts) => self.with_clauses(theory, request, facts.iter().map(Vec::as_slice), Self::by_components),
+            None => self.by_components(route, request),
+        }
+    }
+
+    fn by_components(&mut self, route: Route<'_>, request: Request<'_>) -> Attempt {
+        let (theory, settings) = (route.theory, self.settings);
         if !request.projected && self.favours_tables(&route, self.first_effort()) {
             return self.component(route, request);
         }
