@@ -114,7 +114,9 @@ impl<'a> Race<'a> {
             }
             self.route = Some(stats.timed("decomposing", || Route::new(self.theory, self.settings))?);
         }
-        if !(uses_tables && self.is_in_reach()) && !std::mem::replace(&mut self.history.is_split, true) {
+        let goes_to_tables = uses_tables && self.is_in_reach();
+        if !goes_to_tables && !self.history.is_split {
+            self.history.is_split = true;
             let small = if self.settings.stress { 1 } else { SMALL };
             let mut parts = stats.timed("decomposing", || components(self.theory, |size| size <= small));
             parts.retain(|part| {

@@ -28,7 +28,7 @@ fn split(theory: &Theory, settings: &Settings, rng: &mut Rng) -> (Tally, u64) {
     let guide = Guide::new(&path, min_fill(&path, 0, &|| false), (0..theory.var_count as u32).collect(), &[]);
     let memory = [2000, 10_000, usize::MAX][rng.usize(..3)];
     let mut splitting = Splitting::new(theory, guide, memory, settings);
-    let tables = |rest: Theory, _| Ok((rest.var_count % 4 > 0).then(|| listed(&rest, settings, 1)));
+    let tables = |rest: Theory, _| Ok((!rest.var_count.is_multiple_of(4)).then(|| listed(&rest, settings, 1)));
     let tables: Option<Tables<'_>> = if rng.u8(..4) > 0 { Some(&tables) } else { None };
     loop {
         if let Some(tally) = splitting.advance(slice(settings), tables).unwrap() {
