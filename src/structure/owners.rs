@@ -28,6 +28,14 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
     let mut member_bits = vec![0u64; theory.var_count];
     for position in candidates {
         let lits = clause(position);
+        // Clauses on the same variables, as in a gate, are best checked by one clique.
+        let is_twin = |&other: &u32| {
+            let vars = clause(other as usize).iter().map(|lit| lit.var());
+            other as usize != position && vars.eq(lits.iter().map(|lit| lit.var()))
+        };
+        if clauses_of[lits[0].var().index()].iter().take(MOST_COMPARED).any(is_twin) && is_short(lits) {
+            continue;
+        }
         lits.iter().enumerate().for_each(|(bit, lit)| member_bits[lit.var().index()] = 1 << bit);
         let first = offers.len();
         for &lit in lits.iter().filter(|lit| clauses_of[lit.var().index()].len() <= MOST_COMPARED) {
