@@ -2,11 +2,14 @@
 
 use multiversion::multiversion;
 use num_bigint::BigUint;
+use rayon::prelude::*;
 
 use super::transform::Transform;
 
 /// From this many limbs in both factors, num-bigint's Karatsuba and Toom-3 repay its allocations.
 const SCHOOLBOOK_LIMIT: usize = 200;
+/// From this many products of limbs, the rows of a product are shared among the threads.
+const SHARED_PRODUCTS: usize = 50_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Matrix {
@@ -88,13 +91,14 @@ impl Matrix {
         let columns: Vec<Option<Vec<u64>>> = (0..other.columns)
             .map(|column| interleaved(other, &|middle| middle * other.columns + column, &mut (0..other.length())))
             .collect();
-        for (row, sums) in result.limbs.chunks_exact_mut(result.stride * other.columns).enumerate() {
+        let stride = result.stride;
+        let fill_row = |(row, sums): (usize, &mut [u64])| {
             let Some(reversed) =
                 interleaved(self, &|middle| row * self.columns + middle, &mut (0..self.length()).rev())
             else {
-                continue;
+                return;
             };
-            for (column, sum) in sums.chunks_exact_mut(result.stride).enumerate() {
+            for (column, sum) in sums.chunks_exact_mut(stride).enumerate() {
                 if is_long {
                     middles
                         .iter()
@@ -103,6 +107,11 @@ impl Matrix {
                     add_dot_product(sum, &reversed, limbs, middles.len());
                 }
             }
+        };
+        if self.rows * middles.len() * other.columns * self.length() * other.length() < SHARED_PRODUCTS {
+            result.limbs.chunks_exact_mut(stride * other.columns).enumerate().for_each(fill_row);
+        } else {
+            result.limbs.par_chunks_exact_mut(stride * other.columns).enumerate().for_each(fill_row);
         }
         result.measured()
     }
