@@ -8,6 +8,8 @@ mod costs;
 mod count;
 mod decompose;
 mod failure;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod manuals;
 mod marginals;
 mod merge;

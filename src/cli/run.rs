@@ -153,6 +153,8 @@ impl Run {
         let limit = self.0.options.time_limit.filter(|limit| !limit.is_zero()).unwrap_or(Duration::MAX);
         let reason = loop {
             thread::sleep(TICK.min(limit.saturating_sub(self.elapsed())));
+            #[cfg(target_os = "linux")]
+            super::huge_pages::allow();
             if signalled.load(SeqCst) {
                 break "interrupted";
             }
