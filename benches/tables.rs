@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use count_as::{Counter, Input};
+use count_as::{Counter, GraphFormat, Input};
 use criterion::{Criterion, criterion_group, criterion_main};
 
 fn on_grid(problem: &str, rows: usize, columns: usize) -> Input {
@@ -29,6 +29,10 @@ fn tables(criterion: &mut Criterion) {
     group.sample_size(10);
     for (operation, phase, input) in cases {
         let (program, counter) = (input.load().unwrap(), Counter::new().threads(1));
+        // With a given decomposition, the search cannot take the program away from the tables.
+        let mut tree = Vec::new();
+        counter.decompose(&program).unwrap().write_decomposition(&mut tree, GraphFormat::Pace).unwrap();
+        let counter = counter.decomposition(operation, String::from_utf8(tree).unwrap());
         let time = |_| {
             let count = counter.count(&program).unwrap();
             count.stats().phases().find(|(name, _)| *name == phase).expect("the tables ran").1
