@@ -1,6 +1,8 @@
 % Smallest sets of edges that connect the terminals, by saturation (head cycles).
 % Without terminal/1 facts, every vertex is a terminal.
+% An edge without an edge_cost/3 fact costs 1.
 #defined terminal/1.
+#defined edge_cost/3.
 target(T) :- terminal(T).
 target(V) :- vertex(V), not terminal(_).
 :- terminal(T), not vertex(T).
@@ -14,5 +16,5 @@ spoilt :- right(T) : target(T).
 left(V) :- spoilt, vertex(V).
 right(V) :- spoilt, vertex(V).
 :- not spoilt.
-#minimize { 1,U,V : use(U,V) }.
+#minimize { C,U,V : use(U,V), edge_cost(U,V,C); 1,U,V : use(U,V), not edge_cost(U,V,_) }.
 #show use/2.

@@ -29,6 +29,8 @@ pub struct Proven {
     pub lower_bound: Option<BigUint>,
     /// Some answer set has these costs, from the highest priority down, so the optimum is no worse.
     pub best_costs: Option<Vec<i64>>,
+    /// The width of the widest tree decomposition that is in use.
+    pub width: Option<usize>,
 }
 
 impl Control {

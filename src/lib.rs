@@ -10,6 +10,7 @@
 
 #![warn(missing_docs)]
 
+mod allowance;
 mod analyze;
 mod circuit;
 mod control;
@@ -18,6 +19,7 @@ mod counter;
 mod decompose;
 mod error;
 mod input;
+mod language;
 mod lists;
 mod memory;
 mod number;

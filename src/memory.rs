@@ -1,8 +1,11 @@
 //! How much memory a run may still take.
 
+use std::path::Path;
 use std::sync::OnceLock;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
+use crate::allowance;
 
 /// Without a limit from the caller, this much is granted without asking the system, which takes a millisecond.
 const ALWAYS_GRANTED: usize = 32 << 20;
@@ -15,7 +18,7 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    /// With no `limit`, it is four fifths of what the machine or its control group allows.
+    /// With no `limit`, it is four fifths of what the machine, the control groups and `ulimit` allow.
     pub fn new(limit: Option<u64>) -> Self {
         let memory = Self { limit, available: OnceLock::new() };
         if limit.is_some() {
@@ -36,18 +39,25 @@ impl Memory {
     pub fn available(&self) -> usize {
         *self.available.get_or_init(|| {
             let mut system = System::new();
-            let limit = self.limit.unwrap_or_else(|| {
-                system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-                let total = system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory);
-                if total == 0 { u64::MAX } else { total / 5 * 4 }
-            });
             let resident = sysinfo::get_current_pid().ok().and_then(|pid| {
                 let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
                 system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, wanted);
                 Some(system.process(pid)?.memory())
             });
+            let limit = self.limit.unwrap_or_else(|| default_limit(&mut system, resident.unwrap_or(0)));
             // An eighth is left for what the allocator holds back.
             usize::try_from(limit.saturating_sub(resident.unwrap_or(0)) / 8 * 7).unwrap_or(usize::MAX)
         })
     }
+}
+
+fn default_limit(system: &mut System, resident: u64) -> u64 {
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let (root, machine) = (Path::new("/"), Some(system.total_memory()).filter(|&total| total > 0));
+    let by_ulimit = allowance::left_by_ulimit(root).map(|left| left.saturating_add(resident));
+    [machine, allowance::of_control_groups(root), by_ulimit]
+        .into_iter()
+        .flatten()
+        .min()
+        .map_or(u64::MAX, |total| total / 5 * 4)
 }

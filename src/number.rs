@@ -66,8 +66,20 @@ impl Number {
 
     /// The decimal logarithm, which is minus infinity for zero and NaN below that.
     pub fn log10(&self) -> f64 {
-        let rounded = self.rounded();
-        if rounded.is_negative() { f64::NAN } else { rounded.log10() }
+        if self.rounded().is_negative() { f64::NAN } else { self.log10_of_size() }
+    }
+
+    /// The decimal logarithm of the absolute value.
+    pub fn log10_of_size(&self) -> f64 {
+        match (self.to_f64().abs(), self.as_fraction()) {
+            // Near 1, rounding the number first would lose the digits of its logarithm.
+            (0.5..2.0, Some((numerator, denominator))) => {
+                let excess = BigInt::from(numerator.magnitude().clone()) - BigInt::from(denominator.clone());
+                Self::exact(excess, denominator.clone()).to_f64().ln_1p() / std::f64::consts::LN_10
+            }
+            (size, _) if size.is_normal() => size.log10(),
+            _ => self.rounded().log10(),
+        }
     }
 
     /// This number over `whole`, or NaN if `whole` is zero.
@@ -127,6 +139,8 @@ mod tests {
     #[test]
     fn logarithms_go_beyond_f64() {
         assert_eq!(Number::from(BigUint::ZERO).log10(), f64::NEG_INFINITY);
+        let near_one = Number::exact((-1_000_000_000_001i64).into(), 1_000_000_000_000u64.into());
+        assert_eq!(format!("{:.10e}", near_one.log10_of_size()), "4.3429448190e-13");
         assert!((Number::from(BigUint::from(10u8).pow(1000) * 2u8).log10() - 1_000.301_029_996).abs() < 1e-8);
     }
 }

@@ -8,13 +8,12 @@ use decompositions::{Graph, improve, min_fill};
 use rayon::prelude::*;
 
 use super::Cause;
-use super::names::Predicate;
 use super::widths::SIDE_EFFORT;
 use crate::count::Stats;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::plan::{Route, prepare};
-use crate::program::{HeadKind, Program, Rule};
+use crate::program::{HeadKind, Predicate, Program, Rule};
 use crate::settings::Settings;
 use crate::simplify::without_unread_rules;
 

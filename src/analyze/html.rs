@@ -40,7 +40,8 @@ impl Analysis {
             let lines: String = lines.iter().map(|line| format!("<p>{}</p>", escape(line))).collect();
             writeln!(out, "<dt>{heading}</dt><dd>{lines}</dd>")?;
         }
-        writeln!(out, "</dl></section></div>")?;
+        let advice: String = self.advice.iter().map(|line| format!("<p>{}</p>", escape(line))).collect();
+        writeln!(out, "<dt>Advice</dt><dd>{advice}</dd></dl></section></div>")?;
         let Some(profile) = &self.program else { return Ok(()) };
         // With no `<` in the data, no name can end the element.
         let data = serde_json::to_string(&profile.picture)?.replace('<', "\\u003c");

@@ -1,5 +1,6 @@
 //! How hard a program is to count and why, found without counting.
 
+mod advice;
 mod causes;
 mod class;
 mod html;
@@ -49,9 +50,20 @@ impl Counter {
         let settings = &self.settings;
         let (termination, outlines) = (sources.termination(), sources.outlines());
         let patience = patience.filter(|_| has_finding(&termination, FindingKind::Grows));
-        let mut analysis = Analysis { inputs: sources.names(), termination, program: None, not_ground_because: None };
+        let mut analysis = Analysis {
+            inputs: sources.names(),
+            termination,
+            program: None,
+            not_ground_because: None,
+            advice: Vec::new(),
+        };
         let start = Instant::now();
-        match sources.program(&origins::show_all(&outlines), patience) {
+        let grounding = sources.program(&origins::show_all(&outlines), patience);
+        // A grounder looks at safety first, so one that runs out of time has accepted the program too.
+        if grounding.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Limit) {
+            analysis.termination.iter_mut().for_each(Termination::accept);
+        }
+        match grounding {
             Ok(program) => {
                 let names = Names::new(&program);
                 let traced =
@@ -64,6 +76,7 @@ impl Counter {
             }
             Err(error) => return Err(error),
         }
+        analysis.advice = advice::advise(&analysis);
         Ok(analysis)
     }
 }
@@ -76,7 +89,9 @@ fn explains(termination: &Option<Termination>, error: &Error) -> bool {
     let has = |kind| has_finding(termination, kind);
     match error.kind() {
         ErrorKind::Limit => has(FindingKind::Grows),
-        ErrorKind::Input => has(FindingKind::Unsafe) || has(FindingKind::BoundInAggregate),
+        ErrorKind::Input => {
+            (has(FindingKind::Unsafe) || has(FindingKind::BoundInAggregate)) && error.to_string().contains("unsafe")
+        }
         _ => false,
     }
 }

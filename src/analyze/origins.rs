@@ -12,9 +12,9 @@ use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use super::causes::{Groups, Source};
-use super::names::{Names, Predicate};
+use super::names::Names;
 use crate::input::Sources;
-use crate::program::{Atom, HeadKind, Program, Rule};
+use crate::program::{Atom, HeadKind, Predicate, Program, Rule};
 use crate::termination::Outline;
 
 const MARKER: &str = "_count_as_statement";

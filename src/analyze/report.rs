@@ -17,6 +17,8 @@ pub struct Analysis {
     pub program: Option<Profile>,
     /// How grounding failed, if it did.
     pub not_ground_because: Option<String>,
+    /// What to do next, in sentences for people, the most promising first.
+    pub advice: Vec<String>,
 }
 
 /// What a ground program is like.

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::causes::{Groups, Source};
-use super::names::{Names, Predicate};
-use crate::program::{Atom, HeadKind, Program, Rule};
+use super::names::Names;
+use crate::program::{Atom, HeadKind, Predicate, Program, Rule};
 
 /// A shape tells one, two and more literals of a kind apart.
 const MOST_ALIKE: usize = 3;

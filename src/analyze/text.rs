@@ -177,8 +177,25 @@ fn plain(text: &str) -> String {
     lines.join(" ").replace(char::is_control, " ")
 }
 
+/// A rule on one line that is not too long.
+pub(super) fn shortened(rule: &str) -> String {
+    let mut text = plain(rule);
+    if let Some((end, _)) = text.char_indices().nth(MOST_CHARACTERS) {
+        text.replace_range(end.., " ...");
+    }
+    text
+}
+
 impl fmt::Display for Analysis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_findings(f)?;
+        writeln!(f, "\nAdvice:")?;
+        self.advice.iter().try_for_each(|line| writeln!(f, "  - {}", plain(line)))
+    }
+}
+
+impl Analysis {
+    fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (heading, lines) in self.facts() {
             for (index, line) in lines.iter().enumerate() {
                 writeln!(f, "{:12}{}", if index == 0 { format!("{heading}:") } else { String::new() }, plain(line))?;
@@ -192,10 +209,7 @@ impl fmt::Display for Analysis {
                 writeln!(f, "\nWidth without each {kind}, down from {}:", profile.widths.used)?;
             }
             for cause in causes.iter().take(MOST_CAUSES) {
-                let mut text = plain(&cause.text);
-                if let Some((end, _)) = text.char_indices().nth(MOST_CHARACTERS) {
-                    text.replace_range(end.., " ...");
-                }
+                let text = shortened(&cause.text);
                 writeln!(f, "{:6}  {text}  ({})", cause.width_without, plain(&cause.detail(instance)))?;
             }
             if causes.len() > MOST_CAUSES {

@@ -7,7 +7,8 @@ use count_as::{Analysis, FindingKind};
 use serde::Serialize;
 
 use super::failure::{Exit, Failure, Outcome};
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::run::Run;
 use super::{output, units};
 
@@ -43,6 +44,7 @@ impl Args {
         if prints_page && self.common.json {
             return Err(Failure::new(Exit::Usage, "--json and `--html -` both need standard output"));
         }
+        run.mark_as_analysis();
         let counter = self.engine.counter(run)?;
         let patience = Some(self.patience).filter(|patience| !patience.is_zero());
         let analysis = counter.analyze(&self.input.input(run)?.read()?, patience)?;

@@ -2,16 +2,19 @@
 
 use std::ops::ControlFlow;
 
-use clap::value_parser;
-
-use super::failure::Outcome;
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::failure::{Exit, Failure, Outcome};
+use super::habits::Gives;
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::printer::Printer;
-use super::questions::{SelectionOptions, WeightOptions};
+use super::questions::{NameOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
+
+const LISTED_BY_DEFAULT: u64 = 10;
 
 #[derive(clap::Args)]
 #[group(skip)]
+#[command(mut_arg("number", |arg| shown(arg, "How many answer sets to draw [default: 1]")))]
 pub struct SampleArgs {
     #[command(flatten)]
     input: InputOptions,
@@ -19,11 +22,8 @@ pub struct SampleArgs {
     selection: SelectionOptions,
     #[command(flatten)]
     weights: WeightOptions,
-
-    /// How many answer sets to draw
-    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
-    number: u64,
-
+    #[command(flatten)]
+    names: NameOptions,
     #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
@@ -37,9 +37,17 @@ pub struct SampleArgs {
 impl SampleArgs {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
-        let program = self.weights.apply(self.selection.load(&self.input, run)?)?;
+        let number = self.input.number()?.unwrap_or(1);
+        if number == 0 {
+            return Err(Failure::new(
+                Exit::Usage,
+                "draws never run out; to list all answer sets, run `count-as enumerate -n 0`",
+            ));
+        }
+        let input = self.weights.apply(self.input.input_for(Gives::AnswerSets, run)?)?;
+        let program = self.names.apply(self.selection.load(input, run)?, run);
         let mut printer = Printer::new(run, self.common.json, self.quiet);
-        let outcome = counter.sample(&program, self.number, |answer_set| printer.add(answer_set));
+        let outcome = counter.sample(&program, number, |answer_set| printer.add(answer_set));
         printer.finish(outcome)
     }
 }
@@ -47,16 +55,14 @@ impl SampleArgs {
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_arg("opt_mode", |arg| arg.default_value("ignore")))]
+#[command(mut_arg("number", |arg| shown(arg, "The most answer sets to list; 0 is all [default: 10]")))]
 pub struct EnumerateArgs {
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
     selection: SelectionOptions,
-
-    /// The most answer sets to list; 0 is all
-    #[arg(short, long, value_name = "N", default_value_t = 10)]
-    number: u64,
-
+    #[command(flatten)]
+    names: NameOptions,
     #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
@@ -70,15 +76,25 @@ pub struct EnumerateArgs {
 impl EnumerateArgs {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
-        let program = self.selection.load(&self.input, run)?;
+        let number = self.input.number()?.unwrap_or(LISTED_BY_DEFAULT);
+        let mut program =
+            self.names.apply(self.selection.load(self.input.input_for(Gives::AnswerSets, run)?, run)?, run);
+        if program.drop_multiplier() {
+            run.note("warning: the formula's multiplier plays no part in a listing");
+        }
         if program.is_weighted() {
             run.note("warning: weights play no part in a listing");
         }
         let mut printer = Printer::new(run, self.common.json, self.quiet);
         let outcome = counter.enumerate(&program, |answer_set| {
             printer.add(answer_set)?;
-            if printer.count == self.number { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if printer.count == number { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         printer.finish(outcome)
     }
+}
+
+/// The other commands take `-n` only as a habit, and hide it.
+fn shown(number: clap::Arg, help: &'static str) -> clap::Arg {
+    number.hide(false).help(help).help_heading("Question")
 }

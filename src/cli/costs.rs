@@ -6,7 +6,8 @@ use count_as::{Histogram, Number};
 use serde::Serialize;
 
 use super::failure::Outcome;
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
 
@@ -42,7 +43,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let program = self.weights.apply(self.selection.load(&self.input, run)?)?;
+        let program = self.selection.load(self.weights.apply(self.input.input(run)?)?, run)?;
         let histogram = counter.histogram(&program, &self.bound)?;
         if self.common.json {
             return run.print_json(&Json {

@@ -8,11 +8,12 @@ use count_as::{Control, Count, Number, Program};
 use serde::Serialize;
 
 use super::failure::Outcome;
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
-use super::split;
 use super::summary::{Summary, write_for_people};
+use super::{output, split};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -42,11 +43,11 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let sources = self.input.input(run)?.read()?;
+        let sources = self.weights.apply(self.input.input(run)?)?.read()?;
         let part = sources.part()?;
         let program = match part {
-            None => self.weights.apply(self.selection.narrow(sources.into_program()?, run)?)?,
-            Some(_) if self.selection.is_empty() && self.weights.is_empty() => Program::default(),
+            None => self.selection.narrow(sources.into_program()?, run),
+            Some(_) if self.selection.is_empty() => Program::default(),
             Some(_) => return Err(split::other_question()),
         };
         let loading = run.elapsed();
@@ -96,7 +97,8 @@ fn write_for_competition(
     let letter = |is_set, letter| if is_set { letter } else { "" };
     writeln!(out, "s {}SATISFIABLE", letter(!is_satisfiable, "UN"))?;
     writeln!(out, "c s type {}{}mc", letter(program.is_projected(), "p"), letter(program.is_weighted(), "w"))?;
-    writeln!(out, "c s log10-estimate {:.9}", value.log10())?;
+    let sign = letter(value.log10().is_nan(), "neg");
+    writeln!(out, "c s {sign}log10-estimate {}", output::significant(value.log10_of_size()))?;
     let notation = match value.as_fraction() {
         None => "double prec-sci",
         Some(_) if digits.contains('/') => "arb frac",

@@ -7,7 +7,8 @@ use count_as::{Decomposed, GraphFormat};
 use serde::Serialize;
 
 use super::failure::Outcome;
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::output;
 use super::run::Run;
 

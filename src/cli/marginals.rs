@@ -7,8 +7,10 @@ use count_as::{Marginal, Marginals, Number};
 use serde::Serialize;
 
 use super::failure::Outcome;
-use super::options::{CommonOptions, EngineOptions, InputOptions};
-use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, brief};
+use super::habits::Gives;
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
+use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
 use super::summary::{Summary, write_for_people};
 
@@ -21,6 +23,8 @@ pub struct Args {
     selection: SelectionOptions,
     #[command(flatten)]
     weights: WeightOptions,
+    #[command(flatten)]
+    names: NameOptions,
     #[command(flatten)]
     arithmetic: ArithmeticOptions,
     #[command(flatten)]
@@ -36,7 +40,8 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let program = self.weights.apply(self.selection.load(&self.input, run)?)?;
+        let input = self.weights.apply(self.input.input_for(Gives::Consequences, run)?)?;
+        let program = self.names.apply(self.selection.load(input, run)?, run);
         let marginals = counter.marginals(&program)?;
         let total = marginals.total().value().to_string();
         if self.common.json {
@@ -68,8 +73,13 @@ struct Row<'a> {
     atom: &'a str,
     count: Cow<'a, str>,
     share: Option<f64>,
+    /// The share in scientific notation, if it is not zero and yet too small for `share`.
+    #[serde(rename = "tiny_share", skip_serializing_if = "Option::is_none")]
+    tiny: Option<String>,
     brave: bool,
     cautious: bool,
+    #[serde(skip)]
+    is_total: bool,
 }
 
 /// Facts are often most of the atoms, and they share the text of the `total`.
@@ -82,17 +92,41 @@ fn rows<'a>(marginals: &'a Marginals, total: &'a str, spell: fn(&Number) -> Stri
             spell(marginal.value()).into()
         },
         share: Some(marginal.share()).filter(|share| share.is_finite()),
+        tiny: tiny_share(marginal, marginals.total().value()),
         brave: marginal.is_brave(),
         cautious: marginal.is_cautious(),
+        is_total: marginal.is_cautious() || marginal.value() == marginals.total().value(),
     };
     marginals.iter().map(row).collect()
+}
+
+fn tiny_share(marginal: Marginal<'_>, total: &Number) -> Option<String> {
+    let (share, value) = (marginal.share(), marginal.value());
+    (share.abs() < f64::MIN_POSITIVE && !value.is_zero()).then(|| {
+        let log10 = value.log10_of_size() - total.log10_of_size();
+        let sign = if value.log10().is_nan() == total.log10().is_nan() { "" } else { "-" };
+        let near_one = format!("{:.2e}", 10f64.powf(log10 - log10.floor()));
+        let (digits, carry) = near_one.split_once('e').unwrap_or((&near_one, "0"));
+        format!("{sign}{digits}e{}", log10.floor() as i64 + i64::from(carry == "1"))
+    })
+}
+
+/// Only all of the total reads as 1, and only none of it as 0.
+fn spell_share(row: &Row<'_>) -> String {
+    match (&row.tiny, row.share) {
+        (Some(tiny), _) => tiny.clone(),
+        (_, None) => "-".to_owned(),
+        (_, Some(share)) if share != 0.0 && share.abs() < 1e-4 => format!("{share:.2e}"),
+        (_, Some(0.999_999_5..=1.0)) if !row.is_total => ">0.99999".to_owned(),
+        (_, Some(share)) => format!("{share:.6}"),
+    }
 }
 
 fn write_table(out: &mut dyn Write, rows: &[Row<'_>], heading: &str) -> io::Result<()> {
     let width = rows.iter().map(|row| row.count.len()).fold(heading.len(), usize::max);
     writeln!(out, "\n{:>8}  {heading:>width$}  {:4}  atom", "share", "in")?;
     for row in rows {
-        let share = row.share.map_or("-".to_owned(), |share| format!("{share:.6}"));
+        let share = spell_share(row);
         let extent = match (row.brave, row.cautious) {
             (false, _) => "none",
             (true, false) => "some",
@@ -108,7 +142,7 @@ fn write_table(out: &mut dyn Write, rows: &[Row<'_>], heading: &str) -> io::Resu
 
 fn write_csv(out: &mut dyn Write, rows: &[Row<'_>]) -> io::Result<()> {
     writeln!(out, "atom,count,share,brave,cautious")?;
-    for Row { atom, count, share, brave, cautious } in rows {
+    for Row { atom, count, share, tiny, brave, cautious, .. } in rows {
         // A spreadsheet would run such a field as a formula.
         let is_formula = atom.starts_with(['=', '+', '-', '@', '\t', '\r']) && atom.parse::<i64>().is_err();
         let guard = if is_formula { "'" } else { "" };
@@ -116,7 +150,7 @@ fn write_csv(out: &mut dyn Write, rows: &[Row<'_>]) -> io::Result<()> {
             true => write!(out, "\"{guard}{}\"", atom.replace('"', "\"\""))?,
             false => write!(out, "{guard}{atom}")?,
         }
-        let share = share.map_or(String::new(), |share| format!("{share:?}"));
+        let share = tiny.clone().or(share.map(|share| format!("{share:?}"))).unwrap_or_default();
         writeln!(out, ",{count},{share},{brave},{cautious}")?;
     }
     Ok(())

@@ -8,8 +8,10 @@ mod costs;
 mod count;
 mod decompose;
 mod failure;
+mod habits;
 #[cfg(target_os = "linux")]
 mod huge_pages;
+mod input;
 mod manuals;
 mod marginals;
 mod merge;
@@ -19,6 +21,7 @@ mod printer;
 mod questions;
 mod run;
 mod split;
+mod stopped;
 mod summary;
 mod translate;
 mod units;
@@ -73,7 +76,7 @@ enum Command {
 }
 
 pub fn main() -> ! {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| habits::with_tip(error).exit());
     match cli.command.unwrap_or(Command::Count(cli.count)) {
         Command::Count(args) => args.common.execute(|run| args.run(run)),
         Command::Marginals(args) => args.common.execute(|run| args.run(run)),

@@ -1,94 +1,14 @@
 //! The options that subcommands share.
 
-use std::ffi::OsString;
-use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, CommandFactory, ValueEnum, value_parser};
-use count_as::{Algorithm, Counter, Input, OptMode, Program};
+use clap::{Args, ValueEnum, value_parser};
+use count_as::{Algorithm, Counter, OptMode};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::run::Run;
 use super::units;
-
-#[derive(Args)]
-#[command(next_help_heading = "Input")]
-pub struct InputOptions {
-    /// Programs in clingo's language and graphs, or one file of aspif, smodels or DIMACS CNF; each plain or compressed.
-    /// With `-` or no file, standard input is read
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-
-    /// Add a built-in encoding, to be counted on a graph
-    #[arg(short, long, value_name = "NAME", value_parser = problem_names())]
-    problem: Option<String>,
-
-    /// Define a constant for the grounder
-    #[arg(short, long = "const", value_name = "NAME=TERM")]
-    constants: Vec<String>,
-
-    /// The grounder to run [default: $COUNT_AS_GROUNDER, else clingo, gringo or a Python that has clingo]
-    #[arg(long, value_name = "COMMAND")]
-    grounder: Option<OsString>,
-}
-
-fn problem_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(Input::problems().map(|(name, summary)| PossibleValue::new(name).help(summary)))
-}
-
-/// Fails on a file that does not exist and is named like a command.
-fn check_is_no_command(path: &Path) -> Outcome {
-    let word = path.to_string_lossy();
-    if path.exists() || path.extension().is_some() {
-        return Ok(());
-    }
-    let cli = super::Cli::command();
-    let mut names = cli.get_subcommands().map(clap::Command::get_name);
-    let message = match names.find(|name| name.len() > 3 && strsim::osa_distance(name, &word) <= 1) {
-        Some(name) if name == word => format!("the command `{name}` must come before all options and files"),
-        Some(name) => format!("there is no file `{word}`; did you mean the command `{name}`?"),
-        None => return Ok(()),
-    };
-    Err(Failure::new(Exit::Usage, message))
-}
-
-impl InputOptions {
-    /// The input that the options describe, tied to the limits and the messages of `run`.
-    pub fn input(&self, run: &Run) -> Outcome<Input> {
-        let messages = run.clone();
-        let mut input = Input::new().control(run.control()).on_message(move |message| messages.show(message));
-        if let Some(bytes) = run.memory_limit() {
-            input = input.memory_limit(bytes);
-        }
-        if let Some(command) = &self.grounder {
-            input = input.grounder(command);
-        }
-        input = self.constants.iter().fold(input, Input::constant);
-        input = self.problem.iter().fold(input, Input::problem);
-        if self.files.is_empty() && io::stdin().is_terminal() {
-            return Err(Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`"));
-        }
-        self.files.iter().try_for_each(|path| check_is_no_command(path))?;
-        if self.files.is_empty() {
-            input = input.stdin();
-        }
-        Ok(self
-            .files
-            .iter()
-            .fold(input, |input, path| if path.as_os_str() == "-" { input.stdin() } else { input.file(path) }))
-    }
-
-    /// `None` for standard input.
-    pub fn first_file(&self) -> Option<&Path> {
-        self.files.first().map(PathBuf::as_path).filter(|path| path.as_os_str() != "-")
-    }
-
-    pub fn load(&self, run: &Run) -> Outcome<Program> {
-        Ok(self.input(run)?.load()?)
-    }
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Counting")]
@@ -189,8 +109,11 @@ pub struct CommonOptions {
     pub memory_limit: Option<u64>,
 
     /// Print the result as JSON
-    #[arg(long)]
+    #[arg(long, default_value_ifs = [("outf", "2", "true"), ("outf", "json", "true")])]
     pub json: bool,
+
+    #[arg(long, value_name = "N", value_parser = ["0", "2", "text", "json"], hide = true)]
+    outf: Option<String>,
 }
 
 impl CommonOptions {

@@ -1,11 +1,9 @@
 //! The shapes of output that subcommands share.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use count_as::Proven;
 use serde::Serialize;
 
 use super::failure::{Exit, Failure, Outcome};
@@ -50,44 +48,10 @@ pub fn magnitude(digits: &str) -> Option<String> {
     Some(format!("{}.{:02}e{exponent}", rounded / 100, rounded % 100))
 }
 
-/// A run that was cut short. The fields of a result are there, and null.
-#[derive(Default, Serialize)]
-pub struct Stopped<'a> {
-    status: &'static str,
-    count: (),
-    optimum: (),
-    algorithm: (),
-    width: (),
-    stopped_because: &'a str,
-    lower_bound: Option<String>,
-    best_costs: Option<Vec<i64>>,
-}
-
-impl<'a> Stopped<'a> {
-    pub fn new(reason: &'a str, proven: Proven) -> Self {
-        let lower_bound = proven.lower_bound.map(|bound| bound.to_string());
-        Self {
-            status: "stopped",
-            stopped_because: reason,
-            lower_bound,
-            best_costs: proven.best_costs,
-            ..Self::default()
-        }
-    }
-}
-
-impl fmt::Display for Stopped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "stopped without a result: {}", self.stopped_because)?;
-        if let Some(bound) = &self.lower_bound {
-            write!(f, "\nlower bound, not the count: {bound}")?;
-        }
-        if let Some(costs) = &self.best_costs {
-            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
-            write!(f, "\nbest costs found, not proven optimal: {}", costs.join(" "))?;
-        }
-        Ok(())
-    }
+/// `value` to 15 significant digits, with no zeros at the end.
+pub fn significant(value: f64) -> String {
+    let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
+    if rounded != 0.0 && rounded.abs() < 1e-9 { format!("{rounded:e}") } else { rounded.to_string() }
 }
 
 #[cfg(test)]

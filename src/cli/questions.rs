@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use count_as::{Counter, Number, Program};
+use count_as::{Counter, Input, Number, Program};
 
 use super::failure::Outcome;
-use super::options::InputOptions;
 use super::run::Run;
 
 /// Longer numbers are rounded where people read them side by side.
@@ -15,34 +14,29 @@ const LONGEST_IN_A_TABLE: usize = 30;
 #[derive(Args)]
 #[command(next_help_heading = "Question")]
 pub struct SelectionOptions {
-    /// Keep the answer sets that hold an atom, as in 'pick(3)', or lack it, as in 'not pick(3)'
-    #[arg(long = "assume", value_name = "LITERAL", allow_hyphen_values = true)]
-    assumptions: Vec<String>,
-
     /// Take answer sets as one if they agree on the atoms of #project, or else on the shown ones
     #[arg(long)]
     project: bool,
 }
 
 impl SelectionOptions {
-    /// The program of `input`, narrowed down as the options say.
-    pub fn load(&self, input: &InputOptions, run: &Run) -> Outcome<Program> {
-        self.narrow(input.load(run)?, run)
-    }
-
     pub fn is_empty(&self) -> bool {
-        self.assumptions.is_empty() && !self.project
+        !self.project
     }
 
-    pub fn narrow(&self, mut program: Program, run: &Run) -> Outcome<Program> {
-        program.assume(&self.assumptions.iter().map(String::as_str).collect::<Vec<_>>())?;
+    /// The program of `input`, narrowed down as the options say.
+    pub fn load(&self, input: Input, run: &Run) -> Outcome<Program> {
+        Ok(self.narrow(input.load()?, run))
+    }
+
+    pub fn narrow(&self, mut program: Program, run: &Run) -> Program {
         if self.project {
             program.project();
         }
         if program.is_formula() && program.has_projection() && !program.is_projected() {
             run.note("warning: the `c ind` lines are taken as a hint; to project on them, pass --project");
         }
-        Ok(program)
+        program
     }
 }
 
@@ -55,15 +49,33 @@ pub struct WeightOptions {
 }
 
 impl WeightOptions {
-    pub fn is_empty(&self) -> bool {
-        self.weights.is_none()
+    pub fn apply(&self, input: Input) -> Outcome<Input> {
+        let Some(path) = &self.weights else { return Ok(input) };
+        Ok(input.weights(path.to_string_lossy(), count_as::read_text(path)?))
     }
+}
 
-    pub fn apply(&self, mut program: Program) -> Outcome<Program> {
-        if let Some(path) = &self.weights {
-            program.add_weights(&path.to_string_lossy(), &count_as::read_text(path)?)?;
+#[derive(Args)]
+#[command(next_help_heading = "Question")]
+pub struct NameOptions {
+    /// Show the variables of a formula by the names that its comments give them, as in `c 12 NAME`
+    #[arg(long)]
+    names: bool,
+}
+
+impl NameOptions {
+    pub fn apply(&self, mut program: Program, run: &Run) -> Program {
+        match (self.names, program.has_variable_names()) {
+            (true, true) => program.show_variable_names(),
+            (false, true) => {
+                run.note("warning: the formula's comments name its variables; to see the names, pass --names")
+            }
+            (true, false) if program.is_formula() => {
+                run.note("warning: the formula has no comments such as `c 12 NAME`")
+            }
+            _ => {}
         }
-        Ok(program)
+        program
     }
 }
 

@@ -17,7 +17,8 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::options::CommonOptions;
-use super::output::{self, Stopped};
+use super::output;
+use super::stopped::{Stage, Stopped};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -35,7 +36,7 @@ struct Shared {
     options: CommonOptions,
     start: Instant,
     control: Control,
-    stop_reason: OnceLock<&'static str>,
+    stop_reason: OnceLock<(&'static str, Stage)>,
     screen: Mutex<Screen>,
 }
 
@@ -45,6 +46,7 @@ struct Screen {
     /// Whether standard output has been handed out. From then on there is no bar, and no report of a stop there.
     has_output: bool,
     competition_format: bool,
+    is_analysis: bool,
 }
 
 impl Screen {
@@ -88,6 +90,11 @@ impl Run {
         self.screen().competition_format = true;
     }
 
+    /// Keeps a stop from advising an analysis.
+    pub fn mark_as_analysis(&self) {
+        self.screen().is_analysis = true;
+    }
+
     /// Writes a line to standard error.
     pub fn note(&self, line: impl Display) {
         match &self.screen().bar {
@@ -129,8 +136,10 @@ impl Run {
             _ => leave(Exit::Success),
         };
         if failure.exit == Exit::Limit {
-            let reason = self.0.stop_reason.get().copied().unwrap_or(&failure.message);
-            let stopped = Stopped::new(reason, self.0.control.proven());
+            let (control, by_watcher) = (&self.0.control, self.0.stop_reason.get().cloned());
+            let is_out_of_time = by_watcher.is_some();
+            let (reason, stage) = by_watcher.unwrap_or_else(|| (&failure.message, Stage::of(control, self.elapsed())));
+            let stopped = Stopped::new(reason, stage, control, is_out_of_time, !screen.is_analysis);
             complain(&stopped);
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {
@@ -165,7 +174,7 @@ impl Run {
                 self.draw_bar();
             }
         };
-        self.0.stop_reason.get_or_init(|| reason);
+        self.0.stop_reason.get_or_init(|| (reason, Stage::of(&self.0.control, self.elapsed())));
         self.0.control.cancel();
         thread::sleep(GRACE);
         self.end(Err(Failure::new(Exit::Limit, reason)))

@@ -11,7 +11,8 @@ use count_as::{Part, Split};
 use serde::Serialize;
 
 use super::failure::{Exit, Failure, Outcome};
-use super::options::{CommonOptions, EngineOptions, InputOptions};
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
 use super::questions::SelectionOptions;
 use super::run::Run;
 
@@ -49,7 +50,7 @@ impl Args {
         let split = match part {
             Some(_) if !self.selection.is_empty() => return Err(other_question()),
             Some(part) => counter.split_part(&part, self.parts)?,
-            None => counter.split(&self.selection.narrow(sources.into_program()?, run)?, self.parts)?,
+            None => counter.split(&self.selection.narrow(sources.into_program()?, run), self.parts)?,
         };
         let files: Vec<_> = split.parts().iter().map(|part| folder.join(part.name() + ".part")).collect();
         let failure = |path: &Path, error| Failure::new(Exit::OutputFailed, format!("{}: {error}", path.display()));

@@ -4,7 +4,8 @@ use clap::ValueEnum;
 use count_as::{Counter, Target};
 
 use super::failure::{Exit, Failure, Outcome};
-use super::options::{CommonOptions, InputOptions, OptModeName};
+use super::input::InputOptions;
+use super::options::{CommonOptions, OptModeName};
 use super::run::Run;
 
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ impl Args {
             TargetName::Smt2 => Target::Smt2,
         };
         let counter = Counter::new().control(run.control()).opt_mode(self.opt_mode.into());
-        let translation = counter.translate(&self.input.load(run)?, target)?;
+        let translation = counter.translate(&self.input.input(run)?.load()?, target)?;
         run.print(|out| Ok(translation.write(out)?))
     }
 }

@@ -1,8 +1,12 @@
-//! aspif, the output of gringo 5: one step of version 1, without theory atoms.
+//! aspif, the output of clingo 5 and 6: one step of version 1 or 2, without theory atoms.
+//!
+//! The versions differ in their output statements alone.
 
-use super::Context;
+use rustc_hash::FxHashMap;
+
 use super::builder::{Builder, External, MAX_NUMBER, MIN_NUMBER};
 use super::scanner::Scanner;
+use super::{Context, limits};
 use crate::error::Result;
 use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
@@ -13,16 +17,21 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
         atoms: Vec::new(),
         literals: Vec::new(),
         weights: Vec::new(),
+        terms: None,
+        repeated_bytes: 0,
     };
     reader.header()?;
     let mut progress = context.progress(text);
     while reader.statement()? {
         progress.reach(reader.scanner.position())?;
     }
-    if reader.scanner.next_start().is_some() {
-        return Err(reader.scanner.error("a program of several steps (multi-shot solving) has no single count"));
+    match reader.scanner.next_start() {
+        Some(b'0'..=b'9') => {
+            Err(reader.scanner.error("a program of several steps (multi-shot solving) has no single count"))
+        }
+        Some(_) => Err(reader.scanner.expected("the end of the file after the final `0`")),
+        None => Ok(reader.builder.finish(context)),
     }
-    Ok(reader.builder.finish(context))
 }
 
 struct Reader<'a> {
@@ -31,9 +40,12 @@ struct Reader<'a> {
     atoms: Vec<Atom>,
     literals: Vec<Literal>,
     weights: Vec<i64>,
+    /// The texts of the shown terms by their numbers. `None` in version 1.
+    terms: Option<FxHashMap<i64, &'a [u8]>>,
+    repeated_bytes: u64,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn header(&mut self) -> Result<()> {
         self.scanner.next_start();
         if !self.scanner.accept("asp") {
@@ -41,9 +53,12 @@ impl Reader<'_> {
         }
         let mut version = || self.scanner.integer("a version number", 0..=MAX_NUMBER);
         let (major, minor, _revision) = (version()?, version()?, version()?);
-        if (major, minor) != (1, 0) {
-            return Err(self.scanner.error(format!("aspif version {major}.{minor} is not supported, only 1.0")));
+        if !matches!((major, minor), (1 | 2, 0)) {
+            return Err(self
+                .scanner
+                .error(format!("aspif version {major}.{minor} is not supported, only 1.0 and 2.0")));
         }
+        self.terms = (major == 2).then(FxHashMap::default);
         self.scanner.accept("incremental");
         self.scanner.end_line()
     }
@@ -82,8 +97,37 @@ impl Reader<'_> {
     }
 
     fn output(&mut self) -> Result<()> {
-        let length = self.scanner.integer("the length of a name", 0..=MAX_NUMBER)?;
-        let name = self.scanner.counted_text(length as usize)?;
+        let Some(terms) = &mut self.terms else {
+            let name = Self::name(&mut self.scanner)?;
+            return self.show(name);
+        };
+        let kind = self.scanner.integer("an output type", 0..=2)?;
+        if kind == 0 {
+            let atom = self.builder.read_atom(&mut self.scanner)?;
+            self.builder.program.add_name(Self::name(&mut self.scanner)?, &[atom.positive()]);
+            return Ok(());
+        }
+        let term = self.scanner.integer("the number of a term", 0..=i64::from(u32::MAX))?;
+        match (kind, terms.get(&term)) {
+            (1, None) => drop(terms.insert(term, Self::name(&mut self.scanner)?)),
+            (1, Some(_)) => return Err(self.scanner.error(format!("the term {term} has a name already"))),
+            (_, None) => return Err(self.scanner.error(format!("the term {term} has no name yet"))),
+            (_, Some(&name)) => {
+                // Each condition stores the name again, which a small file could use to fill the memory.
+                self.repeated_bytes += name.len() as u64;
+                limits::check_repeated(self.repeated_bytes, self.scanner.position())?;
+                self.show(name)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn name(scanner: &mut Scanner<'a>) -> Result<&'a [u8]> {
+        let length = scanner.integer("the length of a name", 0..=MAX_NUMBER)?;
+        scanner.counted_text(length as usize)
+    }
+
+    fn show(&mut self, name: &[u8]) -> Result<()> {
         self.condition()?;
         self.builder.program.add_name(name, &self.literals);
         Ok(())

@@ -18,13 +18,24 @@ pub(super) fn expand(packed: &[u8], max_bytes: u64, control: &Control) -> Result
             let message = format!("compressed more than {MAX_COMPRESSION_LAYERS} times over, which is the limit");
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        let data = read_up_to(decoder, 0, limit, control)
-            .map_err(|error| Error::new(ErrorKind::Input, format!("damaged or cut short {name} data: {error}")))?;
+        let data = read_up_to(decoder, 0, limit, control).map_err(|error| failure(name, &error))?;
         control.check()?;
         let what = || format!("the expanded content of these {} bytes", packed.len());
         expanded = Some(data.ok_or_else(|| limits::too_large(&what(), limit))?);
     }
     Ok(expanded)
+}
+
+fn failure(name: &str, error: &io::Error) -> Error {
+    use liblzma::stream::Error::{Mem, MemLimit};
+    if let Some(Mem | MemLimit) = error.get_ref().and_then(|inner| inner.downcast_ref()) {
+        let message = format!(
+            "this xz file asks for too much memory: its dictionary exceeds the limit of {} MiB; unpack it with `xz -d`",
+            MAX_XZ_MEMORY >> 20
+        );
+        return Error::new(ErrorKind::Limit, message);
+    }
+    Error::new(ErrorKind::Input, format!("damaged or cut short {name} data: {error}"))
 }
 
 fn decoder(data: &[u8]) -> Result<Option<(&'static str, Box<dyn Read + '_>)>> {

@@ -14,6 +14,17 @@ type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
 pub(super) struct Settings {
     pub constants: Vec<String>,
     pub grounder: Option<OsString>,
+    pub grounder_arguments: Vec<OsString>,
+    pub enable_python: bool,
+    /// The columns of an edge list, by name or number.
+    pub ends: Option<[String; 2]>,
+    pub edge_weight: Option<String>,
+    pub edge_probability: Option<String>,
+    pub terminals: Vec<String>,
+    pub default_weight: Option<String>,
+    pub assumptions: Vec<String>,
+    /// Texts of weights, each after its name.
+    pub weights: Vec<(String, String)>,
     pub memory_limit: Option<u64>,
     pub control: Control,
     pub listener: Option<Listener>,
@@ -22,6 +33,10 @@ pub(super) struct Settings {
 impl Settings {
     pub fn max_bytes(&self) -> u64 {
         self.memory_limit.map_or(limits::MAX_BYTES, |limit| limit.min(limits::MAX_BYTES))
+    }
+
+    pub fn has_question(&self) -> bool {
+        !self.assumptions.is_empty() || !self.weights.is_empty()
     }
 
     pub fn tell(&self, message: &Message) {
@@ -49,6 +64,10 @@ pub(super) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn warn(self, text: impl fmt::Display) {
         self.settings.tell(&Message::warning(format!("{}: {text}", self.name)));
+    }
+
+    pub fn warn_at(self, line: u64, text: impl fmt::Display) {
+        self.settings.tell(&Message::warning(format!("{}:{line}: {text}", self.name)));
     }
 
     pub fn progress(self, text: &[u8]) -> Progress<'a> {

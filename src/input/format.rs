@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use super::graph::edge_list;
+use super::graph;
 use super::scanner::{Scanner, quote};
 use crate::error::Result;
 
@@ -17,10 +17,7 @@ pub(super) enum Format {
     Aspif,
     Smodels,
     Cnf,
-    /// A graph with a `p` line: PACE `.gr` or DIMACS `.col`.
-    NumberedGraph,
-    /// CSV or TSV.
-    EdgeList,
+    Graph(graph::Format),
     /// clingo's language.
     Text,
     /// A part of a split program.
@@ -39,16 +36,21 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
     if let Some(format) = by_problem_line(text)? {
         return Ok(format);
     }
-    Ok(match extension(name).as_deref() {
+    let extension = extension(name);
+    let extension = extension.as_deref();
+    if let Some(format) = graph::by_signature(text, extension)? {
+        return Ok(Format::Graph(format));
+    }
+    Ok(match extension {
         _ if is_smodels(text) => Format::Smodels,
         Some("aspif") if text.trim_ascii().is_empty() => Format::Aspif,
         Some("smodels" | "sm") if text.trim_ascii().is_empty() => Format::Smodels,
         Some("cnf" | "dimacs") => Format::Cnf,
-        Some("gr" | "col") => Format::NumberedGraph,
-        Some("csv" | "tsv" | "edges" | "edgelist") => Format::EdgeList,
-        other if !matches!(other, Some("lp" | "asp")) && is_edge_list(text) => Format::EdgeList,
-        _ if starts_with_numbers(text) => Format::Smodels,
-        _ => Format::Text,
+        _ => match graph::by_content(text, extension) {
+            Some(format) => Format::Graph(format),
+            None if starts_with_numbers(text) => Format::Smodels,
+            None => Format::Text,
+        },
     })
 }
 
@@ -69,6 +71,11 @@ pub(super) fn skip_comments(text: &[u8]) -> Scanner<'_> {
     scanner
 }
 
+/// Whether a `p` line of this type announces CNF, perhaps with weights or a projection.
+pub(super) fn is_formula(problem: &[u8]) -> bool {
+    matches!(problem, b"cnf" | b"wcnf" | b"pcnf" | b"pwcnf" | b"wpcnf")
+}
+
 fn by_problem_line(text: &[u8]) -> Result<Option<Format>> {
     let mut scanner = skip_comments(text);
     if !scanner.accept("p") {
@@ -79,8 +86,10 @@ fn by_problem_line(text: &[u8]) -> Result<Option<Format>> {
         return Ok(None);
     }
     match problem {
-        b"cnf" => Ok(Some(Format::Cnf)),
-        b"tw" | b"td" | b"ds" | b"tww" | b"cep" | b"edge" | b"edges" | b"col" => Ok(Some(Format::NumberedGraph)),
+        _ if is_formula(problem) => Ok(Some(Format::Cnf)),
+        b"tw" | b"td" | b"ds" | b"tww" | b"cep" | b"edge" | b"edges" | b"col" => {
+            Ok(Some(Format::Graph(graph::Format::Numbered)))
+        }
         _ if problem.is_empty() || { scanner }.word().iter().any(|byte| !byte.is_ascii_digit()) => Ok(None),
         _ => {
             Err(scanner.error(format!("the problem type {} is not read, only `cnf`, `tw` and `edge`", quote(problem))))
@@ -96,22 +105,4 @@ fn starts_with_numbers(text: &[u8]) -> bool {
 
 fn is_smodels(text: &[u8]) -> bool {
     starts_with_numbers(text) && text.rsplit(|&byte| byte == b'\n').any(|line| line.trim_ascii() == b"B+")
-}
-
-/// Whether the text starts with fields between separators or with two numbers, and does not end as a program must.
-fn is_edge_list(text: &[u8]) -> bool {
-    let lines = || text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
-    let may_end_program = |line: &[u8]| line.ends_with(b".") || line.ends_with(b"]") || line.contains(&b'%');
-    let (Some(first), Some(last)) = (lines().find(|line| !edge_list::is_comment(line)), lines().next_back()) else {
-        return false;
-    };
-    let is_number = |word: &[u8]| !word.is_empty() && word.iter().all(u8::is_ascii_digit);
-    let mut depth = 0;
-    let has_separator = first.iter().any(|byte| {
-        depth += i64::from(*byte == b'(') - i64::from(*byte == b')');
-        depth == 0 && b",;\t".contains(byte)
-    });
-    let has_syntax = may_end_program(first) || first.contains(&b'{') || first.windows(2).any(|pair| pair == b":-");
-    let is_pair = first.split(|&byte| byte == b' ').map(is_number).eq([true, true]) && first != b"90 0";
-    (is_pair || (has_separator && !has_syntax)) && !may_end_program(last)
 }

@@ -11,9 +11,12 @@ mod dimacs;
 mod format;
 mod graph;
 mod grounder;
+mod grounding;
+mod instance;
 mod limits;
 mod message;
 mod problems;
+mod question;
 pub(crate) mod rational;
 mod scanner;
 mod smodels;
@@ -104,6 +107,60 @@ impl Input {
         self
     }
 
+    /// Passes one more argument to the grounder, such as `--keep-facts`.
+    pub fn grounder_argument(mut self, argument: impl Into<OsString>) -> Self {
+        self.settings.grounder_arguments.push(argument.into());
+        self
+    }
+
+    /// Lets a Python's clingo run the program's scripts, which can do anything that the caller can.
+    pub fn enable_python(mut self, enable: bool) -> Self {
+        self.settings.enable_python = enable;
+        self
+    }
+
+    /// Chooses the columns of edge lists that hold the ends of an edge, by their names or their numbers from 1.
+    pub fn ends(mut self, first: impl Into<String>, second: impl Into<String>) -> Self {
+        self.settings.ends = Some([first.into(), second.into()]);
+        self
+    }
+
+    /// Chooses the column or attribute of graph files that is `weight/3`, and the cost in the Steiner problems.
+    pub fn edge_weight(mut self, column: impl Into<String>) -> Self {
+        self.settings.edge_weight = Some(column.into());
+        self
+    }
+
+    /// Weighs each atom `up(U,V)`, as in the problem `reliability`, by the probability in this column or attribute.
+    pub fn edge_probability(mut self, column: impl Into<String>) -> Self {
+        self.settings.edge_probability = Some(column.into());
+        self
+    }
+
+    /// Adds a fact of `terminal/1` for the vertex of this name. Loading fails if there is no such vertex.
+    pub fn terminal(mut self, name: impl Into<String>) -> Self {
+        self.settings.terminals.push(name.into());
+        self
+    }
+
+    /// Gives this weight, such as `0.5`, to both literals of each variable for which a formula has none.
+    pub fn default_weight(mut self, weight: impl Into<String>) -> Self {
+        self.settings.default_weight = Some(weight.into());
+        self
+    }
+
+    /// As [`Program::assume`], but the atom may be one that `#show` hides.
+    pub fn assume(mut self, literal: impl Into<String>) -> Self {
+        self.settings.assumptions.push(literal.into());
+        self
+    }
+
+    /// As [`Program::add_weights`], but the atoms may be ones that `#show` hides.
+    pub fn weights(mut self, name: impl Into<String>, csv: impl Into<String>) -> Self {
+        self.settings.weights.push((name.into(), csv.into()));
+        self
+    }
+
     /// Bounds the size of each input and of the ground program and, on Linux, the memory of the grounder.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.settings.memory_limit = Some(bytes);
@@ -141,7 +198,8 @@ impl Input {
         }
         settings.control.begin("reading", 0);
         let sources = origins.into_iter().map(|origin| origin.read(&settings)).collect::<Result<_>>()?;
-        Ok(Sources { sources, settings })
+        let sources = Sources { sources, settings };
+        sources.check_options().map(|()| sources)
     }
 
     fn with(mut self, origin: Origin) -> Self {
@@ -153,6 +211,6 @@ impl Input {
 /// Reads a file that goes with the input, such as a decomposition, as input is read: expanded, decoded and within the
 /// limits. Bytes that are not UTF-8 become U+FFFD.
 pub fn read_text(path: impl Into<PathBuf>) -> Result<String> {
-    let source = Origin::File(path.into()).read(&Settings::default())?;
+    let source = Origin::File(path.into()).read_text(&Settings::default())?;
     Ok(String::from_utf8(source.text).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }

@@ -57,6 +57,11 @@ impl<'a> Scanner<'a> {
         self.at
     }
 
+    /// Moves past bytes that [`Scanner::next_start`] has shown to be there.
+    pub fn skip(&mut self, bytes: usize) {
+        self.at += bytes;
+    }
+
     /// The end of the text reads as a line break.
     #[inline(always)]
     fn byte(&self, at: usize) -> u8 {
@@ -117,7 +122,7 @@ impl<'a> Scanner<'a> {
         self.peek();
         let whole_words = |&start: &usize| {
             let end = start + length;
-            end < self.text.len() && is_blank(self.text[end])
+            self.text.get(end).is_some_and(u8::is_ascii_whitespace)
         };
         let Some(start) = [self.at, after_one_blank].into_iter().find(whole_words) else {
             return Err(self.error(format!("the name is not {length} bytes long, as it is declared to be")));
@@ -190,10 +195,14 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     pub fn error(self, message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Input, message).at_line(self.line())
+    }
+
+    /// This counts from the start of the text, so it is for messages alone.
+    pub fn line(self) -> u64 {
         // What is missing at the end of the file is missing from its last line.
         let at = self.at.min(self.text.trim_ascii_end().len());
-        let line = memchr::memchr_iter(b'\n', &self.text[..at]).count() + 1;
-        Error::new(ErrorKind::Input, message).at_line(line as u64)
+        memchr::memchr_iter(b'\n', &self.text[..at]).count() as u64 + 1
     }
 }
 
@@ -203,6 +212,26 @@ pub(super) fn quote(text: &[u8]) -> String {
     let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN_BYTES)]);
     let escape = |c: char| if c.is_ascii_graphic() { c.to_string() } else { c.escape_debug().to_string() };
     format!("`{}{}`", shown.chars().map(escape).collect::<String>(), if text.len() > SHOWN_BYTES { "..." } else { "" })
+}
+
+/// The lines of positions that are asked for in rising order.
+pub(super) struct Lines<'a> {
+    text: &'a [u8],
+    counted: usize,
+    line: u64,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { text, counted: 0, line: 1 }
+    }
+
+    pub fn at(&mut self, position: usize) -> u64 {
+        let position = position.clamp(self.counted, self.text.len());
+        self.line += memchr::memchr_iter(b'\n', &self.text[self.counted..position]).count() as u64;
+        self.counted = position;
+        self.line
+    }
 }
 
 #[cfg(test)]

@@ -6,7 +6,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::format::{self, Format};
-use super::{Settings, compression, limits, problems, text};
+use super::graph::{self, Graph};
+use super::{Context, Settings, compression, limits, problems, text};
 use crate::error::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug)]
@@ -27,16 +28,25 @@ pub(super) struct Source {
     pub path: Option<PathBuf>,
     /// Whether that file holds `text` as it is, so that the grounder can open it too.
     pub verbatim: bool,
+    pub is_built_in: bool,
 }
 
 impl Origin {
     pub fn read(self, settings: &Settings) -> Result<Source> {
+        let mut source = self.read_text(settings)?;
+        source.format = format::detect(&source.text, &source.name).map_err(|error| error.in_file(&source.name))?;
+        Ok(source)
+    }
+
+    /// Leaves the format open, for files that only go with the input.
+    pub fn read_text(self, settings: &Settings) -> Result<Source> {
         let name = match &self {
             Self::File(path) => path.to_string_lossy(),
             Self::Stdin => Cow::from("<stdin>"),
             Self::Bytes { name, .. } => Cow::from(name),
             Self::Problem(name) => {
-                return Source::new(format!("<{name}>"), problems::encoding(name)?.into(), None, settings);
+                let source = Source::new(format!("<{name}>"), problems::encoding(name)?.into(), None, settings)?;
+                return Ok(Source { is_built_in: true, ..source });
             }
         }
         .into_owned();
@@ -67,7 +77,13 @@ impl Source {
         let changed = text::normalise(expanded.as_deref().unwrap_or(&data))?.or(expanded);
         let verbatim = changed.is_none();
         let text = changed.unwrap_or(data);
-        Ok(Self { format: format::detect(&text, &name)?, name, text, path, verbatim })
+        Ok(Self { format: Format::Text, name, text, path, verbatim, is_built_in: false })
+    }
+
+    pub fn graph(&self, settings: &Settings) -> Result<Option<Graph>> {
+        let Format::Graph(format) = self.format else { return Ok(None) };
+        let graph = graph::read(&self.text, format, Context { name: &self.name, settings });
+        graph.map(Some).map_err(|error| error.in_file(&self.name))
     }
 }
 

@@ -33,12 +33,9 @@ impl Program {
     /// If a row is malformed or names no atom of the program. Errors are reported under `name`.
     pub fn add_weights(&mut self, name: &str, csv: &str) -> Result<(), Error> {
         self.define_names();
-        let dictionary = Dictionary::new(self);
+        let dictionary = Dictionary::with_hidden(self);
         let mut rows = Rows { dictionary: &dictionary, lines: BTreeMap::new(), weights: BTreeMap::new() };
-        let lines = csv.trim_start_matches('\u{feff}').lines().map(str::trim).zip(1..);
-        let is_blank =
-            |line: &str| line.starts_with(['#', '%']) || line.starts_with("sep=") || line.chars().all(is_separator);
-        for (index, (line, number)) in lines.filter(|(line, _)| !is_blank(line)).enumerate() {
+        for (index, (line, number)) in lines(csv).enumerate() {
             let located = |message| Error::new(ErrorKind::Input, message).in_file(name).at_line(number);
             rows.read(line, number, index == 0).map_err(located)?;
         }
@@ -52,6 +49,18 @@ impl Program {
         }
         Ok(())
     }
+}
+
+/// The atoms and predicates that the rows name.
+pub(super) fn names(csv: &str) -> impl Iterator<Item = String> {
+    lines(csv).map(|(line, _)| split(line).0)
+}
+
+/// The lines that are rows, with their numbers.
+fn lines(csv: &str) -> impl Iterator<Item = (&str, u64)> {
+    let is_blank =
+        |line: &str| line.starts_with(['#', '%']) || line.starts_with("sep=") || line.chars().all(is_separator);
+    csv.trim_start_matches('\u{feff}').lines().map(str::trim).zip(1..).filter(move |(line, _)| !is_blank(line))
 }
 
 struct Rows<'a> {

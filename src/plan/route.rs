@@ -41,6 +41,7 @@ impl<'a> Route<'a> {
         let (network, graph) = Self::structure(theory, settings);
         let decomposition = decompositions::min_fill(&graph, settings.seed, &|| settings.control.is_cancelled());
         settings.control.check()?;
+        settings.control.prove(|proven| proven.width = proven.width.max(Some(decomposition.width())));
         Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), improvement: 0 })
     }
 
@@ -101,8 +102,11 @@ impl<'a> Route<'a> {
     pub fn improve(&mut self, effort: u64) -> Result<()> {
         let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
         control.begin("improving the decomposition", 0);
-        let start = self.decomposition.clone();
+        let (start, before) = (self.decomposition.clone(), self.width());
         self.decomposition = decompositions::improve(&self.graph, start, effort, seed, &|| control.is_cancelled());
+        control.prove(|proven| {
+            proven.width = proven.width.map(|width| if width == before { self.width() } else { width })
+        });
         self.improvement += effort;
         control.check()
     }

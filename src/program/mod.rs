@@ -4,19 +4,22 @@
 //! all variables with a constraint for each clause. An atom may occur in a rule any number of times.
 
 mod dependencies;
+mod dictionary;
 mod formula;
 mod literal;
 mod names;
 mod restrict;
+mod terms;
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use crate::lists::Lists;
 pub(crate) use dependencies::Cycles;
+pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
 pub(crate) use literal::{Atom, Literal};
-pub(crate) use names::{Dictionary, outer_bytes};
+pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
 
 /// A ground logic program, or a CNF formula read as one.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +33,8 @@ pub struct Program {
     /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
     pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
     names: Names,
+    /// Atoms that `#show` hides, for assumptions and weights alone.
+    hidden: Names,
     /// The names of a formula, which are made when first asked for.
     variable_names: OnceLock<Names>,
     /// The atoms of all projection statements, if there is one. For a formula, those of `c p show`, else of `c ind`.
@@ -66,10 +71,8 @@ impl Names {
         self.conditions.push(condition.iter().copied());
     }
 
-    fn of_variables(count: u32) -> Self {
-        let mut names = Self::default();
-        (0..count).for_each(|index| names.push((index + 1).to_string().as_bytes(), &[Atom(index).positive()]));
-        names
+    fn iter(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
+        self.texts.iter().zip(self.conditions.iter())
     }
 }
 
@@ -156,10 +159,9 @@ impl Program {
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
-        let names = match self.formula {
-            Some(_) => self.variable_names.get_or_init(|| Names::of_variables(self.atom_count)),
-            None => &self.names,
-        };
-        names.texts.iter().zip(names.conditions.iter())
+        match &self.formula {
+            Some(formula) => self.variable_names.get_or_init(|| formula.numbers()).iter(),
+            None => self.names.iter(),
+        }
     }
 }

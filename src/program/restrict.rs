@@ -5,14 +5,15 @@ use crate::error::{Error, ErrorKind};
 
 impl Program {
     /// Keeps the answer sets in which all `literals` hold. Each is a shown atom, as `pick(3)`, or its negation, as
-    /// `not pick(3)`. The optimum is then the least cost among those that are left.
+    /// `not pick(3)`. The optimum is then the least cost among those that are left. For atoms that `#show` hides, see
+    /// [`Input::assume`](crate::Input::assume).
     ///
     /// # Errors
     /// If the program shows no such atom. The message has the closest names, and nothing is assumed.
     pub fn assume(&mut self, literals: &[&str]) -> Result<(), Error> {
         if !literals.is_empty() {
             self.define_names();
-            self.require(&Dictionary::new(self).literals(literals)?);
+            self.require(&Dictionary::with_hidden(self).literals(literals)?);
         }
         Ok(())
     }
@@ -26,7 +27,9 @@ impl Program {
     /// Makes answer sets count as one if they agree on the atoms of `#project` (in a formula, of `c p show` or `c ind`).
     /// With no such statement, these are the shown atoms whose names do not start with `_`.
     pub fn project(&mut self) {
-        if self.projection.is_none() {
+        if self.projection.is_none() && self.is_formula() {
+            self.projection = Some((0..self.atom_count).map(Atom).collect());
+        } else if self.projection.is_none() {
             self.define_names();
             let public = self.named_literals().filter(|(text, _)| !text.starts_with(b"_"));
             self.projection = Some(public.map(|(_, literal)| literal.atom()).collect());

@@ -2,29 +2,22 @@
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use tree_sitter::{Node, Parser};
 
 use super::outline::{Outline, Statement};
-use super::report::{Finding, FindingKind};
+use super::report::{Finding, FindingKind, SYNTAX_ERROR};
 use super::rule::Rule;
 use super::syntax::{Reader, children};
 use super::term::Term;
+use crate::language::{Kind, MAX_INCLUDED_BYTES, Text, locate, tokens_and_comments};
 
 /// Parsing this much takes a fraction of a second. Encodings are far smaller, and files of facts need no parsing.
 const MAX_FILE_BYTES: usize = 1 << 20;
-const MAX_INCLUDED_BYTES: u64 = 1 << 28;
 const MAX_STATEMENT_DEPTH: u32 = 200;
 const MAX_STATEMENT_NODES: usize = 10_000;
-
-/// A program in clingo's language.
-pub(crate) struct Text<'a> {
-    pub name: &'a str,
-    pub content: &'a [u8],
-    pub path: Option<&'a Path>,
-}
 
 #[derive(Default)]
 pub(super) struct Parsed {
@@ -102,11 +95,10 @@ impl Parsed {
             }
             return;
         }
-        // clingo reads `==` as `=`, but the grammar does not know it.
-        let content = String::from_utf8_lossy(text.content).replace("==", "= ");
+        let content = for_the_grammar(text.content);
         let Some(tree) = parser.parse(&content, None) else { return self.skip(text.name, 1, "the parser gave up") };
         if tree.root_node().is_error() {
-            return self.skip(text.name, 1, "a syntax error");
+            return self.skip(text.name, 1, SYNTAX_ERROR);
         }
         let file: Rc<str> = text.name.into();
         for statement in tree.root_node().named_children(&mut tree.walk()) {
@@ -141,7 +133,7 @@ impl Parsed {
 /// Why `statement` cannot be checked, if it cannot.
 fn obstacle(statement: Node<'_>) -> Option<&'static str> {
     if statement.has_error() {
-        return Some("a syntax error");
+        return Some(SYNTAX_ERROR);
     }
     let mut cursor = statement.walk();
     let (mut depth, mut has_variables) = (0, false);
@@ -166,9 +158,14 @@ fn obstacle(statement: Node<'_>) -> Option<&'static str> {
     }
 }
 
-/// Looks where clingo does: in the working directory, then beside the including file.
-fn locate(quoted: &str, including: Option<&Path>) -> Option<PathBuf> {
-    let name = quoted.strip_prefix('"')?.strip_suffix('"')?.replace("\\\"", "\"").replace("\\\\", "\\");
-    let beside = including.and_then(Path::parent).map(|folder| folder.join(&name));
-    [PathBuf::from(name)].into_iter().chain(beside).find(|path| path.is_file())
+/// The text with the comments blanked, and `==` as `=`. clingo knows more forms of both than the grammar does.
+fn for_the_grammar(content: &[u8]) -> String {
+    let mut content = String::from_utf8_lossy(content).replace("==", "= ").into_bytes();
+    let comments = tokens_and_comments(&content).filter(|token| token.kind == Kind::Comment);
+    // One that is left open is a syntax error.
+    let comments = comments.filter(|token| !token.text.starts_with(b"%*") || token.text.ends_with(b"*%"));
+    for span in comments.map(|token| token.start..token.start + token.text.len()).collect::<Vec<_>>() {
+        content[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+    }
+    String::from_utf8_lossy(&content).into_owned()
 }

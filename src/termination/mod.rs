@@ -15,9 +15,10 @@ mod safety;
 mod syntax;
 mod term;
 
+use crate::language::Text;
 use bounds::Integers;
 use files::Parsed;
-pub(crate) use files::{Text, outlines};
+pub(crate) use files::outlines;
 use flow::{Arguments, Flow, UNBOUNDED};
 pub(crate) use outline::Outline;
 pub use report::{ArgumentRank, Finding, FindingKind, Termination};

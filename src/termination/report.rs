@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
+pub(super) const SYNTAX_ERROR: &str = "a syntax error";
+
 /// Whether the grounding of a program with variables is sure to end.
 ///
 /// The test is sufficient but not necessary: a program that fails it may still be ground.
@@ -61,6 +63,23 @@ pub struct Finding {
     pub subject: Option<String>,
     /// The finding in words.
     pub message: String,
+}
+
+impl Termination {
+    /// Takes note that a grounder has accepted the program, so that whatever seemed wrong was beyond the check.
+    pub(crate) fn accept(&mut self) {
+        self.safe = true;
+        for finding in &mut self.findings {
+            if let (FindingKind::Unsafe | FindingKind::BoundInAggregate, Some(name)) = (finding.kind, &finding.subject)
+            {
+                finding.message =
+                    format!("not checked: the grounder binds {name} in a way that the check does not know");
+                finding.kind = FindingKind::Unchecked;
+                self.finite = false;
+            }
+            finding.message = finding.message.replace(SYNTAX_ERROR, "syntax that the check does not know");
+        }
+    }
 }
 
 impl Finding {

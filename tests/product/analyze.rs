@@ -182,3 +182,27 @@ fn programs_with_nothing_to_count_have_a_report() {
         assert_eq!(profile(&[], program)["widths"], json!({"used": 0, "primal": 0, "incidence": 0}), "{program}");
     }
 }
+
+#[test]
+fn no_safe_program_is_called_unsafe() {
+    for file in ["safe-by-comparisons.lp", "shebang.lp"] {
+        let termination = &crate::support::on_inputs(&format!("analyze --json {file}")).json()["termination"];
+        assert_eq!((&termination["safe"], &termination["finite"]), (&json!(true), &json!(true)), "{file}");
+    }
+    // The check does not know the sign of a constant, but the grounder does.
+    let termination = &run(&["analyze", "--json"], "#const k=2. { p(X) } :- 0 < k*X < 9.").json()["termination"];
+    assert_eq!((&termination["safe"], &termination["findings"][0]["kind"]), (&json!(true), &json!("unchecked")));
+    let unbounded = run(&["analyze"], "{ p(X,Y) } :- 0 < X, X+Y < 5.");
+    assert!(unbounded.code == Some(65) && unbounded.out.contains("Give X its values"), "{unbounded:?}");
+}
+
+#[test]
+fn the_report_ends_with_advice() {
+    let advice = |program: &str| {
+        run(&["analyze", "--patience=100ms"], program).result().split_once("\nAdvice:\n").unwrap().1.to_owned()
+    };
+    assert!(advice("{a}.").starts_with("  - Count it as it is"));
+    assert!(advice("p(0).\np(f(X)) :- p(X).").contains("Bound p/1[1] in the rule at <stdin>:2"));
+    let closure = advice("n(1..9). { p(X,Y) } :- n(X), n(Y), |X-Y| < 3.\np(X,Z) :- p(X,Y), p(Y,Z).\n:- not p(1,9).");
+    assert!(closure.contains("at <stdin>:2") && closure.contains("It recurses twice"), "{closure}");
+}

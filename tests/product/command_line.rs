@@ -29,7 +29,7 @@ fn json_has_the_promised_fields() {
 
 #[test]
 fn formulas_are_answered_as_in_the_competition() {
-    let answer = "s SATISFIABLE\nc s type mc\nc s log10-estimate 1.380211242\nc s exact arb int 24";
+    let answer = "s SATISFIABLE\nc s type mc\nc s log10-estimate 1.38021124171161\nc s exact arb int 24";
     assert_eq!(run(&[], FORMULA).result(), answer);
     let answer = "s UNSATISFIABLE\nc s type mc\nc s log10-estimate -inf\nc s exact arb int 0";
     assert_eq!(run(&[], "p cnf 1 1\n0\n").result(), answer);

@@ -74,7 +74,9 @@ fn no_ground_program_or_archive_that_is_cut_short_is_read() {
 #[test]
 fn errors_name_the_line_and_the_cause() {
     let cases = [
-        ("asp 2 0 0\n0\n", ":1: aspif version 2.0"),
+        ("asp 3 0 0\n0\n", ":1: aspif version 3.0"),
+        ("asp 2 0 0\n4 2 7 0\n0\n", ":2: the term 7 has no name yet"),
+        ("asp 1 0 0\n0\ndone\n", ":3: expected the end of the file after the final `0`"),
         ("asp 1 0 0\n1 0 1 1 1 1 1 2 -3\n0\n", ":2: expected a weight from 0"),
         ("asp 1 0 0\n1 0 1 1 0 1\n2\n0\n", ":2: expected a literal, but the line ends"),
         ("asp 1 0 0\n\n1 0 1 1 0 0 7\n0\n", ":3: expected the end of the line, found `7`"),
@@ -89,9 +91,10 @@ fn errors_name_the_line_and_the_cause() {
         ("p cnf 2 1\n1 2\n", ":2: the last clause does not end"),
         ("p cnf 2 1\np cnf 2 1\n", ":2: a second `p` line"),
         ("p cnf 2 1\n% a comment?\n1 0\n", ":3: expected the end of the file after `%`"),
-        ("p cnf 2 1\nx1 2 0\n", ":2: XOR"),
+        ("p cnf 2 1\nx1 2\n", ":2: expected a literal, but the file is cut short"),
         ("p cnf 2 1\na 1 0\n", ":2: quantifiers"),
-        ("p wcnf 2 1 9\n", ":1: the problem type `wcnf`"),
+        ("p wcnf 2 1 9\n", ":1: `p wcnf` without `w` lines is MaxSAT"),
+        ("p sp 2 1\n", ":1: the problem type `sp`"),
         ("p cnf 2 0\nc p weight 1 2 0\n", ":2: a weight outside 0 to 1"),
         ("p cnf 2 0\nc p weight 1 .5 0\nc p weight 1 .6 0\n", ":3: this literal already has another weight"),
         ("p cnf 2 0\nc p weight 1 1e-999999999 0\n", ":2: expected a weight"),

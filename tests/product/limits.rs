@@ -25,6 +25,18 @@ fn a_time_limit_leaves_no_count() {
 }
 
 #[test]
+fn a_stopped_run_says_how_far_it_got_and_what_to_try() {
+    // Only a machine under heavy load has made no decomposition in the shorter times.
+    let runs = ["0.5", "4", "30"].into_iter().map(|time| run(&["--json", "--time-limit", time], hard_formula()));
+    let finished = { runs }.find(|finished| !finished.err.contains("width: not known")).unwrap();
+    let json: Value = serde_json::from_str(&finished.out).unwrap();
+    let (phase, width) = (json["phase"].as_str().unwrap(), json["width_found"].as_u64().unwrap());
+    let lines = [format!("it was {phase}"), format!("\nwidth: {width}\n"), "\ntry: `count-as analyze`".into()];
+    assert!(width > 100 && lines.iter().all(|line| finished.err.contains(line)), "{finished:?}");
+    run(&["--time-limit", "1"], "p(0). p(X+1) :- p(X).").assert_fails(75, "it was grounding\nwidth: not known");
+}
+
+#[test]
 fn a_time_limit_ends_the_wait_for_input() {
     let mut child = count_as(&["--time-limit", "0.1"]).spawn().unwrap();
     let _open = child.stdin.take();

@@ -48,3 +48,8 @@ fn the_guide_to_questions_is_true() {
 fn the_page_on_the_command_line_is_true() {
     assert!(run_page("docs/command-line.md") >= 1);
 }
+
+#[test]
+fn the_page_on_graphs_is_true() {
+    assert!(run_page("docs/graphs.md") >= 3);
+}

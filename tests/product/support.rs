@@ -34,6 +34,12 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Finished {
     finish(&mut count_as(arguments), input)
 }
 
+/// Runs a command line, split at blanks, among the files of `tests/inputs`.
+pub fn on_inputs(line: &str) -> Finished {
+    let mut command = count_as(&line.split(' ').collect::<Vec<_>>());
+    finish(command.current_dir(Path::new(ROOT).join("tests/inputs")).env("PYTHONDONTWRITEBYTECODE", "1"), "")
+}
+
 pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Finished {
     let mut child = command.spawn().unwrap();
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
@@ -69,6 +75,16 @@ impl Finished {
     #[track_caller]
     pub fn json(&self) -> Value {
         serde_json::from_str(self.result()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_warns(&self, result: &str, warning: &str) {
+        assert!(self.result() == result && self.err.contains(warning), "{result}, {warning}: {self:?}");
+    }
+
+    #[track_caller]
+    pub fn assert_silent(&self, result: &str) {
+        assert_eq!((self.result(), self.err.as_str()), (result, ""));
     }
 
     #[track_caller]

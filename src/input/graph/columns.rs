@@ -3,18 +3,19 @@
 //! A header that is taken for an edge changes the count, and so does the reverse. So each needs evidence, and without
 //! it the file is refused.
 
-use super::records::{Row, Table};
+use super::ends::{self, Profile};
+use super::headings::{self, named_ends};
+use super::records::{Row, Table, is_number};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::scanner::quote;
 
-const FIRST_END: &[&str] = &["source", "src", "from", "start", "origin", "tail", "u"];
-const SECOND_END: &[&str] = &["target", "dst", "dest", "destination", "to", "end", "head", "sink", "v"];
-const VERTEX: &[&str] =
-    &["node", "vertex", "id", "name", "station", "stop", "city", "state", "person", "endpoint", "label", "v", "n"];
-const WEIGHT: &[&str] = &["weight", "cost", "length", "distance", "capacity", "w"];
-
 /// Titles and notes above a header may take this many rows.
 const MAX_TITLE_ROWS: usize = 10;
+
+/// Of a table with more columns, only these are looked at for numbers.
+const MAX_TRIED_COLUMNS: usize = 8;
+
+const WAY_OUT: &str = "name them `source` and `target` in a header, or pass their names or numbers, as in --ends 2,3";
 
 pub(super) struct Columns {
     /// The rows before the first edge.
@@ -23,81 +24,156 @@ pub(super) struct Columns {
     pub weight: Option<usize>,
     /// No row may have more fields.
     pub count: usize,
-    /// The header's names for the other columns.
-    pub unused: Vec<String>,
+    /// The other columns with their names, but for the numbers of the rows.
+    pub others: Vec<(usize, String)>,
 }
 
 impl Columns {
-    pub fn of(table: Table<'_>) -> Result<Self> {
-        let top: Vec<Row> = table.rows().take(MAX_TITLE_ROWS + 1).collect();
-        let first = top.first().ok_or_else(|| Error::new(ErrorKind::Input, "the edge list is empty"))?;
+    /// `comment` is the last one above the table, where SNAP and NumPy put the header.
+    pub fn of(table: Table<'_>, comment: Option<Row>, chosen: Option<&[String; 2]>) -> Result<Self> {
+        let mut top: Vec<Row> = table.rows().take(MAX_TITLE_ROWS + 1).collect();
+        if top.is_empty() {
+            return Err(Error::new(ErrorKind::Input, "the edge list is empty"));
+        }
+        if table.is_from_r(&top) && Profile::new(table, 1, 0).is_running {
+            top[0].fields.insert(0, String::new());
+        }
+        let comment = comment.filter(|comment| comment.fields.len() == top[0].fields.len());
+        if let Some(chosen) = chosen {
+            return Self::chosen(chosen, &top, comment, table);
+        }
         let titles =
             top.iter().take_while(|row| row.fields.iter().filter(|field| !field.is_empty()).count() == 1).count();
-        match top.get(titles).and_then(|row| Some((row, named_ends(row)?))) {
-            Some((row, ends)) if is_header(row, ends, names_below(table, titles, ends))? => {
-                Ok(Self::under(row, titles, ends, table))
+        if let Some((row, ends)) = top.get(titles).and_then(|row| Some((row, named_ends(&row.fields)?)))
+            && is_header(row, ends, names_below(table, titles, ends))?
+        {
+            return Ok(Self::under(row, titles + 1, ends, table));
+        }
+        match comment.as_ref().and_then(|row| Some((row, named_ends(&row.fields)?))) {
+            Some((row, ends)) if !has_words_above_numbers(&top[0], table) => Ok(Self::under(row, 0, ends, table)),
+            _ => Self::without_usual_names(&top[0], table),
+        }
+    }
+
+    fn without_usual_names(first: &Row, table: Table<'_>) -> Result<Self> {
+        let count = first.fields.len();
+        let unclear =
+            || first.error(format!("cannot tell which of {count} columns are the ends of an edge; {WAY_OUT}"));
+        let has_index = count > 2 && headings::is_index(first.field(0)) && !first.fields.iter().any(|f| is_number(f));
+        let is_header = match count {
+            0..=2 => !is_edge(first, [0, 1], table)?,
+            _ if headings::is_unnamed(first.field(0)) || has_index => true,
+            _ => has_words_above_numbers(first, table) && !comes_again(first, [0, 1], table),
+        };
+        if is_header {
+            return Ok(Self::under(first, 1, ends::under_header(first, table).ok_or_else(unclear)?, table));
+        }
+        let columns = Self::by_position(first, ends::without_header(first, table).ok_or_else(unclear)?);
+        let has_no_weight = |row: &Row| row.fields.len() == 3 && !is_number(row.field(2));
+        match (columns.ends == [0, 1]).then(|| table.rows().find(has_no_weight)).flatten() {
+            Some(row) => {
+                let found = quote(row.field(2).as_bytes());
+                Err(row
+                    .error(format!("expected a weight in the third column, found {found}; as for the ends, {WAY_OUT}")))
             }
-            _ => Self::by_position(first, table),
+            None => Ok(columns),
         }
     }
 
-    /// Without usual column names, the ends come first and then the weight.
-    fn by_position(first: &Row, table: Table<'_>) -> Result<Self> {
-        if first.fields.len() > 3 {
-            let message = format!("cannot tell which of {} columns are the ends of an edge", first.fields.len());
-            return Err(first.error(message + "; name them `source` and `target` in a header"));
-        }
+    fn chosen(chosen: &[String; 2], top: &[Row], comment: Option<Row>, table: Table<'_>) -> Result<Self> {
+        let first = &top[0];
+        let numbers = chosen.each_ref().map(|choice| choice.parse::<usize>().ok()?.checked_sub(1 + table.margin));
+        let by_name = |row: &Row| {
+            let [u, v] = chosen.each_ref().map(|choice| row.fields.iter().position(|f| headings::is_same(f, choice)));
+            // Digits are a column's name only where pandas has made them one.
+            Some([u?, v?]).filter(|_| numbers.contains(&None) || (row.field(0).is_empty() && row.line == first.line))
+        };
+        let mut headers = top.iter().zip(1..).chain(comment.iter().map(|row| (row, 0)));
+        let columns = match (headers.find_map(|(row, skipped)| Some((row, skipped, by_name(row)?))), numbers) {
+            (Some((row, skipped, ends)), _) => Self::under(row, skipped, ends, table),
+            (None, [Some(u), Some(v)]) if u.max(v) < first.fields.len() => {
+                let is_named =
+                    named_ends(&first.fields).map(|ends| is_header(first, ends, names_below(table, 0, ends)));
+                let is_header = first.field(0).is_empty()
+                    || is_named.transpose()? == Some(true)
+                    || has_words_above_numbers(first, table)
+                    || !is_edge(first, [u, v], table)?;
+                if is_header { Self::under(first, 1, [u, v], table) } else { Self::by_position(first, [u, v]) }
+            }
+            _ => {
+                let [u, v, row] = [&chosen[0], &chosen[1], &first.fields.join(",")].map(|text| quote(text.as_bytes()));
+                let message = format!("there are no columns {u} and {v}; the first row is {row}");
+                return Err(Error::new(ErrorKind::Usage, message).at_line(first.line));
+            }
+        };
+        let refusal = || Error::new(ErrorKind::Usage, "--ends names one column twice");
+        if columns.ends[0] == columns.ends[1] { Err(refusal()) } else { Ok(columns) }
+    }
+
+    /// What comes after the ends is the weight.
+    fn by_position(first: &Row, ends: [usize; 2]) -> Self {
         let count = first.fields.len().max(2);
-        let plain =
-            Self { skipped_rows: 0, ends: [0, 1], weight: (count == 3).then_some(2), count, unused: Vec::new() };
-        if let Some(row) = table.rows().skip(1).find(|row| row.fields.len() == 3 && !is_number(row.field(2))) {
-            return Err(not_a_weight(&row));
-        }
-        let own = [first.field(0), first.field(1)];
-        let below = || names_below(table, 0, [0, 1]);
-        let is_edge = first.fields.len() < 2
-            || first.fields.iter().any(|field| is_number(field))
-            || below().next().is_none()
-            || below().any(|name| own.iter().any(|own| same_kind(own, &name)));
-        match plain.weight {
-            Some(_) if is_edge && !is_number(first.field(2)) => Err(not_a_weight(first)),
-            _ if is_edge => Ok(plain),
-            Some(_) => Ok(Self { skipped_rows: 1, ..plain }),
-            None if below().all(|name| is_number(&name)) => Ok(Self { skipped_rows: 1, ..plain }),
-            None => Err(ambiguous(first, "its names are neither usual column names nor found below")),
-        }
+        let weight = Some(count - 1).filter(|&last| last == ends[0].max(ends[1]) + 1 && is_number(first.field(last)));
+        let name = |at: usize| if Some(at) == weight { "weight".to_owned() } else { (at + 1).to_string() };
+        let others = (0..count).filter(|at| !ends.contains(at)).map(|at| (at, name(at))).collect();
+        Self { skipped_rows: 0, ends, weight, count, others }
     }
 
-    fn under(header: &Row, titles: usize, ends: [usize; 2], table: Table<'_>) -> Self {
+    fn under(header: &Row, skipped_rows: usize, ends: [usize; 2], table: Table<'_>) -> Self {
         let count = header.fields.len();
-        let others: Vec<usize> = (0..count).filter(|column| !ends.contains(column)).collect();
-        let named =
-            |name: &&str| others.iter().copied().find(|&at| words(header.field(at)).iter().any(|word| word == name));
-        let numeric = |&column: &usize| table.rows().skip(titles + 1).any(|row| is_number(row.field(column)));
-        let weight =
-            WEIGHT.iter().find_map(named).or_else(|| others.first().copied().filter(|_| count == 3).filter(numeric));
-        let unused =
-            others.iter().filter(|&&column| Some(column) != weight).map(|&column| header.field(column).to_owned());
-        Self { skipped_rows: titles + 1, ends, weight, count, unused: unused.collect() }
+        let is_other = |at: &usize| !ends.contains(at) && (*at > 1 || !headings::is_unnamed(header.field(*at)));
+        let others: Vec<usize> = (0..count).filter(is_other).collect();
+        let named = others.iter().filter_map(|&at| Some((headings::weight_rank(header.field(at))?, at))).min();
+        let quantities: Vec<usize> =
+            others.iter().copied().filter(|&at| !headings::is_index(header.field(at))).collect();
+        let is_weight = |&at: &usize| {
+            let numbers_rows = at == 0 && !headings::is_measure(header.field(at));
+            table.rows().skip(skipped_rows).any(|row| is_number(row.field(at)))
+                && !(numbers_rows && Profile::new(table, skipped_rows, at).is_running)
+        };
+        let only = || quantities.first().copied().filter(|_| quantities.len() == 1).filter(is_weight);
+        let weight = named.map(|(_, at)| at).or_else(only);
+        let others = others.into_iter().map(|at| (at, header.field(at).to_owned())).collect();
+        Self { skipped_rows, ends, weight, count, others }
     }
 }
 
 /// Whether `row`, which reads like a header, is one. Vertices may well be called `u` and `v`, or `node1` and `node2`.
 fn is_header(row: &Row, ends: [usize; 2], names_below: impl Iterator<Item = String>) -> Result<bool> {
-    if row.fields.iter().any(|field| is_number(field)) {
-        return Ok(false);
-    }
-    if row.fields.len() > 2 {
+    let has_number = row.fields.iter().any(|field| is_number(field));
+    if row.fields.len() > 2 && !has_number {
         return Ok(true);
     }
     let own = ends.map(|column| row.field(column));
     let alike: Vec<String> = names_below.filter(|name| own.iter().any(|own| same_kind(own, name))).collect();
-    let names_roles = own.iter().all(|name| words(name).iter().any(|word| word.len() > 1 && is_role(word)));
+    if has_number {
+        return Ok(row.fields.len() > 3 && alike.is_empty());
+    }
     match alike.iter().any(|name| own.contains(&name.as_str())) {
         _ if alike.is_empty() => Ok(true),
-        true if !names_roles => Ok(false),
+        true if !own.into_iter().all(headings::names_role) => Ok(false),
         _ => Err(ambiguous(row, "vertices have such names too")),
     }
+}
+
+/// Whether a first row without usual column names is an edge.
+fn is_edge(first: &Row, ends: [usize; 2], table: Table<'_>) -> Result<bool> {
+    let below = || names_below(table, 0, ends);
+    match first.fields.len() < 2 || first.fields.iter().any(|field| is_number(field)) || below().next().is_none() {
+        true => Ok(true),
+        false if comes_again(first, ends, table) => Ok(true),
+        false if below().all(|name| is_number(&name)) => Ok(false),
+        false => Err(ambiguous(first, "its names are neither usual column names nor found below")),
+    }
+}
+
+fn has_words_above_numbers(first: &Row, table: Table<'_>) -> bool {
+    let mut columns = 0..first.fields.len().min(MAX_TRIED_COLUMNS);
+    !first.fields.iter().any(|field| is_number(field)) && columns.any(|at| Profile::new(table, 1, at).is_numeric)
+}
+
+fn comes_again(first: &Row, ends: [usize; 2], table: Table<'_>) -> bool {
+    names_below(table, 0, ends).any(|name| ends.iter().any(|&at| same_kind(first.field(at), &name)))
 }
 
 fn names_below(table: Table<'_>, row: usize, ends: [usize; 2]) -> impl Iterator<Item = String> {
@@ -110,63 +186,10 @@ fn same_kind(a: &str, b: &str) -> bool {
     a == b || (stem(a) == stem(b) && stem(a) != a && stem(b) != b)
 }
 
-fn is_role(word: &str) -> bool {
-    FIRST_END.contains(&word) || SECOND_END.contains(&word)
-}
-
-/// The columns that `header` names as the two ends, as in `from_stop,to_stop` or `Node 1,Node 2`.
-fn named_ends(header: &Row) -> Option<[usize; 2]> {
-    let only = |roles: &[&str], ordinals: [&str; 2]| {
-        let names_end = |column: &usize| {
-            let words = words(header.field(*column));
-            let is_vertex = |word: &String| VERTEX.contains(&word.as_str());
-            let is_role = |word: &String| roles.contains(&word.as_str());
-            match &words[..] {
-                [stem @ .., last] if ordinals.contains(&last.as_str()) => {
-                    !stem.is_empty() && stem.iter().all(is_vertex)
-                }
-                _ => words.iter().any(is_role) && words.iter().all(|word| is_role(word) || is_vertex(word)),
-            }
-        };
-        let mut columns = (0..header.fields.len()).filter(names_end);
-        columns.next().filter(|_| columns.next().is_none())
-    };
-    Some([only(FIRST_END, ["1", "a"])?, only(SECOND_END, ["2", "b"])?]).filter(|[first, second]| first != second)
-}
-
-/// The words of a column name in lower case, split at signs, digits and capitals.
-fn words(name: &str) -> Vec<String> {
-    let mut words: Vec<String> = Vec::new();
-    let mut previous = ' ';
-    for c in name.chars() {
-        let continues = previous.is_alphanumeric()
-            && previous.is_numeric() == c.is_numeric()
-            && !(previous.is_lowercase() && c.is_uppercase());
-        match words.last_mut() {
-            _ if !c.is_alphanumeric() => {}
-            Some(word) if continues => word.extend(c.to_lowercase()),
-            _ => words.push(c.to_lowercase().collect()),
-        }
-        previous = c;
-    }
-    words
-}
-
-pub(super) fn is_number(field: &str) -> bool {
-    field.bytes().any(|byte| byte.is_ascii_digit()) && field.replace(',', ".").parse::<f64>().is_ok()
-}
-
-fn not_a_weight(row: &Row) -> Error {
-    let found = quote(row.field(2).as_bytes());
-    row.error(format!(
-        "expected a weight in the third column, found {found}; name the ends `source` and `target` in a header"
-    ))
-}
-
 fn ambiguous(row: &Row, reason: &str) -> Error {
     row.error(format!(
         "cannot tell whether {} is a header or an edge, since {reason}; start the file with a header such as \
-         `source,target` or `from,to` whose names are no vertices",
+         `source,target` whose names are no vertices, or if it is one, pass its two names to --ends",
         quote(row.fields.join(",").as_bytes())
     ))
 }

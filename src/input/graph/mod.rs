@@ -1,13 +1,66 @@
-//! Undirected graphs from files, and the facts that encodings read.
+//! Graphs from files, and the facts that encodings read.
+//!
+//! Every reader hands the links of its file to a `Builder`. What becomes of their directions and their columns is
+//! settled only in `facts`, once it is known what the encoding reads.
 
+mod adjacency;
+mod builder;
 mod columns;
-pub(super) mod edge_list;
-pub(super) mod numbered;
+mod edge_list;
+mod ends;
+mod facts;
+mod gml;
+mod graphml;
+mod headings;
+mod konect;
+mod matrix_market;
+mod networkx;
+mod nodes;
+mod numbered;
+mod preamble;
 mod records;
+mod signs;
+mod values;
+mod vertices;
 
-use std::fmt::Write;
+use super::Context;
+use crate::error::{Error, ErrorKind, Result};
+pub(super) use facts::{Facts, Wanted};
+pub(super) use signs::{by_content, by_signature};
 
-use crate::error::Result;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    /// With a `p` line: PACE `.gr` or DIMACS `.col`.
+    Numbered,
+    /// CSV, TSV, and the lists of networkx, SNAP and KONECT.
+    EdgeList,
+    AdjacencyList,
+    GraphMl,
+    Gml,
+    MatrixMarket,
+}
+
+pub(super) fn read(text: &[u8], format: Format, context: Context<'_>) -> Result<Graph> {
+    let read = match format {
+        Format::EdgeList => return edge_list::read(text, context),
+        Format::Numbered => numbered::read,
+        Format::AdjacencyList => adjacency::read_list,
+        Format::GraphMl => graphml::read,
+        Format::Gml => gml::read,
+        Format::MatrixMarket => matrix_market::read,
+    };
+    check_no_ends_chosen(context)?;
+    read(text, context)
+}
+
+fn check_no_ends_chosen(context: Context<'_>) -> Result<()> {
+    let refusal = || Error::new(ErrorKind::Usage, "this format fixes the ends of an edge, so --ends does not apply");
+    context.settings.ends.as_ref().map_or(Ok(()), |_| Err(refusal()))
+}
+
+fn error_at(line: u64, message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Input, message).at_line(line)
+}
 
 /// An undirected graph, as read from a graph file.
 #[derive(Clone, Debug, Default)]
@@ -16,8 +69,35 @@ pub struct Graph {
     edges: Vec<(u32, u32)>,
     /// Empty if the file numbers its vertices.
     names: Vec<String>,
-    /// One for each edge. A fault in them matters only to an encoding that reads them.
-    weights: Option<Result<Vec<i32>>>,
+    links: Vec<Link>,
+    columns: Vec<Column>,
+    /// The column that is `weight/3` unless another is chosen.
+    usual_weight: Option<usize>,
+    /// The attributes that the vertices have besides their names.
+    vertex_attributes: Vec<String>,
+    /// What separates the fields, if a spreadsheet may have written the numbers.
+    separator: Option<u8>,
+}
+
+/// An edge as the file lists it, which may be more than once.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    ends: (u32, u32),
+    edge: u32,
+    line: u32,
+    /// Whether the file says that it has no direction.
+    is_two_way: bool,
+}
+
+/// A column or an attribute of the links. A fault in its cells matters only if they are read.
+#[derive(Clone, Debug)]
+struct Column {
+    name: String,
+    /// Its place in a table, from 1.
+    number: Option<usize>,
+    /// By rising link. `None` if nothing can ask for them.
+    cells: Option<Vec<(u32, String)>>,
+    default: Option<String>,
 }
 
 impl Graph {
@@ -31,33 +111,15 @@ impl Graph {
         self.edges.iter().map(|&(u, v)| (u as usize, v as usize))
     }
 
-    /// The name of `vertex`, if the file is an edge list.
+    /// The name of `vertex`, if the file names its vertices.
     pub fn name(&self, vertex: usize) -> Option<&str> {
         self.names.get(vertex).map(String::as_str)
     }
-
-    /// The graph as facts over `vertex/1`, `edge/2` and, if wanted, `weight/3`.
-    pub(super) fn facts(&self, with_weights: bool) -> Result<String> {
-        let mut facts = String::from("#defined edge/2.\n");
-        let mut add = |fact: std::fmt::Arguments<'_>| writeln!(facts, "{fact}.").expect("a string takes any text");
-        if self.names.is_empty() {
-            add(format_args!("vertex(1..{})", self.vertex_count));
-            self.edges().for_each(|(u, v)| add(format_args!("edge({},{})", u + 1, v + 1)));
-            return Ok(facts);
-        }
-        let terms: Vec<String> = self.names.iter().map(|name| string_term(name)).collect();
-        terms.iter().for_each(|term| add(format_args!("vertex({term})")));
-        self.edges().for_each(|(u, v)| add(format_args!("edge({},{})", terms[u], terms[v])));
-        if let Some(weights) = self.weights.clone().filter(|_| with_weights).transpose()? {
-            self.edges()
-                .zip(weights)
-                .for_each(|((u, v), w)| add(format_args!("weight({},{},{w})", terms[u], terms[v])));
-        }
-        Ok(facts)
-    }
 }
 
-/// `name` as a string in clingo's language. Names hold no line break.
-fn string_term(name: &str) -> String {
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+impl Column {
+    /// Whether an option means this column, by its name or its number.
+    fn is_called(&self, choice: &str) -> bool {
+        headings::is_same(&self.name, choice) || self.number.is_some_and(|number| choice.parse() == Ok(number))
+    }
 }

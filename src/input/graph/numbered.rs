@@ -1,11 +1,11 @@
 //! Graphs with a `p` line and vertices numbered from 1: PACE `.gr` (`U V`) and DIMACS `.col` (`e U V`).
 
-use super::Graph;
+use super::{Graph, Link};
 use crate::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::{Context, format, limits};
 
-pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
+pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let mut scanner = format::skip_comments(text);
     if !scanner.accept("p") {
         return Err(scanner.expected("the header `p tw VERTICES EDGES` or `p edge VERTICES EDGES`"));
@@ -52,5 +52,6 @@ pub(in crate::input) fn read(text: &[u8], context: Context<'_>) -> Result<Graph>
     if has_vertex_values {
         context.warn("the values of vertices (`n` lines) are not used");
     }
-    Ok(Graph { vertex_count: vertices as u32, edges, ..Graph::default() })
+    let links = edges.iter().zip(0..).map(|(&ends, edge)| Link { ends, edge, line: 0, is_two_way: true }).collect();
+    Ok(Graph { vertex_count: vertices as u32, edges, links, ..Graph::default() })
 }

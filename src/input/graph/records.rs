@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use crate::error::{Error, ErrorKind, Result};
+use super::error_at;
+use crate::error::{Error, Result};
+use crate::input::scanner::Lines;
 
 /// In order of preference: where two fit, the later one is more likely part of a name or a decimal comma.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b' '];
@@ -15,7 +17,10 @@ const SAMPLE_ROWS: usize = 50;
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
     text: &'a str,
+    first_line: u64,
     pub separator: u8,
+    /// The empty columns on the left, which the rows leave out.
+    pub margin: usize,
 }
 
 /// The trimmed fields of a row, up to the last that is not empty. There is at least one.
@@ -29,22 +34,43 @@ impl Row {
         self.fields.get(column).map_or("", String::as_str)
     }
 
+    fn indent(&self) -> usize {
+        self.fields.iter().take_while(|field| field.is_empty()).count()
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(ErrorKind::Input, message).at_line(self.line)
+        error_at(self.line, message)
     }
 }
 
 impl<'a> Table<'a> {
-    pub fn new(text: &'a [u8]) -> Result<Self> {
-        let text = str::from_utf8(text).map_err(|error| {
-            let line = memchr::memchr_iter(b'\n', &text[..error.valid_up_to()]).count() + 1;
-            let message = "the text is not UTF-8, and its code page cannot be told; save it as \"CSV UTF-8\"";
-            Error::new(ErrorKind::Input, message).at_line(line as u64)
-        })?;
+    pub fn new(text: &'a str, first_line: u64) -> Self {
         let fit = |table: &Self| table.rows().take(SAMPLE_ROWS).filter(|row| row.fields.len() > 1).count();
         // Blanks separate only where nothing else does, and of equals `max_by_key` takes the last.
-        let [marks @ .., blank] = SEPARATORS.map(|separator| Self { text, separator });
-        Ok(marks.into_iter().rev().max_by_key(fit).filter(|table| fit(table) > 0).unwrap_or(blank))
+        let [marks @ .., blank] = SEPARATORS.map(|separator| Self { text, first_line, separator, margin: 0 });
+        let table = marks.into_iter().rev().max_by_key(fit).filter(|table| fit(table) > 0).unwrap_or(blank);
+        // In a lone row, an empty field is more likely the heading of an index.
+        let has_rows = table.rows().nth(1).is_some();
+        Self {
+            margin: table.rows().filter(|_| has_rows).take(SAMPLE_ROWS).map(|row| row.indent()).min().unwrap_or(0),
+            ..table
+        }
+    }
+
+    /// A line from elsewhere, split as these rows are.
+    pub fn row_of(self, line: &str) -> Option<Row> {
+        let split =
+            |separator| Table { text: line, separator, ..self }.rows().next().filter(|row| row.fields.len() > 1);
+        [self.separator].into_iter().chain(SEPARATORS).find_map(split)
+    }
+
+    /// Whether this may be from R's `write.table`, whose header leaves out the column that numbers the rows.
+    pub fn is_from_r(self, top: &[Row]) -> bool {
+        let is_one_longer = |row: &Row| row.fields.len() == top[0].fields.len() + 1;
+        self.text.starts_with('"')
+            && self.text.contains("\n\"1\"")
+            && top.len() > 1
+            && top[1..].iter().all(is_one_longer)
     }
 
     /// The rows, but for empty ones, comments (`# ...`) and Excel's `sep=` line.
@@ -52,7 +78,7 @@ impl<'a> Table<'a> {
         let text = self.text.as_bytes();
         let mut reader =
             ReaderBuilder::new().delimiter(self.separator).has_headers(false).flexible(true).from_reader(text);
-        let (mut record, mut counted, mut line) = (StringRecord::new(), 0, 1);
+        let (mut record, mut lines) = (StringRecord::new(), Lines::new(text));
         std::iter::from_fn(move || {
             loop {
                 // Valid UTF-8 from memory, in rows of any length, cannot fail to be read.
@@ -60,8 +86,6 @@ impl<'a> Table<'a> {
                 // The reader's own position is that before any empty lines.
                 let position = record.position()?.byte() as usize;
                 let start = position + text[position..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
-                line += memchr::memchr_iter(b'\n', &text[counted..start]).count() as u64;
-                counted = start;
                 // A quote left open in a comment takes in the rows below, which must not vanish with it.
                 if is_comment(&text[start..]) && !record.as_slice().contains('\n') {
                     continue;
@@ -70,14 +94,26 @@ impl<'a> Table<'a> {
                 let mut fields: Vec<String> = fields.map(Cow::into_owned).collect();
                 fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
                 if !fields.is_empty() {
-                    return Some(Row { fields, line });
+                    let mut row = Row { fields, line: self.first_line - 1 + lines.at(start) };
+                    row.fields.drain(..if row.indent() >= self.margin { self.margin } else { 0 });
+                    return Some(row);
                 }
             }
         })
     }
 }
 
-pub(in crate::input) fn is_comment(line: &[u8]) -> bool {
+pub(super) fn utf8(text: &[u8]) -> Result<&str> {
+    let message =
+        "the text is not UTF-8, and its code page cannot be told; save it as UTF-8 (in a spreadsheet, \"CSV UTF-8\")";
+    str::from_utf8(text).map_err(|error| error_at(Lines::new(text).at(error.valid_up_to()), message))
+}
+
+pub(super) fn is_number(field: &str) -> bool {
+    field.bytes().any(|byte| byte.is_ascii_digit()) && field.replace(',', ".").parse::<f64>().is_ok()
+}
+
+pub(super) fn is_comment(line: &[u8]) -> bool {
     matches!(
         line,
         [b'#'] | [b'#', b' ' | b'\r' | b'\n', ..] | [b's', b'e', b'p', b'=', b'\t' | b' '..=b'~', b'\r' | b'\n', ..]

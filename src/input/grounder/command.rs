@@ -3,15 +3,23 @@
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::error::{Error, ErrorKind, Result};
 
 const VARIABLE: &str = "COUNT_AS_GROUNDER";
 
+/// The major versions of clingo, which differ in their options.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Version {
+    Five,
+    Six,
+}
+
 /// A program and its first arguments.
 pub(super) struct Candidate {
     pub program: PathBuf,
-    pub arguments: Vec<String>,
+    arguments: Vec<String>,
 }
 
 impl Candidate {
@@ -23,6 +31,31 @@ impl Candidate {
             arguments = vec!["-m".into(), "clingo".into()];
         }
         Self { program, arguments }
+    }
+
+    /// The command that writes aspif, still without its input.
+    pub fn command(&self, version: Version, enable_python: bool) -> Command {
+        let mut arguments: Vec<&str> = self.arguments.iter().map(String::as_str).collect();
+        let module = arguments.windows(2).position(|pair| pair == ["-m", "clingo"]);
+        if let (Some(at), Version::Six) = (module, version) {
+            arguments.splice(at..at + 2, ["-c", include_str!("clingo6.py")]);
+        }
+        let output: &[&str] = match version {
+            // Unlike `--mode=gringo`, this is understood by both clingo and gringo.
+            Version::Five => &["--output=intermediate"],
+            // The second keeps `not p(_)` safe, as it is in clingo 5.
+            Version::Six => &["--convert=aspif", "--project-anonymous"],
+        };
+        // Other builds of clingo have no such switch: they run scripts if they can.
+        let switch = (enable_python && module.is_some()).then_some("--enable-python");
+        for option in switch.into_iter().chain(output.iter().copied()) {
+            if !arguments.contains(&option) {
+                arguments.push(option);
+            }
+        }
+        let mut command = Command::new(&self.program);
+        command.args(arguments);
+        command
     }
 }
 

@@ -1,16 +1,21 @@
 //! What the grounder is given.
 //!
 //! Plain files go by their path, so that messages and `#include` work as with clingo itself. All else is joined into
-//! standard input, and the line numbers in messages are mapped back.
+//! standard input, and the line numbers in messages are mapped back. Scripts must run in a known order, which only
+//! `#include` gives, so then the plain files are included from standard input.
 
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use super::scripts::Scripts;
+use crate::input::Settings;
 use crate::input::source::Source;
+use crate::language::{Script, string_term};
 
 #[derive(Default)]
 pub(in crate::input) struct Job {
+    pub(super) scripts: Scripts,
     paths: Vec<PathBuf>,
     include_folders: Vec<PathBuf>,
     pub(super) piped: Vec<u8>,
@@ -20,10 +25,28 @@ pub(in crate::input) struct Job {
 }
 
 impl Job {
+    /// The job of what `add_input` adds, which has `scripts`.
+    pub fn new(scripts: &[Script], add_input: impl FnOnce(&mut Self)) -> Self {
+        let mut job = Self { scripts: Scripts(scripts.to_vec()), ..Self::default() };
+        let [before, after] = job.scripts.wrapping();
+        job.add_own(&before);
+        add_input(&mut job);
+        job.add_own(&after);
+        job
+    }
+
+    /// Adds text that is not the user's.
+    pub fn add_own(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.add_text("<added>", text.as_bytes());
+        }
+    }
+
     pub fn add_source(&mut self, source: &Source) {
-        match &source.path {
-            Some(path) if source.verbatim => self.paths.push(as_argument(path)),
-            path => {
+        match (&source.path, source.path.as_deref().and_then(Path::to_str)) {
+            (Some(path), _) if source.verbatim && self.scripts.0.is_empty() => self.paths.push(as_argument(path)),
+            (_, Some(path)) if source.verbatim => self.add_own(&format!("#include {}.", string_term(path))),
+            (path, _) => {
                 self.include_folders.extend(path.as_deref().and_then(Path::parent).map(PathBuf::from));
                 self.add_text(&source.name, &source.text);
             }
@@ -43,10 +66,10 @@ impl Job {
         self.piped_lines += memchr::memchr_iter(b'\n', text).count() + usize::from(is_open);
     }
 
-    pub(super) fn configure(&self, command: &mut Command, constants: &[String]) {
-        // Unlike `--mode=gringo`, this is understood by both clingo and gringo.
-        command.arg("--output=intermediate");
-        command.args(constants.iter().map(|constant| format!("--const={constant}")));
+    pub(super) fn configure(&self, command: &mut Command, settings: &Settings) {
+        self.scripts.configure(command);
+        command.args(&settings.grounder_arguments);
+        command.args(settings.constants.iter().map(|constant| format!("--const={constant}")));
         command.args(&self.paths);
         if !self.parts.is_empty() {
             command.arg("-");

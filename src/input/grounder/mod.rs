@@ -1,15 +1,16 @@
 //! Running the user's grounder.
 //!
-//! Its output is used only if it reported no error, exited with 0, and wrote a complete program. It is gone by the time
+//! Its output is used only if it reported no error, exited well, and wrote a complete program. It is gone by the time
 //! any function here returns.
 
 mod command;
 mod job;
 mod process;
+mod scripts;
 mod transcript;
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -17,7 +18,7 @@ use std::time::{Duration, Instant};
 use super::{Message, Settings, compression, limits};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Memory;
-use command::Candidate;
+use command::{Candidate, Version};
 pub(super) use job::Job;
 use process::Process;
 use transcript::Transcript;
@@ -31,27 +32,40 @@ const MAX_LINE_BYTES: u64 = 1 << 16;
 /// Hears regularly how long the grounder has been running, and may end it with an error.
 type OnTick<'a> = &'a mut dyn FnMut(Duration) -> Result<()>;
 
-/// The grounder's output.
-pub(super) fn ground(job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Vec<u8>> {
+pub(super) struct Grounding {
+    pub output: Vec<u8>,
+    /// The program parts that were ground, as `base/0`.
+    pub parts: Vec<String>,
+}
+
+pub(super) fn ground(job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Grounding> {
+    let no_python = || job.scripts.unsupported(false, settings.enable_python);
     if let Some(chosen) = command::chosen(settings.grounder.as_deref())? {
-        return match run(&chosen, job, settings, on_tick)? {
-            Outcome::Output(output) => Ok(output),
+        return match run(&chosen, Version::Five, job, settings, on_tick)? {
+            Outcome::Ground(grounding) => Ok(grounding),
+            Outcome::NoPython => Err(no_python()),
             Outcome::Unavailable(reason) => {
                 let message = format!("cannot run the grounder `{}`: {reason}", chosen.program.display());
                 Err(Error::new(ErrorKind::NoGrounder, message))
             }
         };
     }
+    let mut failure = command::none_found();
     for candidate in command::defaults() {
-        if let Outcome::Output(output) = run(&candidate, job, settings, on_tick)? {
-            return Ok(output);
+        match run(&candidate, Version::Five, job, settings, on_tick)? {
+            Outcome::Ground(grounding) => return Ok(grounding),
+            // A later one might run the script unasked.
+            Outcome::NoPython if !settings.enable_python => return Err(no_python()),
+            Outcome::NoPython => failure = no_python(),
+            Outcome::Unavailable(_) => {}
         }
     }
-    Err(command::none_found())
+    Err(failure)
 }
 
 enum Outcome {
-    Output(Vec<u8>),
+    Ground(Grounding),
+    NoPython,
     Unavailable(String),
 }
 
@@ -60,9 +74,19 @@ enum Event {
     Output(io::Result<Option<Vec<u8>>>),
 }
 
-fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Outcome> {
-    let mut command = Command::new(&candidate.program);
-    job.configure(command.args(&candidate.arguments), &settings.constants);
+/// Asking for the version would cost every run a start of the grounder, so clingo 6 is known by its complaint.
+fn run(
+    candidate: &Candidate,
+    version: Version,
+    job: &Job,
+    settings: &Settings,
+    on_tick: OnTick<'_>,
+) -> Result<Outcome> {
+    if version == Version::Six && job.scripts.have_main() {
+        return Err(job.scripts.main_under_version_six());
+    }
+    let mut command = candidate.command(version, settings.enable_python);
+    job.configure(&mut command, settings);
     let mut process = match Process::spawn(&mut command) {
         Ok(process) => process,
         Err(error) => return Ok(Outcome::Unavailable(error.to_string())),
@@ -113,12 +137,28 @@ fn run(candidate: &Candidate, job: &Job, settings: &Settings, on_tick: OnTick<'_
                 }
             }
         };
+        if transcript.is_version_six && version == Version::Five {
+            return run(candidate, Version::Six, job, settings, on_tick);
+        }
+        if let Some(deed) = &transcript.refused {
+            return Err(job.scripts.multi_shot(deed));
+        }
+        if transcript.lacks_lua {
+            return Err(job.scripts.unsupported(true, settings.enable_python));
+        }
+        if transcript.lacks_python {
+            return Ok(Outcome::NoPython);
+        }
         if transcript.lacks_clingo {
             return Ok(Outcome::Unavailable("clingo is not installed there; run `pip install clingo`".into()));
         }
-        transcript.error().or_else(|| exit_error(status)).map_or(Ok(()), Err)?;
+        if let Some((line, exception)) = &transcript.raised {
+            return Err(job.scripts.raised(*line, exception));
+        }
+        transcript.error().or_else(|| exit_error(status, version)).map_or(Ok(()), Err)?;
         feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(lost)?;
-        Ok(Outcome::Output(output))
+        let parts = if transcript.parts.is_empty() { vec!["base/0".to_owned()] } else { transcript.parts };
+        Ok(Outcome::Ground(Grounding { output, parts }))
     })
 }
 
@@ -133,10 +173,12 @@ fn send_lines(stream: impl Read, sender: &SyncSender<Event>) {
     }
 }
 
-fn exit_error(status: ExitStatus) -> Option<Error> {
+fn exit_error(status: ExitStatus, version: Version) -> Option<Error> {
+    // clingo 6 exits as if it had found all answer sets.
+    let is_fine = status.success() || (version == Version::Six && status.code() == Some(30));
     // Without a code it was killed, most likely for its memory or its stack.
     let kind = if status.code().is_some() { ErrorKind::Input } else { ErrorKind::Limit };
-    (!status.success()).then(|| Error::new(kind, format!("the grounder failed ({status})")))
+    (!is_fine).then(|| Error::new(kind, format!("the grounder failed ({status})")))
 }
 
 fn lost(error: io::Error) -> Error {

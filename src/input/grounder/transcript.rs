@@ -2,10 +2,15 @@
 //!
 //! `python -m clingo` exits with 0 after an error, so its messages decide whether it failed.
 
+use super::scripts::MARK;
 use crate::error::{Error, ErrorKind};
 
 /// Enough for the twenty errors after which clingo gives up.
 const MAX_ERROR_LINES: usize = 200;
+
+/// What clingo 6 says to the options of clingo 5, and Python to running its module.
+const FROM_VERSION_SIX: [&str; 3] =
+    ["unknown option: 'output'", "No code object available for clingo", "No module named clingo.__main__"];
 
 #[derive(Default)]
 pub(super) struct Transcript {
@@ -14,16 +19,47 @@ pub(super) struct Transcript {
     failed: bool,
     in_traceback: bool,
     pub lacks_clingo: bool,
+    pub lacks_python: bool,
+    pub lacks_lua: bool,
+    pub is_version_six: bool,
+    /// What a script's `main` did that has no count.
+    pub refused: Option<String>,
+    /// The line of a script that a traceback has led to, until its exception follows.
+    script_line: Option<u64>,
+    /// That line, and the exception.
+    pub raised: Option<(u64, String)>,
+    /// The parts that a script's `main` has ground.
+    pub parts: Vec<String>,
 }
 
 impl Transcript {
     /// Takes in one line, and hands it back if it is no part of an error.
     pub fn record(&mut self, line: String) -> Option<String> {
+        // What a script has printed may lack its line break.
+        if let Some((printed, report)) = line.split_once(MARK) {
+            self.parts.extend(report.strip_prefix("grounds ").map(String::from));
+            self.refused = self.refused.take().or(report.strip_prefix("refuses ").map(String::from));
+            return (!printed.is_empty()).then(|| printed.to_owned());
+        }
+        let lacks = |language: &str| {
+            let reasons = [format!("{language} support not available"), format!("for '{language}' not available")];
+            is_error(&line) && reasons.iter().any(|reason| line.contains(reason))
+        };
+        self.lacks_python |= lacks("python");
+        self.lacks_lua |= lacks("lua");
+        self.is_version_six |= FROM_VERSION_SIX.iter().any(|sign| line.contains(sign));
         let indented = line.starts_with(' ');
+        if let Some(rest) = line.strip_prefix("  File \"<string>\", line ").filter(|_| self.failed) {
+            self.script_line = rest.split(',').next().and_then(|number| number.parse().ok());
+        }
         if !indented {
+            // An error of clingo's own may pass through a script, and says more itself.
+            let exception =
+                self.script_line.take().filter(|_| self.raised.is_none() && !line.starts_with("RuntimeError"));
+            self.raised = self.raised.take().or(exception.map(|number| (number, line.clone())));
             self.lacks_clingo |= line.contains("No module named clingo") || is_missing_shim(&line);
             self.in_traceback = line.starts_with("Traceback (most recent call last)");
-            self.failed |= self.lacks_clingo || self.in_traceback || is_error(&line);
+            self.failed |= self.lacks_clingo || self.is_version_six || self.in_traceback || is_error(&line);
         }
         if !self.failed {
             return Some(line);

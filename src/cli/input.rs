@@ -1,0 +1,149 @@
+//! The options that say what the input is, and how to read it.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, CommandFactory};
+use count_as::Input;
+
+use super::failure::{Exit, Failure, Outcome};
+use super::habits::{self, Gives, Habits};
+use super::run::Run;
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputOptions {
+    /// Programs in clingo's language and graphs, or one file of aspif, smodels or DIMACS CNF; each plain or compressed.
+    /// With `-` or no file, standard input is read
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Add a built-in encoding, to be counted on a graph
+    #[arg(short, long, value_name = "NAME", value_parser = problem_names())]
+    problem: Option<String>,
+
+    /// Define a constant for the grounder
+    #[arg(short, long = "const", value_name = "NAME=TERM")]
+    constants: Vec<String>,
+
+    /// The grounder to run [default: $COUNT_AS_GROUNDER, else clingo, gringo or a Python that has clingo]
+    #[arg(long, value_name = "COMMAND")]
+    grounder: Option<OsString>,
+
+    /// Run the program's Python scripts, which can do anything that you can
+    #[arg(long)]
+    enable_python: bool,
+
+    #[command(flatten)]
+    habits: Habits,
+
+    /// The weight of both literals of a variable for which a formula has none; Cachet means 0.5
+    #[arg(long, value_name = "WEIGHT")]
+    default_weight: Option<String>,
+
+    #[command(flatten)]
+    graph: GraphOptions,
+
+    /// Keep the answer sets that hold an atom, as in 'pick(3)', or lack it, as in 'not pick(3)'
+    #[arg(long = "assume", value_name = "LITERAL", allow_hyphen_values = true, help_heading = "Question")]
+    assumptions: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Graphs")]
+struct GraphOptions {
+    /// The two columns of an edge list that hold the ends of an edge, by name or by number from 1
+    #[arg(long, value_name = "FROM,TO", value_parser = two_columns)]
+    ends: Option<(String, String)>,
+
+    /// The column or attribute that is weight/3, and the cost of an edge in the Steiner problems
+    #[arg(long, value_name = "COLUMN")]
+    edge_weight: Option<String>,
+
+    /// The column or attribute with the probability that an edge works, for the problem reliability
+    #[arg(long, value_name = "COLUMN")]
+    edge_probability: Option<String>,
+
+    /// A vertex that must be connected, or several with commas between them
+    #[arg(long = "terminal", alias = "terminals", value_name = "NAME")]
+    terminals: Vec<String>,
+}
+
+fn problem_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(Input::problems().map(|(name, summary)| PossibleValue::new(name).help(summary)))
+}
+
+fn two_columns(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once(',').filter(|(_, second)| !second.contains(','));
+    pair.map(|(first, second)| (first.trim().into(), second.trim().into()))
+        .ok_or("expected two columns, as in a,b or 2,3")
+}
+
+/// Fails on a file that does not exist and is named like a command.
+fn check_is_no_command(path: &Path) -> Outcome {
+    let word = path.to_string_lossy();
+    if path.exists() || path.extension().is_some() {
+        return Ok(());
+    }
+    let cli = super::Cli::command();
+    let mut names = cli.get_subcommands().map(clap::Command::get_name);
+    let message = match names.find(|name| name.len() > 3 && strsim::osa_distance(name, &word) <= 1) {
+        Some(name) if name == word => format!("the command `{name}` must come before all options and files"),
+        Some(name) => format!("there is no file `{word}`; did you mean the command `{name}`?"),
+        None => return Ok(()),
+    };
+    Err(Failure::new(Exit::Usage, message))
+}
+
+impl InputOptions {
+    /// The input that the options describe, tied to the limits and the messages of `run`.
+    pub fn input(&self, run: &Run) -> Outcome<Input> {
+        self.input_for(Gives::Neither, run)
+    }
+
+    pub fn input_for(&self, gives: Gives, run: &Run) -> Outcome<Input> {
+        self.habits.check(self.number()?, gives)?;
+        let messages = run.clone();
+        let mut input = Input::new().control(run.control()).on_message(move |message| messages.show(message));
+        input = run.memory_limit().into_iter().fold(input, Input::memory_limit);
+        input = self.grounder.iter().fold(input, Input::grounder).enable_python(self.enable_python);
+        input = self.habits.grounder_arguments().fold(input, Input::grounder_argument);
+        input = self.constants.iter().fold(input, Input::constant);
+        input = self.problem.iter().fold(input, Input::problem);
+        input = self.default_weight.iter().fold(input, Input::default_weight);
+        input = self.assumptions.iter().fold(self.graph.apply(input), Input::assume);
+        if self.files().next().is_none() {
+            let no_input = || Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`");
+            return if io::stdin().is_terminal() { Err(no_input()) } else { Ok(input.stdin()) };
+        }
+        self.files().try_for_each(check_is_no_command)?;
+        Ok(self
+            .files()
+            .fold(input, |input, path| if path.as_os_str() == "-" { input.stdin() } else { input.file(path) }))
+    }
+
+    /// The number of answer sets that is asked for.
+    pub fn number(&self) -> Outcome<Option<u64>> {
+        self.habits.number(self.files.iter().map(PathBuf::as_path))
+    }
+
+    /// `None` for standard input.
+    pub fn first_file(&self) -> Option<&Path> {
+        self.files().next().filter(|path| path.as_os_str() != "-")
+    }
+
+    fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path).filter(|path| habits::as_number(path).is_none())
+    }
+}
+
+impl GraphOptions {
+    fn apply(&self, mut input: Input) -> Input {
+        input = self.ends.iter().fold(input, |input, (first, second)| input.ends(first, second));
+        input = self.edge_weight.iter().fold(input, Input::edge_weight);
+        input = self.edge_probability.iter().fold(input, Input::edge_probability);
+        self.terminals.iter().fold(input, Input::terminal)
+    }
+}

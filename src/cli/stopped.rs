@@ -1,0 +1,102 @@
+//! What a run that was cut short has to say: how far it got, what it has proven, and what to try.
+
+use std::fmt;
+use std::time::Duration;
+
+use count_as::Control;
+use serde::Serialize;
+
+/// Beyond this width, tables are out of reach and only the structure of the program helps.
+const WIDE: usize = 35;
+
+/// The fields of a result are there, and null.
+#[derive(Default, Serialize)]
+pub struct Stopped<'a> {
+    status: &'static str,
+    count: (),
+    optimum: (),
+    algorithm: (),
+    width: (),
+    stopped_because: &'a str,
+    lower_bound: Option<String>,
+    best_costs: Option<Vec<i64>>,
+    #[serde(flatten)]
+    stage: Stage,
+    advice: Vec<String>,
+}
+
+/// Where a run is.
+#[derive(Clone, Default, Serialize)]
+pub struct Stage {
+    seconds: f64,
+    phase: &'static str,
+    progress: Option<f64>,
+    width_found: Option<usize>,
+}
+
+impl Stage {
+    pub fn of(control: &Control, elapsed: Duration) -> Self {
+        let (phase, progress) = (control.phase(), control.progress());
+        Self { seconds: elapsed.as_secs_f64(), phase, progress, width_found: control.proven().width }
+    }
+
+    fn advice(&self, is_out_of_time: bool, may_analyze: bool) -> Vec<String> {
+        let analyze = |purpose: &str| may_analyze.then(|| format!("`count-as analyze` with the same input {purpose}"));
+        let more = if is_out_of_time { "more time" } else { "a higher --memory-limit" };
+        let lines = match self.phase {
+            "" | "reading" => vec![is_out_of_time.then(|| more.to_owned())],
+            "grounding" => vec![
+                analyze("names rules whose grounding may never end"),
+                Some(format!("smaller constants or a smaller instance, to see how the grounding grows, or {more}")),
+            ],
+            _ => {
+                let is_wide = self.width_found.is_some_and(|width| width > WIDE);
+                vec![
+                    (!is_wide).then(|| more.to_owned()),
+                    analyze("predicts the time, and names the rules that cause the width"),
+                    is_wide.then(|| "--assume, to count a part of the answer sets, or a smaller instance".to_owned()),
+                    may_analyze.then(|| "`count-as split` shares a plain count among several machines".to_owned()),
+                ]
+            }
+        };
+        lines.into_iter().flatten().collect()
+    }
+}
+
+impl<'a> Stopped<'a> {
+    pub fn new(reason: &'a str, stage: Stage, control: &Control, is_out_of_time: bool, may_analyze: bool) -> Self {
+        let proven = control.proven();
+        Self {
+            status: "stopped",
+            stopped_because: reason,
+            lower_bound: proven.lower_bound.map(|bound| bound.to_string()),
+            best_costs: proven.best_costs,
+            advice: stage.advice(is_out_of_time, may_analyze),
+            stage,
+            ..Self::default()
+        }
+    }
+}
+
+impl fmt::Display for Stopped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stopped without a result: {}", self.stopped_because)?;
+        let Stage { seconds, phase, progress, width_found } = self.stage;
+        if !self.advice.is_empty() && !phase.is_empty() {
+            let share = progress.map(|share| format!(", and {:.0}% through that", (100.0 * share).floor()));
+            write!(f, "\nafter {seconds:.1} s it was {phase}{}", share.unwrap_or_default())?;
+            match width_found {
+                Some(width) => write!(f, "\nwidth: {width}")?,
+                None => write!(f, "\nwidth: not known, since no decomposition was made")?,
+            }
+        }
+        if let Some(bound) = &self.lower_bound {
+            write!(f, "\nlower bound, not the count: {bound}")?;
+        }
+        if let Some(costs) = &self.best_costs {
+            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
+            write!(f, "\nbest costs found, not proven optimal: {}", costs.join(" "))?;
+        }
+        self.advice.iter().try_for_each(|line| write!(f, "\ntry: {line}"))
+    }
+}

@@ -1,0 +1,165 @@
+//! Graphs and programs in clingo's language, on their way through the grounder.
+
+use std::time::Duration;
+
+use super::format::{self, Format};
+use super::graph::{Facts, Graph, Wanted};
+use super::grounder::{self, Grounding, Job};
+use super::instance::Checks;
+use super::source::Source;
+use super::{Context, Message, Settings, Sources, question, sources};
+use crate::error::{Error, ErrorKind, Result};
+use crate::language::Survey;
+use crate::program::Program;
+use crate::termination::FindingKind;
+
+/// After this time, the user is told of rules that may keep the grounder going for ever.
+const LONG_GROUNDING: Duration = Duration::from_secs(2);
+
+/// What goes to the grounder besides the programs.
+struct Additions<'a> {
+    facts: Vec<(&'a Source, Facts)>,
+    checks: Checks,
+    /// Terminals, and statements that show what has to be looked at.
+    text: String,
+}
+
+impl Additions<'_> {
+    /// Takes what was shown for our sake out of the ground program, and adds the probabilities.
+    fn apply(self, program: &mut Program, settings: &Settings) -> Result<()> {
+        self.checks.judge(program, settings)?;
+        program.hide_names(question::HIDDEN);
+        self.facts.into_iter().try_for_each(|(source, facts)| {
+            question::add_probabilities(program, facts.probabilities).map_err(|error| error.in_file(&source.name))
+        })
+    }
+}
+
+impl Sources {
+    pub(super) fn ground(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
+        let (settings, survey) = (&self.settings, Survey::new(&self.texts()));
+        let graphs = self.graphs(settings)?;
+        if self.programs().next().is_none() {
+            let message = "a graph alone has nothing to count; add an encoding, or name one with --problem";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        if let Some(place) = &survey.incmode {
+            let message = "`#include <incmode>` solves step by step, and such multi-shot solving has no single count; \
+                           fix the number of steps instead, with `time(1..n)` in the base program and -c n=10";
+            return Err(Error::new(ErrorKind::Input, message).in_file(&place.file).at_line(place.line));
+        }
+        for source in self.programs().filter(|source| source.text.trim_ascii().is_empty()) {
+            Context { name: &source.name, settings }.warn("the input is empty");
+        }
+        let additions = self.additions(&graphs, &survey, settings)?;
+        if self.sources.iter().all(|source| source.text.trim_ascii().is_empty()) {
+            return Ok(Program::default());
+        }
+        let job = |with_problem: bool| {
+            Job::new(&survey.scripts, |job| {
+                for source in self.sources.iter().filter(|source| with_problem || !source.is_built_in) {
+                    match additions.facts.iter().find(|(own, _)| std::ptr::eq(*own, source)) {
+                        Some((_, facts)) => job.add_text(&source.name, facts.text.as_bytes()),
+                        None => job.add_source(source),
+                    }
+                }
+                job.add_own(&[addition, &additions.text].concat());
+            })
+        };
+        let grounding = self.run_grounder(&job(true), patience)?;
+        point_out_unused(&survey, &grounding, settings);
+        let mut program = self.read_output(&grounding, settings)?;
+        // clingo 6 shows nothing of a program that it finds inconsistent, as a stray terminal makes a problem.
+        if additions.checks.has_terminals && program.rules().any(|rule| rule.head.is_empty() && rule.body.is_empty()) {
+            let silent = Settings { listener: None, ..settings.clone() };
+            let instance = grounder::ground(&job(false), &silent, &mut |elapsed| within(patience, elapsed))?;
+            additions.checks.judge(&mut self.read_output(&instance, &silent)?, &silent)?;
+        }
+        additions.apply(&mut program, settings).map(|()| program)
+    }
+
+    /// Grounds the graphs with `texts`, each under its name, in place of the programs. There are no messages.
+    pub(crate) fn ground_instead(&self, texts: &[(&str, Vec<u8>)], patience: Duration) -> Result<Program> {
+        let (settings, survey) = (Settings { listener: None, ..self.settings.clone() }, Survey::new(&self.texts()));
+        let additions = self.additions(&self.graphs(&settings)?, &survey, &settings)?;
+        let job = Job::new(&survey.scripts, |job| {
+            additions.facts.iter().for_each(|(source, facts)| job.add_text(&source.name, facts.text.as_bytes()));
+            texts.iter().for_each(|(name, text)| job.add_text(name, text));
+            job.add_own(&additions.text);
+        });
+        settings.control.begin("grounding", 0);
+        let grounding = grounder::ground(&job, &settings, &mut |elapsed| within(Some(patience), elapsed))?;
+        let mut program = self.read_output(&grounding, &settings)?;
+        additions.apply(&mut program, &settings)?;
+        question::apply(&mut program, &settings).map(|()| program)
+    }
+
+    fn graphs(&self, settings: &Settings) -> Result<Vec<(&Source, Graph)>> {
+        let graphs = self.sources.iter().map(|source| Ok(source.graph(settings)?.map(|graph| (source, graph))));
+        graphs.filter_map(Result::transpose).collect()
+    }
+
+    fn additions<'a>(
+        &self,
+        graphs: &[(&'a Source, Graph)],
+        survey: &Survey<'_>,
+        settings: &Settings,
+    ) -> Result<Additions<'a>> {
+        let wanted = (!graphs.is_empty()).then(|| Wanted::by(survey));
+        let facts = graphs.iter().zip(wanted.iter().cycle()).map(|((source, graph), &wanted)| {
+            let facts = graph.facts(wanted, Context { name: &source.name, settings });
+            Ok((*source, facts.map_err(|error| error.in_file(&source.name))?))
+        });
+        let facts = facts.collect::<Result<_>>()?;
+        let problem = self.sources.iter().find(|source| source.is_built_in).map(|source| &source.text[..]);
+        let graphs: Vec<&Graph> = graphs.iter().map(|(_, graph)| graph).collect();
+        let (checks, text) = Checks::new(&graphs, problem, survey, settings)?;
+        Ok(Additions { facts, checks, text: text + &question::revealing(survey, settings) })
+    }
+
+    fn read_output(&self, grounding: &Grounding, settings: &Settings) -> Result<Program> {
+        let name =
+            format!("<grounding of {}>", self.programs().map(|source| &*source.name).collect::<Vec<_>>().join(", "));
+        let format = format::detect(&grounding.output, "").unwrap_or(Format::Aspif);
+        let program = sources::read_ground(&grounding.output, format, Context { name: &name, settings });
+        program.map_err(|error| error.in_file(&name))
+    }
+
+    fn run_grounder(&self, job: &Job, patience: Option<Duration>) -> Result<Grounding> {
+        self.settings.control.begin("grounding", 0);
+        let mut explanation = Some(|| {
+            let findings = self.termination().into_iter().flat_map(|termination| termination.findings);
+            for finding in findings.filter(|finding| finding.kind == FindingKind::Grows) {
+                self.settings.tell(&Message::warning(finding.to_string()));
+            }
+        });
+        let mut explain_if = |due: bool| explanation.take_if(|_| due).into_iter().for_each(|explain| explain());
+        let output = grounder::ground(job, &self.settings, &mut |elapsed| {
+            explain_if(elapsed >= LONG_GROUNDING);
+            within(patience, elapsed)
+        });
+        explain_if(output.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit));
+        output
+    }
+}
+
+/// The grounder passes over these in silence.
+fn point_out_unused(survey: &Survey<'_>, grounding: &Grounding, settings: &Settings) {
+    let mut told: std::collections::HashSet<&String> = grounding.parts.iter().collect();
+    for (part, place) in survey.parts.iter().filter(|(part, _)| told.insert(part)) {
+        let message = format!("the program part `{part}` is never ground, as in clingo, so its rules play no part");
+        Context { name: &place.file, settings }.warn_at(place.line, message);
+    }
+    for (name, _) in settings.constants.iter().filter_map(|constant| constant.split_once('=')) {
+        if !survey.has_word(name.trim()) {
+            settings.tell(&Message::warning(format!("the constant `{}` occurs in no program", name.trim())));
+        }
+    }
+}
+
+fn within(patience: Option<Duration>, elapsed: Duration) -> Result<()> {
+    match patience.filter(|&patience| elapsed > patience) {
+        Some(patience) => Err(Error::new(ErrorKind::Limit, format!("grounding did not end within {patience:?}"))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,60 @@
+//! Assumptions and weights that are known before grounding, and so may name atoms that `#show` hides.
+
+use std::collections::BTreeSet;
+
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::{Settings, weights};
+use crate::error::{Error, ErrorKind, Result};
+use crate::language::{Survey, is_identifier};
+use crate::program::{Dictionary, Predicate, Program, VariableWeights, without_blanks, without_not};
+
+/// The grounder shows a hidden atom `A` as this function of `A`, which then leaves the shown names again.
+pub(super) const HIDDEN: &str = "_count_as_hidden";
+
+/// A signature merely declares its arity.
+const MAX_ARITY: usize = 256;
+
+/// Statements that show the hidden predicates which the question names. They change no rule.
+pub(super) fn revealing(survey: &Survey<'_>, settings: &Settings) -> String {
+    let assumed = settings.assumptions.iter().map(|literal| without_not(literal).unwrap_or(literal).to_owned());
+    let weighted = settings.weights.iter().flat_map(|(_, csv)| weights::names(csv));
+    let names = assumed.chain(weighted).chain(settings.edge_probability.iter().map(|_| "up/2".to_owned()));
+    let statement = |name: String| {
+        let name = without_blanks(&name);
+        let predicate @ Predicate(symbol, arity) =
+            Predicate::with_signature(&name).or(Predicate::of(name.as_bytes()))?;
+        let signature = predicate.signature();
+        let is_hidden = is_identifier(symbol.strip_prefix(b"-").unwrap_or(symbol)) && survey.hides(&signature);
+        let variables: Vec<String> = (1..=arity.min(MAX_ARITY)).map(|position| format!("X{position}")).collect();
+        let atom = format!("{}({})", String::from_utf8_lossy(symbol), variables.join(","));
+        (is_hidden && arity <= MAX_ARITY).then(|| format!("#defined {signature}.\n#show {HIDDEN}({atom}) : {atom}.\n"))
+    };
+    names.filter_map(statement).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+pub(super) fn apply(program: &mut Program, settings: &Settings) -> Result<()> {
+    program.assume(&settings.assumptions.iter().map(String::as_str).collect::<Vec<_>>())?;
+    settings.weights.iter().try_for_each(|(name, csv)| program.add_weights(name, csv))
+}
+
+pub(super) fn add_probabilities(program: &mut Program, probabilities: Vec<(String, BigRational)>) -> Result<()> {
+    if probabilities.is_empty() {
+        return Ok(());
+    }
+    program.define_names();
+    let dictionary = Dictionary::with_hidden(program);
+    let weighted: BTreeSet<_> = program.literal_weights.iter().map(|entry| entry.atom).collect();
+    for (name, probability) in probabilities {
+        let literal = dictionary.literal(&name).map_err(|message| Error::new(ErrorKind::Input, message))?;
+        if weighted.contains(&literal.atom()) {
+            return Err(Error::new(ErrorKind::Input, format!("`{name}` has a probability in another graph too")));
+        }
+        let mut pair = [probability.clone(), BigRational::one() - probability];
+        pair.rotate_left(usize::from(!literal.is_positive()));
+        let [if_true, if_false] = pair;
+        program.literal_weights.push(VariableWeights { atom: literal.atom(), if_true, if_false });
+    }
+    Ok(())
+}
