@@ -5,13 +5,14 @@
 True
 """
 
-from ._errors import Error, GrounderError, InputError, LimitError, UsageError
+from ._errors import ClusterError, Error, GrounderError, InputError, LimitError, UsageError
 from ._options import Options
 from ._questions import count, marginals, samples, weigh
 from ._results import AnswerSet, Count, Marginal
 
 __all__ = [
     "AnswerSet",
+    "ClusterError",
     "Count",
     "Error",
     "GrounderError",

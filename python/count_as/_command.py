@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 from importlib import metadata, util
@@ -17,15 +18,14 @@ from ._errors import BY_EXIT_CODE, Error, LimitError
 from ._results import parse_integer
 
 PR_SET_PDEATHSIG = 1
+WATCH_SECONDS = 0.2
 
 
-def run(arguments: Sequence[str], stdin: bytes = b"") -> str:
+def run(arguments: Sequence[str], stdin: bytes = b"", is_unwanted: Callable[[], bool] | None = None) -> str:
     """The command's output. Its warnings become Python's, and its failures exceptions."""
     command = [executable(), *arguments]
     try:
-        finished = subprocess.run(
-            command, input=stdin, capture_output=True, env=environment(), preexec_fn=dying_with_parent(), check=False
-        )
+        finished = wait_for(command, stdin, is_unwanted)
     except OSError as error:
         raise Error(f"cannot run {command[0]}: {error}") from error
     output, messages = (stream.decode(errors="replace") for stream in (finished.stdout, finished.stderr))
@@ -34,6 +34,31 @@ def run(arguments: Sequence[str], stdin: bytes = b"") -> str:
     if messages.strip():
         warnings.warn(messages.strip().removeprefix("warning: "), stacklevel=4)
     return output
+
+
+def wait_for(
+    command: list[str], stdin: bytes, is_unwanted: Callable[[], bool] | None
+) -> subprocess.CompletedProcess[bytes]:
+    """The command ends as soon as its result `is_unwanted`, or this thread is interrupted."""
+    pipe, ended = subprocess.PIPE, threading.Event()
+    # The hook is one system call, which takes no lock that another thread could hold.
+    hook, env = dying_with_parent(), environment()
+    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=env, preexec_fn=hook)  # noqa: PLW1509
+    with process:
+
+        def watch(is_unwanted: Callable[[], bool]) -> None:
+            while not ended.wait(WATCH_SECONDS):
+                if is_unwanted():
+                    process.kill()
+
+        try:
+            if is_unwanted is not None:
+                threading.Thread(target=watch, args=[is_unwanted], daemon=True).start()
+            output, messages = process.communicate(stdin)
+        finally:
+            ended.set()
+            process.kill()
+    return subprocess.CompletedProcess(command, process.returncode, output, messages)
 
 
 def failure(exit_code: int, output: str, message: str) -> Error:

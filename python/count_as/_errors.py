@@ -25,6 +25,12 @@ class GrounderError(Error):
     exit_code = 69
 
 
+class ClusterError(Error):
+    """The Dask scheduler cannot be reached, or the cluster lacks this package."""
+
+    exit_code = 69
+
+
 class LimitError(Error):
     """A limit on time, memory or size was reached, or the run was interrupted."""
 

@@ -1,7 +1,8 @@
 """A networkx graph as facts. networkx itself is not imported."""
 
-from collections.abc import Hashable
-from numbers import Integral
+import difflib
+from collections.abc import Hashable, Iterable
+from numbers import Integral, Real
 from typing import Any, Protocol
 
 from ._errors import InputError
@@ -35,6 +36,23 @@ def facts(graph: Graph, edge_weight: str | None) -> str:
                 raise InputError(f"the {edge_weight!r} of edge {(u, v)} is {weight!r}, not an integer of 32 bits")
             lines.append(f"weight({terms[u]},{terms[v]},{int(weight)}).")
     return "\n".join(lines)
+
+
+def probabilities(graph: Graph, attribute: str) -> str:
+    """The weights of up/2. A float stands for the decimal that Python prints."""
+    rows = []
+    for u, v, attributes in graph.edges(data=True):
+        value = attributes.get(attribute)
+        if not isinstance(value, Real) or isinstance(value, bool) or not 0 <= float(value) <= 1:
+            raise InputError(f"the {attribute!r} of edge {(u, v)} is {value!r}, not a probability from 0 to 1")
+        rows.append(f"up({term(u)},{term(v)}),{value}\n")
+    return "".join(rows)
+
+
+def nearest(vertex: object, nodes: Iterable[object]) -> str:
+    by_text = {str(node): node for node in nodes}
+    names = difflib.get_close_matches(str(vertex), by_text, n=1, cutoff=0)
+    return "".join(f"; the nearest is {by_text[name]!r}" for name in names)
 
 
 def is_number(value: object) -> bool:

@@ -1,8 +1,8 @@
 """Keyword arguments as options of the command."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import Literal, TypedDict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
 
 from ._graphs import Graph
 
@@ -10,18 +10,26 @@ FilePath = str | os.PathLike[str]
 
 
 class Options(TypedDict, total=False):
-    """The keyword arguments of every question. Those after `edge_weight` are the command's options of like name."""
+    """The keyword arguments of every question. Those after `terminals` are the command's options of like name."""
 
     text: str | None
     """Input in any of the formats, as if it were one more file."""
     graph: Graph | None
     """A networkx graph, which becomes vertex/1 and edge/2."""
     edge_weight: str | None
-    """The attribute of its edges that becomes weight/3."""
+    """The attribute or column that becomes weight/3, and the cost of an edge in the Steiner problems."""
+    edge_probability: str | None
+    """The attribute or column with the probability that an edge works, for the problem reliability."""
+    terminals: Iterable[Hashable] | None
+    """The vertices that become terminal/1."""
+    ends: Sequence[str | int] | None
     problem: str | None
     constants: Mapping[str, int | str] | None
-    assume: Iterable[str] | None
+    assume: Iterable[str | int] | Mapping[str, bool] | None
     project: bool
+    names: bool
+    enable_python: bool
+    default_weight: float | str | None
     weights: FilePath | None
     opt_mode: Literal["optimal", "ignore"]
     algorithm: Literal["auto", "prim", "inc", "cdnl"]
@@ -32,20 +40,39 @@ class Options(TypedDict, total=False):
     grounder: FilePath | None
 
 
-def flags(options: Options) -> list[str]:
-    """Each value is joined to its option, so none can pass for another option."""
-    if unknown := options.keys() - Options.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    special = ("text", "graph", "edge_weight", "constants", "assume", "project")
-    plain = {name.replace("_", "-"): value for name, value in options.items() if name not in special}
-    assumed = options.get("assume") or ()
-    return [
-        *(f"--{name}={spell(value)}" for name, value in plain.items() if value is not None),
-        *(f"--const={name}={value}" for name, value in (options.get("constants") or {}).items()),
-        *(f"--assume={literal}" for literal in ([assumed] if isinstance(assumed, str) else assumed)),
-        *(["--project"] if options.get("project") else []),
-    ]
+def flags(options: Mapping[str, Any]) -> list[str]:
+    """Of checked options. Each value is joined to its option, so none can pass for another option."""
+    words = []
+    for name, value in options.items():
+        option = "--" + name.replace("_", "-")
+        match name:
+            case "constants":
+                words += [f"--const={constant}={term}" for constant, term in value.items()]
+            case "assume":
+                words += [f"{option}={literal}" for literal in literals(value)]
+            case "terminals":
+                words += [f"--terminal={vertex}" for vertex in value]
+            case "ends":
+                words.append(f"{option}={value[0]},{value[1]}")
+            case "project" | "names" | "enable_python":
+                words += [option] if value else []
+            case _:
+                words.append(f"{option}={spell(value)}")
+    return words
+
+
+def literals(assumed: object) -> list[object]:
+    if isinstance(assumed, Mapping):
+        return [atom if truth else negated(str(atom)) for atom, truth in assumed.items()]
+    return assumed if isinstance(assumed, list) else [assumed]
+
+
+def negated(literal: str) -> str:
+    word, _, atom = literal.strip().partition(" ")
+    if word == "not" and atom:
+        return atom
+    return str(-int(word)) if word.removeprefix("-").isdecimal() and not atom else f"not {literal}"
 
 
 def spell(value: object) -> str:
-    return os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
+    return os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else str(value)

@@ -141,3 +141,30 @@ def test_the_command_starts_its_own_workers(parts):
     (parts / "6.part").unlink()
     finished = command(parts)
     assert (finished.returncode, finished.stdout) == (65, "") and "part 6 is missing" in finished.stderr
+
+
+def start_stalled(parts, switches, address):
+    (switches / "stall").mkdir()
+    words = [sys.executable, "-m", "count_as.cluster", parts, "--scheduler", address, "--quiet"]
+    variables = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
+    process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=variables)
+    wait_for((switches / "stalled").exists)
+    return process, int((switches / "stalled").read_text().split()[1])
+
+
+def test_an_interrupted_run_stops_its_parts(client, parts, switches):
+    process, stalled = start_stalled(parts, switches, client.scheduler.address)
+    process.terminate()
+    _, messages = process.communicate(timeout=120)
+    assert process.returncode == 75 and messages.startswith("error: interrupted")
+    wait_for(lambda: has_ended(stalled))
+    assert count_parts(parts, client) == 18
+
+
+def test_a_lost_scheduler_gives_a_message(parts, switches):
+    with local_cluster(1) as cluster:
+        process, _ = start_stalled(parts, switches, cluster.scheduler_address)
+        cluster.sync(cluster.scheduler.close)
+        output, messages = process.communicate(timeout=120)
+    assert (process.returncode, output) == (69, "")
+    assert messages == "error: the scheduler is lost; the same command goes on from the finished parts\n"

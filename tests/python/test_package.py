@@ -103,3 +103,66 @@ def test_a_file_name_is_never_an_option(tmp_path, monkeypatch):
 def test_warnings_are_passed_on():
     with pytest.warns(UserWarning, match="does not occur in any rule head"):
         assert package.count(text="a :- b.") == 1
+
+
+THREE_ATOMS = ROOT / "tests/inputs/three-atoms.lp"
+
+
+def test_assumptions_of_every_shape():
+    shapes = [{"a": False}, {"not a": True}, {"a": 0}, "not a", ("not a",), iter(["not a"]), {"a": False, "b": True}]
+    assert [package.count(THREE_ATOMS, assume=assumed) for assumed in shapes] == [2] * len(shapes)
+    assert package.count(THREE_ATOMS, assume={"not a": False}) == 4
+    assert package.count(text="p cnf 2 1\n1 2 0\n", assume={-1: False}) == 2
+    assert package.count(text="p cnf 2 1\n1 2 0\n", assume=[-1]) == 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"project": ["a"]},
+        {"project": []},
+        {"project": "no"},
+        {"assume": [("a", False)]},
+        {"assume": {"a": "false"}},
+        {"assume": True},
+        {"constants": ["n=3"]},
+        {"constants": {"n": 2**40}},
+        {"constants": {"n": None}},
+        {"weights": {"a": 0.5}},
+        {"terminals": "ab"},
+        {"ends": "a,b"},
+        {"graph": [(1, 2)]},
+        {"text": ["a."]},
+        {"threads": True},
+        {"time_limit": [1]},
+        {"grounder": ["clingo"]},
+        {"enable_python": "False"},
+    ],
+)
+def test_an_argument_of_the_wrong_shape_is_refused(options):
+    with pytest.raises(TypeError, match=f"{min(options)} must be"):
+        package.count(THREE_ATOMS, **options)
+
+
+def test_every_argument_has_a_shape():
+    assert package._shapes.SHAPES.keys() == package.Options.__optional_keys__
+    with pytest.raises(TypeError, match="each file must be a path"):
+        package.count([THREE_ATOMS])
+    with pytest.raises(TypeError, match="number must be an integer"):
+        package.samples(THREE_ATOMS, number=1.5)
+    with pytest.raises(package.UsageError, match="a graph alone"):
+        package.count(graph=networkx.cycle_graph(5))
+
+
+def test_questions_about_a_graph():
+    graph = networkx.Graph([(1, "b", {"km": 1, "p": 0.9}), ("b", 3, {"km": 1, "p": 0.9}), (1, 3, {"km": 9, "p": 0.5})])
+    trees = package.count(graph=graph, problem="steiner-tree", edge_weight="km", terminals=[1, 3])
+    assert (trees, trees.optimum) == (1, (2,))
+    assert package.weigh(graph=graph, problem="reliability", edge_probability="p") == Fraction(9, 10)
+    with pytest.warns(UserWarning, match="edge_weight= chooses one"):
+        assert package.count(graph=graph, problem="steiner-tree") == 3
+    with pytest.raises(package.UsageError, match="'3' is no node of the graph; the nearest is 3"):
+        package.count(graph=graph, problem="reliability", terminals=["3"])
+    listed = "x,y,p\na,b,0.5\nb,c,0.5\n"
+    question = {"problem": "reliability", "ends": ("y", "x"), "edge_probability": "p", "terminals": ["a", "b"]}
+    assert package.weigh(text=listed, **question) == Fraction(1, 2)

@@ -10,6 +10,8 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 from distributed.system import MEMORY_LIMIT
 
+from .._errors import ClusterError
+
 LOOPBACK = "127.0.0.1"
 
 
@@ -17,7 +19,14 @@ LOOPBACK = "127.0.0.1"
 def connect(scheduler: str | None, workers: int | None, threads: int) -> Iterator[Client]:
     """A client of `scheduler`, which is an address or a scheduler file, or else of new workers on this machine."""
     if scheduler is not None:
-        with Client(scheduler_file=scheduler) if os.path.isfile(scheduler) else Client(scheduler) as client:
+        # Dask logs each failed attempt to reconnect with its traceback.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).handlers = [logging.NullHandler()]
+        try:
+            client = Client(scheduler_file=scheduler) if os.path.isfile(scheduler) else Client(scheduler)
+        except (OSError, ValueError, KeyError) as error:
+            raise ClusterError(f"cannot reach the scheduler {scheduler}: {error}") from None
+        with client:
             yield client
     else:
         with local_cluster(workers or max(1, CPU_COUNT // threads)) as cluster, Client(cluster) as client:

@@ -6,16 +6,19 @@ import gzip
 import json
 import logging
 import uuid
+from concurrent.futures import CancelledError
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._errors import Error
+from .._errors import ClusterError, Error
 from .._options import FilePath
 from .._results import Count, parse_count
+from .._shapes import AMOUNT, INTEGER, PATH, check, is_amount, is_text
 from ._folder import Folder
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 SPLIT_AFTER = 600.0
 # For a count that is killed while its worker lives on.
@@ -37,6 +40,12 @@ def count_parts(
     A part that takes more than `split_after` seconds is split again, and its parts get twice the time. 0 is never.
     `threads` and `memory_limit` hold for each part.
     """
+    check("folder", folder, PATH)
+    check("client", client, ("a Dask client", lambda value: hasattr(value, "submit") and hasattr(value, "loop")))
+    check("split_after", split_after, ("a number of seconds", lambda value: is_amount(value) and not is_text(value)))
+    check("threads", threads, INTEGER)
+    if memory_limit is not None:
+        check("memory_limit", memory_limit, AMOUNT)
     parts = Folder(Path(folder))
     finish(parts, client, split_after, threads, memory_limit)
     return parse_count(json.loads(parts.merge("--json")))
@@ -46,22 +55,21 @@ def finish(folder: Folder, client: Client, split_after: float, threads: int, mem
     """After a failure the other parts still run, so that their results are there for the next run."""
     # Imported here, so that the command can say which extra is missing.
     from distributed import KilledWorker, as_completed
+    from distributed.comm.core import CommClosedError
 
     from ._task import attempt
 
-    running, names, failures = as_completed(loop=client.loop), {}, []
+    running, failures = as_completed(loop=client.loop), []
+    names: dict[Future[str | dict[str, bytes]], str] = {}
 
     def submit(name: str) -> None:
         packed = gzip.compress(folder.part(name).read_bytes(), compresslevel=1)
         key, seconds = f"count-{uuid.uuid4().hex}", split_after * 2 ** name.count(".")
-        names[key] = name
-        running.add(client.submit(attempt, packed, seconds, threads, memory_limit, key=key, retries=RETRIES))
+        future = client.submit(attempt, packed, seconds, threads, memory_limit, key=key, retries=RETRIES)
+        names[future] = name
+        running.add(future)
 
-    for name in folder.leaves():
-        if not folder.is_counted(name):
-            submit(name)
-    for future in running:
-        name = names.pop(future.key)
+    def receive(future: Future[str | dict[str, bytes]], name: str) -> None:
         try:
             outcome = future.result()
         except Error as error:
@@ -79,5 +87,33 @@ def finish(folder: Folder, client: Client, split_after: float, threads: int, mem
                 for child in sorted(outcome):
                     submit(child)
         future.release()
+
+    try:
+        check_installed(client)
+        for name in folder.leaves():
+            if not folder.is_counted(name):
+                submit(name)
+        for future in running:
+            receive(future, names.pop(future))
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise ClusterError("the scheduler is lost; the same command goes on from the finished parts") from None
+    finally:
+        # The parts of a run that is interrupted would keep their workers busy.
+        for future in names:
+            future.release()
     if failures:
         raise failures[0]
+
+
+def check_installed(client: Client) -> None:
+    """The scheduler unpacks each task, so it needs the package as the workers do."""
+
+    # Dask sends a local function by value, so this one runs where the package is missing.
+    def is_installed() -> bool:
+        return find_spec("count_as") is not None
+
+    places = {"the scheduler": client.run_on_scheduler(is_installed), **client.run(is_installed)}
+    if missing := [place for place, found in places.items() if not found]:
+        raise ClusterError(f"{missing[0]} cannot import count_as; install count-as there, with its extra `dask`")

@@ -2,6 +2,7 @@
 
 import gzip
 import time
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,15 +20,22 @@ def attempt(packed: bytes, seconds: float, threads: int, memory_limit: str | Non
     """The JSON result of a gzipped part or, if that takes more than `seconds`, its own parts by name."""
     part, memory_limit = gzip.decompress(packed), memory_limit or own_memory()
     options = [f"--threads={threads}", *([f"--memory-limit={memory_limit}"] if memory_limit else [])]
-    start = time.monotonic()
+    start, is_unwanted = time.monotonic(), cancellation()
     try:
-        return run(["count", "--json", f"--time-limit={seconds}", *options], part)
+        return run(["count", "--json", f"--time-limit={seconds}", *options], part, is_unwanted)
     except LimitError:
         if not 0 < seconds <= time.monotonic() - start:
             raise
     with TemporaryDirectory() as scratch:
-        run(["split", f"--parts={PARTS_OF_A_SLOW_PART}", f"--output={scratch}", *options], part)
+        run(["split", f"--parts={PARTS_OF_A_SLOW_PART}", f"--output={scratch}", *options], part, is_unwanted)
         return {path.stem: path.read_bytes() for path in Path(scratch).glob("*.part")}
+
+
+def cancellation() -> Callable[[], bool]:
+    """Dask cannot stop a task that runs. It only marks it, as when its client has left."""
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return lambda: task.state == "cancelled" or worker.status.name in ("closing", "closed")
 
 
 def own_memory() -> str | None:

@@ -1,0 +1,119 @@
+"""What each argument may be. A wrong one would pass for something else, as any list does for True."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+
+from ._graphs import is_number
+
+Shape = tuple[str, Callable[[object], bool]]
+
+
+def is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | bytes | os.PathLike)
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def is_switch(value: object) -> bool:
+    # This admits 0, 1 and NumPy's booleans.
+    return not isinstance(value, Iterable) and value in (False, True)
+
+
+def is_amount(value: object) -> bool:
+    return is_text(value) or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def is_column(value: object) -> bool:
+    return is_text(value) or is_integer(value)
+
+
+def is_graph(value: object) -> bool:
+    return all(hasattr(value, name) for name in ("nodes", "edges", "is_directed", "is_multigraph"))
+
+
+def are_constants(value: object) -> bool:
+    return isinstance(value, Mapping) and all(
+        is_text(name) and "=" not in name and (is_text(term) or is_symbol(term) or are_numbers(term))
+        for name, term in value.items()
+    )
+
+
+def are_numbers(value: object) -> bool:
+    """Python spells these as clingo does."""
+    return is_number(value) or (isinstance(value, tuple) and all(map(is_number, value)))
+
+
+def is_symbol(value: object) -> bool:
+    return type(value).__name__ == "Symbol" and type(value).__module__.startswith("clingo")
+
+
+def are_literals(value: object) -> bool:
+    if isinstance(value, Mapping):
+        return all(is_literal(atom) and is_switch(truth) for atom, truth in value.items())
+    return is_literal(value) or (isinstance(value, list) and all(map(is_literal, value)))
+
+
+def is_literal(value: object) -> bool:
+    """In a formula, a literal is a number."""
+    return is_column(value) or is_symbol(value)
+
+
+TEXT: Shape = ("a string", is_text)
+PATH: Shape = ("a path", is_path)
+INTEGER: Shape = ("an integer", lambda value: is_integer(value) or (isinstance(value, str) and value.isdecimal()))
+SWITCH: Shape = ("True or False", is_switch)
+AMOUNT: Shape = ("a number, or a string with a unit", is_amount)
+COLUMN: Shape = ("the name or the number of a column", is_column)
+
+SHAPES: dict[str, Shape] = {
+    "text": TEXT,
+    "graph": ("a networkx graph", is_graph),
+    "edge_weight": COLUMN,
+    "edge_probability": COLUMN,
+    "terminals": ("a list of vertices", lambda value: isinstance(value, list)),
+    "ends": ("a pair of columns", lambda value: isinstance(value, list) and list(map(is_column, value)) == [True] * 2),
+    "problem": TEXT,
+    "constants": ("a mapping from names to integers of 32 bits, or to terms as strings", are_constants),
+    "assume": ('a list of literals such as ["a", "not b"], or a mapping from atoms to True or False', are_literals),
+    "project": ("True or False; the atoms are those of #project, or else the shown ones", is_switch),
+    "names": SWITCH,
+    "enable_python": SWITCH,
+    "weights": ("the path of a CSV file", is_path),
+    "default_weight": ("a number", is_amount),
+    "opt_mode": TEXT,
+    "algorithm": TEXT,
+    "threads": INTEGER,
+    "seed": INTEGER,
+    "time_limit": AMOUNT,
+    "memory_limit": AMOUNT,
+    "grounder": ("a path, or a command as one string", is_path),
+}
+
+
+def check(name: str, value: object, shape: Shape) -> None:
+    expected, fits = shape
+    if not fits(value):
+        raise TypeError(f"{name} must be {expected}, not {repr(value)[:80]}")
+
+
+def checked(options: Mapping[str, object]) -> dict[str, object]:
+    """The options that are not None, with each collection as a list, since an iterator can be read only once."""
+    if unknown := options.keys() - SHAPES.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    given = {name: value for name, value in options.items() if value is not None}
+    for name, value in given.items():
+        if name in ("assume", "terminals", "ends") and is_collection(value) and isinstance(value, Iterable):
+            given[name] = list(value)
+        check(name, given[name], SHAPES[name])
+    return given
