@@ -11,12 +11,25 @@ pub fn program(name: &str, data: &[u8]) -> Result<(usize, usize), Error> {
     read(name, data)?.into_program().map(|program| (program.atom_count(), program.rule_count()))
 }
 
-/// The number of vertices, and the edges.
+/// Input that is prepared for the grounder in full, and then fails, since this is no command.
+pub fn never_ground() -> Input {
+    Input::new().grounder("\"").memory_limit(1 << 20)
+}
+
+/// The number of vertices, and the edges. The graph is also made into facts, with options that go by its length.
 pub fn graph(name: &str, data: &[u8]) -> Result<Option<(usize, Vec<(usize, usize)>)>, Error> {
     let Some(graph) = read(name, data)?.graph()? else { return Ok(None) };
     let mut edges: Vec<_> = graph.edges().map(|(u, v)| (u.min(v), u.max(v))).collect();
     edges.sort_unstable();
     assert!(edges.windows(2).all(|pair| pair[0] != pair[1]) && edges.iter().all(|edge| edge.1 < graph.vertex_count()));
+    let input = match data.len() % 5 {
+        0 => never_ground().problem("steiner-tree").edge_weight("weight").terminal("a,1"),
+        1 => never_ground().problem("reliability").edge_probability("weight"),
+        2 => never_ground().text(":- arc(U,V), weight(U,V,0)."),
+        3 => never_ground().problem("matching").ends("2", "3"),
+        _ => never_ground().problem("matching").ends("a", "b"),
+    };
+    assert!(input.bytes(name, data).load().is_err());
     Ok(Some((graph.vertex_count(), edges)))
 }
 
