@@ -50,6 +50,8 @@ fn an_index_is_no_end_and_no_weight() {
             "# id,source,target\n7,a,b\n3,b,c\n9,c,d\n",
         ],
     );
+    assert_read("4: 2-1 3-2 4-3", &["id,parent,size\n2,1,1\n3,2,3\n4,3,2\n", "2,1,1\n3,2,3\n4,3,2\n"]);
+    assert_read("4: 1-2 2-3 3-4", &["x,y,z\n1,2,4\n2,3,3\n3,4,3\n", "id,p1,p2\n1,1,2\n2,2,3\n3,3,4\n"]);
     assert_read("3: NaN-2 2-3", &["id,a,b\n101,NaN,2\n102,2,3\n"]);
     assert_read(
         "3: 2-1 3-1",

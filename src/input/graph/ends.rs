@@ -12,7 +12,8 @@ use super::records::{Row, Table, is_number};
 pub(super) struct Profile {
     values: HashSet<String>,
     pub is_numeric: bool,
-    is_whole: bool,
+    /// The cells in order, if all are whole numbers.
+    numbers: Option<Vec<i64>>,
     is_distinct: bool,
     /// Whether there are several, and each is one more than the last.
     pub is_running: bool,
@@ -32,10 +33,10 @@ impl Profile {
         };
         Self {
             is_numeric,
-            is_whole: numbers.is_some(),
             is_distinct: values.len() == count,
             is_running: count > 1 && numbers.as_ref().is_some_and(follow),
             values,
+            numbers,
         }
     }
 
@@ -43,6 +44,17 @@ impl Profile {
     fn overlap(&self, other: &Self) -> f64 {
         let shared = self.values.intersection(&other.values).count();
         shared as f64 / (self.values.len() + other.values.len() - shared).max(1) as f64
+    }
+
+    /// Whether this is no index although it counts up, but lists a tree by its children or a path by its steps.
+    fn lists_tree(&self, second: &Self, third: &Self) -> bool {
+        let (Some(own), Some(others)) = (&self.numbers, &second.numbers) else { return false };
+        let all = |holds: fn(i64, i64) -> bool| own.iter().zip(others).all(|(&own, &other)| holds(own, other));
+        let is_path = all(|own, next| own.checked_add(1) == Some(next)) && !third.is_running;
+        self.is_running
+            && third.is_numeric
+            && self.overlap(second) > 0.0
+            && (is_path || all(|own, parent| parent < own))
     }
 }
 
@@ -61,11 +73,18 @@ pub(super) fn under_header(header: &Row, table: Table<'_>) -> Option<[usize; 2]>
     };
     let [first, second, third] = [x, y, z].map(|column| Profile::new(table, 1, column));
     let (front, back) = (first.overlap(&second), second.overlap(&third));
-    let is_quantity = third.is_numeric && (!second.is_numeric || !third.is_whole);
+    let is_fraction = third.is_numeric && third.numbers.is_none();
+    let is_quantity = is_fraction || (third.is_numeric && !second.is_numeric);
+    let are_alike = headings::are_alike(header.field(y), header.field(z));
     if headings::is_index(header.field(x)) && first.is_distinct {
-        // A tree may be listed as `id,parent,size`.
-        let is_tree = is_quantity && back == 0.0 && (front > 0.0 || !third.is_whole);
-        return if is_tree { Some([x, y]) } else { (back > front || (front == 0.0 && !is_quantity)).then_some([y, z]) };
+        return match () {
+            _ if third.is_numeric && headings::is_same(header.field(y), "parent") => Some([x, y]),
+            _ if is_quantity && back == 0.0 => (front > 0.0 || is_fraction).then_some([x, y]),
+            _ => (front == 0.0 || (are_alike && !is_fraction)).then_some([y, z]),
+        };
+    }
+    if first.lists_tree(&second, &third) {
+        return Some([x, y]);
     }
     if !third.is_numeric {
         return (first.is_numeric && !second.is_numeric && front == 0.0).then_some([y, z]);
@@ -90,6 +109,7 @@ pub(super) fn without_header(first: &Row, table: Table<'_>) -> Option<[usize; 2]
     let [second, third] = [1, 2].map(|column| Profile::new(table, 0, column));
     match (second.is_numeric, third.is_numeric) {
         (false, false) => Some([1, 2]),
+        _ if count == 3 && index.lists_tree(&second, &third) => Some([0, 1]),
         _ => (count == 3 && second.overlap(&third) <= index.overlap(&second)).then_some([0, 1]),
     }
 }

@@ -42,6 +42,11 @@ pub(super) fn is_index(heading: &str) -> bool {
     words(heading).iter().all(|word| INDEX.contains(&word.as_str()) || EDGE.contains(&word.as_str()))
 }
 
+/// Whether two names differ in their last letter alone, as `a` and `b` or `p1` and `p2` do.
+pub(super) fn are_alike(first: &str, second: &str) -> bool {
+    first.chars().rev().skip(1).eq(second.chars().rev().skip(1))
+}
+
 /// Whether a name says which end it is in more than one letter.
 pub(super) fn names_role(heading: &str) -> bool {
     words(heading).iter().any(|word| word.len() > 1 && [FIRST_END, SECOND_END].concat().contains(&word.as_str()))
