@@ -29,8 +29,19 @@ pub struct Proven {
     pub lower_bound: Option<BigUint>,
     /// Some answer set has these costs, from the highest priority down, so the optimum is no worse.
     pub best_costs: Option<Vec<i64>>,
+    /// No answer set costs less than this, so the optimum is no better. If it equals the best costs, they are optimal.
+    pub least_costs: Option<Vec<i64>>,
     /// The width of the widest tree decomposition that is in use.
     pub width: Option<usize>,
+}
+
+impl Proven {
+    /// A schedule that starts again on a smaller theory knows less than before, so the best of all reports is kept.
+    pub(crate) fn improve(&mut self, count: Option<BigUint>, best: Option<Vec<i64>>, least: Vec<i64>) {
+        self.lower_bound = self.lower_bound.take().max(count);
+        self.best_costs = self.best_costs.take().into_iter().chain(best).min().filter(|costs| !costs.is_empty());
+        self.least_costs = self.least_costs.take().max(Some(least)).filter(|costs| !costs.is_empty());
+    }
 }
 
 impl Control {

@@ -36,11 +36,15 @@ impl<N> Count<N> {
     pub fn stats(&self) -> &Stats {
         &self.stats
     }
+
+    pub(crate) fn map<M>(self, change: impl FnOnce(N) -> M) -> Count<M> {
+        Count { value: change(self.value), costs: self.costs, priorities: self.priorities, stats: self.stats }
+    }
 }
 
 impl From<Count> for Count<Number> {
-    fn from(Count { value, costs, priorities, stats }: Count) -> Self {
-        Self { value: value.into(), costs, priorities, stats }
+    fn from(count: Count) -> Self {
+        count.map(Number::from)
     }
 }
 

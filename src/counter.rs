@@ -1,10 +1,6 @@
 //! The entry point for counting.
 
 use crate::control::Control;
-use crate::count::Count;
-use crate::error::Error;
-use crate::program::Program;
-use crate::queries;
 use crate::settings::{Algorithm, OptMode, Settings};
 
 /// Counts answer sets. The count depends on the program and on [`Counter::opt_mode`] alone; the rest affects speed.
@@ -74,13 +70,5 @@ impl Counter {
     pub fn control(mut self, control: &Control) -> Self {
         self.settings.control = control.clone();
         self
-    }
-
-    /// Counts the answer sets of `program`, or their [projections](Program::project). For weights, see [`Counter::weigh`].
-    ///
-    /// # Errors
-    /// If a limit is reached, the run is cancelled, or a given decomposition does not fit the program.
-    pub fn count(&self, program: &Program) -> Result<Count, Error> {
-        queries::count(program, &self.settings)
     }
 }

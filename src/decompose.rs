@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use decompositions::{Decomposition, improve, min_fill};
 
-use crate::count::Stats;
 use crate::counter::Counter;
 use crate::error::Error;
 use crate::input::Graph;
-use crate::plan::{best_route, on_threads, prepare_and_trace, read_checked};
+use crate::plan::{self, prepare_for_tables};
 use crate::program::Program;
 use crate::settings::Settings;
 use crate::structure::{FieldId, FieldKind, Network};
+use crate::tables::{TablePlan, read_checked};
 use crate::theory::{Lit, Meaning};
 
 /// The most effort that goes into a graph's decomposition, in units of about a nanosecond.
@@ -47,17 +47,14 @@ impl Counter {
     /// If the run is cancelled, or a given decomposition does not fit the program.
     pub fn decompose(&self, program: &Program) -> Result<Decomposed, Error> {
         let settings = &self.settings;
-        on_threads(settings, || {
-            let mut atoms: Vec<_> = program.names().flat_map(|(_, condition)| condition).map(|l| l.atom()).collect();
-            atoms.sort_unstable();
-            atoms.dedup();
-            let (theory, meanings) = prepare_and_trace(program, &[], &atoms, settings, &mut Stats::default())?;
-            let route = best_route(&theory, settings)?;
+        plan::run(settings, |settings| {
+            let (theory, meanings) = prepare_for_tables(program, settings)?;
+            let plan = TablePlan::best(&theory, settings)?;
             let names = program.names().filter_map(|(text, condition)| {
                 let [literal] = condition else { return None };
-                Some((text, Meaning::lit(meanings[atoms.binary_search(&literal.atom()).ok()?])?))
+                Some((text, Meaning::lit(meanings[literal.atom().index()])?))
             });
-            Ok(Decomposed { labels: labels(&route.network, names), graph: route.graph, tree: route.decomposition })
+            Ok(Decomposed { labels: labels(&plan.network, names), graph: plan.graph, tree: plan.decomposition })
         })
     }
 
@@ -71,7 +68,7 @@ impl Counter {
         let graph = decompositions::Graph::from_edges(graph.vertex_count(), edges);
         let tree = match &self.settings.decomposition {
             Some((name, text)) => read_checked(&graph, name, text)?,
-            None => on_threads(&self.settings, || search(&graph, &self.settings))?,
+            None => plan::run(&self.settings, |settings| search(&graph, settings))?,
         };
         Ok(Decomposed { graph, tree, labels })
     }

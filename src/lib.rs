@@ -10,13 +10,14 @@
 
 #![warn(missing_docs)]
 
-mod allowance;
 mod analyze;
+mod budget;
 mod circuit;
 mod control;
 mod count;
 mod counter;
 mod decompose;
+mod engine;
 mod error;
 mod input;
 mod language;
@@ -29,6 +30,7 @@ mod queries;
 mod search;
 mod settings;
 mod simplify;
+mod solver;
 mod split;
 mod structure;
 mod tables;
@@ -36,7 +38,9 @@ mod termination;
 #[cfg(test)]
 mod testing;
 mod theory;
+mod threads;
 mod translate;
+mod tunables;
 mod value;
 
 pub use analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};

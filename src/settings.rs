@@ -1,6 +1,10 @@
 //! The choices that a caller makes about a run.
 
+use std::sync::Arc;
+
 use crate::control::Control;
+use crate::memory::Memory;
+use crate::tunables::Tunables;
 
 /// How to count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,6 +19,17 @@ pub enum Algorithm {
     Inc,
     /// Conflict-driven nogood learning.
     Cdnl,
+}
+
+impl Algorithm {
+    /// What [`Stats::algorithm`](crate::Stats::algorithm) calls the tables.
+    pub(crate) fn tables_name(self) -> &'static str {
+        match self {
+            Self::Prim => "prim",
+            Self::Inc => "inc",
+            _ => "mixed",
+        }
+    }
 }
 
 /// Which answer sets count when the program has costs.
@@ -42,8 +57,19 @@ pub(crate) struct Settings {
     /// A tree decomposition in PACE format, and the name of its source.
     pub decomposition: Option<(String, String)>,
     pub control: Control,
-    /// Lowers every threshold, so that tiny programs reach the paths meant for large ones.
-    pub stress: bool,
+    pub tunables: Arc<Tunables>,
+    /// The size of the memory account, if that is not to follow from the limit.
+    pub capacity: Option<usize>,
+    /// The account of the current run.
+    pub memory: Memory,
+    /// Whether the circuit must not depend on how the threads happen to run.
+    pub is_repeatable: bool,
+}
+
+impl Settings {
+    pub fn repeatable(&self) -> Self {
+        Self { is_repeatable: true, ..self.clone() }
+    }
 }
 
 impl Default for Settings {
@@ -58,7 +84,10 @@ impl Default for Settings {
             memory_limit: None,
             decomposition: None,
             control: Control::new(),
-            stress: false,
+            tunables: Arc::default(),
+            capacity: None,
+            memory: Memory::default(),
+            is_repeatable: false,
         }
     }
 }

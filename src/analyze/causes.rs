@@ -9,13 +9,13 @@ use rayon::prelude::*;
 
 use super::Cause;
 use super::widths::SIDE_EFFORT;
-use crate::count::Stats;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::plan::{Route, prepare};
+use crate::plan::prepare_for_tables;
 use crate::program::{HeadKind, Predicate, Program, Rule};
 use crate::settings::Settings;
 use crate::simplify::without_unread_rules;
+use crate::tables::TablePlan;
 
 /// The trials together go over about this many rules or edges, but their number stays within bounds.
 const TRIAL_ITEMS: usize = 4_000_000;
@@ -40,8 +40,8 @@ pub(super) struct Source {
 /// The predicates that add to the width, and the number of those that were not tried.
 ///
 /// A predicate is left out by deleting the vertices of its atoms, as if their values were known.
-pub(super) fn predicates(route: &Route<'_>, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
-    route.settings.control.begin("trying predicates", 0);
+pub(super) fn predicates(plan: &TablePlan<'_>, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
+    plan.settings.control.begin("trying predicates", 0);
     let mut vertices_of = BTreeMap::<Predicate<'_>, Vec<u32>>::new();
     for (names, vertex) in named.iter().zip(0..) {
         names
@@ -50,32 +50,32 @@ pub(super) fn predicates(route: &Route<'_>, named: &Lists<&[u8]>) -> Result<(Vec
             .for_each(|p| vertices_of.entry(p).or_default().push(vertex));
     }
     let mut candidates: Vec<_> = vertices_of.into_iter().collect();
-    let mut is_widest = vec![false; route.graph.vertex_count()];
-    let widest = route.decomposition.bags().filter(|bag| bag.len() > route.width());
+    let mut is_widest = vec![false; plan.graph.vertex_count()];
+    let widest = plan.decomposition.bags().filter(|bag| bag.len() > plan.width());
     widest.flatten().for_each(|&vertex| is_widest[vertex as usize] = true);
     candidates.sort_by_cached_key(|(_, vertices)| {
         Reverse((vertices.iter().filter(|&&vertex| is_widest[vertex as usize]).count(), vertices.len()))
     });
-    let untried = keep_affordable(&mut candidates, route.graph.edge_count());
+    let untried = keep_affordable(&mut candidates, plan.graph.edge_count());
     let causes = candidates.par_iter().map(|(predicate, vertices)| Cause {
         text: predicate.signature(),
         file: None,
         line: None,
         instances: vertices.len(),
-        width_without: width_without_vertices(route, vertices),
+        width_without: width_without_vertices(plan, vertices),
     });
-    let causes = ranked(causes.collect(), route.width());
-    route.settings.control.check().map(|()| (causes, untried))
+    let causes = ranked(causes.collect(), plan.width());
+    plan.settings.control.check().map(|()| (causes, untried))
 }
 
-fn width_without_vertices(route: &Route<'_>, vertices: &[u32]) -> usize {
-    let mut stays = vec![true; route.graph.vertex_count()];
+fn width_without_vertices(plan: &TablePlan<'_>, vertices: &[u32]) -> usize {
+    let mut stays = vec![true; plan.graph.vertex_count()];
     vertices.iter().for_each(|&vertex| stays[vertex as usize] = false);
     let left_in = |bag: &[u32]| bag.iter().filter(|&&vertex| stays[vertex as usize]).count().saturating_sub(1);
-    let restricted = route.decomposition.bags().map(left_in).max().unwrap_or(0);
-    let edges = route.graph.edges().filter(|&(u, v)| stays[u as usize] && stays[v as usize]);
+    let restricted = plan.decomposition.bags().map(left_in).max().unwrap_or(0);
+    let edges = plan.graph.edges().filter(|&(u, v)| stays[u as usize] && stays[v as usize]);
     let graph = Graph::from_edges(stays.len(), edges);
-    let (seed, stop) = (route.settings.seed, || route.settings.control.is_cancelled());
+    let (seed, stop) = (plan.settings.seed, || plan.settings.control.is_cancelled());
     let start = min_fill(&graph, seed, &stop);
     let effort = (start.work(&graph) as u64).min(SIDE_EFFORT);
     improve(&graph, start, effort, seed, &stop).width().min(restricted)
@@ -95,18 +95,18 @@ pub(super) fn rules(groups: &Groups<'_>, width: usize, settings: &Settings) -> R
     let mut candidates: Vec<usize> = (0..sizes.len()).filter(|&group| width > 0 && sizes[group].1 > 0).collect();
     candidates.sort_by_key(|&group| Reverse(sizes[group].1));
     let untried = keep_affordable(&mut candidates, groups.program.rule_count());
-    let (whole, _) = prepare(&groups.program, &[], settings, &mut Stats::default())?;
+    let (whole, _) = prepare_for_tables(&groups.program, settings)?;
     let trial = |&group: &usize| -> Result<Option<Cause>> {
-        let (theory, _) = prepare(&without_group(groups, group as u32), &[], settings, &mut Stats::default())?;
+        let (theory, _) = prepare_for_tables(&without_group(groups, group as u32), settings)?;
         // A program that has lost all its answer sets is narrow, but no cure.
         if theory == whole || theory.clauses.iter().any(<[_]>::is_empty) {
             return Ok(None);
         }
-        let mut route = Route::new(&theory, settings)?;
-        route.refine(SIDE_EFFORT)?;
+        let mut plan = TablePlan::new(&theory, settings)?;
+        plan.refine(SIDE_EFFORT)?;
         let Source { text, place } = &groups.sources[group];
         let (file, line) = place.clone().unzip();
-        Ok(Some(Cause { text: text.clone(), file, line, instances: sizes[group].0, width_without: route.width() }))
+        Ok(Some(Cause { text: text.clone(), file, line, instances: sizes[group].0, width_without: plan.width() }))
     };
     let causes = candidates.par_iter().filter_map(|group| trial(group).transpose()).collect::<Result<_>>()?;
     Ok((ranked(causes, width), untried))
@@ -128,7 +128,7 @@ fn without_group(groups: &Groups<'_>, group: u32) -> Program {
     let free: Vec<_> = heads.filter(|atom| !std::mem::replace(&mut is_derived[atom.index()], true)).collect();
     program.add_rule(Rule { kind: HeadKind::Choice, head: &free, body: &[], sum: None });
     // The aggregates of those rules are now unread, and must go even if nothing else is simplified.
-    without_unread_rules(&program, &[]).unwrap_or(program)
+    without_unread_rules(&program, &[]).map(|unread| unread.read).unwrap_or(program)
 }
 
 /// Cuts off the candidates that there is no time for, if each trial goes over `items`, and returns their number.

@@ -15,13 +15,13 @@ mod widths;
 
 use std::time::{Duration, Instant};
 
-use crate::count::Stats;
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::Sources;
-use crate::plan::{first_route, on_threads, prepare_and_trace};
-use crate::program::{Atom, Program};
+use crate::plan::{self, prepare_for_tables};
+use crate::program::Program;
 use crate::settings::Settings;
+use crate::tables::TablePlan;
 use crate::termination::{FindingKind, Termination};
 use crate::theory::Theory;
 use causes::Groups;
@@ -69,7 +69,7 @@ impl Counter {
                 let traced =
                     origins::trace(sources, &outlines, &program, 10 * start.elapsed() + Duration::from_secs(10));
                 let rules = traced.unwrap_or_else(|| shapes::group(&program, &names));
-                analysis.program = Some(on_threads(settings, || profile(&program, &names, &rules, settings))?);
+                analysis.program = Some(plan::run(settings, |settings| profile(&program, &names, &rules, settings))?);
             }
             Err(error) if explains(&analysis.termination, &error) && !settings.control.is_cancelled() => {
                 analysis.not_ground_because = Some(error.to_string());
@@ -97,13 +97,12 @@ fn explains(termination: &Option<Termination>, error: &Error) -> bool {
 }
 
 fn profile(program: &Program, names: &Names<'_>, rules: &Groups<'_>, settings: &Settings) -> Result<Profile> {
-    let atoms: Vec<Atom> = (0..program.atom_count() as u32).map(Atom).collect();
-    let (theory, meanings) = prepare_and_trace(program, &[], &atoms, settings, &mut Stats::default())?;
-    let mut route = first_route(&theory, settings)?;
-    route.refine(MOST_EFFORT)?;
-    let named = names.on_vertices(&route, &meanings);
-    let (predicates, untried_predicates) = causes::predicates(&route, &named)?;
-    let (rules, untried_rules) = causes::rules(rules, route.width(), settings)?;
+    let (theory, meanings) = prepare_for_tables(program, settings)?;
+    let mut plan = TablePlan::first(&theory, settings)?;
+    plan.refine(MOST_EFFORT)?;
+    let named = names.on_vertices(&plan, &meanings);
+    let (predicates, untried_predicates) = causes::predicates(&plan, &named)?;
+    let (rules, untried_rules) = causes::rules(rules, plan.width(), settings)?;
     let class::Classes { class, cyclic, disjunctive, head_cyclic, unstratified } = class::classify(program, names);
     Ok(Profile {
         class,
@@ -114,12 +113,12 @@ fn profile(program: &Program, names: &Names<'_>, rules: &Groups<'_>, settings: &
         unstratified,
         size: size_of_program(program),
         simplified_size: size_of_theory(&theory),
-        widths: widths::measure(&route)?,
-        prediction: prediction::predict(program, &route)?,
+        widths: widths::measure(&plan)?,
+        prediction: prediction::predict(program, &plan)?,
         predicates,
         rules,
         untried: untried_predicates + untried_rules,
-        picture: Picture::new(&route, &named),
+        picture: Picture::new(&plan, &named),
     })
 }
 

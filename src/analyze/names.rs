@@ -1,9 +1,9 @@
 //! The user's names for atoms, and for the vertices that they become.
 
 use crate::lists::Lists;
-use crate::plan::Route;
 use crate::program::{Atom, Program};
 use crate::structure::FieldKind;
+use crate::tables::TablePlan;
 use crate::theory::Meaning;
 
 /// For each atom, the first text that is shown exactly when it is true.
@@ -31,13 +31,13 @@ impl<'a> Names<'a> {
     }
 
     /// For each vertex, the names of the atoms that it decides. `meanings` has an entry for each atom.
-    pub fn on_vertices(&self, route: &Route<'_>, meanings: &[Meaning]) -> Lists<&'a [u8]> {
-        let network = &route.network;
+    pub fn on_vertices(&self, plan: &TablePlan<'_>, meanings: &[Meaning]) -> Lists<&'a [u8]> {
+        let network = &plan.network;
         let vertex_of = |atom: usize| Some(network.field(network.field_of(meanings.get(atom)?.lit()?)).vertex);
         let values = (0..self.0.len()).filter_map(|atom| Some((vertex_of(atom)?, atom)));
         // An atom on a cycle has a vertex for whether it is founded, even if it is always true.
         let nodes = network.fields.iter().filter(|field| matches!(field.kind, FieldKind::Node(_)));
-        let nodes = nodes.zip(&route.theory.node_atoms).map(|(field, atom)| (field.vertex, atom.index()));
+        let nodes = nodes.zip(&plan.theory.node_atoms).map(|(field, atom)| (field.vertex, atom.index()));
         let placed = values.chain(nodes.filter(|&(vertex, atom)| vertex_of(atom) != Some(vertex)));
         let named = placed.filter_map(|(vertex, atom)| Some((vertex as usize, (*self.0.get(atom)?)?)));
         Lists::grouped(network.vertex_count, named)

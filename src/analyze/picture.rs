@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::lists::Lists;
-use crate::plan::Route;
 use crate::structure::FieldKind;
+use crate::tables::TablePlan;
 
 /// A page stays small and quick with this many bags, and this many vertices in all of them together.
 const MOST_BAGS: usize = 30_000;
@@ -33,10 +33,10 @@ pub(super) struct Picture {
 
 impl Picture {
     /// `named` has the names of each vertex's atoms. Of a huge tree, the part that leads to the largest tables is kept.
-    pub fn new(route: &Route<'_>, named: &Lists<&[u8]>) -> Self {
-        let mut tree = route.decomposition.clone();
-        tree.centre(&route.graph);
-        let weight = |bag: &[u32]| (bag.iter().map(|&v| route.graph.weight(v)).sum::<f32>() * 10.0).round() as u32;
+    pub fn new(plan: &TablePlan<'_>, named: &Lists<&[u8]>) -> Self {
+        let mut tree = plan.decomposition.clone();
+        tree.centre(&plan.graph);
+        let weight = |bag: &[u32]| (bag.iter().map(|&v| plan.graph.weight(v)).sum::<f32>() * 10.0).round() as u32;
         let weights: Vec<u32> = tree.bags().map(weight).collect();
         let edges = (0..tree.bag_count()).filter_map(|bag| Some((tree.parent(bag)?, bag)));
         let mut heaviest_below = weights.clone();
@@ -46,7 +46,7 @@ impl Picture {
         let children = Lists::grouped(tree.bag_count(), edges);
 
         let mut picture = Self { total: tree.bag_count(), ..Self::default() };
-        let (kinds, mut numbers, mut members) = (kinds(route), FxHashMap::default(), 0);
+        let (kinds, mut numbers, mut members) = (kinds(plan), FxHashMap::default(), 0);
         let mut pending = BinaryHeap::from([(0, tree.bag_count() - 1, 0)]);
         while let Some((_, bag, parent)) =
             pending.pop().filter(|_| picture.bags.len() < MOST_BAGS && members < MOST_MEMBERS)
@@ -55,7 +55,7 @@ impl Picture {
                 .extend(children[bag].iter().map(|&child| (heaviest_below[child], child, picture.bags.len() as u32)));
             let number = |&vertex: &u32| {
                 *numbers.entry(vertex).or_insert_with(|| {
-                    picture.labels.push(label(route, named, vertex, kinds[vertex as usize]));
+                    picture.labels.push(label(plan, named, vertex, kinds[vertex as usize]));
                     picture.labels.len() as u32 - 1
                 })
             };
@@ -69,9 +69,9 @@ impl Picture {
 }
 
 /// What each vertex stands for, by its first field.
-fn kinds(route: &Route<'_>) -> Vec<&'static str> {
-    let mut kinds = vec![""; route.network.vertex_count];
-    for field in route.network.fields.iter().rev() {
+fn kinds(plan: &TablePlan<'_>) -> Vec<&'static str> {
+    let mut kinds = vec![""; plan.network.vertex_count];
+    for field in plan.network.fields.iter().rev() {
         kinds[field.vertex as usize] = match field.kind {
             FieldKind::Counter(_) | FieldKind::Escape => "rule",
             FieldKind::Node(_) => "derivation",
@@ -81,12 +81,12 @@ fn kinds(route: &Route<'_>) -> Vec<&'static str> {
     kinds
 }
 
-fn label(route: &Route<'_>, named: &Lists<&[u8]>, vertex: u32, kind: &str) -> String {
+fn label(plan: &TablePlan<'_>, named: &Lists<&[u8]>, vertex: u32, kind: &str) -> String {
     let spell = |names: &[&[u8]], separator: &[u8]| String::from_utf8_lossy(&names.join(separator)).into_owned();
     if !named[vertex as usize].is_empty() {
         return spell(&named[vertex as usize], b" ");
     }
-    let neighbours = route.graph.neighbours(vertex).iter().filter_map(|&other| named[other as usize].first());
+    let neighbours = plan.graph.neighbours(vertex).iter().filter_map(|&other| named[other as usize].first());
     let mut neighbours: Vec<&[u8]> = neighbours.copied().take(NEIGHBOURS + 1).collect();
     if neighbours.is_empty() {
         return format!("#{kind} {}", vertex + 1);

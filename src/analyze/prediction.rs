@@ -5,9 +5,10 @@
 use super::{Engine, Prediction};
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::plan::{Route, expects_tables};
+use crate::plan::expects_tables;
 use crate::program::Program;
 use crate::settings::Algorithm;
+use crate::tables::TablePlan;
 use crate::tables::{Forecast, Schedule};
 use crate::theory::components;
 
@@ -39,22 +40,22 @@ const MOST: f64 = 1e290;
 /// Components of up to this many variables say nothing about the engine.
 const SMALL_COMPONENT: usize = 100;
 
-pub(super) fn predict(program: &Program, route: &Route<'_>) -> Result<Prediction> {
-    let forecast = forecast(route);
+pub(super) fn predict(program: &Program, plan: &TablePlan<'_>) -> Result<Prediction> {
+    let forecast = forecast(plan);
     let literals = program.rules().map(|rule| 1 + rule.body.len()).sum::<usize>() as f64;
     let threads = rayon::current_num_threads() as f64;
-    let (passes, table_bytes) = if route.theory.levels.iter().any(|level| !level.terms.is_empty()) {
+    let (passes, table_bytes) = if plan.theory.levels.iter().any(|level| !level.terms.is_empty()) {
         // All costs are kept, and only the few rows on an optimal path are counted.
         (1.0, size_of::<u32>() as f64 * forecast.rows)
     } else {
-        let passes = 2.0 + (route.theory.var_count as f64 / VARIABLES_PER_PASS).min(MOST_PASSES);
+        let passes = 2.0 + (plan.theory.var_count as f64 / VARIABLES_PER_PASS).min(MOST_PASSES);
         (passes, Circuit::ROW_BYTES as f64 * forecast.peak_rows * (threads.min(8.0) + 1.0))
     };
-    let has_cycles = !route.theory.nodes.is_empty();
+    let has_cycles = !plan.theory.nodes.is_empty();
     let sparse_rows = if has_cycles { forecast.rows } else { forecast.rows.min(MOST_SMALL_ROWS) };
     let link_seconds = LINK_SECONDS * passes + if has_cycles { SPARSE_LINK_SECONDS } else { 0.0 };
     let shared_seconds =
-        link_seconds * forecast.links + (IMPROVEMENT_SECONDS * route.work()).min(MOST_IMPROVEMENT_SECONDS);
+        link_seconds * forecast.links + (IMPROVEMENT_SECONDS * plan.work()).min(MOST_IMPROVEMENT_SECONDS);
     let seconds =
         PROCESS_SECONDS + LITERAL_SECONDS * literals + STEP_SECONDS * forecast.steps + shared_seconds / threads;
     let bytes = PROCESS_BYTES
@@ -63,44 +64,44 @@ pub(super) fn predict(program: &Program, route: &Route<'_>) -> Result<Prediction
         + SPARSE_ROW_BYTES * sparse_rows
         + table_bytes;
     Ok(Prediction {
-        engine: engine(route)?,
-        may_be_sparse: has_cycles || route.network.counters.iter().any(|c| c.low > 0 && c.high.is_some()),
+        engine: engine(plan)?,
+        may_be_sparse: has_cycles || plan.network.counters.iter().any(|c| c.low > 0 && c.high.is_some()),
         table_rows: forecast.largest_table.min(MOST).ceil(),
         table_seconds: seconds.min(MOST),
         table_bytes: bytes.min(MOST).ceil(),
     })
 }
 
-fn forecast(route: &Route<'_>) -> Forecast {
-    if route.network.refuted || route.network.pieces.is_empty() {
+fn forecast(plan: &TablePlan<'_>) -> Forecast {
+    if plan.network.refuted || plan.network.pieces.is_empty() {
         return Forecast::default();
     }
-    let mut tree = route.decomposition.clone();
-    tree.centre(&route.graph);
-    match Schedule::new(&route.network, &tree.elimination_order()) {
-        Ok(schedule) => Forecast::new(&route.network, &schedule),
+    let mut tree = plan.decomposition.clone();
+    tree.centre(&plan.graph);
+    match Schedule::new(&plan.network, &tree.elimination_order()) {
+        Ok(schedule) => Forecast::new(&plan.network, &schedule),
         // No row could hold such a bag, so the order of magnitude will do.
         Err(_) => {
-            let rows = tree.work(&route.graph);
+            let rows = tree.work(&plan.graph);
             Forecast { steps: tree.bag_count() as f64, links: rows, rows, largest_table: rows, peak_rows: rows }
         }
     }
 }
 
-fn engine(route: &Route<'_>) -> Result<Engine> {
-    let settings = route.settings;
+fn engine(plan: &TablePlan<'_>) -> Result<Engine> {
+    let settings = plan.settings;
     match settings.algorithm {
         _ if settings.decomposition.is_some() => return Ok(Engine::Tables),
         Algorithm::Cdnl => return Ok(Engine::Search),
-        Algorithm::Auto if !expects_tables(route) => {}
+        Algorithm::Auto if !expects_tables(plan) => {}
         _ => return Ok(Engine::Tables),
     }
     // The first part gathers the small components.
-    let parts = components(route.theory, |size| size <= SMALL_COMPONENT);
-    let parts: Vec<_> = parts.iter().filter(|part| part.var_count > 0).collect();
+    let parts = components(plan.theory, |size| size <= SMALL_COMPONENT);
+    let parts: Vec<_> = parts.iter().map(|part| &part.0).filter(|part| part.var_count > 0).collect();
     let (mut has_search, mut has_tables) = (parts.len() <= 1, false);
     for part in parts.iter().filter(|_| parts.len() > 1) {
-        let is_narrow = expects_tables(&Route::new(part, settings)?);
+        let is_narrow = expects_tables(&TablePlan::new(part, settings)?);
         (has_search, has_tables) = (has_search || !is_narrow, has_tables || is_narrow);
     }
     Ok(match (has_search, has_tables) {

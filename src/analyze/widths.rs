@@ -2,8 +2,8 @@
 
 use super::Widths;
 use crate::error::Result;
-use crate::plan::Route;
 use crate::settings::{Algorithm, Settings};
+use crate::tables::TablePlan;
 use crate::theory::Theory;
 
 /// The most effort for a decomposition of which only the width is reported, in units of about a nanosecond.
@@ -20,15 +20,15 @@ pub(super) fn rule_lengths(theory: &Theory) -> impl Iterator<Item = usize> + Clo
     theory.clauses.iter().map(<[_]>::len).chain(sums).chain(supports)
 }
 
-pub(super) fn measure(used: &Route<'_>) -> Result<Widths> {
+pub(super) fn measure(used: &TablePlan<'_>) -> Result<Widths> {
     let width = |algorithm| -> Result<usize> {
         let settings = Settings { algorithm, ..used.settings.clone() };
-        let mut route = Route::new(used.theory, &settings)?;
-        if route.graph == used.graph {
+        let mut plan = TablePlan::new(used.theory, &settings)?;
+        if plan.graph == used.graph {
             return Ok(used.width());
         }
-        route.refine(SIDE_EFFORT)?;
-        Ok(route.width())
+        plan.refine(SIDE_EFFORT)?;
+        Ok(plan.width())
     };
     let long = rule_lengths(used.theory).filter(|&length| length > LONG_RULE);
     let is_buildable = long.map(|length| length * length / 2).sum::<usize>() <= MOST_LONG_EDGES;

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Circuit, Gate, Leaf, Link, Links};
-use crate::lists::Lists;
-use crate::theory::{Lit, Var};
+use crate::theory::Var;
 
 /// Models that agree on the variables of a leaf share its entry, and short leaves make that common.
 const LEAF_VARS: usize = 16;
@@ -63,24 +62,15 @@ impl Circuit {
         Self::new(gates)
     }
 
-    /// The same models over other variables: `names[v]` lists the literals that have the value of the variable `v`.
-    pub fn renamed(self, names: &Lists<Lit>) -> Self {
-        let mut gates = Vec::with_capacity(self.gates.len());
-        for gate in self.gates {
-            let Gate::Leaf(leaf) = gate else {
-                gates.push(gate);
-                continue;
-            };
-            let named = leaf.vars.iter().enumerate();
-            let named: Vec<(usize, Lit)> =
-                named.flat_map(|(bit, var)| names[var.index()].iter().map(move |&lit| (bit, lit))).collect();
-            let vars: Vec<Var> = named.iter().map(|(_, lit)| lit.var()).collect();
-            let rows: Vec<u32> = leaf.entries.iter().map(|&(row, _)| row).collect();
-            let holds =
-                |entry: usize, i: usize| (leaf.entries[entry].1 >> named[i].0 & 1 == 1) == named[i].1.is_positive();
-            push_table(&mut gates, &vars, leaf.rows, &rows, holds);
+    /// The same models, with `names[v]` in the place of each variable `v`.
+    pub fn rename(&mut self, names: &[Var]) {
+        for gate in &mut self.gates {
+            match gate {
+                Gate::Leaf(leaf) => leaf.vars.iter_mut().for_each(|var| *var = names[var.index()]),
+                Gate::Dag(dag) => dag.rename(names),
+                Gate::Join(_) | Gate::Union => {}
+            }
         }
-        Self::new(gates)
     }
 }
 

@@ -14,7 +14,7 @@ impl Circuit {
     /// The memory that a row takes while it is counted.
     pub const ROW_BYTES: usize = 64;
 
-    /// `spare_rows` is how many rows of freed tables may be kept for reuse.
+    /// Needs a circuit of the tables. `spare_rows` is how many rows of freed tables may be kept for reuse.
     pub fn count(&self, spare_rows: usize, pace: Pace<'_>) -> Result<BigUint> {
         let work = self.tree.work(self.gates.len() - 1) as u64;
         // With this many small gates, even finding out how long the count is costs as much as counting.

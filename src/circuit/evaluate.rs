@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::{Circuit, Gate};
 use crate::control::Control;
 use crate::error::Result;
+use crate::settings::Settings;
 use crate::value::Semiring;
 
 /// How a pass shares the machine.
@@ -17,7 +18,18 @@ pub(crate) struct Pace<'a> {
     pub forks: bool,
 }
 
-impl Pace<'_> {
+impl<'a> Pace<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self { control: &settings.control, grain: settings.tunables.grain, forks: true }
+    }
+
+    /// The pace of passes over `circuit` that free each table once it is used.
+    pub fn within_memory(circuit: &Circuit, settings: &'a Settings) -> Self {
+        const MOST_FORKS: usize = 8;
+        let forks = settings.memory.allows(circuit.peak_rows().saturating_mul(MOST_FORKS * Circuit::ROW_BYTES));
+        Self { forks, ..Self::new(settings) }
+    }
+
     pub(crate) fn fork_grain(self) -> f64 {
         if self.forks { self.grain } else { f64::INFINITY }
     }
@@ -56,6 +68,7 @@ impl Gate {
                     .iter()
                     .for_each(|&(row, values)| ring.add(&mut rows[row as usize], &ring.single(leaf.lits(values))));
             }
+            (Self::Dag(dag), _) => dag.evaluate(ring, rows),
             (Self::Join(links), Some(children)) => links.evaluate(ring, children, rows, grain),
             (Self::Union, Some([left, right])) => {
                 rows[0] = left[0].clone();

@@ -1,32 +1,40 @@
-//! All models of a theory, as the links between the rows of its tables.
+//! All models of a theory, as sums of products.
 //!
 //! A row stands for a set of partial models. A row of a join is the disjoint union, over its links, of the products of a
-//! row of each child. The root has one row: all models. Counts, costs and everything else are passes over this record,
-//! which knows nothing of rules or bags.
+//! row of each child. The first row of the root has all models. The tables leave a tree of such gates behind, and the
+//! search a [`Dag`]. Counts, costs and everything else are passes over this record, which knows nothing of rules or bags.
 
+mod arithmetic;
 mod compose;
 mod count;
+mod dag;
 mod evaluate;
 mod links;
 mod long_numbers;
 mod project;
-mod reckoning;
+mod reevaluate;
+mod sink;
+mod terms;
 mod tree;
 mod trim;
 mod values;
-mod ways;
+mod writer;
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use crate::theory::{Lit, Var};
+pub(crate) use arithmetic::{Amount, Sums, Total, exact_bits};
+pub(crate) use dag::Dag;
 pub(crate) use evaluate::{Pace, Spare};
 pub(crate) use links::{Link, Links, Product};
-pub(crate) use reckoning::{Indexed, Reckoning};
+pub(crate) use reevaluate::{Evaluation, Indexed};
+pub(crate) use sink::{Compiled, Models, Scope, Sink, Target};
+pub(crate) use terms::Term;
 pub(crate) use tree::Tree;
 pub(crate) use values::Values;
-pub(crate) use ways::Way;
+pub(crate) use writer::{Branch, Writer, Written};
 
 /// Gates in post-order: the right child of a gate comes just before it.
 #[derive(Clone, Debug)]
@@ -39,7 +47,9 @@ pub(crate) struct Circuit {
 pub(crate) enum Gate {
     Leaf(Leaf),
     Join(Links),
-    /// One row: the disjoint union of the single rows of both children.
+    /// It has no children. Its rows are made of each other, and only the first is read from outside.
+    Dag(Box<Dag>),
+    /// One row: the disjoint union of the first rows of both children.
     #[default]
     Union,
 }
@@ -65,8 +75,14 @@ impl Gate {
         match self {
             Self::Leaf(leaf) => leaf.rows as usize,
             Self::Join(links) => links.rows(),
+            Self::Dag(dag) => dag.rows(),
             Self::Union => 1,
         }
+    }
+
+    /// The rows that a parent may read.
+    pub fn outer_rows(&self) -> usize {
+        if let Self::Dag(_) = self { 1 } else { self.rows() }
     }
 
     /// The number of terms that an evaluation adds up.
@@ -74,6 +90,7 @@ impl Gate {
         match self {
             Self::Leaf(leaf) => leaf.entries.len() as u64,
             Self::Join(links) => links.len(),
+            Self::Dag(dag) => dag.size() as u64 / 2,
             Self::Union => 2,
         }
     }
@@ -83,6 +100,7 @@ impl Gate {
         let own = match self {
             Self::Leaf(leaf) => (16 * leaf.entries.len() + 32) / Arc::strong_count(&leaf.entries),
             Self::Join(links) => links.bytes(),
+            Self::Dag(dag) => dag.bytes(),
             Self::Union => 0,
         };
         own + 2 * size_of::<Self>()
@@ -96,7 +114,7 @@ impl Gate {
                 leaf.entries = leaf.entries.iter().map(|&(row, values)| (places[row as usize], values)).collect();
             }
             Self::Join(links) => *links = links.spread(places, rows),
-            Self::Union => unreachable!("tables make no unions"),
+            Self::Dag(_) | Self::Union => unreachable!("tables make only leaves and joins"),
         }
     }
 }
@@ -104,7 +122,9 @@ impl Gate {
 impl Circuit {
     pub fn new(gates: Vec<Gate>) -> Self {
         // A gate costs something however small it is.
-        let tree = Tree::new(gates.iter().map(|gate| (matches!(gate, Gate::Leaf(_)), gate.work() as f64 + 16.0)));
+        let tree = Tree::new(
+            gates.iter().map(|gate| (matches!(gate, Gate::Leaf(_) | Gate::Dag(_)), gate.work() as f64 + 16.0)),
+        );
         Self { gates, tree }
     }
 
@@ -115,6 +135,10 @@ impl Circuit {
             vars: SmallVec::new(),
             entries: vec![(0, 0); has_model.into()].into(),
         })])
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.gates.iter().map(Gate::bytes).sum()
     }
 
     pub fn link_count(&self) -> u64 {

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::compose::Distinct;
 use super::{Circuit, Gate, Leaf, Link, Links};
+use crate::budget::{Budget, Stop};
 use crate::lists::Lists;
-use crate::tables::{Budget, Stop};
 
 /// Sorted, and not empty.
 type Set = SmallVec<[u32; 6]>;
@@ -19,7 +19,7 @@ impl Circuit {
     /// Fails with [`Stop::Width`] on a union, whose children may have values in common.
     pub fn project(&self, projected: &[bool], budget: &Budget<'_>) -> Result<Self, Stop> {
         let (mut gates, mut done) = (Vec::with_capacity(self.gates.len()), Vec::<Vec<Set>>::new());
-        let mut bytes: usize = self.gates.iter().map(Gate::bytes).sum();
+        let lease = budget.memory.lease();
         for (index, gate) in self.gates.iter().enumerate() {
             let mut sets = Distinct::new();
             let gate = match (gate, self.tree.children(index)) {
@@ -27,7 +27,7 @@ impl Circuit {
                 (Gate::Join(links), Some(children)) => {
                     let below = done.split_off(done.len() - 2);
                     let sides = [0, 1].map(|side| (&below[side][..], self.gates[children[side]].rows()));
-                    let spend = |effort, more: usize| budget.spend(effort, bytes.saturating_add(more));
+                    let spend = |effort, bytes| budget.spend(effort, bytes);
                     Gate::Join(project_join(links, sides, &mut sets, spend)?)
                 }
                 _ => return Err(Stop::Width),
@@ -35,7 +35,7 @@ impl Circuit {
             if sets.items.is_empty() {
                 return Err(Stop::Refuted);
             }
-            bytes += gate.bytes();
+            lease.grow(gate.bytes())?;
             gates.push(gate);
             done.push(sets.items);
         }

@@ -1,4 +1,4 @@
-//! Cuts a circuit down to its cheapest models, so that counting them touches only the rows on an optimal path.
+//! Cuts the circuit of the tables down to its cheapest models, so that counting them touches only the rows on an optimal path.
 
 use smallvec::SmallVec;
 
@@ -60,11 +60,7 @@ impl Circuit {
                     gates.push(Gate::Join(Links::Listed(lists.into())));
                     pending.extend([(left, lefts.rows), (right, rights.rows)]);
                 }
-                (_, children) => {
-                    let tight = children.into_iter().flatten().filter(|&child| costs[child][0] == own[0]);
-                    gates.extend((tight.clone().count() == 2).then_some(Gate::Union));
-                    pending.extend(tight.map(|child| (child, Numbers::from_elem(0, 1))));
-                }
+                _ => unreachable!("tables make only leaves and joins"),
             }
         }
         gates.reverse();
@@ -85,7 +81,7 @@ impl Circuit {
                 (Gate::Join(links), Some([left, right])) => {
                     pending.extend(links.of(row as usize).take(1).flat_map(|(a, b)| [(left, a), (right, b)]));
                 }
-                _ => pending.push((index - 1, 0)),
+                _ => unreachable!("tables make only leaves and joins"),
             }
         }
         lits

@@ -29,7 +29,7 @@ impl<V> Values<V> {
     }
 
     pub fn root(&self) -> &V {
-        &self.values[self.values.len() - 1]
+        &self.values[self.starts[self.starts.len() - 2]]
     }
 }
 
@@ -64,7 +64,8 @@ impl Circuit {
         Ok(all)
     }
 
-    /// Turns the inside values into the outside values.
+    /// Turns the inside values into the outside values. A [`Dag`](super::Dag) gets only that of its first row, and keeps
+    /// the inside values of the others.
     pub fn outside<S: Semiring>(
         &self,
         ring: &S,
@@ -76,7 +77,9 @@ impl Circuit {
         for (index, gate) in self.gates.iter().enumerate().rev() {
             pace.tick(index, self.tree.own_work(index))?;
             let Some([left, right]) = self.tree.children(index) else { continue };
-            let (own, inside) = (&all[index], [&all[left], &all[right]]);
+            let [left, right] =
+                [left, right].map(|child| all.starts[child]..all.starts[child] + self.gates[child].outer_rows());
+            let (own, inside) = (&all[index], [&all.values[left.clone()], &all.values[right.clone()]]);
             sums.clear();
             match gate {
                 Gate::Join(links) => {
@@ -93,7 +96,6 @@ impl Circuit {
                 }
                 _ => sums.resize(2, own[0].clone()),
             }
-            let (left, right) = (all.range(left), all.range(right));
             let (lefts, rights) = sums.split_at(left.len());
             all.values[left].clone_from_slice(lefts);
             all.values[right].clone_from_slice(rights);
@@ -109,6 +111,9 @@ impl Circuit {
         sums[2 * var_count] = inside.root().clone();
         let outside = self.outside(ring, inside, pace)?;
         for (index, gate) in self.gates.iter().enumerate() {
+            if let Gate::Dag(dag) = gate {
+                dag.add_marginals(ring, &outside[index], &mut sums);
+            }
             let Gate::Leaf(leaf) = gate else { continue };
             for &(row, bits) in leaf.entries.iter().filter(|_| !leaf.vars.is_empty()) {
                 let mut models = ring.zero();

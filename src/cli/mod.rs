@@ -2,6 +2,7 @@
 //!
 //! Each subcommand is a file with its `Args`, which flatten the shared options, and a method `run`.
 
+mod allocator;
 mod analyze;
 mod answer_sets;
 mod costs;

@@ -15,12 +15,19 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::allocator;
 use super::failure::{Exit, Failure, Outcome};
 use super::options::CommonOptions;
 use super::output;
 use super::stopped::{Stage, Stopped};
 
 const TICK: Duration = Duration::from_millis(50);
+
+/// Under a memory limit the process is looked at this often, since it can take a megabyte in a millisecond.
+const MEMORY_TICK: Duration = Duration::from_millis(2);
+
+/// Beside the limit there is always room for the program's own code and stacks.
+const LEAST_MEMORY: u64 = 32 << 20;
 
 /// The time that a cancelled run has to end its grounder and to say what it has proven.
 const GRACE: Duration = Duration::from_millis(300);
@@ -57,6 +64,9 @@ impl Screen {
 
 impl Run {
     pub fn start(options: CommonOptions) -> Self {
+        if options.memory_limit.is_some() {
+            allocator::hold_nothing_back();
+        }
         let (start, control) = (Instant::now(), Control::new());
         let run =
             Self(Arc::new(Shared { options, start, control, stop_reason: OnceLock::new(), screen: Mutex::default() }));
@@ -160,16 +170,26 @@ impl Run {
 
     fn watch(&self, signalled: &AtomicBool) {
         let limit = self.0.options.time_limit.filter(|limit| !limit.is_zero()).unwrap_or(Duration::MAX);
+        let most_memory = self.memory_limit().map(|limit| limit.saturating_add(limit / 20).max(LEAST_MEMORY));
+        let mut last_tick = Duration::ZERO;
         let reason = loop {
-            thread::sleep(TICK.min(limit.saturating_sub(self.elapsed())));
-            #[cfg(target_os = "linux")]
-            super::huge_pages::allow();
+            let pause = if most_memory.is_some() { MEMORY_TICK } else { TICK };
+            thread::sleep(pause.min(limit.saturating_sub(self.elapsed())));
+            if most_memory.is_some_and(|most| allocator::resident_bytes().is_some_and(|bytes| bytes > most)) {
+                self.end(Err(Failure::new(Exit::Limit, "the memory limit was reached")));
+            }
             if signalled.load(SeqCst) {
                 break "interrupted";
             }
             if self.elapsed() >= limit {
                 break "the time limit was reached";
             }
+            if self.elapsed() < last_tick + TICK {
+                continue;
+            }
+            last_tick = self.elapsed();
+            #[cfg(target_os = "linux")]
+            super::huge_pages::allow();
             if self.elapsed() >= BAR_DELAY && io::stderr().is_terminal() {
                 self.draw_bar();
             }

@@ -20,6 +20,8 @@ pub struct Stopped<'a> {
     stopped_because: &'a str,
     lower_bound: Option<String>,
     best_costs: Option<Vec<i64>>,
+    least_costs: Option<Vec<i64>>,
+    is_optimum_proven: bool,
     #[serde(flatten)]
     stage: Stage,
     advice: Vec<String>,
@@ -70,7 +72,9 @@ impl<'a> Stopped<'a> {
             status: "stopped",
             stopped_because: reason,
             lower_bound: proven.lower_bound.map(|bound| bound.to_string()),
+            is_optimum_proven: proven.best_costs.is_some() && proven.best_costs == proven.least_costs,
             best_costs: proven.best_costs,
+            least_costs: proven.least_costs,
             advice: stage.advice(is_out_of_time, may_analyze),
             stage,
             ..Self::default()
@@ -93,9 +97,14 @@ impl fmt::Display for Stopped<'_> {
         if let Some(bound) = &self.lower_bound {
             write!(f, "\nlower bound, not the count: {bound}")?;
         }
-        if let Some(costs) = &self.best_costs {
-            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
-            write!(f, "\nbest costs found, not proven optimal: {}", costs.join(" "))?;
+        let words = |costs: &[i64]| costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ");
+        match &self.best_costs {
+            Some(costs) if self.is_optimum_proven => write!(f, "\nproven optimum: {}", words(costs))?,
+            Some(costs) => write!(f, "\nbest costs found, not proven optimal: {}", words(costs))?,
+            None => {}
+        }
+        if let Some(costs) = self.least_costs.as_ref().filter(|_| !self.is_optimum_proven) {
+            write!(f, "\nno answer set costs less than: {}", words(costs))?;
         }
         self.advice.iter().try_for_each(|line| write!(f, "\ntry: {line}"))
     }

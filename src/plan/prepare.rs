@@ -1,46 +1,72 @@
-//! From a program to the theory that is counted.
+//! From a program to the theory that is compiled.
 
 use crate::count::Stats;
 use crate::error::Result;
 use crate::program::{Atom, Program};
-use crate::settings::{OptMode, Settings};
+use crate::settings::{Algorithm, OptMode, Settings};
 use crate::simplify::{simplify, without_unread_rules};
-use crate::theory::{Meaning, Theory, Var, complete};
+use crate::theory::{Meaning, Role, Theory, Trace, complete, unfold};
 
-/// Returns the theory, and the meaning in it of each atom of `kept`, none of which is [`Meaning::Gone`].
-pub(crate) fn prepare(
-    program: &Program,
-    kept: &[Atom],
-    settings: &Settings,
-    stats: &mut Stats,
-) -> Result<(Theory, Vec<Meaning>)> {
-    prepare_and_trace(program, kept, kept, settings, stats)
+/// What is to be read off the models.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reading<'a> {
+    /// Atoms that must stay in the theory, or be equivalent to what does.
+    pub kept: &'a [Atom],
+    /// Whether to record how the other atoms follow from the theory's variables.
+    pub has_definitions: bool,
+    /// For each atom, whether it tells models apart, if some do not.
+    pub projected: Option<&'a [bool]>,
+    pub has_costs: bool,
 }
 
-/// Like [`prepare`], but returns the meanings of the atoms of `traced`, which need not be kept.
-pub(crate) fn prepare_and_trace(
+/// Returns the theory, its trace, and each atom as an origin of that.
+pub(crate) fn prepare(
     program: &Program,
-    kept: &[Atom],
-    traced: &[Atom],
+    reading: Reading<'_>,
     settings: &Settings,
     stats: &mut Stats,
-) -> Result<(Theory, Vec<Meaning>)> {
+) -> Result<(Theory, Trace, Vec<Meaning>)> {
     settings.control.begin("simplifying", 0);
-    let (theory, meanings) = stats.timed("simplifying", || -> Result<_> {
-        let read = if settings.simplify { without_unread_rules(program, kept) } else { None };
-        let (mut theory, atoms) = complete(read.as_ref().unwrap_or(program), &settings.control)?;
-        if settings.opt_mode == OptMode::Ignore {
-            theory.levels.clear();
+    let prepared = stats.timed("simplifying", || -> Result<_> {
+        let is_projected = |atom: &Atom| reading.projected.is_some_and(|projected| projected[atom.index()]);
+        let projected: Vec<Atom> =
+            reading.projected.iter().flat_map(|all| 0..all.len() as u32).map(Atom).filter(is_projected).collect();
+        let unread =
+            settings.simplify.then(|| without_unread_rules(program, &[reading.kept, &projected].concat())).flatten();
+        let (mut theory, mut atoms) = complete(unread.as_ref().map_or(program, |unread| &unread.read), settings)?;
+        theory.levels.retain(|_| reading.has_costs);
+        theory.roles = vec![Role::Hidden; if reading.projected.is_some() { theory.var_count } else { 0 }];
+        for (own, role) in [(&projected[..], Role::Plain), (reading.kept, Role::Kept)] {
+            own.iter().filter_map(|atom| atoms[atom.index()].lit()).for_each(|lit| theory.set_role(lit.var(), role));
         }
-        let meanings = traced.iter().map(|atom| atoms[atom.index()]);
-        if !settings.simplify {
-            return Ok((theory, meanings.collect()));
+        let mut trace = Trace::new(theory.var_count, reading.has_definitions);
+        unread.inspect(|unread| unread.trace(&mut atoms, &mut trace));
+        let tidy =
+            |theory, trace: &mut Trace| if settings.simplify { simplify(theory, trace, settings) } else { Ok(theory) };
+        theory = tidy(theory, &mut trace)?;
+        if uses_only_tables(settings) && !theory.recursive_sums.is_empty() {
+            unfold(&mut theory, settings)?;
+            theory = tidy(theory, &mut trace)?;
         }
-        let vars: Vec<Var> = kept.iter().filter_map(|atom| atoms[atom.index()].lit()).map(|lit| lit.var()).collect();
-        let (theory, later) = simplify(theory, &vars, &settings.control)?;
-        Ok((theory, meanings.map(|meaning| meaning.then(&later)).collect()))
+        trace.catch_up(theory.var_count);
+        Ok((theory, trace, atoms))
     })?;
+    let theory = &prepared.0;
     *stats.size("variables to count") = theory.var_count as u64;
     *stats.size("constraints to count") = (theory.clauses.len() + theory.sums.len() + theory.supports.len()) as u64;
-    Ok((theory, meanings))
+    settings.memory.measure();
+    Ok(prepared)
+}
+
+pub(super) fn uses_only_tables(settings: &Settings) -> bool {
+    matches!(settings.algorithm, Algorithm::Prim | Algorithm::Inc) || settings.decomposition.is_some()
+}
+
+/// The theory that the tables would count, and what each atom is in it.
+pub(crate) fn prepare_for_tables(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>)> {
+    let reading = Reading { has_costs: settings.opt_mode == OptMode::Optimal, ..Reading::default() };
+    let forced = Settings { algorithm: Algorithm::Prim, ..settings.clone() };
+    let (theory, trace, atoms) = prepare(program, reading, &forced, &mut Stats::default())?;
+    let meanings = trace.meanings();
+    Ok((theory, atoms.into_iter().map(|atom| atom.then(&meanings)).collect()))
 }

@@ -1,31 +1,16 @@
 //! Says in a run's statistics which engines counted, and why.
 
+use super::schedule::History;
 use crate::count::Stats;
+use crate::engine::{Method, Rewrite};
+use crate::settings::Settings;
 
 /// The number of components that get a sentence of their own.
 const MOST_REASONS: usize = 4;
 
-#[derive(Clone, Copy)]
-pub(super) enum Winner {
-    /// The tables, as predicted.
-    Tables,
-    /// The tables, with far fewer rows than predicted.
-    SparseTables,
-    /// The search that looks for equal variables, which found no model at all.
-    Refutation,
-    Listing {
-        conflicts: u64,
-    },
-    Splitting {
-        decisions: u64,
-        cache_hits: u64,
-        handed_over: u64,
-    },
-}
-
-/// How the race for one component ended.
+/// How the schedule of one component ended.
 pub(super) struct Verdict {
-    pub winner: Winner,
+    pub method: Method,
     pub var_count: usize,
     pub width: Option<usize>,
 }
@@ -33,8 +18,8 @@ pub(super) struct Verdict {
 #[derive(Default)]
 pub(super) struct Verdicts {
     verdicts: Vec<Verdict>,
-    /// The variables that went in the costlier simplification.
-    pub removed: usize,
+    /// The variables that went in the preprocessing, and those that the costs decided.
+    removed: [usize; 2],
 }
 
 impl Verdicts {
@@ -42,33 +27,38 @@ impl Verdicts {
         self.verdicts.push(verdict);
     }
 
-    pub fn record(mut self, stats: &mut Stats) {
+    pub fn note_rewrite(&mut self, removed: usize, history: History) {
+        self.removed[usize::from(history.last_rewrite == Some(Rewrite::Bounded))] += removed;
+    }
+
+    pub fn record(mut self, stats: &mut Stats, settings: &Settings) {
         // A component with no variable holds only constant costs, and says nothing about the method.
         if self.verdicts.iter().any(|verdict| verdict.var_count > 0) {
             self.verdicts.retain(|verdict| verdict.var_count > 0);
         }
-        self.verdicts.sort_by_key(|verdict| std::cmp::Reverse((verdict.winner.searches(), verdict.var_count)));
-        let winners = self.verdicts.iter().map(|verdict| verdict.winner);
-        stats.algorithm = match (winners.clone().any(Winner::searches), winners.clone().any(Winner::uses_tables)) {
-            (true, true) => "hybrid",
-            (true, false) => "cdnl",
-            (false, _) => "mixed",
+        self.verdicts.sort_by_key(|verdict| std::cmp::Reverse((verdict.method.searches(), verdict.var_count)));
+        let methods = self.verdicts.iter().map(|verdict| verdict.method);
+        stats.algorithm = match (methods.clone().any(Method::searches), methods.clone().all(Method::searches)) {
+            (true, true) => "cdnl",
+            (true, false) => "hybrid",
+            (false, _) => settings.algorithm.tables_name(),
         };
         stats.width = self.verdicts.iter().filter_map(|verdict| verdict.width).max();
-        if self.removed > 0 {
-            stats.reasons.push(format!("search showed that {} more variables follow from the others", self.removed));
-        }
+        let [defined, fixed] = self.removed;
+        stats.reasons.extend(
+            (defined > 0).then(|| format!("preprocessing showed that {defined} more variables follow from the others")),
+        );
+        stats.reasons.extend((fixed > 0).then(|| format!("bounds on the costs settled {fixed} variables")));
         stats.reasons.extend(self.verdicts.iter().take(MOST_REASONS).map(Verdict::reason));
         if self.verdicts.len() > MOST_REASONS {
             stats.reasons.push(format!("{} more components were counted apart", self.verdicts.len() - MOST_REASONS));
         }
-        for winner in winners {
-            match winner {
-                Winner::Listing { conflicts } => *stats.size("conflicts") += conflicts,
-                Winner::Splitting { decisions, cache_hits, handed_over } => {
+        for method in methods {
+            match method {
+                Method::Enumeration { conflicts } => *stats.size("conflicts") += conflicts,
+                Method::Caching { decisions, cache_hits } => {
                     *stats.size("decisions") += decisions;
-                    *stats.size("pieces found in the cache") += cache_hits;
-                    *stats.size("pieces handed to the tables") += handed_over;
+                    *stats.size("components found in the cache") += cache_hits;
                 }
                 _ => {}
             }
@@ -76,25 +66,14 @@ impl Verdicts {
     }
 }
 
-impl Winner {
-    fn searches(self) -> bool {
-        !matches!(self, Self::Tables | Self::SparseTables)
-    }
-
-    fn uses_tables(self) -> bool {
-        matches!(self, Self::Tables | Self::SparseTables | Self::Splitting { handed_over: 1.., .. })
-    }
-}
-
 impl Verdict {
     fn reason(&self) -> String {
-        let why = match self.winner {
-            Winner::Tables => "tables, since they were predicted to be cheap",
-            Winner::SparseTables => "tables, which turned out far smaller than predicted",
-            Winner::Refutation => "search, which found that there is no answer set",
-            Winner::Listing { .. } => "search, which finished first by listing the answer sets",
-            Winner::Splitting { handed_over: 0, .. } => "search, which finished first by caching independent pieces",
-            Winner::Splitting { .. } => "search on the wide core, with tables for the narrow pieces that it left",
+        let why = match self.method {
+            Method::Tables => "tables, since they were predicted to be cheap",
+            Method::SparseTables => "tables, which turned out far smaller than predicted",
+            Method::Refutation => "search, which found that there is no answer set",
+            Method::Enumeration { .. } => "search, which finished first by enumeration",
+            Method::Caching { .. } => "search, which finished first by component caching",
         };
         let width = self.width.map_or(String::new(), |width| format!(" of width {width}"));
         format!("{} variables{width}: {why}", self.var_count)

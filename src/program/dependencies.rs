@@ -52,11 +52,6 @@ impl Cycles {
         Self { components }
     }
 
-    /// Whether no atom is on a cycle.
-    pub fn is_empty(&self) -> bool {
-        self.components.is_empty()
-    }
-
     /// The number of the component of `atom`, if it is on a cycle.
     pub fn of(&self, atom: Atom) -> Option<u32> {
         self.components.get(atom.index()).copied().filter(|&component| component != ACYCLIC)

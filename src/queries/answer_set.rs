@@ -77,10 +77,12 @@ pub struct AnswerSet<'a> {
 impl<'a> AnswerSet<'a> {
     /// The shown atoms that it holds, in the order in which the program names them.
     pub fn atoms(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let values = self.values;
-        let is_true =
-            move |meaning: Meaning| meaning.lit().map_or(meaning == Meaning::Fixed(true), |lit| holds(values, lit));
-        self.shown.iter().filter(move |&(_, meaning)| is_true(meaning)).map(|(name, _)| name)
+        let set = *self;
+        self.shown.iter().filter(move |&(_, meaning)| set.holds(meaning)).map(|(name, _)| name)
+    }
+
+    pub(super) fn holds(&self, meaning: Meaning) -> bool {
+        meaning.lit().map_or(meaning == Meaning::Fixed(true), |lit| holds(self.values, lit))
     }
 
     /// Its costs, from the highest priority down. Empty if the program has none, and in a sample that ignores them.

@@ -1,14 +1,16 @@
 //! For every shown atom, the answer sets that hold it: one pass up the circuit and one back down.
 
+use rustc_hash::FxHashMap;
+
 use super::answer_set::Shown;
-use super::{Needs, Subject, Sums, Total};
-use crate::circuit::{Circuit, Pace};
-use crate::count::Count;
+use super::{Needs, Subject, View};
+use crate::circuit::{Amount, Circuit, Pace, Scope, Sums, Target, Total};
+use crate::count::{Count, Stats};
 use crate::counter::Counter;
 use crate::error::Error;
 use crate::number::Number;
-use crate::plan::on_threads;
-use crate::program::Program;
+use crate::plan;
+use crate::program::{Literal, Program};
 use crate::theory::{Lit, Meaning};
 use crate::value::{MinPlus, Semiring};
 
@@ -16,13 +18,18 @@ use crate::value::{MinPlus, Semiring};
 #[derive(Debug)]
 pub struct Marginals {
     total: Count<Number>,
-    zero: Number,
     shown: Shown,
-    /// The literals that show an atom, sorted, and their numbers.
-    lits: Vec<Lit>,
+    /// For each shown atom.
+    entries: Vec<Entry>,
     numbers: Vec<Number>,
-    /// For each literal, and lastly for none, whether some model has it.
-    is_possible: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    /// An index into the numbers.
+    number: usize,
+    is_brave: bool,
+    is_cautious: bool,
 }
 
 /// The answer sets that hold one atom.
@@ -42,25 +49,65 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::weigh`].
     pub fn marginals(&self, program: &Program) -> Result<Marginals, Error> {
-        on_threads(&self.settings, || {
-            let needs = Needs { names: true, weights: true, costs: false };
-            let mut subject = Subject::new(program, &self.settings, needs)?;
-            let compiled = subject.compile()?;
-            let mut lits: Vec<Lit> = subject.shown.iter().filter_map(|(_, meaning)| meaning.lit()).collect();
-            lits.sort_unstable();
-            lits.dedup();
-            let (circuit, var_count) = (&compiled.circuit, subject.theory.var_count);
-            let pace = subject.pace_for(circuit);
-            let mut numbers =
-                subject.counting(|subject| subject.numbers(&Shares { circuit, var_count, lits: &lits, pace }))?;
-            let (total, zero) = (numbers.remove(lits.len() + 1), numbers.remove(lits.len()));
-            // Neither a weight of zero nor a rounded share of one says which answer sets there are.
-            let free = MinPlus::<u32>(&[]);
-            let is_possible = circuit.marginals(&free, var_count, pace)?.iter().map(|&cost| cost == 0).collect();
-            let shown = std::mem::take(&mut subject.shown);
-            Ok(Marginals { total: subject.into_count(total, compiled.costs), zero, shown, lits, numbers, is_possible })
+        plan::run(&self.settings, |settings| {
+            let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
+            let (mut stats, mut found, mut numbers, mut costs) =
+                (Stats::default(), FxHashMap::default(), Vec::new(), Vec::new());
+            let prepare =
+                |kept: &[_], stats: &mut _| subject.problem(kept, (Target::Circuit, Scope::Optimal), false, stats);
+            plan::cover(subject.shown_atoms(), &mut stats, prepare, |outcome, atoms, wanted, stats| {
+                let view = subject.view(&outcome.trace, atoms);
+                stats
+                    .timed("counting", || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers))?;
+                wanted.retain(|atom| view.meaning(atom.positive()) == Meaning::Gone);
+                costs = outcome.costs().to_vec();
+                Ok(())
+            })?;
+            let total = Count {
+                value: numbers[numbers.len() - 1].clone(),
+                costs,
+                priorities: subject.priorities.clone(),
+                stats,
+            };
+            let shown = Shown::new(subject.names().map(|(text, _)| (text, Meaning::Gone)));
+            Ok(Marginals { total, shown, entries: subject.names().map(|name| found[&name.1]).collect(), numbers })
         })
     }
+}
+
+/// Finds the entries that `circuit` has and that are not yet `found`. The last of the `numbers` is then the total.
+fn add_entries(
+    subject: &Subject<'_>,
+    view: &View<'_>,
+    circuit: &Circuit,
+    found: &mut FxHashMap<Literal, Entry>,
+    numbers: &mut Vec<Number>,
+) -> Result<(), Error> {
+    let new = subject.names().filter(|name| !found.contains_key(&name.1)).map(|name| (name.1, view.meaning(name.1)));
+    let new: Vec<(Literal, Meaning)> = new.filter(|&(_, meaning)| meaning != Meaning::Gone).collect();
+    let mut lits: Vec<Lit> = new.iter().filter_map(|(_, meaning)| meaning.lit()).collect();
+    lits.sort_unstable();
+    lits.dedup();
+    let (settings, weights, var_count, first) =
+        (subject.settings, view.weights(), view.trace.origin_count(), numbers.len());
+    let shares = Shares { circuit, var_count, lits: &lits, pace: Pace::within_memory(circuit, settings) };
+    numbers.extend(Amount::scaled(shares.amounts(&weights, settings)?, &weights, settings.floating_point));
+    // Neither a weight of zero nor a rounded share of one says which answer sets there are.
+    let costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
+    let is_possible = |meaning: Meaning| {
+        meaning != Meaning::Fixed(false) && costs[meaning.lit().map_or(2 * var_count, Lit::index)] == 0
+    };
+    for (literal, meaning) in new {
+        let place = match meaning {
+            Meaning::Same(lit) => lits.partition_point(|&other| other < lit),
+            _ => lits.len() + usize::from(meaning == Meaning::Fixed(true)),
+        };
+        found.insert(
+            literal,
+            Entry { number: first + place, is_brave: is_possible(meaning), is_cautious: !is_possible(!meaning) },
+        );
+    }
+    Ok(())
 }
 
 impl Marginals {
@@ -71,18 +118,12 @@ impl Marginals {
 
     /// The shown atoms, in the order in which the program names them.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Marginal<'_>> {
-        let (total, has_model) = (self.total.value(), self.is_possible[self.is_possible.len() - 1]);
-        self.shown.iter().map(move |(atom, meaning)| {
-            let (value, is_brave, can_fail) = match meaning {
-                Meaning::Same(lit) => (
-                    &self.numbers[self.lits.partition_point(|&other| other < lit)],
-                    self.is_possible[lit.index()],
-                    self.is_possible[(!lit).index()],
-                ),
-                Meaning::Fixed(true) => (total, has_model, false),
-                _ => (&self.zero, false, has_model),
-            };
-            Marginal { atom, value, total, is_brave, is_cautious: !can_fail }
+        self.shown.iter().zip(&self.entries).map(|((atom, _), &Entry { number, is_brave, is_cautious })| Marginal {
+            atom,
+            value: &self.numbers[number],
+            total: self.total.value(),
+            is_brave,
+            is_cautious,
         })
     }
 }

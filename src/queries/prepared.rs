@@ -4,22 +4,19 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use super::sums::exact_bits;
 use super::{Needs, Subject};
-use crate::circuit::{Circuit, Indexed, Reckoning};
+use crate::circuit::{Circuit, Evaluation, Indexed, Pace, Scope, Target, exact_bits};
 use crate::count::{Count, Stats};
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
-use crate::memory::Memory;
+use crate::memory::Lease;
 use crate::number::Number;
-use crate::plan::{on_threads, pace};
+use crate::plan;
 use crate::program::{Dictionary, Literal, Program};
 use crate::settings::Settings;
 use crate::theory::{Lit, Meaning};
-use crate::value::{Cheapest, Float, Floats, Moduli, Ranks, Residues, Semiring, Weighted, Weights};
+use crate::value::{Cheapest, Float, Floats, Int, Moduli, Ranks, Residues, Semiring, Weighted, Weights};
 
-/// If the circuit of all answer sets takes more effort than this, in about nanoseconds, each count is on its own.
-const MOST_EFFORT: u64 = 1_000_000_000;
 /// The inside and the outside value of a row: a rank and residues each, aligned.
 const ROW_BYTES: usize = 4 * Circuit::ROW_BYTES;
 
@@ -50,7 +47,7 @@ struct Shared {
     weights: Weights,
     priorities: Vec<i32>,
     stats: Stats,
-    memory: Memory,
+    lease: Lease,
     /// The result in floating point, or else the bound on the exact one.
     floats: Pass<Floats>,
     /// As many as the longest number so far has needed.
@@ -60,7 +57,7 @@ struct Shared {
 
 struct Pass<R: Semiring> {
     ring: Weighted<R>,
-    known: Reckoning<(u128, R::Value)>,
+    known: Evaluation<(Option<Int>, R::Value)>,
 }
 
 impl Counter {
@@ -71,8 +68,7 @@ impl Counter {
     pub fn prepare(&self, program: &Program) -> std::result::Result<Prepared, Error> {
         let mut program = program.clone();
         program.define_names();
-        let shared =
-            on_threads(&self.settings, || unless_too_large(Shared::new(&program, &self.settings), &self.settings))?;
+        let shared = plan::run(&self.settings, |settings| unless_too_large(Shared::new(&program, settings), settings))?;
         Ok(Prepared { counter: self.clone(), dictionary: Dictionary::new(&program), program, shared })
     }
 }
@@ -86,7 +82,8 @@ impl Prepared {
     pub fn count(&mut self, assumptions: &[&str]) -> std::result::Result<Count<Number>, Error> {
         let (literals, settings) = (self.dictionary.literals(assumptions)?, &self.counter.settings);
         if let Some(shared) = &mut self.shared
-            && let Some(count) = on_threads(settings, || unless_too_large(shared.count(&literals, settings), settings))?
+            && let Some(count) =
+                plan::run(settings, |settings| unless_too_large(shared.count(&literals, settings), settings))?
         {
             return Ok(count);
         }
@@ -112,34 +109,44 @@ fn unless_too_large<T>(outcome: Result<Option<T>>, settings: &Settings) -> Resul
 
 impl Shared {
     fn new(program: &Program, settings: &Settings) -> Result<Option<Self>> {
-        let mut subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
-        let Some(ranks) = Ranks::new(&subject.theory.levels).filter(|_| subject.label_costs()) else { return Ok(None) };
+        let (subject, mut stats) =
+            (Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?, Stats::default());
         // An assumption may rule out every optimal answer set, so the circuit must hold the others too.
-        subject.is_optimal = false;
-        let gives_up = |_: &_, effort| Ok(effort > MOST_EFFORT);
-        let Some(compiled) = subject.compile_unless(gives_up)? else { return Ok(None) };
-        subject.reserve(compiled.circuit.row_count() * 2 * ROW_BYTES, "the values of the rows")?;
-        let circuit = Indexed::new(compiled.circuit, subject.theory.var_count);
-        let Subject { weights, priorities, stats, memory, meanings, .. } = subject;
+        let (problem, trace, atoms) =
+            subject.problem(&subject.shown_atoms(), (Target::Circuit, Scope::ALL), false, &mut stats)?;
+        let Some(outcome) = plan::compile_within(settings.tunables.most_preparation, problem, trace, &mut stats)?
+        else {
+            return Ok(None);
+        };
+        let (view, circuit) = (subject.view(&outcome.trace, &atoms), outcome.circuit());
+        let Ok(lease) = settings.memory.reserve(circuit.bytes() + circuit.row_count() * ROW_BYTES) else {
+            return Ok(None);
+        };
+        let (circuit, ranks, weights) =
+            (Indexed::new(circuit.clone(), view.trace.origin_count()), view.ranks(), view.weights());
         let ring = if settings.floating_point { weights.on(Floats) } else { weights.unsigned_on(Floats) };
         let floats = Pass::new(ring, &circuit, &ranks, settings)?;
-        let meanings = program.named_literals().map(|(_, literal)| (literal, meanings.of(literal)));
-        let meanings = meanings.flat_map(|(literal, meaning)| [(literal, meaning), (!literal, !meaning)]).collect();
-        let (residues, moduli) = (Vec::new(), Moduli::new(0));
-        Ok(Some(Self { circuit, meanings, ranks, weights, priorities, stats, memory, floats, residues, moduli }))
+        let meanings = subject
+            .names()
+            .flat_map(|(_, literal)| [literal, !literal])
+            .map(|literal| (literal, view.meaning(literal)))
+            .collect();
+        let (residues, moduli, priorities) = (Vec::new(), Moduli::new(0), subject.priorities.clone());
+        Ok(Some(Self { circuit, meanings, ranks, weights, priorities, stats, lease, floats, residues, moduli }))
     }
 
     /// `None` if a projection hides an assumed atom, or there is no room for a number of this length.
     fn count(&mut self, literals: &[Literal], settings: &Settings) -> Result<Option<Count<Number>>> {
-        let meanings: Vec<Meaning> = literals.iter().map(|literal| self.meanings[literal]).collect();
-        if meanings.contains(&Meaning::Gone) {
+        let Some(meanings) =
+            literals.iter().map(|literal| self.meanings.get(literal).copied()).collect::<Option<Vec<_>>>()
+        else {
             return Ok(None);
-        }
+        };
         let mut assumed: Vec<Lit> = meanings.iter().filter_map(|meaning| meaning.lit()).collect();
         assumed.sort_unstable();
         let Self { circuit, ranks, weights, .. } = self;
         let (rank, rounded) = match meanings.contains(&Meaning::Fixed(false)) {
-            true => (Cheapest::<Floats>::NONE, Float::ZERO),
+            true => (None, Float::ZERO),
             false => self.floats.assuming(&assumed, circuit, ranks, settings)?,
         };
         let value = if settings.floating_point && !weights.is_empty() {
@@ -150,7 +157,7 @@ impl Shared {
             let bits = exact_bits([rounded].into_iter())?;
             let count = Moduli::pass_count(bits);
             if count > self.residues.len() {
-                if !self.memory.allows((count + 1) * circuit.circuit.row_count() * ROW_BYTES) {
+                if self.lease.grow((count - self.residues.len()) * circuit.circuit.row_count() * ROW_BYTES).is_err() {
                     return Ok(None);
                 }
                 self.moduli = Moduli::new(bits);
@@ -162,7 +169,7 @@ impl Shared {
             let passes = self.residues[..count].iter().map(residues).collect::<Result<Vec<_>>>()?;
             weights.exact_scale()(self.moduli.integers(&passes).swap_remove(0))
         };
-        let costs = if rank == Cheapest::<Floats>::NONE { Vec::new() } else { ranks.costs(rank) };
+        let costs = rank.map(|rank| ranks.costs(&rank)).unwrap_or_default();
         Ok(Some(Count { value, costs, priorities: self.priorities.clone(), stats: self.stats.clone() }))
     }
 }
@@ -170,7 +177,7 @@ impl Shared {
 impl<R: Semiring> Pass<R> {
     fn new(ring: Weighted<R>, circuit: &Indexed, ranks: &Ranks, settings: &Settings) -> Result<Self> {
         settings.control.begin("counting", 2 * circuit.circuit.tree.work(circuit.circuit.root()) as u64);
-        Ok(Self { known: circuit.reckon(&Cheapest { ranks, ring: &ring }, pace(settings))?, ring })
+        Ok(Self { known: circuit.evaluate(&Cheapest { ranks, ring: &ring }, Pace::new(settings))?, ring })
     }
 
     fn assuming(
@@ -179,7 +186,7 @@ impl<R: Semiring> Pass<R> {
         circuit: &Indexed,
         ranks: &Ranks,
         settings: &Settings,
-    ) -> Result<(u128, R::Value)> {
-        circuit.assuming(lits, &Cheapest { ranks, ring: &self.ring }, &self.known, pace(settings))
+    ) -> Result<(Option<Int>, R::Value)> {
+        circuit.assuming(lits, &Cheapest { ranks, ring: &self.ring }, &self.known, Pace::new(settings))
     }
 }

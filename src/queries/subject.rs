@@ -1,19 +1,18 @@
-//! A program as a question sees it: a theory in which the atoms that the question reads are still there.
+//! A program as a question sees it, and what its atoms are in a circuit.
 
 use std::borrow::Cow;
 
 use num_traits::One;
 
 use super::answer_set::Shown;
-use crate::circuit::{Circuit, Pace};
-use crate::count::{Count, Stats};
+use crate::circuit::{Scope, Sink, Target};
+use crate::count::Stats;
 use crate::error::{Error, ErrorKind, Result};
-use crate::memory::Memory;
-use crate::plan::{self, Compiled, Request};
+use crate::plan::{self, Problem, Reading};
 use crate::program::{Atom, Literal, Program, VariableWeights};
 use crate::settings::{OptMode, Settings};
-use crate::theory::{Meaning, Theory, Var};
-use crate::value::Weights;
+use crate::theory::{Definitions, Extension, Level, Meaning, Trace, Var};
+use crate::value::{Ranks, Weights};
 
 /// What a question reads. Whatever it does not read is free to be simplified away.
 #[derive(Clone, Copy, Default)]
@@ -26,140 +25,148 @@ pub(super) struct Needs {
 
 pub(super) struct Subject<'a> {
     pub settings: &'a Settings,
-    pub theory: Theory,
-    /// Under a projection, only the names that it decides.
-    pub shown: Shown,
-    pub meanings: Meanings,
-    pub weights: Weights,
-    /// The variables that the question reads, or those that are projected on.
-    pub labelled: Vec<bool>,
-    pub is_projected: bool,
+    program: Cow<'a, Program>,
+    /// For each atom, whether it is projected on, if there is a projection.
+    visible: Option<Vec<bool>>,
+    /// Whether some answer sets may agree on those.
+    is_projected: bool,
+    weights: Vec<VariableWeights>,
+    pub is_weighted: bool,
     /// Whether only the cheapest answer sets count.
     pub is_optimal: bool,
+    /// Empty if costs play no part.
     pub priorities: Vec<i32>,
-    pub memory: Memory,
-    pub stats: Stats,
 }
 
-/// What each atom is in the theory. Those that the question does not read are gone.
-pub(super) struct Meanings(Vec<Meaning>);
-
-impl Meanings {
-    pub fn of(&self, literal: Literal) -> Meaning {
-        let meaning = self.0[literal.atom().index()];
-        if literal.is_positive() { meaning } else { !meaning }
-    }
+/// The atoms of a subject as the origins of a trace, which is what a circuit names.
+pub(super) struct View<'a> {
+    subject: &'a Subject<'a>,
+    pub trace: &'a Trace,
+    atoms: &'a [Meaning],
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(program: &Program, settings: &'a Settings, needs: Needs) -> Result<Self> {
+    pub fn new(program: &'a Program, settings: &'a Settings, needs: Needs) -> Result<Self> {
         let mut program = Cow::Borrowed(program);
         if needs.names && !program.has_defined_names() {
             program.to_mut().define_names();
         }
-        let projected = program.projected_atoms();
-        let is_visible = |atom: Atom| projected.as_ref().is_none_or(|projected| projected[atom.index()]);
-        let names = needs.names.then(|| program.named_literals().filter(|(_, literal)| is_visible(literal.atom())));
-        let names: Vec<(&[u8], Literal)> = names.into_iter().flatten().collect();
-        let weighted = if needs.weights { weighted_atoms(&program, is_visible)? } else { Vec::new() };
-
-        let is_projected = projected.as_ref().is_some_and(|projected| !program.is_determined_by(projected));
-        let kept: Vec<Atom> = match is_projected {
-            true => (0..program.atom_count() as u32).map(Atom).filter(|&atom| is_visible(atom)).collect(),
-            false => names.iter().map(|name| name.1.atom()).chain(weighted.iter().map(|entry| entry.atom)).collect(),
-        };
-        let is_optimal = settings.opt_mode == OptMode::Optimal;
-        let has_costs = is_optimal || needs.costs;
-        let with_costs =
-            Settings { opt_mode: if has_costs { OptMode::Optimal } else { OptMode::Ignore }, ..settings.clone() };
-        let mut stats = Stats::default();
-        let (theory, kept_meanings) = plan::prepare(&program, &kept, &with_costs, &mut stats)?;
-
-        let (mut meanings, mut labelled) = (vec![Meaning::Gone; program.atom_count()], vec![false; theory.var_count]);
-        for (atom, meaning) in kept.into_iter().zip(kept_meanings) {
-            meanings[atom.index()] = meaning;
-            meaning.lit().inspect(|lit| labelled[lit.var().index()] = true);
-        }
-        let meanings = Meanings(meanings);
-        let mut weights = Weights::default();
-        weighted
-            .iter()
-            .for_each(|entry| weights.add(meanings.of(entry.atom.positive()), [&entry.if_true, &entry.if_false]));
+        let (visible, is_optimal) = (program.projected_atoms(), settings.opt_mode == OptMode::Optimal);
+        let is_visible = |atom: Atom| visible.as_ref().is_none_or(|visible| visible[atom.index()]);
         Ok(Self {
             settings,
-            shown: Shown::new(names.into_iter().map(|(text, literal)| (text, meanings.of(literal)))),
-            meanings,
-            weights,
-            is_projected: is_projected && labelled.contains(&false),
-            labelled,
+            weights: if needs.weights { weighted_atoms(&program, is_visible)? } else { Vec::new() },
+            is_weighted: needs.weights && !program.literal_weights.is_empty(),
+            is_projected: visible.as_ref().is_some_and(|visible| !program.is_determined_by(visible)),
             is_optimal,
-            priorities: program.costs.keys().rev().copied().filter(|_| has_costs).collect(),
-            theory,
-            memory: Memory::new(settings.memory_limit),
-            stats,
+            priorities: program.costs.keys().rev().copied().filter(|_| is_optimal || needs.costs).collect(),
+            visible,
+            program,
         })
     }
 
-    pub fn labelled_vars(&self) -> Vec<Var> {
-        (0..self.labelled.len() as u32).map(Var).filter(|var| self.labelled[var.index()]).collect()
+    /// Under a projection, only the names that it decides.
+    pub fn names(&self) -> impl Iterator<Item = (&[u8], Literal)> + Clone {
+        let is_visible = |atom: Atom| self.visible.as_ref().is_none_or(|visible| visible[atom.index()]);
+        self.program.named_literals().filter(move |name| is_visible(name.1.atom()))
     }
 
-    /// Makes the circuit name the variables that have costs. Returns false if a projection hides one of them.
-    pub fn label_costs(&mut self) -> bool {
-        let mut vars = self.theory.levels.iter().flat_map(|level| &level.terms).map(|(lit, _)| lit.var().index());
-        if self.is_projected {
-            return vars.all(|var| self.labelled[var]);
+    pub fn shown_atoms(&self) -> Vec<Atom> {
+        self.names().map(|name| name.1.atom()).collect()
+    }
+
+    /// The problem in which `kept` and the weighted atoms stay, its trace, and the atoms as origins of that.
+    /// If `is_completed`, the shown atoms can be read off each model, with the help of [`View::extension`].
+    pub fn problem(
+        &self,
+        kept: &[Atom],
+        (target, scope): (Target, Scope),
+        is_completed: bool,
+        stats: &mut Stats,
+    ) -> Result<(Problem<'a>, Trace, Vec<Meaning>)> {
+        let weighted = self.weights.iter().filter(|entry| entry.if_true != entry.if_false).map(|entry| entry.atom);
+        // A definition may read hidden variables, which no circuit names.
+        let shown = if is_completed && self.is_projected { self.shown_atoms() } else { Vec::new() };
+        let reading = Reading {
+            kept: &kept.iter().copied().chain(weighted).chain(shown).collect::<Vec<_>>(),
+            has_definitions: is_completed && !self.is_projected,
+            projected: self.visible.as_deref().filter(|_| self.is_projected),
+            has_costs: !self.priorities.is_empty(),
+        };
+        let (theory, trace, atoms) = plan::prepare(&self.program, reading, self.settings, stats)?;
+        let mut weights = Weights::default();
+        if target == Target::Total && !self.weights.is_empty() {
+            let meanings = trace.meanings();
+            weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
         }
-        vars.for_each(|var| self.labelled[var] = true);
-        true
+        Ok((Problem { theory, sink: Sink { target, scope, weights, settings: self.settings } }, trace, atoms))
     }
 
-    pub fn compile(&mut self) -> Result<Compiled> {
-        Ok(self.compile_unless(|_, _| Ok(false))?.expect("nothing gave up"))
+    fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {
+        let mut weights = Weights::default();
+        self.weights.iter().for_each(|entry| weights.add(meaning(entry.atom), [&entry.if_true, &entry.if_false]));
+        weights
     }
 
-    /// On high width, `gives_up` is asked with ever more effort whether the search alone will do.
-    pub fn compile_unless(
-        &mut self,
-        mut gives_up: impl FnMut(&Theory, u64) -> Result<bool>,
-    ) -> Result<Option<Compiled>> {
-        let request = Request { labelled: &self.labelled, projected: self.is_projected, optimal: self.is_optimal };
-        plan::compile(&self.theory, request, self.settings, &mut self.stats, &mut |effort| {
-            gives_up(&self.theory, effort)
-        })
+    pub fn view(&'a self, trace: &'a Trace, atoms: &'a [Meaning]) -> View<'a> {
+        View { subject: self, trace, atoms }
+    }
+}
+
+impl View<'_> {
+    /// A value, or the literal of an origin that the circuit names or that is gone.
+    pub fn origin(&self, literal: Literal) -> Meaning {
+        let meaning = Meaning::of_literal(literal, self.atoms);
+        meaning.lit().map_or(meaning, |lit| self.trace.resolve(lit))
     }
 
-    /// The pace of passes that free each table once it is used.
-    pub fn pace_for(&self, circuit: &Circuit) -> Pace<'a> {
-        const MOST_FORKS: usize = 8;
-        let forks = self.memory.allows(circuit.peak_rows().saturating_mul(MOST_FORKS * Circuit::ROW_BYTES));
-        Pace { forks, ..plan::pace(self.settings) }
+    pub fn meaning(&self, literal: Literal) -> Meaning {
+        let origin = self.origin(literal);
+        if origin.lit().is_some_and(|lit| self.trace.is_gone(lit.var())) { Meaning::Gone } else { origin }
     }
 
-    /// Fails unless there is room for `bytes`, which `purpose` takes.
-    pub fn reserve(&self, bytes: usize, purpose: &str) -> Result<()> {
-        if self.memory.allows(bytes) {
-            return Ok(());
-        }
-        Err(Error::new(
-            ErrorKind::Limit,
-            format!("{purpose} would take {} MiB, which is over the memory limit", bytes >> 20),
-        ))
+    pub fn weights(&self) -> Weights {
+        self.subject.weights_by(|atom| self.meaning(atom.positive()))
     }
 
-    pub fn into_count<N>(mut self, value: N, costs: Vec<i64>) -> Count<N> {
-        if self.stats.algorithm.is_empty() {
-            self.stats.algorithm = "mixed";
-        }
-        Count { value, costs, priorities: self.priorities, stats: self.stats }
+    /// Needs a circuit of a scope that labels the costs.
+    pub fn ranks(&self) -> Ranks {
+        let level = |terms: &Vec<(Literal, i64)>| {
+            let paid = terms.iter().filter(|term| self.origin(term.0) == Meaning::Fixed(true)).map(|term| term.1).sum();
+            Level::new(
+                terms.iter().filter_map(|&(literal, cost)| Some((self.origin(literal).lit()?, cost))).collect(),
+                paid,
+            )
+        };
+        let levels = self.subject.program.costs.values().rev().take(self.subject.priorities.len());
+        Ranks::new(&levels.map(level).collect::<Vec<_>>())
+    }
+
+    pub fn shown(&self) -> Shown {
+        Shown::new(self.subject.names().map(|(text, literal)| (text, self.origin(literal))))
+    }
+
+    /// What gives the shown atoms that are gone their values.
+    pub fn extension(&self) -> Extension {
+        let wanted: Vec<Var> = self.subject.names().filter_map(|name| Some(self.origin(name.1).lit()?.var())).collect();
+        let extension =
+            |all: &Definitions| all.extension(&wanted, self.trace.origin_count(), |lit| self.trace.resolve(lit));
+        self.trace.definitions.as_ref().map(extension).unwrap_or_default()
+    }
+
+    /// The length of a model, with a bit for each origin.
+    pub fn words(&self) -> usize {
+        self.trace.origin_count() / 64 + 1
     }
 }
 
 /// In a formula, the weights of variables that are not projected on play no part, as in the Model Counting Competition.
-fn weighted_atoms(program: &Program, is_visible: impl Fn(Atom) -> bool) -> Result<Vec<&VariableWeights>> {
+fn weighted_atoms(program: &Program, is_visible: impl Fn(Atom) -> bool) -> Result<Vec<VariableWeights>> {
     let weighted = program.literal_weights.iter().filter(|entry| !entry.if_true.is_one() || !entry.if_false.is_one());
     let (visible, hidden): (Vec<&VariableWeights>, _) = weighted.partition(|entry| is_visible(entry.atom));
-    let Some(hidden) = hidden.first().filter(|_| !program.is_formula()) else { return Ok(visible) };
+    let Some(hidden) = hidden.first().filter(|_| !program.is_formula()) else {
+        return Ok(visible.into_iter().cloned().collect());
+    };
     let name = program.names().find(|(_, condition)| condition.iter().any(|literal| literal.atom() == hidden.atom));
     let name = String::from_utf8_lossy(name.map_or(&[], |name| name.0));
     Err(Error::new(

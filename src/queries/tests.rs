@@ -9,13 +9,17 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::program::{Atom, Literal, Program};
 use crate::settings::{Algorithm, OptMode, Settings};
-use crate::testing::{answer_sets, for_random_programs, parse};
-use crate::{AnswerSet, Count, Counter, ErrorKind, Number};
+use crate::testing::{answer_sets, for_random_programs, parse, random_settings};
+use crate::{AnswerSet, Count, Counter, Error, ErrorKind, Number};
+
+const MOST_BYTES: usize = 1 << 28;
 
 /// A program with names, and what was asked of it.
 struct Case {
     program: Program,
     counter: Counter,
+    /// The bytes that a question gets at first, if they are few.
+    capacity: Option<usize>,
     /// Each answer set as its atoms, its names and its costs.
     all: Vec<(Vec<bool>, BTreeSet<String>, Vec<i64>)>,
     names: BTreeSet<String>,
@@ -73,21 +77,39 @@ impl Case {
         if !weights.is_empty() {
             program.add_weights("weights", &csv).unwrap();
         }
+        let algorithms = [
+            Algorithm::Auto,
+            Algorithm::Auto,
+            Algorithm::Auto,
+            Algorithm::Prim,
+            Algorithm::Inc,
+            Algorithm::Cdnl,
+            Algorithm::Cdnl,
+        ];
         let settings = Settings {
-            algorithm: [Algorithm::Auto, Algorithm::Auto, Algorithm::Auto, Algorithm::Inc, Algorithm::Cdnl]
-                [rng.usize(..5)],
             opt_mode: if rng.bool() { OptMode::Optimal } else { OptMode::Ignore },
-            seed: rng.u64(..),
-            simplify: rng.bool(),
-            stress: rng.u8(..4) > 0,
             floating_point: rng.u8(..4) == 0,
-            ..Settings::default()
+            threads: if rng.u8(..30) == 0 { 3 } else { 0 },
+            ..random_settings(&algorithms, rng)
         };
         // An unfolded sum can make the tables large, and a forced algorithm has no way around them.
-        let is_risky = settings.algorithm == Algorithm::Inc && program.rules().any(|rule| rule.sum.is_some());
+        let is_risky = matches!(settings.algorithm, Algorithm::Prim | Algorithm::Inc)
+            && program.rules().any(|rule| rule.sum.is_some());
         let settings = Settings { algorithm: if is_risky { Algorithm::Auto } else { settings.algorithm }, ..settings };
         let names = shows.into_iter().map(|(name, _)| name).collect();
-        Self { program, counter: Counter { settings }, all, names, directive, visible, weights }
+        let capacity = (rng.u8(..3) == 0).then(|| 1 << rng.u32(8..16));
+        Self { program, counter: Counter { settings }, capacity, all, names, directive, visible, weights }
+    }
+
+    /// Asks with ever more memory, so that the answer comes from a run that has barely enough.
+    fn ask<T>(&self, mut question: impl FnMut(&Counter) -> Result<T, Error>) -> Result<T, Error> {
+        let mut counter = Counter { settings: Settings { capacity: self.capacity, ..self.counter.settings.clone() } };
+        loop {
+            match (question(&counter), &mut counter.settings.capacity) {
+                (Err(error), Some(bytes @ ..MOST_BYTES)) if error.kind() == ErrorKind::Limit => *bytes += *bytes / 2,
+                (answer, _) => return answer,
+            }
+        }
     }
 
     fn is_optimal(&self) -> bool {
@@ -158,16 +180,20 @@ fn names_of(set: AnswerSet<'_>) -> BTreeSet<String> {
 fn counts_and_weights_under_assumptions() {
     for_random_programs(2500, |program, rng| {
         let case = Case::new(program, rng, -2);
-        let mut prepared = case.counter.prepare(&case.program).unwrap();
+        let mut prepared = case.ask(|counter| counter.prepare(&case.program)).unwrap();
         for round in 0..5 {
             let assumptions = case.random_assumptions(rng);
             let (items, texts) = (case.items(&assumptions), assumptions.iter().map(String::as_str).collect::<Vec<_>>());
-            case.assert_counts(&prepared.count(&texts).unwrap(), &items);
+            // With so little memory, a count that starts afresh may not fit.
+            let found = prepared.count(&texts).or_else(|error| {
+                case.capacity.map_or(Err(error), |_| case.counter.prepare(&case.program)?.count(&texts))
+            });
+            case.assert_counts(&found.unwrap(), &items);
             if round == 0 {
                 let mut program = case.program.clone();
                 program.assume(&texts).unwrap();
-                case.assert_counts(&case.counter.weigh(&program).unwrap(), &items);
-                assert_eq!(case.counter.count(&program).unwrap().value(), &items.len().into());
+                case.assert_counts(&case.ask(|counter| counter.weigh(&program)).unwrap(), &items);
+                assert_eq!(case.ask(|counter| counter.count(&program)).unwrap().value(), &items.len().into());
             }
         }
     });
@@ -177,7 +203,7 @@ fn counts_and_weights_under_assumptions() {
 fn marginals_and_consequences() {
     for_random_programs(2500, |program, rng| {
         let case = Case::new(program, rng, -2);
-        let (marginals, items) = (case.counter.marginals(&case.program).unwrap(), case.items(&[]));
+        let (marginals, items) = (case.ask(|counter| counter.marginals(&case.program)).unwrap(), case.items(&[]));
         case.assert_counts(marginals.total(), &items);
         assert_eq!(marginals.iter().len(), case.visible.len());
         for marginal in marginals.iter() {
@@ -194,11 +220,14 @@ fn marginals_and_consequences() {
 fn enumeration_is_complete_and_cheapest_first() {
     for_random_programs(2500, |program, rng| {
         let (case, mut found) = (Case::new(program, rng, -2), Vec::new());
-        let collect = |set: AnswerSet<'_>| {
-            found.push((set.costs().to_vec(), names_of(set)));
-            ControlFlow::Continue(())
+        let list = |counter: &Counter| {
+            found.clear();
+            counter.enumerate(&case.program, |set| {
+                found.push((set.costs().to_vec(), names_of(set)));
+                ControlFlow::Continue(())
+            })
         };
-        case.counter.enumerate(&case.program, collect).unwrap();
+        case.ask(list).unwrap();
         assert!(found.is_sorted_by_key(|(costs, _)| costs));
         let mut expected: Vec<_> = case.items(&[]).into_iter().map(|(costs, names, _)| (costs, names)).collect();
         found.sort();
@@ -215,7 +244,7 @@ fn histograms_up_to_a_bound() {
         let near = rng.choice(&case.all).map_or(&[][..], |set| &set.2[..rng.usize(..=set.2.len())]);
         let bound: Vec<i64> = near.iter().map(|cost| cost + rng.i64(-2..=2) / 2).collect();
         items.retain(|item| item.0[..bound.len()] <= bound[..]);
-        let histogram = case.counter.histogram(&case.program, &bound).unwrap();
+        let histogram = case.ask(|counter| counter.histogram(&case.program, &bound)).unwrap();
         let groups: Vec<&[Item]> = items.chunk_by(|a, b| a.0 == b.0).collect();
         assert_eq!(histogram.iter().len(), groups.len());
         for ((costs, value), group) in histogram.iter().zip(groups) {
@@ -233,10 +262,12 @@ fn samples_pass_a_chi_square_test() {
     for_random_programs(1000, |program, rng| {
         let (case, mut seen) = (Case::new(program, rng, 0), BTreeMap::new());
         let (items, mut expected) = (case.items(&[]), BTreeMap::new());
-        let outcome = case.counter.sample(&case.program, DRAWS, |set| {
-            assert_eq!(set.costs(), if case.is_optimal() { &items[0].0[..] } else { &[] });
-            *seen.entry(names_of(set)).or_insert(0.0) += 1.0;
-            ControlFlow::Continue(())
+        let outcome = case.ask(|counter| {
+            counter.sample(&case.program, DRAWS, |set| {
+                assert_eq!(set.costs(), if case.is_optimal() { &items[0].0[..] } else { &[] });
+                *seen.entry(names_of(set)).or_insert(0.0) += 1.0;
+                ControlFlow::Continue(())
+            })
         });
         let total: BigRational = items.iter().map(|item| &item.2).sum();
         if total.is_zero() {

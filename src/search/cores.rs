@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::solver::{Outcome, Solver};
+use crate::solver::{Outcome, Solver};
 use crate::theory::{Level, Lit, Sum};
 
 /// What a soft literal for "`sum.bound` of a core" counts, and the literal for one more, once that is needed.
@@ -66,6 +66,7 @@ impl Cores {
     /// The solver, left with just the models that cost the lower bound.
     pub fn into_optimal(mut self) -> Solver {
         self.relax();
+        self.solver.assume(&[]);
         self.soft.keys().for_each(|&lit| self.solver.add_clause([!lit]));
         self.solver
     }

@@ -1,134 +1,111 @@
-use std::collections::BTreeSet;
-use std::ops::ControlFlow;
+//! Each search against the definition of a model, with and without projection, on one thread and on several.
 
-use decompositions::{Graph, min_fill};
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
 use fastrand::Rng;
 
 use super::*;
-use crate::testing::{answer_sets, banded_program, for_random_programs, models, tally};
-use crate::theory::{Lit, Theory, Var, complete};
+use crate::budget::Stop;
+use crate::engine::{Engine, Finding, Step};
+use crate::settings::{Algorithm, Settings};
+use crate::tables::TablePlan;
+use crate::testing::{
+    banded_program, counting_sink, for_random_programs, models, projections, random_settings, tally, tally_of,
+};
+use crate::theory::{Role, Theory, Var, complete};
 use crate::value::Tally;
 
-fn listed(theory: &Theory, settings: &Settings, threads: usize) -> Tally {
-    let mut listing = Listing::new(theory, settings);
-    let mut proven = Vec::new();
-    let tally = loop {
-        match listing.advance(slice(settings), threads) {
-            Some(tally) => break tally,
-            None => proven.extend(listing.proven()),
+fn finish(engine: &dyn Engine, threads: usize, settings: &Settings) -> Tally {
+    let tally = OnceLock::new();
+    let work = || {
+        while tally.get().is_none() {
+            match engine.advance(settings.tunables.slice) {
+                Ok(Step::Found(Finding::Models(compiled, _))) => drop(tally.set(tally_of(Some(compiled)))),
+                Ok(_) => {}
+                Err(Stop::Refuted) => drop(tally.set(Tally::default())),
+                Err(stop) => panic!("{stop:?}"),
+            }
         }
     };
-    assert!(proven.iter().all(|early| early.costs >= tally.costs && early.count <= tally.count));
+    std::thread::scope(|scope| {
+        (1..threads).for_each(|_| drop(scope.spawn(work)));
+        work();
+    });
+    tally.into_inner().unwrap()
+}
+
+fn enumerated(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
+    let sink = counting_sink(settings);
+    let enumeration = Enumeration::new(theory, &sink).unwrap();
+    let tally = finish(&enumeration, threads, settings);
+    let seen = enumeration.seen();
+    assert!(tally.count >= seen.models.into() && (tally.is_zero() || seen.least_costs <= tally.costs));
     tally
 }
 
-/// Counts with a cache of random size, and with another search in the place of the tables or with none.
-fn split(theory: &Theory, settings: &Settings, rng: &mut Rng) -> (Tally, u64) {
-    let path = Graph::from_edges(theory.var_count, (1..theory.var_count as u32).map(|var| (var - 1, var)));
-    let guide = Guide::new(&path, min_fill(&path, 0, &|| false), (0..theory.var_count as u32).collect(), &[]);
-    let memory = [2000, 10_000, usize::MAX][rng.usize(..3)];
-    let mut splitting = Splitting::new(theory, guide, memory, settings);
-    let tables = |rest: Theory, _| Ok((!rest.var_count.is_multiple_of(4)).then(|| listed(&rest, settings, 1)));
-    let tables: Option<Tables<'_>> = if rng.u8(..4) > 0 { Some(&tables) } else { None };
-    loop {
-        if let Some(tally) = splitting.advance(slice(settings), tables).unwrap() {
-            return (tally, splitting.handed_over());
-        }
+fn cached(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
+    let (sink, (guide, _)) = (counting_sink(settings), Guide::along(&TablePlan::new(theory, settings).unwrap()));
+    finish(&Caching::new(theory, guide, &sink), threads, settings)
+}
+
+fn hide_some(theory: &mut Theory, rng: &mut Rng) {
+    if rng.u8(..3) == 0 {
+        theory.roles = theory.vars().map(|_| if rng.bool() { Role::Hidden } else { Role::Plain }).collect();
     }
 }
 
 #[test]
-fn splitting_counts_the_optimal_answer_sets() {
-    for_random_programs(5000, |program, rng| {
-        let settings = Settings { stress: rng.bool(), ..Settings::default() };
-        let (theory, _) = complete(program, &settings.control).unwrap();
-        assert_eq!(split(&theory, &settings, rng).0, tally(&answer_sets(program)));
+fn both_searches_count_the_optimal_models() {
+    for_random_programs(8000, |program, rng| {
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let ((mut theory, _), threads) = (complete(program, &settings).unwrap(), if rng.u8(..40) == 0 { 3 } else { 1 });
+        hide_some(&mut theory, rng);
+        let expected = tally(&projections(models(&theory), |var| !theory.is_hidden(Var(var as u32))));
+        assert_eq!(enumerated(&theory, threads, &settings), expected);
+        assert_eq!(cached(&theory, threads, &settings), expected);
     });
 }
 
 #[test]
-fn listing_and_splitting_agree_on_larger_programs() {
-    let scale = crate::testing::scale();
-    let (mut satisfiable, mut handed_over) = (0, 0);
-    for seed in 0..700 * scale {
+fn enumeration_and_caching_agree_on_larger_programs() {
+    let mut satisfiable = 0;
+    for seed in 0..900 * crate::testing::scale() {
         let rng = &mut Rng::with_seed(seed);
-        let settings = Settings { stress: rng.u8(..4) > 0, ..Settings::default() };
-        let (theory, _) = complete(&banded_program(rng.usize(12..=24), rng), &settings.control).unwrap();
-        let (tally, pieces) = split(&theory, &settings, rng);
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let (mut theory, _) = complete(&banded_program(rng.usize(12..=24), rng), &settings).unwrap();
+        hide_some(&mut theory, rng);
+        let tally = cached(&theory, if seed % 8 == 0 { 3 } else { 1 }, &settings);
         if tally.count < 20_000u32.into() {
-            assert_eq!(tally, listed(&theory, &settings, 1), "seed {seed}");
+            assert_eq!(tally, enumerated(&theory, 1, &settings), "seed {seed}");
         }
         satisfiable += u64::from(!tally.is_zero());
-        handed_over += pieces;
     }
-    assert!(satisfiable > 200 && handed_over > 200, "{satisfiable} {handed_over}");
+    assert!(satisfiable > 200, "{satisfiable}");
 }
 
 #[test]
-fn listing_counts_the_optimal_answer_sets() {
-    for_random_programs(5000, |program, rng| {
-        let settings = Settings { stress: rng.u8(..4) > 0, ..Settings::default() };
-        let (theory, _) = complete(program, &settings.control).unwrap();
-        let threads = if rng.u8(..8) == 0 { 3 } else { 1 };
-        assert_eq!(listed(&theory, &settings, threads), tally(&answer_sets(program)));
-    });
-}
-
-#[test]
-fn each_selected_model_is_visited_once() {
+fn a_stream_has_each_model_of_the_next_cost_once() {
     for_random_programs(2000, |program, rng| {
-        let settings = Settings { stress: rng.bool(), ..Settings::default() };
-        let (theory, _) = complete(program, &settings.control).unwrap();
-        let all: Vec<Var> = (0..theory.var_count as u32).map(Var).collect();
-        let mut assumptions: Vec<Lit> = all.iter().map(|var| var.with(rng.bool())).collect();
-        assumptions.retain(|_| rng.u8(..12) == 0);
-        let shown: Option<Vec<Var>> = rng.bool().then(|| all.iter().copied().filter(|_| rng.bool()).collect());
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let (mut theory, _) = complete(program, &settings).unwrap();
+        hide_some(&mut theory, rng);
         let mut expected = models(&theory);
-        let bound = rng.choice(&expected).map_or(vec![0; theory.levels.len()], |model| model.1.clone());
-        let costs = [Costs::Any, Costs::Optimal, Costs::AtMost(&bound), Costs::LeastAbove(&bound)][rng.usize(..4)];
-
-        expected.retain(|(model, _)| assumptions.iter().all(|lit| model[lit.var().index()] == lit.is_positive()));
-        expected.retain(|model| match costs {
-            Costs::AtMost(_) => model.1 <= bound,
-            Costs::LeastAbove(_) => model.1 > bound,
-            _ => true,
-        });
-        if matches!(costs, Costs::Optimal | Costs::LeastAbove(_)) {
-            let least = tally(&expected).costs;
-            expected.retain(|model| model.1 == least);
-        }
-        let project = |model: &[bool]| shown.as_ref().unwrap_or(&all).iter().map(|var| model[var.index()]).collect();
+        let above =
+            rng.choice(&expected).map(|model| model.1[..rng.usize(..=model.1.len())].to_vec()).filter(|_| rng.bool());
+        expected.retain(|model| above.as_ref().is_none_or(|above| model.1[..above.len()] > above[..]));
+        let least = tally(&expected).costs;
+        expected.retain(|model| model.1 == least);
+        let project = |model: &[bool]| theory.vars().map(|var| model[var.index()] && !theory.is_hidden(var)).collect();
         let mut left: BTreeSet<Vec<bool>> = expected.iter().map(|(model, _)| project(model)).collect();
-        let selection = Selection { assumptions: &assumptions, projection: shown.as_deref(), costs, effort: None };
-        let visit = |model: Model<'_>| {
-            let values: Vec<bool> = all.iter().map(|var| model.holds(var.positive())).collect();
-            assert!(left.remove(&project(&values)) && expected.contains(&(values, model.costs())));
-            ControlFlow::Continue(())
-        };
-        for_each_model(&theory, selection, &settings, visit).unwrap();
-        assert!(left.is_empty());
-    });
-}
-
-#[test]
-fn the_sweep_finds_all_constants_and_equalities_and_nothing_else() {
-    for_random_programs(2000, |program, rng| {
-        let settings = Settings { stress: rng.bool(), ..Settings::default() };
-        let (theory, _) = complete(program, &settings.control).unwrap();
-        let mut sweep = Sweep::new(&theory, &settings);
-        while !sweep.is_done() {
-            sweep.advance(slice(&settings));
+        let mut stream = Stream::new(&theory, above.as_deref(), &settings);
+        while let Ok(model) = stream.next(settings.tunables.slice) {
+            if let Some(values) =
+                model.map(|model| theory.vars().map(|var| model.is_true(var.positive())).collect::<Vec<_>>())
+            {
+                assert!(left.remove(&project(&values)) && expected.contains(&(values, stream.costs.clone())));
+            }
         }
-        let models = models(&theory);
-        assert_eq!(sweep.is_refuted(), models.is_empty());
-        let holds = |model: &[bool], lit: &Lit| model[lit.var().index()] == lit.is_positive();
-        assert!(
-            models.iter().all(|(model, _)| sweep.facts.iter().all(|fact| fact.iter().any(|lit| holds(model, lit))))
-        );
-        // A unit or a pair of binary clauses accounts for each variable but one of each kind that is not constant.
-        let kind = |var: usize| models.iter().map(|(model, _)| model[var] == models[0].0[var]).collect::<Vec<_>>();
-        let kinds: BTreeSet<_> = (0..theory.var_count).map(kind).filter(|kind| kind.contains(&false)).collect();
-        let accounted = sweep.facts.iter().map(|fact| 3 - fact.len()).sum::<usize>() / 2;
-        assert!(models.is_empty() || accounted + kinds.len() == theory.var_count);
+        assert!(left.is_empty());
     });
 }

@@ -8,8 +8,8 @@ pub(super) fn settle(theory: &mut Theory) -> bool {
     if theory.nodes.is_empty() {
         return false;
     }
-    let possible = derivable(theory, |_| true);
-    let certain = derivable(theory, |support| {
+    let possible = derivable(theory, true, |_| true);
+    let certain = derivable(theory, false, |support| {
         let truth = theory.nodes[support.heads[0].index()];
         let needed = support.condition.iter().chain(support.body.iter().flat_map(|node| &theory.nodes[node.index()]));
         support.heads.len() == 1 && { needed }.all(|&lit| Some(lit) == truth)
@@ -25,20 +25,20 @@ pub(super) fn settle(theory: &mut Theory) -> bool {
     changed
 }
 
-/// The nodes in the least fixpoint of the supports that `is_usable` accepts.
-fn derivable(theory: &Theory, is_usable: impl Fn(&Support) -> bool) -> Vec<bool> {
+/// The nodes in the least fixpoint of the supports that `is_usable` accepts, and of all recursive sums or none.
+fn derivable(theory: &Theory, with_sums: bool, is_usable: impl Fn(&Support) -> bool) -> Vec<bool> {
     let bodies = theory.supports.iter().enumerate().flat_map(|(i, s)| s.body.iter().map(move |node| (node.index(), i)));
     let readers = Lists::grouped(theory.nodes.len(), bodies);
     let mut missing: Vec<usize> = theory.supports.iter().map(|s| s.body.len() + usize::from(!is_usable(s))).collect();
-    let mut ready: Vec<usize> = (0..missing.len()).filter(|&index| missing[index] == 0).collect();
+    let ready = (0..missing.len()).filter(|&index| missing[index] == 0);
+    let mut pending: Vec<Node> = ready.flat_map(|index| &theory.supports[index].heads).copied().collect();
+    pending.extend(theory.recursive_sums.iter().filter(|_| with_sums).map(|sum| sum.head));
     let mut derived = vec![false; theory.nodes.len()];
-    while let Some(index) = ready.pop() {
-        for head in &theory.supports[index].heads {
-            if !std::mem::replace(&mut derived[head.index()], true) {
-                for &reader in &readers[head.index()] {
-                    missing[reader] -= 1;
-                    ready.extend((missing[reader] == 0).then_some(reader));
-                }
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut derived[node.index()], true) {
+            for &reader in &readers[node.index()] {
+                missing[reader] -= 1;
+                pending.extend(theory.supports[reader].heads.iter().filter(|_| missing[reader] == 0));
             }
         }
     }
@@ -64,4 +64,9 @@ pub(super) fn remove_nodes(theory: &mut Theory, removed: &[bool]) {
         Support { heads: staying(&heads), body: staying(&body), condition }.normalised()
     };
     theory.supports = std::mem::take(&mut theory.supports).into_iter().filter_map(rewrite).collect();
+    theory.recursive_sums.retain(|sum| !removed[sum.head.index()]);
+    for sum in &mut theory.recursive_sums {
+        sum.flatten(&truths, |node| removed[node.index()]);
+        *sum = sum.renamed(|node| numbers[node.index()].expect("the other nodes stay"), |&lit| lit);
+    }
 }

@@ -5,7 +5,7 @@
 use smallvec::SmallVec;
 
 use crate::lists::Lists;
-use crate::theory::{Level, Lit, Meaning, Node, Sum, Support, Theory, Var};
+use crate::theory::{Level, Lit, Node, Sum, Support, Theory, Trace, Var};
 
 /// Smaller theories stay in the caches in any order.
 const FEWEST_VARS: usize = 30_000;
@@ -27,13 +27,14 @@ pub(super) fn is_scattered(theory: &Theory) -> bool {
         && blocks(&mut lits[lits.len() / 2..].iter()).max(blocks(&mut { in_supports })) > SAMPLE / 5
 }
 
-/// The same theory in a better order, and the meaning in it of each variable.
-pub(super) fn renumber(old: &Theory) -> (Theory, Vec<Meaning>) {
+/// The same theory in a better order.
+pub(super) fn renumber(old: &Theory, trace: &mut Trace) -> Theory {
     let mut new = Theory::default();
     // Variables come first, and then nodes.
     let (mut numbers, mut old_nodes) = (vec![0; old.var_count + old.nodes.len()], Vec::with_capacity(old.nodes.len()));
     for item in breadth_first(&neighbours(old)).into_iter().map(|item| item as usize) {
-        numbers[item] = if item < old.var_count { new.new_var().0 } else { old_nodes.len() as u32 };
+        numbers[item] =
+            if item < old.var_count { new.new_var_as(old.role(Var(item as u32))).0 } else { old_nodes.len() as u32 };
         old_nodes.extend(item.checked_sub(old.var_count));
     }
     let lit = |lit: &Lit| Var(numbers[lit.var().index()]).with(lit.is_positive());
@@ -48,7 +49,7 @@ pub(super) fn renumber(old: &Theory) -> (Theory, Vec<Meaning>) {
         old.sums.iter().map(|sum| Sum::new(sum.result.as_ref().map(lit), terms(&sum.terms), sum.bound)).collect();
     new.sums.sort_by_cached_key(|sum| sum.terms.first().map(|term| term.0));
     new.levels = old.levels.iter().map(|level| Level::new(terms(&level.terms), level.offset)).collect();
-    new.node_atoms = old_nodes.iter().filter_map(|&index| old.node_atoms.get(index).copied()).collect();
+    new.node_atoms = old_nodes.iter().map_while(|&index| old.node_atoms.get(index).copied()).collect();
     new.nodes = old_nodes.into_iter().map(|index| old.nodes[index].as_ref().map(lit)).collect();
     let support = |Support { heads, body, condition }: &Support| {
         let [heads, body] = [heads, body].map(|nodes| nodes.iter().map(node).collect());
@@ -56,7 +57,9 @@ pub(super) fn renumber(old: &Theory) -> (Theory, Vec<Meaning>) {
     };
     new.supports = old.supports.iter().filter_map(support).collect();
     new.supports.sort_unstable();
-    (new, numbers[..old.var_count].iter().map(|&var| Meaning::Same(Var(var).positive())).collect())
+    new.recursive_sums = old.recursive_sums.iter().map(|sum| sum.renamed(node, lit)).collect();
+    trace.permute(&numbers[..old.var_count].iter().copied().map(Var).collect::<Vec<_>>());
+    new
 }
 
 /// Each constraint is a star around its first member.
@@ -97,15 +100,16 @@ fn breadth_first(neighbours: &Lists<u32>) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::Control;
+    use crate::settings::Settings;
     use crate::testing::{for_random_programs, models};
     use crate::theory::complete;
 
     #[test]
     fn keeps_models_and_costs() {
         for_random_programs(1500, |program, _| {
-            let (old, _) = complete(program, &Control::new()).unwrap();
-            let (new, meanings) = renumber(&old);
+            let (old, _) = complete(program, &Settings::default()).unwrap();
+            let mut trace = Trace::new(old.var_count, false);
+            let (new, meanings) = (renumber(&old, &mut trace), trace.meanings());
             let back = |model: Vec<bool>| meanings.iter().map(|new| model[new.lit().unwrap().var().index()]).collect();
             let mut found: Vec<(Vec<bool>, _)> = models(&new).into_iter().map(|(m, costs)| (back(m), costs)).collect();
             let mut expected = models(&old);
@@ -121,6 +125,6 @@ mod tests {
         let mut lits: Vec<Lit> = (0..FEWEST_VARS as u32).map(|var| Var(var).positive()).collect();
         rng.shuffle(&mut lits);
         lits.windows(2).for_each(|pair| path.add_clause(pair.to_vec()));
-        assert!(is_scattered(&path) && !is_scattered(&renumber(&path).0));
+        assert!(is_scattered(&path) && !is_scattered(&renumber(&path, &mut Trace::default())));
     }
 }

@@ -9,7 +9,7 @@ use crate::theory::{Node, Support, Theory};
 
 /// Returns whether a node was eliminated.
 pub(super) fn eliminate(theory: &mut Theory) -> bool {
-    if theory.supports.iter().all(|support| support.heads.len() == 1) || !theory.nodes.contains(&None) {
+    if !theory.has_head_cycle() || !theory.nodes.contains(&None) {
         return false;
     }
     let mut store = Store { supports: Vec::new(), uses: vec![Vec::new(); theory.nodes.len()] };

@@ -3,17 +3,24 @@
 use num_integer::Integer;
 use smallvec::SmallVec;
 
-use crate::theory::{Level, Lit, Meaning, Node, Sum, Support, Theory, Var};
+use crate::theory::{Level, Lit, Meaning, Node, RecursiveSum, Role, Sum, Support, Theory, Trace, Var};
 
 /// Applies `replacements`, in which a variable that stays means itself and no other is named. A variable that is
-/// [`Meaning::Gone`] must occur nowhere. Returns the new theory, and the meaning of each old variable in it.
-pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>) -> (Theory, Vec<Meaning>) {
+/// [`Meaning::Gone`] must occur nowhere.
+pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>, trace: &mut Trace) -> Theory {
     let mut new = Theory::default();
     let stays = |var: usize| replacements[var] == Meaning::Same(Var(var as u32).positive());
     let numbers: Vec<Meaning> = (0..old.var_count)
         .map(|var| if stays(var) { Meaning::Same(new.new_var().positive()) } else { Meaning::Gone })
         .collect();
+    trace.replace(&replacements);
     let meanings: Vec<Meaning> = replacements.into_iter().map(|meaning| meaning.then(&numbers)).collect();
+    if !old.roles.is_empty() {
+        new.roles = vec![Role::Hidden; new.var_count];
+        for (lit, role) in meanings.iter().zip(&old.roles).filter_map(|(meaning, role)| Some((meaning.lit()?, *role))) {
+            new.roles[lit.var().index()] = role.max(new.role(lit.var()));
+        }
+    }
     let of = |lit: Lit| Meaning::of(lit, &meanings);
     for clause in old.clauses.iter() {
         if !clause.iter().any(|&lit| of(lit) == Meaning::Fixed(true)) {
@@ -34,13 +41,14 @@ pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>) -> (Theory, Vec<Me
         let (terms, constant) = weighted(&level.terms, &meanings);
         new.levels.push(Level::new(terms, level.offset + constant));
     }
-    if new.clauses.iter().any(<[Lit]>::is_empty) {
+    if new.is_refuted() {
         let mut refuted = Theory { levels: vec![Level::default(); old.levels.len()], ..Theory::default() };
         refuted.add_clause([]);
-        return (refuted, vec![Meaning::Fixed(false); old.var_count]);
+        trace.replace(&vec![Meaning::Fixed(false); new.var_count]);
+        return refuted;
     }
     add_cycles(&mut new, old, &meanings);
-    (new, meanings)
+    new
 }
 
 /// The terms that are still open, and the weight of those that are true.
@@ -82,12 +90,7 @@ fn add_sum(theory: &mut Theory, mut sum: Sum) {
 
 fn add_cycles(new: &mut Theory, old: &Theory, meanings: &[Meaning]) {
     let of = |lit: Lit| Meaning::of(lit, meanings);
-    let mut number = |truth: Meaning| {
-        (truth != Meaning::Fixed(false)).then(|| {
-            new.nodes.push(truth.lit());
-            Node(new.nodes.len() as u32 - 1)
-        })
-    };
+    let mut number = |truth: Meaning| (truth != Meaning::Fixed(false)).then(|| new.new_node(truth.lit()));
     let nodes: Vec<Option<Node>> =
         old.nodes.iter().map(|truth| number(truth.map_or(Meaning::Fixed(true), of))).collect();
     new.node_atoms = old.node_atoms.iter().zip(&nodes).filter_map(|(&atom, node)| node.map(|_| atom)).collect();
@@ -97,5 +100,13 @@ fn add_cycles(new: &mut Theory, old: &Theory, meanings: &[Meaning]) {
             let condition = support.condition.iter().filter_map(|&lit| of(lit).lit()).collect();
             new.supports.extend(Support { heads, body, condition }.normalised());
         }
+    }
+    for sum in &old.recursive_sums {
+        let Some(head) = nodes[sum.head.index()] else { continue };
+        let own = sum.nodes.iter().filter_map(|&(node, coefficient)| Some((nodes[node.index()]?, coefficient)));
+        let (lits, constant) = weighted(&sum.lits, meanings);
+        let mut sum = RecursiveSum::new(head, own.collect(), lits, sum.bound - constant);
+        sum.nodes.retain(|_| sum.bound > 0);
+        new.recursive_sums.push(sum);
     }
 }

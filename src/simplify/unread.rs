@@ -5,11 +5,19 @@
 
 use crate::lists::Lists;
 use crate::program::{Atom, Cycles, HeadKind, Program, Rule};
+use crate::theory::{Meaning, Trace, strong_components};
 
-/// Returns the rules and costs that the count and the atoms in `kept` depend on, or `None` if little else is there.
-pub(crate) fn without_unread_rules(program: &Program, kept: &[Atom]) -> Option<Program> {
+/// A program in two parts.
+pub(crate) struct Unread {
+    /// The rules and costs that the count and the kept atoms depend on.
+    pub read: Program,
+    rest: Program,
+}
+
+/// `None` if all is read.
+pub(crate) fn without_unread_rules(program: &Program, kept: &[Atom]) -> Option<Unread> {
     let defines = |rule: Rule<'_>| rule.kind == HeadKind::Disjunction && rule.head.len() == 1;
-    let derives = |rule: Rule<'_>| defines(rule) && !rule.body.is_empty();
+    let derives = |rule: Rule<'_>| defines(rule) && (rule.sum.is_some() || !rule.body.is_empty());
     let derivations: Vec<usize> = (0..program.rule_count()).filter(|&index| derives(program.rule(index))).collect();
     if derivations.is_empty() {
         return None;
@@ -39,5 +47,35 @@ pub(crate) fn without_unread_rules(program: &Program, kept: &[Atom]) -> Option<P
     let cycles = Cycles::along(&rest, |_| true);
     let unstratified = rest.rules().filter(|&rule| cycles.closed_by(rule, |literal| !literal.is_positive()));
     mark(&mut is_read, unstratified.map(|rule| rule.head[0]).collect());
-    Some(program.with_rules(|rule| !unread(&is_read, rule)))
+    let read = program.with_rules(|rule| !unread(&is_read, rule));
+    Some(Unread { read, rest: rest.with_rules(|rule| unread(&is_read, rule)) })
+}
+
+impl Unread {
+    /// Gives the atoms that were dropped origins that are gone. `atoms` has the meanings in the completion of the rest.
+    pub fn trace(&self, atoms: &mut [Meaning], trace: &mut Trace) {
+        let is_open = |rule: &Rule<'_>| atoms[rule.head[0].index()] != Meaning::Fixed(true);
+        let mut rules: Vec<Rule<'_>> = self.rest.rules().filter(is_open).collect();
+        for rule in &rules {
+            if let meaning @ Meaning::Fixed(_) = &mut atoms[rule.head[0].index()] {
+                *meaning = Meaning::Same(trace.new_origin(true).positive());
+            }
+        }
+        let Some(definitions) = &mut trace.definitions else { return };
+        let edges = rules.iter().flat_map(|rule| rule.body.iter().map(|literal| (rule.head[0].0, literal.atom().0)));
+        let strata = strong_components(atoms.len(), edges);
+        rules.sort_by_key(|rule| std::cmp::Reverse(strata[rule.head[0].index()]));
+        for rule in rules {
+            let (mut bound, mut terms) = (rule.sum.map_or(rule.body.len() as i64, |sum| sum.bound), Vec::new());
+            for (place, &literal) in rule.body.iter().enumerate() {
+                let coefficient = rule.sum.map_or(1, |sum| sum.weights[place]);
+                match Meaning::of_literal(literal, atoms) {
+                    Meaning::Same(lit) => terms.extend((coefficient > 0).then_some((lit, coefficient))),
+                    known => bound -= if known == Meaning::Fixed(true) { coefficient } else { 0 },
+                }
+            }
+            let head = atoms[rule.head[0].index()].lit().expect("each head has an origin");
+            definitions.push_sum(head.var(), terms, bound);
+        }
+    }
 }

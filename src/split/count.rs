@@ -1,14 +1,18 @@
 //! Counts one part: by tables on the order that it carries, or else as any other theory.
 
 use super::{Part, states};
+use crate::budget::{Budget, Stop};
+use crate::circuit::{Amount, Compiled, Models, Scope, Sink, Target};
+use crate::control::Proven;
 use crate::count::{Count, Stats};
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
-use crate::plan::{self, Route, expects_tables, on_threads};
+use crate::plan::{self, Problem, expects_tables};
 use crate::settings::{Algorithm, OptMode, Settings};
 use crate::simplify::simplify;
-use crate::theory::Theory;
-use crate::value::Tally;
+use crate::tables::{TablePlan, Usage};
+use crate::theory::{Theory, Trace};
+use crate::value::Weights;
 
 impl Counter {
     /// Counts the answer sets of a part, or its cheapest if the program was split with its costs.
@@ -18,8 +22,16 @@ impl Counter {
     pub fn count_part(&self, part: &Part) -> std::result::Result<Count, Error> {
         let (settings, mut stats) = (&self.settings, Stats::default());
         part.admit(settings)?;
-        let Tally { costs, count } = on_threads(settings, || part.tally(settings, &mut stats))?;
-        Ok(Count { value: count, costs, priorities: part.whole.priorities.clone(), stats })
+        let compiled = plan::run(settings, |settings| part.compile(settings, &mut stats));
+        // What is proven of a part says little of the whole.
+        settings.control.prove(|proven| *proven = Proven::default());
+        let (value, costs) = match compiled? {
+            Some(Compiled { models: Models::Total(Amount::Exact(count)), costs, .. }) => {
+                (count.to_big().into_parts().1, costs)
+            }
+            _ => Default::default(),
+        };
+        Ok(Count { value, costs, priorities: part.whole.priorities.clone(), stats })
     }
 }
 
@@ -36,29 +48,34 @@ impl Part {
         Err(Error::new(ErrorKind::Usage, refusal))
     }
 
-    fn tally(&self, settings: &Settings, stats: &mut Stats) -> Result<Tally> {
-        if let Some(route) = stats.timed("decomposing", || self.narrowed_route(settings))
-            && let Some(tally) = route.tally(u64::MAX, stats)?
-        {
-            stats.algorithm = plan::tables_name(settings.algorithm);
-            stats.width = Some(self.width);
-            stats.reasons.push("tables, on the decomposition that the part brings".to_owned());
-            return Ok(tally);
+    fn compile(&self, settings: &Settings, stats: &mut Stats) -> Result<Option<Compiled>> {
+        let sink = Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings };
+        if let Some(plan) = stats.timed("decomposing", || self.narrowed_plan(settings)) {
+            match plan.compile(&sink, &Budget::new(u64::MAX, settings), &Usage::default(), stats) {
+                Err(Stop::Width | Stop::Effort | Stop::Memory) => {}
+                Err(Stop::Error(error)) => return Err(*error),
+                outcome => {
+                    stats.algorithm = settings.algorithm.tables_name();
+                    stats.width = Some(self.width);
+                    stats.reasons.push("tables, on the decomposition that the part brings".to_owned());
+                    return Ok(outcome.ok());
+                }
+            }
         }
         let theory = stats.timed("simplifying", || self.theory(settings))?;
-        // What is proven of a part says little of the whole.
-        plan::tally(&theory, settings, stats, &|_| {})
+        let trace = Trace::new(theory.var_count, false);
+        Ok(plan::compile(Problem { theory, sink }, trace, stats)?.compiled)
     }
 
-    /// The route by the part's own order, if tables are the way to count it.
-    pub(super) fn narrowed_route<'a>(&'a self, settings: &'a Settings) -> Option<Route<'a>> {
+    /// The plan by the part's own order, if tables are the way to count it.
+    pub(super) fn narrowed_plan<'a>(&'a self, settings: &'a Settings) -> Option<TablePlan<'a>> {
         let fixed = self.fixed.as_ref().filter(|_| settings.algorithm != Algorithm::Cdnl)?;
-        let mut route = self.whole.route(settings)?;
-        let weights = states::field_weights(&route.network, fixed);
-        route.network.fields.iter_mut().zip(weights).for_each(|(field, weight)| field.weight = weight);
-        route.graph = route.network.graph();
-        route.fixed = fixed.clone();
-        expects_tables(&route).then_some(route)
+        let mut plan = self.whole.plan(settings)?;
+        let weights = states::field_weights(&plan.network, fixed);
+        plan.network.fields.iter_mut().zip(weights).for_each(|(field, weight)| field.weight = weight);
+        plan.graph = plan.network.graph();
+        plan.fixed = fixed.clone();
+        expects_tables(&plan).then_some(plan)
     }
 
     /// A theory whose models are those of the part.
@@ -68,6 +85,6 @@ impl Part {
             Some(fixed) => fixed.iter().for_each(|&lit| theory.add_clause([lit])),
             None => theory.add_clause([]),
         }
-        Ok(if settings.simplify { simplify(theory, &[], &settings.control)?.0 } else { theory })
+        Ok(if settings.simplify { simplify(theory, &mut Trace::default(), settings)? } else { theory })
     }
 }

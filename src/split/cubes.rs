@@ -6,8 +6,8 @@ use std::num::NonZeroU16;
 
 use super::states::{Load, vertex_weights};
 use crate::error::Result;
-use crate::plan::Route;
 use crate::simplify::forced;
+use crate::tables::TablePlan;
 use crate::theory::{Lit, Var};
 
 /// The tables check each fixed literal in every leaf, so they are told of the implied ones in the busiest vertices only.
@@ -27,19 +27,19 @@ pub(super) struct Cube {
 /// Divides the models that have all of `fixed`, under which the vertices have these `shares` of the work.
 ///
 /// The heaviest cube comes first. There are fewer than `parts` if the variables run out.
-pub(super) fn grow(route: &Route<'_>, shares: &[f64], fixed: &[Lit], parts: NonZeroU16) -> Result<Vec<Cube>> {
+pub(super) fn grow(plan: &TablePlan<'_>, shares: &[f64], fixed: &[Lit], parts: NonZeroU16) -> Result<Vec<Cube>> {
     // The lightest first.
-    let mut open: Vec<Cube> = Cube::new(route, shares, fixed.to_vec()).into_iter().collect();
+    let mut open: Vec<Cube> = Cube::new(plan, shares, fixed.to_vec()).into_iter().collect();
     let mut cubes = Vec::new();
     while open.len() + cubes.len() < parts.get().into()
         && let Some(heaviest) = open.pop()
     {
-        route.settings.control.check()?;
+        plan.settings.control.check()?;
         let Some(var) = heaviest.busiest else {
             cubes.push(heaviest);
             continue;
         };
-        let half = |value| Cube::new(route, shares, [&heaviest.decisions[..], &[var.with(value)]].concat());
+        let half = |value| Cube::new(plan, shares, [&heaviest.decisions[..], &[var.with(value)]].concat());
         for half in [false, true].into_iter().filter_map(half) {
             open.insert(open.partition_point(|other| other.log_work < half.log_work), half);
         }
@@ -50,8 +50,8 @@ pub(super) fn grow(route: &Route<'_>, shares: &[f64], fixed: &[Lit], parts: NonZ
 
 impl Cube {
     /// `None` if propagation refutes the decisions.
-    fn new(route: &Route<'_>, shares: &[f64], decisions: Vec<Lit>) -> Option<Self> {
-        let Route { theory, network, graph, decomposition, .. } = route;
+    fn new(plan: &TablePlan<'_>, shares: &[f64], decisions: Vec<Lit>) -> Option<Self> {
+        let TablePlan { theory, network, graph, decomposition, .. } = plan;
         let vertex = |lit: Lit| network.field(network.field_of(lit)).vertex;
         let mut implied = forced(theory, &decisions)?;
         let open = (0..theory.var_count as u32).map(Var);

@@ -16,12 +16,12 @@ mod tests;
 use std::num::NonZeroU16;
 use std::sync::Arc;
 
-use crate::count::Stats;
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
-use crate::plan::{Route, best_route, on_threads, prepare};
+use crate::plan::{self, prepare_for_tables};
 use crate::program::Program;
 use crate::settings::OptMode;
+use crate::tables::TablePlan;
 use crate::theory::Lit;
 use lineage::Lineage;
 pub use merge::Merge;
@@ -105,9 +105,9 @@ impl Counter {
         }
         let settings = &self.settings;
         let priorities = program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal);
-        on_threads(settings, || {
-            let (theory, _) = prepare(program, &[], settings, &mut Stats::default())?;
-            divide(best_route(&theory, settings)?, &[], priorities.collect(), &Lineage::default(), parts)
+        plan::run(settings, |settings| {
+            let (theory, _) = prepare_for_tables(program, settings)?;
+            divide(TablePlan::best(&theory, settings)?, &[], priorities.collect(), &Lineage::default(), parts)
         })
     }
 
@@ -119,20 +119,28 @@ impl Counter {
         let (settings, priorities) = (&self.settings, part.whole.priorities.clone());
         part.admit(settings)?;
         part.lineage.check_room()?;
-        on_threads(settings, || match (&part.fixed, part.narrowed_route(settings).and(part.whole.route(settings))) {
-            (Some(fixed), Some(route)) => divide(route, fixed, priorities, &part.lineage, parts),
-            _ => divide(best_route(&part.theory(settings)?, settings)?, &[], priorities, &part.lineage, parts),
+        plan::run(settings, |settings| {
+            match (&part.fixed, part.narrowed_plan(settings).and(part.whole.plan(settings))) {
+                (Some(fixed), Some(plan)) => divide(plan, fixed, priorities, &part.lineage, parts),
+                _ => divide(TablePlan::best(&part.theory(settings)?, settings)?, &[], priorities, &part.lineage, parts),
+            }
         })
     }
 }
 
-/// Splits the models of the route's theory that have all of `fixed`.
-fn divide(route: Route<'_>, fixed: &[Lit], priorities: Vec<i32>, parent: &Lineage, parts: NonZeroU16) -> Result<Split> {
-    route.settings.control.begin("splitting", 0);
-    let before = states::Load::new(&route.decomposition, &states::vertex_weights(&route.network, fixed));
-    let cubes = cubes::grow(&route, &before.shares, fixed, parts)?;
+/// Splits the models of the plan's theory that have all of `fixed`.
+fn divide(
+    plan: TablePlan<'_>,
+    fixed: &[Lit],
+    priorities: Vec<i32>,
+    parent: &Lineage,
+    parts: NonZeroU16,
+) -> Result<Split> {
+    plan.settings.control.begin("splitting", 0);
+    let before = states::Load::new(&plan.decomposition, &states::vertex_weights(&plan.network, fixed));
+    let cubes = cubes::grow(&plan, &before.shares, fixed, parts)?;
     let overhead = (states::log_sum(cubes.iter().map(|cube| cube.log_work)) - before.log_work).exp2();
-    let whole = Arc::new(Whole::new(&route, priorities));
+    let whole = Arc::new(Whole::new(&plan, priorities));
     let mut shares: Vec<_> = cubes.into_iter().map(|cube| (Some(cube.fixed), cube.width)).collect();
     shares.resize(parts.get().into(), (None, 0));
     let split = whole.fingerprint(parent, shares.iter().map(|share| share.0.as_deref()));

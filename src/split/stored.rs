@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::lineage::Lineage;
-use crate::plan::Route;
 use crate::settings::Settings;
+use crate::tables::TablePlan;
 use crate::theory::{Level, Lit, Node, Sum, Support, Theory, Var};
 
 /// Keeps all sums of weights, and their differences, within 64 bits.
@@ -44,8 +44,8 @@ struct Stored {
 type Terms = Vec<(i32, i64)>;
 
 impl Whole {
-    pub fn new(route: &Route<'_>, priorities: Vec<i32>) -> Self {
-        let Theory { var_count, clauses, sums, nodes, node_atoms: _, supports, levels } = route.theory;
+    pub fn new(plan: &TablePlan<'_>, priorities: Vec<i32>) -> Self {
+        let Theory { var_count, clauses, sums, nodes, supports, levels, .. } = plan.theory;
         let terms = |terms: &[(Lit, i64)]| terms.iter().map(|&(lit, weight)| (number(lit), weight)).collect();
         let indices = |nodes: &[Node]| nodes.iter().map(|node| node.0).collect();
         let stored = Stored {
@@ -55,10 +55,10 @@ impl Whole {
             nodes: nodes.iter().map(|truth| truth.map(number)).collect(),
             supports: supports.iter().map(|s| (indices(&s.heads), indices(&s.body), numbers(&s.condition))).collect(),
             levels: priorities.iter().zip(levels).map(|(&p, level)| (p, terms(&level.terms), level.offset)).collect(),
-            graph: hash_of(&route.graph),
-            order: route.decomposition.elimination_order(),
+            graph: hash_of(&plan.graph),
+            order: plan.decomposition.elimination_order(),
         };
-        let theory = Theory { node_atoms: Vec::new(), ..route.theory.clone() };
+        let theory = Theory { node_atoms: Vec::new(), ..plan.theory.clone() };
         let json = serde_json::to_vec(&stored).expect("numbers and lists have a JSON form");
         Self { theory, priorities, order: stored.order, graph: stored.graph, json }
     }
@@ -100,9 +100,9 @@ impl Whole {
         vertices.into_iter().zip(0..).all(|(vertex, place)| vertex == place).then_some(whole)
     }
 
-    /// The route by the stored order, unless these settings or this version make another graph of the theory.
-    pub fn route<'a>(&'a self, settings: &'a Settings) -> Option<Route<'a>> {
-        Route::by(&self.theory, settings, |graph| {
+    /// The plan by the stored order, unless these settings or this version make another graph of the theory.
+    pub fn plan<'a>(&'a self, settings: &'a Settings) -> Option<TablePlan<'a>> {
+        TablePlan::by(&self.theory, settings, |graph| {
             let fits = graph.vertex_count() == self.order.len() && hash_of(graph) == self.graph;
             fits.then(|| Decomposition::from_order(graph, &self.order))
         })

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::settings::{Algorithm, Settings};
-use crate::testing::{answer_sets, for_random_programs, parse, tally};
+use crate::testing::{answer_sets, for_random_programs, parse, random_settings, tally};
 use crate::value::Tally;
 
 fn parts(count: u16) -> NonZeroU16 {
@@ -24,8 +24,7 @@ fn add(merge: &mut Merge, counter: &Counter, part: &Part) -> Result<()> {
 
 fn random_counter(rng: &mut Rng) -> Counter {
     let algorithm = [Algorithm::Auto, Algorithm::Auto, Algorithm::Inc, Algorithm::Cdnl][rng.usize(..4)];
-    let (seed, simplify, stress) = (rng.u64(..), rng.u8(..3) > 0, rng.bool());
-    Counter { settings: Settings { algorithm, seed, simplify, stress, ..Settings::default() } }
+    Counter { settings: Settings { simplify: rng.u8(..3) > 0, ..random_settings(&[algorithm], rng) } }
 }
 
 #[test]
@@ -33,8 +32,8 @@ fn merged_parts_agree_with_brute_force_however_they_are_split_and_counted() {
     for_random_programs(1500, |program, rng| {
         let opt_mode = if rng.u8(..5) == 0 { OptMode::Ignore } else { OptMode::Optimal };
         let (splitter, count) = (random_counter(rng).opt_mode(opt_mode), rng.u16(1..7));
-        let (theory, _) = prepare(program, &[], &splitter.settings, &mut Stats::default()).unwrap();
-        if Route::new(&theory, &splitter.settings).unwrap().work() > 1e6 {
+        let (theory, _) = prepare_for_tables(program, &splitter.settings).unwrap();
+        if TablePlan::new(&theory, &splitter.settings).unwrap().work() > 1e6 {
             return;
         }
         let mut pending = splitter.split(program, parts(count)).unwrap().parts;
@@ -73,7 +72,7 @@ fn parts_are_narrower_than_the_whole_and_counted_on_their_own_order() {
     let split = counter.split(&grid(10), parts(8)).unwrap();
     for part in split.parts() {
         assert!(part.width() < split.width(), "{} of {}", part.width(), split.width());
-        assert!(part.narrowed_route(&counter.settings).is_some());
+        assert!(part.narrowed_plan(&counter.settings).is_some());
         add(&mut merge, &counter, part).unwrap();
     }
     // OEIS A006506.

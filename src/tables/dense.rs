@@ -12,9 +12,6 @@ use crate::value::MinPlus;
 /// The cost of a row with no assignment.
 pub(super) const ABSENT: u32 = u32::MAX;
 
-/// Keeps a block of rows and its links in the second-level cache.
-const MOST_INNER_LINKS: f64 = 2048.0;
-
 #[derive(Clone, Debug)]
 pub(super) struct Dense {
     /// From the lowest digit up. Vertices that are removed last come first, so that neighbouring rows stay neighbours.
@@ -96,7 +93,17 @@ pub(super) fn spread(table: &Sparse, axes: &[Axis], gate: &mut Gate) -> Vec<u32>
     costs
 }
 
+impl Axis {
+    pub fn len(&self) -> usize {
+        self.states.len()
+    }
+}
+
 impl Dense {
+    pub fn present_rows(&self) -> usize {
+        (self.expected_rows / self.unfiltered).min(self.costs.len() as f64) as usize
+    }
+
     /// The table's axes among those of its parent.
     pub fn axes_in(&self, blank: &[Axis]) -> Vec<Axis> {
         let states =
@@ -165,7 +172,7 @@ impl Plan {
 
     /// Needs a link. `unfiltered` is the share of rows that pending clauses are expected to leave.
     pub fn run(self, engine: &Engine<'_>, costs: [&[u32]; 2], unfiltered: f64) -> Result<(Dense, Links), Stop> {
-        let target = if engine.stress { 3.0 } else { MOST_INNER_LINKS.min(4.0 * self.link_count().sqrt()) };
+        let target = engine.tunables.most_inner_links.min(4.0 * self.link_count().sqrt());
         let (mut split, mut inner_links) = (0, 1.0);
         while let Some(links) = self.links.get(split).map(|links| inner_links * links.len() as f64)
             && (links <= target || inner_links < target / 32.0)
@@ -176,7 +183,7 @@ impl Plan {
         if rows >= f64::from(u32::MAX) {
             return Err(Stop::Memory);
         }
-        let listed = 20.0 * (inner_links + self.link_count() / inner_links);
+        let listed = 40.0 * (inner_links + self.link_count() / inner_links);
         engine.budget.spend((3.0 * self.link_count()) as u64, (listed + rows * engine.row_bytes()) as usize)?;
         let (inner, block_rows) = self.product(0..split);
         let (outer, blocks) = self.product(split..self.axes.len());

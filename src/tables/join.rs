@@ -2,17 +2,16 @@
 
 use super::dense::{self, Plan};
 use super::families::Algebra;
+use super::rows::Row;
 use super::sparse::{self, Operand};
 use super::states::Transition;
 use super::{Engine, Key, Rows, Slot, Stop, Table};
 use crate::circuit::Links;
 
-/// Smaller tables do not repay the planning of a dense join.
-const FEWEST_DENSE_ROWS: usize = 65;
-/// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
-const DENSE_ADVANTAGE: f64 = 12.0;
-const HUGE_DENSE_ADVANTAGE: f64 = 100.0;
+/// A join of more links than this is huge.
 const HUGE_JOIN: f64 = 4e6;
+/// A dense join lists the links of each vertex, so their number is bounded.
+const MOST_PAIRS_OF_STATES: usize = 1 << 18;
 /// Clauses past this many for one field are left to their leaves.
 const MOST_EARLY_CLAUSES: usize = 64;
 
@@ -28,7 +27,7 @@ pub(super) fn join(
     let children = engine.schedule.tree.children(step).expect("a join has children");
     let places = children.map(|child| slots.len() + child - step - 1);
     let algebra = Algebra::new(engine, step, Some(children))?;
-    let is_large = !is_plain && (engine.stress || tables.iter().any(|table| table.rows.len() >= FEWEST_DENSE_ROWS));
+    let is_large = !is_plain && tables.iter().any(|table| table.rows.len() >= engine.tunables.fewest_dense_rows);
     let mut nogoods = if is_large { nogoods_within(engine, step) } else { Vec::new() };
     let is_inside = |table: &Table, mask: Key| mask & !table.bits == 0;
     if is_large && matches!(algebra, Algebra::Tight) {
@@ -39,16 +38,16 @@ pub(super) fn join(
         }
     }
     nogoods.retain(|nogood| !tables.iter().any(|t| matches!(t.rows, Rows::Sparse(_)) && is_inside(t, nogood.0)));
-    let mut operand = |Table { rows, bits, .. }, place: usize| match rows {
+    let mut operand = |Table { rows, bits, lease, .. }, place: usize| match rows {
         Rows::Dense(dense) => {
+            let lease = engine.budget.memory.reserve(2 * size_of::<Row>() * dense.present_rows())?;
             let table = dense.to_sparse();
-            engine.keep_costs(&mut slots[place], dense.costs);
-            Operand { table, bits }
+            engine.keep_costs(&mut slots[place], dense.costs).map(|()| Operand { table, bits, _lease: Some(lease) })
         }
-        Rows::Sparse(table) => Operand { table, bits },
+        Rows::Sparse(table) => Ok(Operand { table, bits, _lease: lease }),
     };
     let [left, right] = tables;
-    let operands = [operand(left, places[0]), operand(right, places[1])];
+    let operands = [operand(left, places[0])?, operand(right, places[1])?];
     sparse::join(engine, transition, &algebra, &nogoods, operands).map(|(table, links)| (Rows::Sparse(table), links))
 }
 
@@ -70,26 +69,25 @@ fn plan_dense(
     passing: f64,
 ) -> Option<Plan> {
     let blank = dense::blank_axes(engine, step);
-    let mut density = passing;
+    let (mut density, advantages) = (passing, engine.tunables.dense_advantage);
     let mut axes = |table: &Table| {
         let (axes, rows) = match &table.rows {
             Rows::Dense(dense) => (dense.axes_in(&blank), dense.expected_rows),
             Rows::Sparse(sparse) => {
                 let rows = sparse.rows.len() as f64;
-                (dense::sparse_axes(&sparse.rows, table.bits, &blank, (rows * HUGE_DENSE_ADVANTAGE).min(4e9))?, rows)
+                (dense::sparse_axes(&sparse.rows, table.bits, &blank, (rows * advantages[1]).min(4e9))?, rows)
             }
         };
         density *= rows / dense::size(&axes);
         Some(axes)
     };
-    let plan = Plan::new(
-        [axes(&tables[0])?, axes(&tables[1])?],
-        transition,
-        tables[0].bits & tables[1].bits & transition.values,
-    );
+    let sides = [axes(&tables[0])?, axes(&tables[1])?];
+    if sides[0].iter().zip(&sides[1]).any(|(a, b)| a.len() * b.len() > MOST_PAIRS_OF_STATES) {
+        return None;
+    }
+    let plan = Plan::new(sides, transition, tables[0].bits & tables[1].bits & transition.values);
     let links = plan.link_count();
-    let advantage = if links * density > HUGE_JOIN { HUGE_DENSE_ADVANTAGE } else { DENSE_ADVANTAGE };
-    let pays = if engine.stress { !step.is_multiple_of(3) } else { density * advantage >= 1.0 };
+    let pays = density * advantages[usize::from(links * density > HUGE_JOIN)] >= 1.0;
     (pays && links > 0.0).then_some(plan)
 }
 
@@ -101,8 +99,9 @@ fn run_dense(
     slots: &mut [Slot],
     places: [usize; 2],
 ) -> Result<(Rows, Links), Stop> {
-    let mut costs = [Vec::new(), Vec::new()];
+    let (mut costs, mut leases) = ([Vec::new(), Vec::new()], [None, None]);
     for (side, table) in tables.into_iter().enumerate() {
+        leases[side] = table.lease;
         costs[side] = match table.rows {
             Rows::Dense(dense) => {
                 unfiltered *= dense.unfiltered;
@@ -115,6 +114,7 @@ fn run_dense(
         };
     }
     let (dense, links) = plan.run(engine, [&costs[0], &costs[1]], unfiltered)?;
-    places.into_iter().zip(costs).for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs));
+    drop(leases);
+    places.into_iter().zip(costs).try_for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs))?;
     Ok((Rows::Dense(dense.into()), links))
 }

@@ -15,8 +15,6 @@ use crate::circuit::Gate;
 use crate::structure::{FieldId, FieldKind, Piece, Probe};
 use crate::theory::Lit;
 
-/// Shorter schedules repeat too little to repay the search.
-const FEWEST_STEPS: usize = 20_000;
 const MOST_ROWS: usize = 64;
 const MOST_STEPS_REMEMBERED: usize = 1 << 14;
 
@@ -36,7 +34,7 @@ impl Known {
     pub fn table_from(&self, least: u32) -> Table {
         let mut table = self.table.clone();
         table.rows.iter_mut().for_each(|row| row.cost += least);
-        Table { rows: Rows::Sparse(table), bits: self.bits, seen: SmallVec::new() }
+        Table { rows: Rows::Sparse(table), bits: self.bits, seen: SmallVec::new(), lease: None }
     }
 }
 
@@ -64,8 +62,7 @@ struct Outcome {
 impl Memo {
     /// `None` where a memo would not pay, or where steps depend on more than a signature holds.
     pub fn new(engine: &Engine<'_>) -> Option<Self> {
-        let is_long =
-            engine.schedule.tree.len() >= FEWEST_STEPS || engine.stress && engine.schedule.tree.len() % 4 == 1;
+        let is_long = engine.schedule.tree.len() >= engine.tunables.fewest_memo_steps;
         let is_plain = engine.schedule.is_linear && engine.network.seals.of_node.is_empty() && engine.fixed.is_empty();
         (is_long && is_plain).then(|| Self {
             shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(),

@@ -4,56 +4,46 @@
 //! [`Circuit`], and counting is a pass over that.
 
 mod buckets;
-mod budget;
 mod dense;
 mod families;
 mod forecast;
 mod join;
 mod leaf;
 mod memo;
+mod parts;
+mod plan;
+mod prices;
 mod rows;
 mod schedule;
 mod sparse;
 mod states;
+#[cfg(test)]
+mod tests;
+mod usage;
 
 use std::sync::Arc;
 
+use crate::budget::{Budget, Stop};
 use crate::circuit::{Circuit, Gate, Pace};
-use crate::error::Error;
+use crate::memory::Lease;
 use crate::structure::{FieldKind, Network, Piece};
 use crate::theory::{Lit, Theory, Var};
+use crate::tunables::Tunables;
 use crate::value::MinPlus;
-pub(crate) use budget::Budget;
 use dense::Dense;
 pub(crate) use forecast::Forecast;
 use memo::{Known, Memo};
+pub(crate) use plan::{TablePlan, read_checked};
 use rows::Sparse;
 pub(crate) use schedule::Schedule;
 use states::{Seen, Transition, see};
+pub(crate) use usage::Usage;
 
 /// The values and rule states of a row, each field at its slot.
 type Key = u128;
 
-/// Why the tables were not finished.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    /// A table came out empty, so there is no model.
-    Refuted,
-    /// A bag has more fields than a row can hold.
-    Width,
-    Effort,
-    Memory,
-    Error(Box<Error>),
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Error(error.into())
-    }
-}
-
 /// One run of the tables.
-pub(crate) struct Engine<'a> {
+struct Engine<'a> {
     pub theory: &'a Theory,
     pub network: &'a Network,
     pub schedule: &'a Schedule,
@@ -65,8 +55,10 @@ pub(crate) struct Engine<'a> {
     pub fixed: &'a [Lit],
     pub budget: &'a Budget<'a>,
     pub pace: Pace<'a>,
-    /// Takes the paths for large tables on small ones.
-    pub stress: bool,
+    pub tunables: &'a Tunables,
+    pub usage: &'a Usage,
+    /// For the circuit so far.
+    pub lease: &'a Lease,
 }
 
 struct Table {
@@ -74,6 +66,8 @@ struct Table {
     /// The bits of its fields.
     bits: Key,
     seen: Seen,
+    /// For its rows, unless they are few.
+    lease: Option<Lease>,
 }
 
 enum Rows {
@@ -143,7 +137,7 @@ impl Engine<'_> {
         if let Rows::Dense(table) = root.rows {
             costs[tree.len() - 1] = table.costs;
         }
-        let most_links = self.budget.room(circuit.link_count().saturating_mul(32) as usize) / 32;
+        let most_links = self.budget.memory.room(circuit.link_count().saturating_mul(32) as usize) / 32;
         circuit.trim(&MinPlus(self.prices), costs, most_links).ok_or(Stop::Memory)
     }
 
@@ -169,20 +163,27 @@ impl Engine<'_> {
         {
             return Err(Stop::Refuted);
         }
-        self.budget.note_table(rows.len(), self.schedule.tree.own_work(step));
+        self.usage.note_table(rows.len(), self.schedule.tree.own_work(step));
         seen.retain(|&mut (field, _)| !self.schedule.removes(step, field));
-        Ok((Table { rows, bits: transition.staying, seen }, gate))
+        let bytes = match &rows {
+            Rows::Sparse(table) => table.bytes(),
+            Rows::Dense(table) => 4 * table.costs.len(),
+        };
+        let lease =
+            (bytes > 16 * self.tunables.fewest_leased_bytes).then(|| self.budget.memory.reserve(bytes)).transpose()?;
+        Ok((Table { rows, bits: transition.staying, seen, lease }, gate))
     }
 
     /// Small steps take turns to pay for each other, which spares the shared counters.
     fn charge(&self, step: usize, gate: &Gate) -> Result<(), Stop> {
         const TURN: usize = 64;
         let bytes = gate.bytes();
-        let steps = if bytes > 4096 || self.stress { 1 } else { TURN * usize::from(step.is_multiple_of(TURN)) };
+        let steps =
+            if bytes > self.tunables.fewest_leased_bytes { 1 } else { TURN * usize::from(step.is_multiple_of(TURN)) };
         if steps == 0 {
             return Ok(());
         }
-        self.budget.keep(steps * bytes);
+        self.lease.grow(steps * bytes)?;
         self.budget.spend(steps as u64 * 400, 0)
     }
 
@@ -212,11 +213,12 @@ impl Engine<'_> {
         if self.has_prices() { 8.0 } else { 2.0 * Circuit::ROW_BYTES as f64 }
     }
 
-    fn keep_costs(&self, slot: &mut Slot, costs: Vec<u32>) {
+    fn keep_costs(&self, slot: &mut Slot, costs: Vec<u32>) -> Result<(), Stop> {
         if self.has_prices() {
-            self.budget.keep(4 * costs.len());
+            self.lease.grow(4 * costs.len())?;
             slot.costs = costs;
         }
+        Ok(())
     }
 
     fn is_labelled(&self, var: Var) -> bool {

@@ -37,6 +37,12 @@ pub(super) struct RowSet {
     families: HashTable<u32>,
 }
 
+impl Sparse {
+    pub fn bytes(&self) -> usize {
+        size_of::<Row>() * self.rows.capacity() + 8 * self.words.capacity()
+    }
+}
+
 impl RowSet {
     /// For families of `stride` words.
     pub fn new(stride: usize) -> Self {
@@ -45,7 +51,7 @@ impl RowSet {
     }
 
     pub fn bytes(&self) -> usize {
-        (size_of::<Row>() + 10) * self.table.rows.capacity() + 8 * self.table.words.capacity()
+        self.table.bytes() + 5 * (self.rows.capacity() + self.families.capacity())
     }
 
     /// The number of the family that starts `words`.

@@ -12,9 +12,8 @@ use super::states::Transition;
 use super::{Engine, Key, Stop};
 use crate::circuit::{Link, Links};
 use crate::lists::Lists;
+use crate::memory::Lease;
 
-/// With fewer pairs of rows than this, trying them all is faster than an index.
-const MOST_PAIRS_TRIED: usize = 256;
 /// The most pairs of families whose joins are remembered.
 const LARGEST_MEMO: usize = 1 << 16;
 const UNKNOWN: u32 = u32::MAX;
@@ -24,6 +23,7 @@ pub(super) struct Operand {
     pub table: Sparse,
     /// The bits of its fields.
     pub bits: Key,
+    pub _lease: Option<Lease>,
 }
 
 /// Each row of the larger table, the *probe*, looks up its partners in the smaller one.
@@ -42,6 +42,8 @@ struct Join<'a> {
     probe_is_left: bool,
     /// Whether no two links can give the same row.
     is_injective: bool,
+    /// For the index and for all parts, unless the join is small.
+    lease: Option<Lease>,
 }
 
 /// The partners in runs of equal keys, and for each value of the matched bits, a range of runs.
@@ -71,7 +73,10 @@ pub(super) fn join(
     // A counter that must end at exactly one is set on exactly one side.
     let opposite = shared & transition.exclusive & transition.required;
     let matched = shared & transition.values | opposite;
-    let is_small = probe.table.rows.len() * partners.table.rows.len() <= MOST_PAIRS_TRIED && !engine.stress;
+    let is_small = probe.table.rows.len() * partners.table.rows.len() <= engine.tunables.most_pairs_tried;
+    let scratch = 2 * size_of::<Row>() * (probe.table.rows.len() + 2 * partners.table.rows.len());
+    let lease = (!is_small).then(|| engine.budget.memory.reserve(scratch)).transpose()?;
+    (!is_small).then(|| engine.budget.spend(100 * partners.table.rows.len() as u64, 0)).transpose()?;
     let index = (!is_small).then(|| Index::new(&mut partners.table.rows, matched));
     let families = [
         algebra.prepare(engine, usize::from(!probe_is_left), &probe.table.words)?,
@@ -92,6 +97,7 @@ pub(super) fn join(
         opposite,
         probe_is_left,
         is_injective,
+        lease,
     };
     let rows = &probe.table.rows;
     let parts = join.part_count(rows);
@@ -143,7 +149,7 @@ impl Join<'_> {
         };
         let stride = rows.len().div_ceil(64);
         let pairs: usize = rows.iter().step_by(stride).map(pairs).sum::<usize>() * stride;
-        (pairs / if self.engine.stress { 2 } else { 1 << 12 }).clamp(1, 64).min(rows.len())
+        (pairs / self.engine.tunables.pairs_per_task).clamp(1, 64).min(rows.len())
     }
 
     #[inline(always)]
@@ -167,9 +173,17 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
     ];
     let links = Vec::with_capacity(2 * probe.len());
     let mut part = Part { rows: RowSet::new(join.algebra.stride()), links, memo, words: Vec::new() };
-    let mut effort = 0;
+    let (mut effort, mut leased) = (0, 0);
+    // Half as much again is for the copies that growing and finishing make.
+    let mut pay = |effort: u64, part: &Part| {
+        let bytes = (part.bytes() + part.bytes() / 2).max(leased);
+        join.lease.iter().try_for_each(|lease| lease.grow(bytes - leased))?;
+        leased = bytes;
+        join.engine.budget.spend(effort, 0)
+    };
     for row in probe {
         let wanted = (row.key ^ join.opposite) & join.matched;
+        effort += 20;
         let Some(index) = &join.index else {
             for partner in join.partners.iter().filter(|partner| partner.key & join.matched == wanted) {
                 if let Some(key) = join.key(row.key, partner.key) {
@@ -179,7 +193,7 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
             continue;
         };
         for (other, run) in index.runs(wanted) {
-            effort += 1;
+            effort += 5;
             if let Some(key) = join.key(row.key, *other) {
                 effort += run.len() as u64 * join.algebra.effort();
                 for partner in &join.partners[run.start as usize..run.end as usize] {
@@ -188,18 +202,18 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
             }
         }
         if effort > 1 << 20 {
-            join.engine.budget.spend(std::mem::take(&mut effort), 4 * part.bytes())?;
+            pay(std::mem::take(&mut effort), &part)?;
         }
     }
-    if effort > 0 {
-        join.engine.budget.spend(effort, 4 * part.bytes())?;
+    if join.lease.is_some() {
+        pay(effort, &part)?;
     }
     Ok(part)
 }
 
 impl Part {
     fn bytes(&self) -> usize {
-        self.rows.bytes() + size_of::<(Link, u32)>() * self.links.len()
+        self.rows.bytes() + size_of::<(Link, u32)>() * self.links.capacity()
     }
 
     #[inline(always)]

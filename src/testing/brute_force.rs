@@ -11,6 +11,16 @@ pub(crate) fn tally(solutions: &[Solution]) -> Tally {
     solutions.iter().fold(Tally::default(), |sum, (_, costs)| sum.plus(Tally::new(costs.clone(), 1u8.into())))
 }
 
+/// One of the cheapest of each set of solutions that agree on the places that `is_visible` accepts.
+pub(crate) fn projections(mut solutions: Vec<Solution>, is_visible: impl Fn(usize) -> bool) -> Vec<Solution> {
+    let mut seen = std::collections::BTreeSet::new();
+    solutions.sort_by(|a, b| a.1.cmp(&b.1));
+    solutions.retain(|(values, _)| {
+        seen.insert((0..values.len()).map(|place| values[place] && is_visible(place)).collect::<Vec<_>>())
+    });
+    solutions
+}
+
 /// The models of `program` that are minimal models of their reduct, sorted.
 pub(crate) fn answer_sets(program: &Program) -> Vec<Solution> {
     let satisfied = |subset, set| program.rules().all(|rule| satisfies_reduct(rule, subset, set));
@@ -62,6 +72,7 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     let mut lonely: Vec<bool> =
         theory.nodes.iter().map(|truth| truth.is_some_and(|lit| known(&lit) && holds(&lit))).collect();
     theory.supports.iter().filter(|s| may_fire(s)).flat_map(|s| &s.heads).for_each(|head| lonely[head.index()] = false);
+    theory.recursive_sums.iter().for_each(|sum| lonely[sum.head.index()] = false);
     if lonely.contains(&true)
         || theory.clauses.iter().any(|clause| clause.iter().all(is_false))
         || decided_sums.any(|sum| (weight(&sum.terms) >= sum.bound) != sum.result.as_ref().is_none_or(holds))
@@ -96,6 +107,17 @@ fn has_unfounded_set(theory: &Theory, holds: &dyn Fn(&Lit) -> bool, mut gone: Ve
                     _ => continue,
                 }
                 continue 'propagate;
+            }
+        }
+        for sum in &theory.recursive_sums {
+            let nodes = sum.nodes.iter().filter(|term| is_true(&term.0) && gone[term.0.index()] == Some(false));
+            let lits = sum.lits.iter().filter(|term| holds(&term.0));
+            if nodes.map(|term| term.1).chain(lits.map(|term| term.1)).sum::<i64>() >= sum.bound {
+                match gone[sum.head.index()].replace(false) {
+                    Some(true) => return false,
+                    Some(false) => {}
+                    None => continue 'propagate,
+                }
             }
         }
         break;

@@ -4,11 +4,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Level, Lit, Meaning, Node, Sum, Support, Theory, recursive_sums, sort_lits};
-use crate::control::Control;
+use super::{Level, Lit, Meaning, Node, RecursiveSum, Sum, Support, Theory, sort_lits, unfold};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::program::{Atom, Cycles, HeadKind, Literal, Program, Rule};
+use crate::settings::Settings;
 
 /// Past this length, a body or head that several atoms share gets a variable, which keeps the theory linear in size.
 const SHORT: usize = 6;
@@ -16,21 +16,18 @@ const SHORT: usize = 6;
 type Conjunction = SmallVec<[Lit; 8]>;
 
 /// Returns the theory whose models are the answer sets of `program`, and the meaning of each atom in it.
-pub(crate) fn complete(program: &Program, control: &Control) -> Result<(Theory, Vec<Meaning>)> {
-    let mut cycles = Cycles::positive(program);
-    let unfolded = recursive_sums::unfold(program, &cycles, control)?;
-    if let Some(unfolded) = &unfolded {
-        cycles = Cycles::positive(unfolded);
-    }
-    let rules = unfolded.as_ref().unwrap_or(program);
-    let mut builder = Builder::new(rules, cycles);
-    rules.rules().for_each(|rule| builder.add_rule(rule));
+pub(crate) fn complete(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>)> {
+    let mut builder = Builder::new(program, Cycles::positive(program));
+    program.rules().for_each(|rule| builder.add_rule(rule));
     builder.require_reasons();
     for terms in program.costs.values().rev() {
         let (terms, offset) = builder.weighted(terms.iter().copied());
         builder.theory.levels.push(Level::new(terms, offset));
     }
-    builder.atoms.truncate(program.atom_count());
+    // The check for minimality knows no sums.
+    if !builder.theory.recursive_sums.is_empty() && builder.theory.has_head_cycle() {
+        unfold(&mut builder.theory, settings)?;
+    }
     Ok((builder.theory, builder.atoms))
 }
 
@@ -77,8 +74,7 @@ impl Builder {
     }
 
     fn meaning(&self, literal: Literal) -> Meaning {
-        let meaning = self.atoms[literal.atom().index()];
-        if literal.is_positive() { meaning } else { !meaning }
+        Meaning::of_literal(literal, &self.atoms)
     }
 
     fn lit(&self, atom: Atom) -> Option<Lit> {
@@ -153,6 +149,8 @@ impl Builder {
         let crowded =
             (rivals.len() > SHORT).then(|| self.define_sum(rivals.iter().map(|&(_, lit)| (lit, 1)).collect(), 2));
         let mut cause = body.clone();
+        let sum = body.first().copied().filter(|_| rule.sum.is_some());
+        let mut sum_nodes = SmallVec::<[(u32, Node); 1]>::new();
         for group in heads.chunk_by(|a, b| disjunctive && a.0.is_some() && a.0 == b.0) {
             let (component, head) = group[0];
             let mut reason = body.clone();
@@ -161,7 +159,10 @@ impl Builder {
                 None => reason.extend(rivals.iter().filter(|r| group.binary_search(r).is_err()).map(|r| !r.1)),
             }
             if let Some(component) = component {
-                self.add_support(rule, component, group, reason);
+                let known = sum_nodes.last().filter(|known| known.0 == component).map(|known| known.1);
+                let sum_node = known.or_else(|| self.add_recursive_sum(rule, component, sum?));
+                sum_nodes.extend(sum_node.map(|node| (component, node)));
+                self.add_support(rule, component, group, reason, sum_node);
             } else if let Some(defined) = self.add_reason(head, &reason).filter(|_| rivals.len() == 1) {
                 // With the body's variable in the rule's clause, the clauses of the head form an OR gate.
                 cause = Conjunction::from_elem(defined, 1);
@@ -187,19 +188,39 @@ impl Builder {
         Some(defined)
     }
 
-    fn add_support(&mut self, rule: Rule<'_>, component: u32, heads: &[(Option<u32>, Lit)], reason: Conjunction) {
+    /// If the body is a sum with a positive term in `component`, returns a node for it, whose truth is `result`.
+    fn add_recursive_sum(&mut self, rule: Rule<'_>, component: u32, result: Lit) -> Option<Node> {
+        let sum = rule.sum?;
+        let node = |literal: Literal| {
+            let is_inner = literal.is_positive() && self.cycles.of(literal.atom()) == Some(component);
+            self.nodes[self.lit(literal.atom()).filter(|_| is_inner)?.var().index()]
+        };
+        let terms = rule.body.iter().copied().zip(sum.weights.iter().copied());
+        let nodes: Vec<_> = terms.clone().filter_map(|(literal, weight)| Some((node(literal)?, weight))).collect();
+        let (lits, constant) = self.weighted(terms.filter(|term| node(term.0).is_none()));
+        let head = (!nodes.is_empty()).then(|| self.theory.new_node(Some(result)))?;
+        self.theory.recursive_sums.push(RecursiveSum::new(head, nodes, lits, sum.bound - constant));
+        Some(head)
+    }
+
+    fn add_support(
+        &mut self,
+        rule: Rule<'_>,
+        component: u32,
+        heads: &[(Option<u32>, Lit)],
+        reason: Conjunction,
+        sum_node: Option<Node>,
+    ) {
         let node = |lit: Lit| self.nodes[lit.var().index()];
         let positive = rule.body.iter().filter(|literal| literal.is_positive()).map(|literal| literal.atom());
-        let mut inner: Conjunction = positive
-            .filter(|&atom| self.cycles.of(atom) == Some(component))
-            .filter_map(|atom| self.lit(atom))
-            .collect();
-        debug_assert!(rule.sum.is_none() || inner.is_empty(), "recursive sums are unfolded");
-        inner.sort_unstable();
+        let inner = positive.filter(|&atom| rule.sum.is_none() && self.cycles.of(atom) == Some(component));
+        let body: SmallVec<[Node; 2]> = inner.filter_map(|atom| node(self.lit(atom)?)).chain(sum_node).collect();
+        let mut truths: Conjunction = body.iter().filter_map(|node| self.theory.nodes[node.index()]).collect();
+        truths.sort_unstable();
         let support = Support {
             heads: heads.iter().filter_map(|&(_, lit)| node(lit)).collect(),
-            body: inner.iter().filter_map(|&lit| node(lit)).collect(),
-            condition: reason.into_iter().filter(|lit| inner.binary_search(lit).is_err()).collect(),
+            body,
+            condition: reason.into_iter().filter(|lit| truths.binary_search(lit).is_err()).collect(),
         };
         self.theory.supports.extend(support.normalised());
     }
@@ -215,12 +236,15 @@ impl Builder {
 #[cfg(test)]
 mod tests {
     use crate::testing::{answer_sets, for_random_programs, models, tally};
-    use crate::{Control, theory::Meaning};
+    use crate::{settings::Settings, theory::Meaning};
 
     #[test]
     fn models_match_answer_sets() {
-        for_random_programs(4000, |program, _| {
-            let (theory, atoms) = super::complete(program, &Control::new()).unwrap();
+        for_random_programs(4000, |program, rng| {
+            let (mut theory, atoms) = super::complete(program, &Settings::default()).unwrap();
+            if rng.bool() {
+                super::unfold(&mut theory, &Settings::default()).unwrap();
+            }
             let read = |model: &[bool], meaning| match meaning {
                 Meaning::Same(lit) => model[lit.var().index()] == lit.is_positive(),
                 other => other == Meaning::Fixed(true),

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Not;
 
+use crate::program::Literal;
+
 /// A variable of a [`Theory`](super::Theory).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub u32);
@@ -77,6 +79,11 @@ impl Meaning {
     pub fn of(lit: Lit, meanings: &[Meaning]) -> Self {
         let meaning = meanings[lit.var().index()];
         if lit.is_positive() { meaning } else { !meaning }
+    }
+
+    /// The meaning of `literal`, where `atoms` has that of each atom.
+    pub fn of_literal(literal: Literal, atoms: &[Meaning]) -> Self {
+        Self::of(Var(literal.atom().0).with(literal.is_positive()), atoms)
     }
 
     /// Follows a further rewrite, which gave each variable the meaning in `later`.

@@ -11,9 +11,9 @@ impl Partition {
         Self { parents: (0..size as u32).collect() }
     }
 
-    /// Makes `member` a set of its own. The rest of its old set must be reset too before it is used.
-    pub fn reset(&mut self, member: u32) {
-        self.parents[member as usize] = member;
+    /// Puts `member` in the set whose least member is `root`. The rest of its old set must be placed anew too.
+    pub fn assign(&mut self, member: u32, root: u32) {
+        self.parents[member as usize] = root;
     }
 
     #[inline]

@@ -1,66 +1,85 @@
-//! Rewrites weight bodies that lie on a positive cycle into normal rules.
+//! Unfolds recursive sums into supports, for the engines and the formats that know no others.
 //!
-//! The new atoms form a monotone circuit over the body's literals, so foundedness passes through it as through the
-//! body. The circuit is the polynomial watchdog of Bailleux, Boufkhad and Roussel (2009): a unary counter for each
-//! binary digit of the weights, which also counts the carries from the digit below.
+//! The new nodes form a monotone circuit over the terms, so foundedness passes through it as through the sum. The
+//! circuit is the polynomial watchdog of Bailleux, Boufkhad and Roussel (2009): a unary counter for each binary digit of
+//! the coefficients, which also counts the carries from the digit below.
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::program::{Cycles, HeadKind, Literal, Program, Rule, WeightBody};
+use super::{Lit, Node, RecursiveSum, Role, Support, Theory};
+use crate::error::Result;
+use crate::settings::Settings;
 
-/// A bound on the new atoms, so that a short input cannot ask for all memory.
-const MOST_NEW_ATOMS: usize = 20_000_000;
+/// What a gate takes, with what the first rewrites make of it.
+const GATE_BYTES: usize = 700;
 
-/// Returns the rules of `program` with no weight body on one of `cycles`, or `None` if it has no such body.
-pub(super) fn unfold(program: &Program, cycles: &Cycles, control: &Control) -> Result<Option<Program>> {
-    let is_recursive = |rule: Rule<'_>| rule.sum.is_some() && cycles.closed_by(rule, Literal::is_positive);
-    if cycles.is_empty() || !program.rules().any(is_recursive) {
-        return Ok(None);
-    }
-    let mut unfolded = Program::default();
-    for _ in 0..program.atom_count() {
-        unfolded.new_atom();
-    }
-    let mut circuit = Circuit { program: &mut unfolded, atom_limit: program.atom_count() + MOST_NEW_ATOMS, control };
-    for rule in program.rules() {
-        match rule.sum.filter(|_| is_recursive(rule)) {
-            Some(sum) => {
-                if let Some(body) = circuit.conjunction_for(rule.body, sum)? {
-                    circuit.program.add_rule(Rule { body: &body, sum: None, ..rule });
-                }
-            }
-            None => circuit.program.add_rule(rule),
+/// An input of a gate.
+#[derive(Clone, Copy)]
+enum Wire {
+    Node(Node),
+    Lit(Lit),
+}
+
+/// A bound on the gates that [`unfold`] adds.
+pub(crate) fn unfolded_size(theory: &Theory) -> usize {
+    let gates = |sum: &RecursiveSum| {
+        let terms = terms(sum);
+        let (top, mut carries, mut gates) = (top_digit(&terms), 0, 0usize);
+        for digit in 0..=top {
+            let count = terms.iter().filter(|term| term.1 >> digit & 1 == 1).count();
+            let cap = if digit == top { (sum.bound.max(0) >> top) as usize + 1 } else { usize::MAX };
+            gates = gates.saturating_add(count * cap.min(carries + count));
+            carries = (carries + count).div_ceil(2);
+        }
+        gates
+    };
+    theory.recursive_sums.iter().map(gates).fold(0, usize::saturating_add)
+}
+
+/// Leaves no recursive sum. The variables that this adds come last, and the others define them.
+pub(crate) fn unfold(theory: &mut Theory, settings: &Settings) -> Result<()> {
+    let lease = settings.memory.reserve(unfolded_size(theory).saturating_mul(GATE_BYTES));
+    let _lease = lease.map_err(|lack| lack.error("unfolding the recursive aggregates"))?;
+    let sums = std::mem::take(&mut theory.recursive_sums);
+    let mut circuit = Circuit { role: theory.auxiliary_role(), theory, settings };
+    for sum in &sums {
+        for body in circuit.bodies_for(sum)? {
+            circuit.support(sum.head, &body);
         }
     }
-    Ok(Some(unfolded))
+    Ok(())
+}
+
+fn terms(sum: &RecursiveSum) -> Vec<(Wire, i64)> {
+    let nodes = sum.nodes.iter().map(|&(node, coefficient)| (Wire::Node(node), coefficient));
+    let terms = nodes.chain(sum.lits.iter().map(|&(lit, coefficient)| (Wire::Lit(lit), coefficient)));
+    terms.map(|(wire, coefficient)| (wire, coefficient.min(sum.bound.max(1)))).collect()
+}
+
+fn top_digit(terms: &[(Wire, i64)]) -> u32 {
+    terms.iter().map(|term| term.1.ilog2()).max().unwrap_or(0)
 }
 
 struct Circuit<'a> {
-    program: &'a mut Program,
-    atom_limit: usize,
-    control: &'a Control,
+    theory: &'a mut Theory,
+    role: Role,
+    settings: &'a Settings,
 }
 
 impl Circuit<'_> {
-    /// A conjunction that is derived exactly when the body is, or `None` if it never is.
-    fn conjunction_for(&mut self, body: &[Literal], sum: WeightBody<'_>) -> Result<Option<Vec<Literal>>> {
-        if sum.bound <= 0 {
-            return Ok(Some(Vec::new()));
+    /// Conjunctions of which one is derived exactly when the sum is.
+    fn bodies_for(&mut self, sum: &RecursiveSum) -> Result<Vec<Vec<Wire>>> {
+        let terms = terms(sum);
+        let slack = terms.iter().map(|term| term.1).sum::<i64>() - sum.bound;
+        if sum.bound <= 0 || slack < 0 {
+            return Ok(vec![Vec::new(); usize::from(sum.bound <= 0)]);
         }
-        let weights = sum.weights.iter().map(|&weight| weight.min(sum.bound));
-        let terms: Vec<(Literal, i64)> = body.iter().copied().zip(weights).filter(|&(_, weight)| weight > 0).collect();
-        let slack = terms.iter().map(|&(_, weight)| weight).sum::<i64>() - sum.bound;
-        if slack < 0 {
-            return Ok(None);
+        if terms.iter().all(|term| term.1 > slack) {
+            return Ok(vec![terms.iter().map(|term| term.0).collect()]);
         }
-        if terms.iter().all(|&(_, weight)| weight > slack) {
-            return Ok(Some(terms.iter().map(|&(literal, _)| literal).collect()));
+        if terms.iter().all(|term| term.1 == sum.bound) {
+            return Ok(terms.iter().map(|term| vec![term.0]).collect());
         }
-        if terms.iter().all(|&(_, weight)| weight == sum.bound) {
-            return Ok(Some(vec![self.define(terms.iter().map(|&(literal, _)| vec![literal]))?]));
-        }
-        let top = terms.iter().map(|&(_, weight)| weight.ilog2()).max().unwrap_or(0);
         // Adding the tare makes the bound a multiple of 2^top, so that the highest counter alone decides.
+        let top = top_digit(&terms);
         let needed = (sum.bound as u64).div_ceil(1 << top);
         let tare = (needed << top) - sum.bound as u64;
         let mut carries = Vec::new();
@@ -69,38 +88,46 @@ impl Circuit<'_> {
             carries = at_least.into_iter().skip(usize::from(tare >> digit & 1 == 0)).step_by(2).collect();
         }
         let at_least = self.count(carries, &terms, top, needed as usize)?;
-        Ok(at_least.get(needed as usize - 1).map(|&literal| vec![literal]))
+        Ok(at_least.get(needed as usize - 1).map(|&wire| vec![wire]).into_iter().collect())
     }
 
-    /// Adds the terms whose weight has `digit` to a unary number, whose literal `i` means "more than `i`".
-    fn count(
-        &mut self,
-        mut sum: Vec<Literal>,
-        terms: &[(Literal, i64)],
-        digit: u32,
-        cap: usize,
-    ) -> Result<Vec<Literal>> {
-        for &(literal, _) in terms.iter().filter(|&&(_, weight)| weight >> digit & 1 == 1) {
-            self.control.check()?;
+    /// Adds the terms whose coefficient has `digit` to a unary number, whose wire `i` means "more than `i`".
+    fn count(&mut self, mut sum: Vec<Wire>, terms: &[(Wire, i64)], digit: u32, cap: usize) -> Result<Vec<Wire>> {
+        for &(wire, _) in terms.iter().filter(|term| term.1 >> digit & 1 == 1) {
+            self.settings.control.check()?;
             let next = (0..cap.min(sum.len() + 1)).map(|place| {
                 let without = sum.get(place).map(|&already| vec![already]);
-                let with = place.checked_sub(1).map_or(vec![literal], |below| vec![sum[below], literal]);
+                let with = place.checked_sub(1).map_or(vec![wire], |below| vec![sum[below], wire]);
                 self.define(without.into_iter().chain([with]))
             });
-            sum = next.collect::<Result<_>>()?;
+            sum = next.collect();
         }
         Ok(sum)
     }
 
-    fn define(&mut self, bodies: impl Iterator<Item = Vec<Literal>>) -> Result<Literal> {
-        if self.program.atom_count() >= self.atom_limit {
-            let message = format!("the recursive aggregates need more than {MOST_NEW_ATOMS} auxiliary atoms");
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
-        let atom = self.program.new_atom();
+    fn define(&mut self, bodies: impl Iterator<Item = Vec<Wire>>) -> Wire {
+        let truth = self.theory.new_var_as(self.role).positive();
+        let head = self.theory.new_node(Some(truth));
         for body in bodies {
-            self.program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[atom], body: &body, sum: None });
+            let lit = |wire: &Wire| match *wire {
+                Wire::Node(node) => self.theory.nodes[node.index()],
+                Wire::Lit(lit) => Some(lit),
+            };
+            let clause: Vec<Lit> = body.iter().filter_map(lit).map(|lit| !lit).chain([truth]).collect();
+            self.theory.add_clause(clause);
+            self.support(head, &body);
         }
-        Ok(atom.positive())
+        Wire::Node(head)
+    }
+
+    fn support(&mut self, head: Node, wires: &[Wire]) {
+        let mut support = Support { heads: [head].into_iter().collect(), ..Support::default() };
+        for wire in wires {
+            match *wire {
+                Wire::Node(node) => support.body.push(node),
+                Wire::Lit(lit) => support.condition.push(lit),
+            }
+        }
+        self.theory.supports.extend(support.normalised());
     }
 }

@@ -14,9 +14,11 @@ use std::io::{self, Write};
 
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind};
+use crate::memory::Memory;
 use crate::program::{Atom, Program};
-use crate::settings::OptMode;
-use crate::theory::{Lit, Meaning, Support, Theory, complete};
+use crate::settings::{OptMode, Settings};
+use crate::simplify::shift;
+use crate::theory::{Lit, Meaning, Support, Theory, complete, unfold};
 use cnf::{Bit, Cnf};
 
 /// The language of a [`Translation`].
@@ -71,7 +73,8 @@ impl Counter {
             return Err(refusal("the formula asks for a weighted or projected count, which a translation would lose"));
         }
         control.begin("translating", 0);
-        let (theory, atoms) = complete(program, control)?;
+        let settings = &Settings { memory: Memory::new(self.settings.memory_limit), ..self.settings.clone() };
+        let (theory, atoms) = translatable(program, settings)?;
         if let Some(support) = theory.supports.iter().find(|support| support.heads.len() > 1) {
             return Err(head_cycle(program, &theory, &atoms, support));
         }
@@ -100,6 +103,13 @@ impl Translation {
         }
         Ok(())
     }
+}
+
+/// The completion of `program`, with no recursive sum and with no head cycle that a constraint rules out.
+fn translatable(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>), Error> {
+    let (mut theory, atoms) = complete(program, settings)?;
+    shift(&mut theory);
+    unfold(&mut theory, settings).map(|()| (theory, atoms))
 }
 
 fn refusal(message: impl Into<String>) -> Error {

@@ -29,7 +29,7 @@ fn models(cnf: &Cnf, mut values: Vec<Option<bool>>, found: &mut Vec<Vec<bool>>) 
 
 /// Checks programs without head cycles and with up to `most_nodes` atoms on cycles.
 fn check(program: &Program, thresholds: Thresholds, most_nodes: usize) {
-    let (theory, atoms) = complete(program, &Control::new()).unwrap();
+    let (theory, atoms) = translatable(program, &Settings::default()).unwrap();
     if theory.nodes.len() > most_nodes || theory.supports.iter().any(|support| support.heads.len() > 1) {
         return;
     }

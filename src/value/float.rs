@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::ToPrimitive;
 
-use super::{Ring, Semiring};
+use super::{Int, Ring, Semiring};
 use crate::theory::Lit;
 
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
@@ -42,6 +42,14 @@ impl Float {
     pub fn from_integer(number: &BigInt) -> Self {
         let magnitude = Self::from_natural(number.magnitude());
         Self { mantissa: magnitude.mantissa * if number.sign() == Sign::Minus { -1.0 } else { 1.0 }, ..magnitude }
+    }
+
+    #[inline]
+    pub fn from_int(number: &Int) -> Self {
+        match number {
+            Int::Short(number) => Self::new(*number as f64, 0),
+            Int::Long(number) => Self::from_integer(number),
+        }
     }
 
     pub fn is_zero(self) -> bool {

@@ -10,7 +10,6 @@ pub(crate) trait Cost: PrimInt + SaturatingAdd + Send + Sync {}
 
 impl Cost for u32 {}
 impl Cost for u64 {}
-impl Cost for u128 {}
 
 /// The cost of each literal, by its index. Literals past the end are free. All together stay below the largest value.
 pub(crate) struct MinPlus<'a, C>(pub &'a [C]);

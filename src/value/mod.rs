@@ -1,6 +1,7 @@
 //! What rows carry: costs, counts in several forms, and the two together.
 
 mod float;
+mod int;
 mod integers;
 mod magnitude;
 mod matrix;
@@ -17,6 +18,7 @@ use num_bigint::BigInt;
 
 use crate::theory::Lit;
 pub(crate) use float::{Float, Floats};
+pub(crate) use int::Int;
 pub(crate) use integers::Integers;
 pub(crate) use magnitude::Magnitudes;
 pub(crate) use matrix::Matrix;
@@ -41,6 +43,13 @@ pub(crate) trait Semiring: Sync {
 
     /// The inner loop of every evaluation: inline it, so that it is compiled for the processor at hand.
     fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value);
+
+    #[inline(always)]
+    fn times(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
+        let mut product = self.zero();
+        self.add_product(&mut product, a, b);
+        product
+    }
 }
 
 /// A semiring that counts, and so has a value for every integer.

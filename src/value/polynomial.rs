@@ -2,14 +2,14 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Ranks, Semiring};
+use super::{Int, Ranks, Semiring};
 use crate::theory::Lit;
 
 /// There is a term for each rank that a model has, even if its value is zero.
 #[derive(Clone)]
 pub(crate) struct Polynomial<V> {
     /// Ascending.
-    pub ranks: Vec<u128>,
+    pub ranks: Vec<Int>,
     pub values: Vec<V>,
 }
 
@@ -18,7 +18,7 @@ pub(crate) struct Polynomials<'a, S> {
     pub ring: &'a S,
     /// Terms that are this far above the lowest, or further, are dropped. Whatever completes them would complete the
     /// lowest as well, so they lead only to models that are as far above the optimum.
-    pub span: u128,
+    pub span: Int,
     pub most_terms: usize,
     /// Set once a polynomial has more terms than that. All values are meaningless from then on.
     pub is_overfull: &'a AtomicBool,
@@ -31,25 +31,25 @@ impl<S: Semiring> Polynomials<'_, S> {
         &self,
         sum: &mut Polynomial<S::Value>,
         other: &Polynomial<S::Value>,
-        shift: u128,
+        shift: &Int,
         factor: &S::Value,
     ) {
         let Some(lowest) = other.ranks.first().map(|rank| rank + shift) else { return };
-        let end = sum.ranks.first().map_or(lowest, |&first| first.min(lowest)).saturating_add(self.span);
+        let end = sum.ranks.first().map_or(&lowest, |first| first.min(&lowest)) + &self.span;
         let count = other.ranks.partition_point(|rank| rank + shift < end);
         if count == 0 || self.is_overfull.load(Relaxed) {
             return;
         }
-        let (ranks, start) = (&other.ranks[..count], sum.ranks.partition_point(|&rank| rank < lowest));
+        let (ranks, start) = (&other.ranks[..count], sum.ranks.partition_point(|rank| *rank < lowest));
         // Where every rank occurs, as with unit costs, the terms line up with no search.
-        let highest = ranks[count - 1] + shift;
-        if highest - lowest == count as u128 - 1 && sum.ranks.get(start + count - 1) == Some(&highest) {
+        let highest = &ranks[count - 1] + shift;
+        if &highest - &lowest == Int::Short(count as i64 - 1) && sum.ranks.get(start + count - 1) == Some(&highest) {
             for (sum, value) in sum.values[start..start + count].iter_mut().zip(&other.values) {
                 self.ring.add_product(sum, value, factor);
             }
             return;
         }
-        self.make_room(sum, ranks, shift, end);
+        self.make_room(sum, ranks, shift, &end);
         let mut place = start;
         for (rank, value) in ranks.iter().zip(&other.values) {
             while sum.ranks[place] < rank + shift {
@@ -60,22 +60,22 @@ impl<S: Semiring> Polynomials<'_, S> {
     }
 
     /// Gives `sum` a term for each of the shifted `ranks`, and drops those from `end` up.
-    fn make_room(&self, sum: &mut Polynomial<S::Value>, ranks: &[u128], shift: u128, end: u128) {
-        let mut old = sum.ranks.partition_point(|&rank| rank < end);
-        let mut place = sum.ranks.partition_point(|&rank| rank < ranks[0] + shift);
-        let is_missing = |rank: &u128| {
+    fn make_room(&self, sum: &mut Polynomial<S::Value>, ranks: &[Int], shift: &Int, end: &Int) {
+        let mut old = sum.ranks.partition_point(|rank| rank < end);
+        let mut place = sum.ranks.partition_point(|rank| *rank < &ranks[0] + shift);
+        let is_missing = |rank: &Int| {
             place += sum.ranks[place..old].iter().take_while(|&known| known < rank).count();
             sum.ranks[..old].get(place) != Some(rank)
         };
-        let mut missing: Vec<u128> = ranks.iter().map(|rank| rank + shift).filter(is_missing).collect();
-        sum.ranks.resize(old + missing.len(), 0);
+        let mut missing: Vec<Int> = ranks.iter().map(|rank| rank + shift).filter(is_missing).collect();
+        sum.ranks.resize(old + missing.len(), Int::ZERO);
         sum.values.resize(old + missing.len(), self.ring.zero());
         // Merging from the top moves only the terms above a new one.
-        while let Some(&rank) = missing.last() {
+        while let Some(rank) = missing.last().cloned() {
             let to = old + missing.len() - 1;
             if old > 0 && sum.ranks[old - 1] > rank {
                 old -= 1;
-                sum.ranks[to] = sum.ranks[old];
+                sum.ranks.swap(to, old);
                 sum.values.swap(to, old);
             } else {
                 missing.pop();
@@ -101,13 +101,13 @@ impl<S: Semiring> Semiring for Polynomials<'_, S> {
     }
 
     fn add(&self, sum: &mut Self::Value, term: &Self::Value) {
-        self.add_shifted(sum, term, 0, &self.ring.single(std::iter::empty()));
+        self.add_shifted(sum, term, &Int::ZERO, &self.ring.single(std::iter::empty()));
     }
 
     #[inline(always)]
     fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value) {
         let (short, long) = if a.ranks.len() < b.ranks.len() { (a, b) } else { (b, a) };
-        for (&shift, factor) in short.ranks.iter().zip(&short.values) {
+        for (shift, factor) in short.ranks.iter().zip(&short.values) {
             self.add_shifted(sum, long, shift, factor);
         }
     }

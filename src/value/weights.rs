@@ -9,11 +9,11 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use super::{Float, Ring, Semiring};
+use super::{Float, Int, Ring, Semiring};
 use crate::number::Number;
 use crate::theory::{Lit, Meaning, Var};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Weights {
     /// For each weighted variable, what its positive and its negative literal weigh.
     numerators: BTreeMap<Var, [BigInt; 2]>,
@@ -29,11 +29,8 @@ impl Weights {
         let [if_true, if_false] = weights.map(|weight| weight.numer() * (&denominator / weight.denom()));
         self.denominators.push(denominator.into_parts().1);
         match meaning {
-            Meaning::Same(lit) => {
-                let pair = self.numerators.entry(lit.var()).or_insert_with(|| [BigInt::one(), BigInt::one()]);
-                pair[lit.index() % 2] *= if_true;
-                pair[(!lit).index() % 2] *= if_false;
-            }
+            _ if if_true == if_false => self.constants.push(if_true),
+            Meaning::Same(lit) => self.multiply(lit, [if_true, if_false]),
             Meaning::Fixed(value) => self.constants.push(if value { if_true } else { if_false }),
             Meaning::Gone => unreachable!("weighted atoms are kept"),
         }
@@ -43,8 +40,33 @@ impl Weights {
         self.denominators.is_empty()
     }
 
-    pub fn vars(&self) -> Vec<Var> {
-        self.numerators.keys().copied().collect()
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.numerators.keys().copied()
+    }
+
+    pub fn of(&self, lit: Lit) -> Int {
+        self.numerators.get(&lit.var()).map_or(Int::ONE, |pair| pair[lit.index() % 2].clone().into())
+    }
+
+    /// The length of the longer weight of `var`.
+    pub fn bits(&self, var: Var) -> u64 {
+        self.numerators.get(&var).map_or(0, |pair| pair[0].bits().max(pair[1].bits()))
+    }
+
+    /// The weights of the variables of another theory, without what all its models share. `pairs` has variables of this
+    /// theory with their literals in the other.
+    pub fn moved(&self, pairs: impl Iterator<Item = (Var, Lit)>) -> Self {
+        let mut moved = Self::default();
+        for (var, lit) in pairs.take(if self.numerators.is_empty() { 0 } else { usize::MAX }) {
+            self.numerators.get(&var).inspect(|pair| moved.multiply(lit, (*pair).clone()));
+        }
+        moved
+    }
+
+    fn multiply(&mut self, lit: Lit, [if_true, if_false]: [BigInt; 2]) {
+        let pair = self.numerators.entry(lit.var()).or_insert_with(|| [BigInt::one(), BigInt::one()]);
+        pair[lit.index() % 2] *= if_true;
+        pair[(!lit).index() % 2] *= if_false;
     }
 
     /// Whether the factors that all models share make each weigh nothing.
@@ -130,11 +152,7 @@ impl<R: Semiring> Semiring for Weighted<R> {
     fn single(&self, lits: impl Iterator<Item = Lit>) -> R::Value {
         let mut factors = lits.filter_map(|lit| self.factors.get(lit.index())?.as_ref());
         let first = factors.next().cloned().unwrap_or_else(|| self.ring.single(std::iter::empty()));
-        factors.fold(first, |product, factor| {
-            let mut next = self.ring.zero();
-            self.ring.add_product(&mut next, &product, factor);
-            next
-        })
+        factors.fold(first, |product, factor| self.ring.times(&product, factor))
     }
 
     #[inline(always)]

@@ -131,7 +131,7 @@ fn run(
                 next_tick = start.elapsed() + TICK;
                 on_tick(start.elapsed())?;
                 let used = process.resident_bytes().unwrap_or(0);
-                let default_limit = || (!machine.allows(used as usize)).then(|| machine.available() as u64);
+                let default_limit = || (!machine.allows(used as usize)).then(|| machine.room(usize::MAX) as u64);
                 if let Some(limit) = settings.memory_limit.or_else(default_limit).filter(|&limit| used > limit) {
                     return Err(limits::too_large("the grounder's memory", limit));
                 }

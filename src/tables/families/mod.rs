@@ -86,9 +86,9 @@ impl<'a> Algebra<'a> {
     /// About how many nanoseconds a link takes.
     pub fn effort(&self) -> u64 {
         match self {
-            Self::Tight => 12,
-            Self::Reach(_) => 35,
-            Self::Truth(step) => 35 + step.prepared_stride() as u64,
+            Self::Tight => 30,
+            Self::Reach(_) => 60,
+            Self::Truth(step) => 60 + 3 * step.prepared_stride() as u64,
         }
     }
 

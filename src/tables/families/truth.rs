@@ -99,7 +99,7 @@ impl Step {
         let families = if own == 0 { &[!0] } else { families }.chunks_exact(word_count(own));
         let length = families.len() * self.prepared_stride();
         if length > 1 << 12 {
-            engine.budget.spend(length as u64, 16 * length)?;
+            engine.budget.spend(4 * length as u64, 16 * length)?;
         }
         let mut prepared = Vec::with_capacity(length);
         for family in families {

@@ -1,0 +1,137 @@
+//! How a search that splits into components writes to a [`Sink`]: one sum of products at a time, from any thread.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use smallvec::SmallVec;
+
+use super::{Amount, Circuit, Dag, Gate, Models, Sink, Target};
+use crate::memory::{Lease, Memory, OutOfMemory};
+use crate::theory::{Lit, Theory, Var};
+use crate::value::{Float, Int};
+
+pub(crate) struct Writer {
+    labelled: Vec<bool>,
+    has_labels: bool,
+    /// By the index of the literal, if there are weights.
+    weights: Vec<Amount>,
+    /// Its first rows have both values of each variable.
+    dag: Option<Mutex<(Dag, Lease)>>,
+}
+
+/// A set of partial models that has been written.
+#[derive(Clone, Debug)]
+pub(crate) enum Written {
+    Total(Amount),
+    Row(u32),
+}
+
+/// A product that is still growing.
+pub(crate) struct Branch {
+    amount: Amount,
+    lits: Vec<Lit>,
+    rows: SmallVec<[u32; 4]>,
+}
+
+impl Written {
+    pub fn heap_bytes(&self) -> usize {
+        if let Self::Total(Amount::Exact(number)) = self { number.heap_bytes() } else { 0 }
+    }
+}
+
+impl Branch {
+    pub fn new() -> Self {
+        Self { amount: Amount::Exact(Int::ONE), lits: Vec::new(), rows: SmallVec::new() }
+    }
+
+    #[inline]
+    pub fn multiply(&mut self, factor: &Written) {
+        match factor {
+            Written::Total(amount) => self.amount.multiply(amount),
+            Written::Row(row) => self.rows.push(*row),
+        }
+    }
+}
+
+impl Writer {
+    pub fn new(theory: &Theory, sink: &Sink<'_>) -> Self {
+        let labelled = sink.labelled(theory);
+        let amount = |weight: Int| match sink.settings.floating_point {
+            true => Amount::Rounded(Float::from_int(&weight)),
+            false => Amount::Exact(weight),
+        };
+        let lits =
+            (0..2 * theory.var_count).map(Lit::from_index).filter(|_| sink.target == Target::Total && !sink.counts());
+        let dag = (sink.target == Target::Circuit).then(|| {
+            let mut dag = Dag::default();
+            for var in theory.vars() {
+                [true, false].into_iter().for_each(|value| dag.push_branch([var.with(value)].into_iter(), 0..0));
+                dag.end_row();
+            }
+            Mutex::new((dag, sink.settings.memory.lease()))
+        });
+        let weights = lits.map(|lit| amount(sink.weights.of(lit))).collect();
+        Self { has_labels: labelled.contains(&true), labelled, weights, dag }
+    }
+
+    /// Whether [`Writer::assign`] does anything.
+    pub fn has_labels(&self) -> bool {
+        self.has_labels
+    }
+
+    #[inline]
+    pub fn assign(&self, branch: &mut Branch, lit: Lit) {
+        if self.labelled[lit.var().index()] {
+            match self.weights.get(lit.index()) {
+                Some(weight) => branch.amount.multiply(weight),
+                None => branch.lits.push(lit),
+            }
+        }
+    }
+
+    /// Gives each of `vars`, of which none is hidden, both values.
+    pub fn free(&self, branch: &mut Branch, vars: &[Var]) {
+        match &mut branch.amount {
+            _ if self.dag.is_some() => branch.rows.extend(vars.iter().map(|var| var.0)),
+            Amount::Exact(count) if self.weights.is_empty() => count.shift(vars.len()),
+            product => vars.iter().for_each(|var| {
+                let mut both = self.weights[var.with(true).index()].clone();
+                both.add(&self.weights[var.with(false).index()]);
+                product.multiply(&both);
+            }),
+        }
+    }
+
+    fn dag(&self) -> Option<MutexGuard<'_, (Dag, Lease)>> {
+        self.dag.as_ref().map(|dag| dag.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The union of one or two branches that share no model.
+    pub fn sum(&self, first: Branch, second: Option<Branch>) -> Result<Written, OutOfMemory> {
+        let Some(mut guard) = self.dag() else {
+            let mut sum = first.amount;
+            second.inspect(|branch| sum.add(&branch.amount));
+            return Ok(Written::Total(sum));
+        };
+        let (dag, lease) = &mut *guard;
+        for Branch { lits, rows, .. } in [first].into_iter().chain(second) {
+            dag.push_branch(lits.into_iter(), rows.into_iter());
+        }
+        // Vectors double as they grow, and the end takes a copy.
+        if 2 * dag.bytes() > lease.bytes() {
+            lease.resize(2 * dag.bytes())?;
+        }
+        Ok(Written::Row(dag.end_row()))
+    }
+
+    pub fn finish(&self, root: Written, memory: &Memory) -> Result<Models, OutOfMemory> {
+        match (root, self.dag()) {
+            (Written::Row(root), Some(mut guard)) => {
+                let rooted = guard.0.rooted(root);
+                guard.1.resize(0)?;
+                Models::recorded(Circuit::new(vec![Gate::Dag(rooted.into())]), memory)
+            }
+            (Written::Total(amount), _) => Ok(Models::Total(amount)),
+            (Written::Row(_), None) => unreachable!("only a DAG has rows"),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The portfolio against the definition of an answer set, and against the tables alone.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::budget::Budget;
+use crate::count::{Count, Stats};
+use crate::counter::Counter;
+use crate::program::{Atom, HeadKind, Program, Rule, WeightBody};
+use crate::settings::Algorithm;
+use crate::tables::{TablePlan, Usage};
+use crate::testing::{
+    self, answer_sets, banded_program, counting_sink, for_random_programs, random_settings, tally_of,
+};
+use crate::value::Tally;
+
+const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Auto, Algorithm::Cdnl];
+
+fn count(program: &Program, settings: &Settings) -> Result<Count> {
+    Counter { settings: settings.clone() }.count(program)
+}
+
+/// Also checks that all that was proven on the way is true.
+fn checked(program: &Program, settings: &Settings) -> (Tally, &'static str) {
+    let (Count { value, costs, stats, .. }, proven) = (count(program, settings).unwrap(), settings.control.proven());
+    assert!(
+        proven.lower_bound.is_none_or(|bound| bound <= value) && proven.best_costs.is_none_or(|best| best >= costs)
+    );
+    assert!(costs.is_empty() || proven.least_costs.is_none_or(|least| least <= costs));
+    (Tally::new(costs, value), stats.algorithm)
+}
+
+fn pools() -> [rayon::ThreadPool; 2] {
+    [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap())
+}
+
+#[test]
+fn the_portfolio_agrees_with_brute_force() {
+    let pools = pools();
+    for_random_programs(4000, |program, rng| {
+        let (settings, pool) = (random_settings(&ALGORITHMS, rng), &pools[usize::from(rng.u8(..8) == 0)]);
+        assert_eq!(pool.install(|| checked(program, &settings).0), testing::tally(&answer_sets(program)));
+    });
+}
+
+#[test]
+fn the_portfolio_agrees_with_the_tables_on_larger_programs() {
+    let (pools, mut algorithms, plain) = (pools(), BTreeSet::new(), Settings::default());
+    for seed in 0..300 * testing::scale() {
+        let rng = &mut Rng::with_seed(seed);
+        let (program, settings) = (banded_program(rng.usize(20..=60), rng), random_settings(&ALGORITHMS, rng));
+        let (theory, _) = prepare_for_tables(&program, &plain).unwrap();
+        let (plan, budget) = (TablePlan::new(&theory, &plain).unwrap(), Budget::new(10_000_000, &plain));
+        let expected = match plan.compile(&counting_sink(&plain), &budget, &Usage::default(), &mut Stats::default()) {
+            outcome @ (Ok(_) | Err(crate::budget::Stop::Refuted)) => tally_of(outcome.ok()),
+            Err(_) => continue,
+        };
+        let (found, algorithm) = pools[usize::from(seed % 16 == 0)].install(|| checked(&program, &settings));
+        assert_eq!(found, expected, "seed {seed}");
+        algorithms.insert(algorithm);
+    }
+    assert_eq!(algorithms, BTreeSet::from(["cdnl", "hybrid", "mixed"]));
+}
+
+/// Adds `size` queens that do not attack each other.
+fn add_queens(program: &mut Program, size: usize) {
+    let cells: Vec<Atom> = (0..size * size).map(|_| program.new_atom()).collect();
+    program.add_rule(Rule { kind: HeadKind::Choice, head: &cells, body: &[], sum: None });
+    let mut forbid = |body: &[_], sum| program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum });
+    cells.chunks(size).for_each(|row| forbid(&row.iter().map(|cell| cell.negative()).collect::<Vec<_>>(), None));
+    let lines = |cell: usize| [cell / size, cell % size, cell / size + cell % size, size + cell / size - cell % size];
+    let weights = vec![1; size];
+    for (direction, line) in (0..4).flat_map(|direction| (0..2 * size).map(move |line| (direction, line))) {
+        let body: Vec<_> =
+            (0..cells.len()).filter(|&c| lines(c)[direction] == line).map(|c| cells[c].positive()).collect();
+        forbid(&body, Some(WeightBody { bound: 2, weights: &weights[..body.len()] }));
+    }
+}
+
+fn boards(sizes: &[usize]) -> Program {
+    let mut program = Program::default();
+    sizes.iter().for_each(|&size| add_queens(&mut program, size));
+    program
+}
+
+#[test]
+fn wide_components_and_their_copies_multiply() {
+    for algorithm in [Algorithm::Auto, Algorithm::Cdnl] {
+        let counted = count(&boards(&[8, 7, 8]), &Settings { algorithm, ..Settings::default() }).unwrap();
+        assert_eq!(counted.value(), &(92u32 * 40 * 92).into());
+        assert!(counted.stats().reasons().count() >= 2);
+    }
+}
+
+#[test]
+fn a_component_with_no_answer_set_ends_a_hopeless_count() {
+    let settings = Settings { simplify: false, ..Settings::default() };
+    assert_eq!(count(&boards(&[30, 3, 31]), &settings).unwrap().value(), &0u8.into());
+}
+
+#[test]
+fn a_cancelled_count_leaves_a_lower_bound() {
+    let settings = Settings::default();
+    let stopped = std::thread::scope(|scope| {
+        let counting = scope.spawn(|| count(&boards(&[24, 6]), &settings));
+        while settings.control.proven().lower_bound.is_none() && !counting.is_finished() {
+            std::thread::yield_now();
+        }
+        settings.control.cancel();
+        counting.join().unwrap()
+    });
+    assert_eq!(stopped.unwrap_err().kind(), crate::ErrorKind::Limit);
+    assert!(settings.control.proven().lower_bound.is_some_and(|bound| bound > 0u8.into()));
+}
+
+#[test]
+fn the_outlook_names_the_engine_that_counts() {
+    let (settings, narrow) = (Settings::default(), testing::parse("{a; b; c}. :- a, b. :- b, c."));
+    for (program, algorithm) in [(narrow, "mixed"), (boards(&[9]), "cdnl")] {
+        let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
+        assert_eq!(expects_tables(&TablePlan::new(&theory, &settings).unwrap()), algorithm == "mixed");
+        assert_eq!(count(&program, &settings).unwrap().stats().algorithm(), algorithm);
+    }
+}
+
+/// The Latin squares of order `size`.
+fn latin_squares(size: usize) -> Program {
+    let mut program = Program::default();
+    let cells: Vec<Atom> = (0..size.pow(3)).map(|_| program.new_atom()).collect();
+    program.add_rule(Rule { kind: HeadKind::Choice, head: &cells, body: &[], sum: None });
+    let weights = vec![1; size];
+    for step in [1, size, size * size] {
+        for start in (0..cells.len()).filter(|cell| (cell / step).is_multiple_of(size)) {
+            let line = (0..size).map(|place| cells[start + place * step]);
+            let (none, some): (Vec<_>, Vec<_>) = line.map(|cell| (cell.negative(), cell.positive())).unzip();
+            for (body, sum) in [(&none, None), (&some, Some(WeightBody { bound: 2, weights: &weights }))] {
+                program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum });
+            }
+        }
+    }
+    program
+}
+
+#[test]
+fn a_trial_corrects_the_prediction_for_sparse_tables() {
+    let settings = Settings::default();
+    let (theory, _) = prepare_for_tables(&latin_squares(6), &settings).unwrap();
+    let (plan, mut trials, usage) =
+        (TablePlan::new(&theory, &settings).unwrap(), trials::Trials::default(), Usage::default());
+    assert!(!trials.is_worth_much(&plan, 1 << 40, true));
+    let budget = Budget::new(trials.effort(&plan, 16_000_000, false).unwrap(), &settings);
+    assert!(plan.compile(&counting_sink(&settings), &budget, &usage, &mut Stats::default()).is_err());
+    trials.learn(&plan, &usage, budget.spent(), false);
+    let (estimate, predicted) = (trials.estimate(&plan), plan.work());
+    assert!(estimate < predicted / 10.0, "{estimate} against {predicted}");
+}

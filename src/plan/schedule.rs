@@ -1,0 +1,326 @@
+//! Shares the time on one theory between the search, better decompositions and the tables.
+//!
+//! Each round has a few times the effort of the last. Predictions shift the shares, but the search keeps one even while
+//! the tables run, and decompositions are paid for out of the tables' share. So whatever the forecast says, the losers
+//! cost a bounded multiple of the winner.
+
+use std::sync::Mutex;
+
+use typed_arena::Arena;
+
+use super::Problem;
+use super::outlook::{advantage, first_round, is_in_reach};
+use super::prepare::uses_only_tables;
+use super::searches::Searches;
+use super::trials::Trials;
+use super::verdicts::Verdict;
+use crate::budget::{Budget, Stop};
+use crate::circuit::Compiled;
+use crate::count::Stats;
+use crate::engine::{Finding, Method, Rewrite};
+use crate::error::{Error, ErrorKind, Result};
+use crate::search::Seen;
+use crate::settings::{Algorithm, Settings};
+use crate::simplify::simplify;
+use crate::tables::{TablePlan, Usage};
+use crate::theory::{Level, Theory, Trace, Var, components, unfold, unfolded_size};
+
+/// What has been done to a theory already, and need not be tried again.
+#[derive(Clone, Copy, Default)]
+pub(super) struct History {
+    is_split: bool,
+    /// The effort of the last preprocessing.
+    pub preprocessed: u64,
+    pub last_rewrite: Option<Rewrite>,
+    /// Whether models have been left out for their costs.
+    is_cut: bool,
+    /// Whether traces are to have definitions.
+    pub has_definitions: bool,
+}
+
+pub(super) enum Round {
+    Open,
+    /// The models, if there are any, and the trace of the theory that they belong to, if it is another.
+    Won(Option<Compiled>, Option<Trace>, Verdict),
+    Rewritten(Box<Theory>, Trace, History),
+    /// The models are the product of those of these theories, whose variables are the given ones.
+    Split(Vec<(Theory, Vec<Var>)>, History),
+}
+
+pub(super) struct Schedule<'a, 's> {
+    problems: &'a Arena<Problem<'s>>,
+    pub problem: &'a Problem<'s>,
+    settings: &'a Settings,
+    history: History,
+    searches: Searches<'a>,
+    plan: Option<TablePlan<'a>>,
+    /// What the tables work on, if the problem has recursive sums.
+    unfolded: Option<(&'a Problem<'s>, Trace)>,
+    uses_tables: bool,
+    /// The predicted work of the last tables that did not fit in rows or in memory. Only much smaller ones are tried.
+    misfit: f64,
+    trials: Trials,
+    /// Whether the last round found a much better decomposition.
+    is_improving: bool,
+    /// Of the next round.
+    effort: u64,
+    spent_on_tables: u64,
+}
+
+impl History {
+    pub fn new(has_definitions: bool) -> Self {
+        Self { has_definitions, ..Self::default() }
+    }
+}
+
+impl<'a, 's> Schedule<'a, 's> {
+    pub fn new(problems: &'a Arena<Problem<'s>>, problem: &'a Problem<'s>, history: History) -> Self {
+        let (Problem { theory, sink }, settings) = (problem, problem.sink.settings);
+        Self {
+            problems,
+            problem,
+            settings,
+            history,
+            searches: Searches::new(theory, sink, history),
+            plan: None,
+            unfolded: None,
+            uses_tables: settings.algorithm != Algorithm::Cdnl || uses_only_tables(settings),
+            misfit: f64::INFINITY,
+            trials: Trials::default(),
+            is_improving: true,
+            effort: first_round(theory, settings),
+            spent_on_tables: 0,
+        }
+    }
+
+    pub fn seen(&self) -> Seen {
+        self.searches.seen()
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.searches.spent() + self.spent_on_tables + self.plan.as_ref().map_or(0, TablePlan::improvement)
+    }
+
+    pub fn run_round(&mut self, stats: &mut Stats) -> Result<Round> {
+        let round = self.try_round(stats)?;
+        self.effort = self.effort.saturating_mul(self.settings.tunables.round_growth).min(1 << 56);
+        if round.is_none() && (!self.uses_tables || self.misfit.is_finite()) && self.searches.is_exhausted() {
+            return Err(Error::new(ErrorKind::Limit, "neither the tables nor the search fit in memory"));
+        }
+        Ok(round.unwrap_or(Round::Open))
+    }
+
+    fn try_round(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
+        let (theory, settings) = (&self.problem.theory, self.settings);
+        if self.uses_tables && uses_only_tables(settings) {
+            return self.by_tables_alone(stats);
+        }
+        let is_dense = theory.size() > settings.tunables.dense_theory * (theory.var_count + theory.nodes.len());
+        if self.plan.is_none()
+            && is_dense
+            && let Some(round) = self.search(self.effort, stats)?
+        {
+            return Ok(Some(round));
+        }
+        stats.timed("decomposing", || self.make_plan())?;
+        let has_tables = self.uses_tables && self.plan().theory.recursive_sums.is_empty();
+        if !(has_tables && self.is_in_reach() && !theory.is_projected())
+            && !std::mem::replace(&mut self.history.is_split, true)
+        {
+            let mut parts =
+                stats.timed("decomposing", || components(theory, |size| size <= settings.tunables.small_component));
+            parts.retain(|(part, _)| {
+                *part != Theory { levels: vec![Level::default(); part.levels.len()], ..Theory::default() }
+            });
+            if parts.len() > 1 {
+                return Ok(Some(Round::Split(parts, self.history)));
+            }
+        }
+        if has_tables { self.run_all(stats) } else { self.search(self.effort, stats) }
+    }
+
+    /// Plans the tables, with the recursive sums unfolded as soon as a round can afford that.
+    fn make_plan(&mut self) -> Result<()> {
+        let (theory, settings) = (&self.problem.theory, self.settings);
+        let cost = (unfolded_size(theory) as u64).saturating_mul(settings.tunables.unfolding_effort);
+        if self.uses_tables && !theory.recursive_sums.is_empty() && self.unfolded.is_none() && cost <= self.effort {
+            let (mut plain, mut trace) = (theory.clone(), Trace::new(theory.var_count, self.history.has_definitions));
+            self.uses_tables = unfold(&mut plain, settings).is_ok();
+            if self.uses_tables {
+                plain = if settings.simplify { simplify(plain, &mut trace, settings)? } else { plain };
+                trace.catch_up(plain.var_count);
+                let unfolded = &*self.problems.alloc(self.problem.rewritten(plain, &trace));
+                self.plan = Some(TablePlan::new(&unfolded.theory, settings)?);
+                self.unfolded = Some((unfolded, trace));
+            }
+        }
+        if self.plan.is_none() {
+            self.plan = Some(TablePlan::new(theory, settings)?);
+        }
+        Ok(())
+    }
+
+    fn by_tables_alone(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
+        let Problem { theory, sink } = self.problem;
+        let plan = self.plan.insert(stats.timed("decomposing", || TablePlan::first(theory, self.settings))?);
+        let too_wide = format!("the tables do not fit: the decomposition has width {}", plan.width());
+        match plan.persist(sink, stats) {
+            // What a projection takes cannot be told from the width, so the caller could not have known.
+            Err(Stop::Width | Stop::Memory) if theory.is_projected() => self.uses_tables = false,
+            Err(Stop::Width | Stop::Memory) => return Err(Error::new(ErrorKind::Limit, too_wide)),
+            outcome => return self.after_tables(outcome, Method::Tables),
+        }
+        Ok(None)
+    }
+
+    fn plan(&self) -> &TablePlan<'a> {
+        self.plan.as_ref().expect("the first round makes the plan")
+    }
+
+    fn is_in_reach(&self) -> bool {
+        self.may_fit() && is_in_reach(self.plan(), self.effort)
+    }
+
+    fn may_fit(&self) -> bool {
+        self.misfit.is_infinite() || self.plan().work() < self.misfit / 4.0
+    }
+
+    /// The tables and their decompositions get this many times the effort of the search.
+    fn advantage(&self) -> f64 {
+        let tunables = &self.settings.tunables;
+        let is_stuck = !self.is_improving || self.effort > tunables.long_round;
+        let is_hopeless = !self.may_fit() || is_stuck && self.plan().work() > tunables.hopeless_tables;
+        if is_hopeless || self.searches.has_few_models() { 1.0 } else { advantage(self.plan()) }
+    }
+
+    fn run_all(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
+        let (tunables, effort) = (&*self.settings.tunables, self.effort);
+        if advantage(self.plan()) > 1.0
+            && !self.is_in_reach()
+            && self.plan().work() < tunables.rounds_nearly_in_reach * effort as f64
+        {
+            self.refine(effort.min(tunables.first_trial), stats)?;
+        }
+        if !self.is_in_reach() {
+            let most = (self.plan().work() / (2.0 + 2.0 * advantage(self.plan()))) as u64;
+            if let Some(finding) = stats.timed("searching", || self.searches.head_start(most))? {
+                return Ok(Some(self.ended_by(finding)));
+            }
+            if let Some(round) = self.search((effort as f64 / self.advantage()) as u64, stats)? {
+                return Ok(Some(round));
+            }
+            let (before, divisor) = (
+                self.plan().work(),
+                if self.advantage() > 4.0 {
+                    1
+                } else if self.is_improving {
+                    4
+                } else {
+                    12
+                },
+            );
+            self.refine(effort / divisor, stats)?;
+            self.is_improving = self.plan().work() < before / 2.0;
+        }
+        if self.is_in_reach() {
+            let for_sparse_tables = tunables.first_trial.max(self.plan().work() as u64 / 32);
+            self.refine(if self.plan().may_be_sparse() { for_sparse_tables } else { u64::MAX }, stats)?;
+            return Ok(self
+                .run_tables(
+                    u64::MAX,
+                    ((self.advantage() * effort as f64) as u64).min(2 * self.plan().work() as u64 + effort),
+                    stats,
+                )?
+                .0);
+        }
+        let has_many_models = self.searches.has_many_models();
+        if self.trials.is_worth_much(self.plan(), effort, has_many_models) {
+            self.refine(tunables.first_trial.min(self.trials.estimate(self.plan()) as u64 / 4), stats)?;
+        }
+        let Some(most) = self.trials.effort(self.plan(), effort, has_many_models).filter(|_| self.may_fit()) else {
+            return Ok(None);
+        };
+        let before = self.spent_on_tables;
+        let (round, usage) = self.run_tables(most, effort, stats)?;
+        self.plan.iter().for_each(|plan| self.trials.learn(plan, &usage, self.spent_on_tables - before, most > effort));
+        Ok(round)
+    }
+
+    fn search(&mut self, effort: u64, stats: &mut Stats) -> Result<Option<Round>> {
+        let finding = stats.timed("searching", || self.searches.run(effort, self.plan.as_ref()))?;
+        Ok(finding.map(|finding| self.ended_by(finding)))
+    }
+
+    fn refine(&mut self, most: u64, stats: &mut Stats) -> Result<()> {
+        self.plan.as_mut().map_or(Ok(()), |plan| stats.timed("decomposing", || plan.refine(most)))
+    }
+
+    /// Gives the tables `most` effort. Past their `credit`, the search gets its share in their pauses.
+    fn run_tables(&mut self, most: u64, credit: u64, stats: &mut Stats) -> Result<(Option<Round>, Usage)> {
+        let tunables = &self.settings.tunables;
+        let advantage = if self.problem.theory.is_projected() { 1.0 } else { self.advantage() };
+        let divisor =
+            (advantage as u64).max(if self.searches.has_many_models() { tunables.many_models_advantage } else { 1 });
+        let (sink, method) = (&self.unfolded.as_ref().map_or(self.problem, |own| own.0).sink, self.tables_method());
+        let (plan, usage) = (self.plan.as_ref().expect("the first round makes the plan"), Usage::default());
+        let state = Mutex::new((&mut self.searches, credit, Ok(None)));
+        let go_on = |spent: u64| {
+            // A thread that finds the search running goes on with the tables, and so none waits for itself.
+            let Some(mut state) = (spent > credit).then(|| state.try_lock().ok()).flatten() else { return true };
+            let (searches, matched, finding) = &mut *state;
+            if matches!(finding, Ok(None)) && spent > *matched + *matched / 8 {
+                *finding = searches.run_alone((spent - std::mem::replace(matched, spent)) / divisor, Some(plan));
+            }
+            matches!(finding, Ok(None))
+        };
+        let mut budget = Budget::new(most, self.settings);
+        budget.watch = &go_on;
+        let outcome = plan.compile(sink, &budget, &usage, stats);
+        self.spent_on_tables += budget.spent().min(most);
+        let finding = state.into_inner().map_or(Ok(None), |state| state.2)?;
+        Ok((self.after_tables(outcome, method)?.or_else(|| finding.map(|finding| self.ended_by(finding))), usage))
+    }
+
+    fn tables_method(&self) -> Method {
+        if self.is_in_reach() { Method::Tables } else { Method::SparseTables }
+    }
+
+    fn after_tables(&mut self, outcome: std::result::Result<Compiled, Stop>, method: Method) -> Result<Option<Round>> {
+        let compiled = match outcome {
+            Ok(compiled) => Some(compiled),
+            Err(Stop::Refuted) => None,
+            Err(Stop::Effort) => return Ok(None),
+            Err(Stop::Width | Stop::Memory) => {
+                self.misfit = self.plan().work().min(f64::MAX);
+                return Ok(None);
+            }
+            Err(Stop::Error(error)) => return Err(*error),
+        };
+        let trace = self.unfolded.take().map(|(_, trace)| trace);
+        Ok(Some(self.won(compiled, trace, method)))
+    }
+
+    fn won(&self, mut compiled: Option<Compiled>, trace: Option<Trace>, method: Method) -> Round {
+        compiled.iter_mut().for_each(|compiled| compiled.is_cut |= self.history.is_cut);
+        let width = self.plan.as_ref().map(TablePlan::width);
+        Round::Won(compiled, trace, Verdict { method, var_count: self.problem.theory.var_count, width })
+    }
+
+    fn ended_by(&self, finding: Finding) -> Round {
+        match finding {
+            Finding::Models(compiled, method) => self.won(Some(compiled), None, method),
+            Finding::Refuted => self.won(None, None, Method::Refutation),
+            Finding::Rewritten(rewritten, rewrite) => {
+                let ((theory, trace), is_cut) = (*rewritten, rewrite == Rewrite::Bounded);
+                let history = History {
+                    is_split: false,
+                    preprocessed: if let Rewrite::Simplified { effort } = rewrite { effort } else { 0 },
+                    last_rewrite: Some(rewrite),
+                    is_cut: is_cut || self.history.is_cut,
+                    ..self.history
+                };
+                Round::Rewritten(theory.into(), trace, history)
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Compiles by branching, multiplying independent components, and caching them (Sang et al., 2004).
+//!
+//! No component is opened before the solver has shown that its whole branch has a model, as in d4 (Lagniez and Marquis,
+//! 2017). So learnt clauses never hide a model of a component, and what is cached holds for good and on every thread.
+//!
+//! All workers search the same tree, and meet only in the cache. One that enters a component where another is at work
+//! takes the other branch first (Weill, 1996).
+
+mod cache;
+mod component;
+mod cutset;
+mod guide;
+mod pending;
+mod split;
+mod worker;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use crate::budget::Stop;
+use crate::circuit::{Compiled, Sink, Writer};
+use crate::engine::{Engine, Finding, Method, Step, lock};
+use crate::theory::Theory;
+use crate::value::Ranks;
+use cache::Cache;
+pub(crate) use guide::Guide;
+use split::Graph;
+use worker::Worker;
+
+pub(crate) struct Caching<'a> {
+    theory: &'a Theory,
+    sink: &'a Sink<'a>,
+    graph: Graph,
+    guide: Guide,
+    ranks: Ranks,
+    writer: Writer,
+    cache: Cache,
+    idle: Mutex<Vec<Worker>>,
+    workers: AtomicUsize,
+    decisions: AtomicU64,
+    cache_hits: AtomicU64,
+    /// The splits that left several components, or a variable with both values.
+    gains: AtomicU64,
+}
+
+impl<'a> Caching<'a> {
+    pub fn new(theory: &'a Theory, guide: Guide, sink: &'a Sink<'a>) -> Self {
+        Self {
+            theory,
+            sink,
+            graph: Graph::new(theory),
+            guide,
+            ranks: Ranks::new(&theory.levels),
+            writer: Writer::new(theory, sink),
+            cache: Cache::new(sink.settings),
+            idle: Mutex::default(),
+            workers: AtomicUsize::new(0),
+            decisions: AtomicU64::new(0),
+            cache_hits: AtomicU64::new(0),
+            gains: AtomicU64::new(0),
+        }
+    }
+}
+
+impl Engine for Caching<'_> {
+    fn advance(&self, slice: u64) -> Result<Step, Stop> {
+        let idle = lock(&self.idle).pop();
+        let before = idle.as_ref().map_or(0, Worker::work);
+        let mut worker = idle.map_or_else(|| Worker::new(self, self.workers.fetch_add(1, Relaxed)), Ok)?;
+        let Some((rank, written)) = worker.advance(self, worker.work() + slice)? else {
+            let work = worker.work() - before;
+            lock(&self.idle).push(worker);
+            return Ok(Step::Worked(work));
+        };
+        let costs = if self.sink.scope.is_optimal() { self.ranks.costs(&rank) } else { Vec::new() };
+        let compiled =
+            Compiled { models: self.writer.finish(written, &self.sink.settings.memory)?, costs, is_cut: false };
+        let method =
+            Method::Caching { decisions: self.decisions.load(Relaxed), cache_hits: self.cache_hits.load(Relaxed) };
+        Ok(Step::Found(Finding::Models(compiled, method)))
+    }
+
+    /// Small if this does no better than to list the models, which the solver alone does faster.
+    fn share(&self) -> f64 {
+        let savings = self.cache_hits.load(Relaxed) + self.gains.load(Relaxed);
+        let is_promising = self.decisions.load(Relaxed) < 100 + 8 * savings;
+        if is_promising { 1.0 } else { 1.0 / self.sink.settings.tunables.minor_share as f64 }
+    }
+}

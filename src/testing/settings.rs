@@ -1,0 +1,36 @@
+//! Random settings, and the plain count by a given engine.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::circuit::{Amount, Compiled, Models, Scope, Sink, Target};
+use crate::settings::{Algorithm, Settings};
+use crate::tunables::Tunables;
+use crate::value::{Tally, Weights};
+
+/// With one of `algorithms`, and mostly with tunables that let tiny programs reach the paths meant for large ones.
+pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settings {
+    Settings {
+        algorithm: algorithms[rng.usize(..algorithms.len())],
+        seed: rng.u64(..),
+        simplify: rng.bool(),
+        tunables: Arc::new(if rng.u8(..5) > 0 { Tunables::small(rng) } else { Tunables::default() }),
+        ..Settings::default()
+    }
+}
+
+pub(crate) fn counting_sink(settings: &Settings) -> Sink<'_> {
+    Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings }
+}
+
+/// Needs the result of a [`counting_sink`].
+pub(crate) fn tally_of(compiled: Option<Compiled>) -> Tally {
+    match compiled {
+        Some(Compiled { models: Models::Total(Amount::Exact(count)), costs, .. }) => {
+            Tally::new(costs, count.to_big().into_parts().1)
+        }
+        Some(other) => panic!("not a count: {other:?}"),
+        None => Tally::default(),
+    }
+}

@@ -1,0 +1,24 @@
+//! The threads of a run.
+
+use std::sync::OnceLock;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory::address_space_is_limited;
+
+/// Runs `work` on `threads` threads, or on all cores if that is zero.
+pub(crate) fn install<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+    static SHARED: OnceLock<Result<ThreadPool>> = OnceLock::new();
+    match threads {
+        // The global pool starts with the first parallel step, and small programs have none. But it panics if it cannot.
+        0 if !address_space_is_limited() => Ok(work()),
+        0 => Ok(SHARED.get_or_init(|| pool(0).or_else(|_| pool(1))).as_ref().map_err(Error::clone)?.install(work)),
+        _ => Ok(pool(threads)?.install(work)),
+    }
+}
+
+fn pool(threads: usize) -> Result<ThreadPool> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))
+}
