@@ -58,6 +58,7 @@ pub(super) fn renumber(old: &Theory, trace: &mut Trace) -> Theory {
     new.supports = old.supports.iter().filter_map(support).collect();
     new.supports.sort_unstable();
     new.recursive_sums = old.recursive_sums.iter().map(|sum| sum.renamed(node, lit)).collect();
+    old.vars().filter(|&var| old.is_guess(var)).for_each(|var| new.mark_as_guess(Var(numbers[var.index()])));
     trace.permute(&numbers[..old.var_count].iter().copied().map(Var).collect::<Vec<_>>());
     new
 }

@@ -21,6 +21,8 @@ pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>, trace: &mut Trace)
             new.roles[lit.var().index()] = role.max(new.role(lit.var()));
         }
     }
+    let guesses = old.vars().filter(|&var| old.is_guess(var)).filter_map(|var| meanings[var.index()].lit());
+    guesses.for_each(|lit| new.mark_as_guess(lit.var()));
     let of = |lit: Lit| Meaning::of(lit, &meanings);
     for clause in old.clauses.iter() {
         if !clause.iter().any(|&lit| of(lit) == Meaning::Fixed(true)) {

@@ -20,6 +20,7 @@ pub(crate) fn complete(program: &Program, settings: &Settings) -> Result<(Theory
     let mut builder = Builder::new(program, Cycles::positive(program));
     program.rules().for_each(|rule| builder.add_rule(rule));
     builder.require_reasons();
+    builder.mark_guesses(program);
     for terms in program.costs.values().rev() {
         let (terms, offset) = builder.weighted(terms.iter().copied());
         builder.theory.levels.push(Level::new(terms, offset));
@@ -223,6 +224,27 @@ impl Builder {
             condition: reason.into_iter().filter(|lit| truths.binary_search(lit).is_err()).collect(),
         };
         self.theory.supports.extend(support.normalised());
+    }
+
+    /// The guesses are the atoms that are chosen, or lie on a cycle through negation or on a positive one.
+    fn mark_guesses(&mut self, program: &Program) {
+        let mut unseen_heads = self.head_counts.clone();
+        let (mut guesses, mut may_be_unstratified) = (vec![false; self.theory.var_count], false);
+        for rule in program.rules().filter(|rule| !rule.head.is_empty()) {
+            let var = |atom: Atom| self.lit(atom).map(|lit| lit.var().index());
+            let is_early = |literal: &Literal| var(literal.atom()).is_some_and(|var| unseen_heads[var] > 0);
+            may_be_unstratified |= rule.body.iter().any(|literal| !literal.is_positive() && is_early(literal));
+            for head in rule.head.iter().filter_map(|&atom| var(atom)) {
+                unseen_heads[head] -= 1;
+                guesses[head] |= rule.kind == HeadKind::Choice || rule.head.len() > 1 || self.nodes[head].is_some();
+            }
+        }
+        if may_be_unstratified {
+            let cycles = Cycles::along(program, |_| true);
+            let cyclic = (0..program.atom_count() as u32).map(Atom).filter(|&atom| cycles.of(atom).is_some());
+            cyclic.filter_map(|atom| self.lit(atom)).for_each(|lit| guesses[lit.var().index()] = true);
+        }
+        self.theory.guesses = guesses;
     }
 
     fn require_reasons(&mut self) {

@@ -43,6 +43,9 @@ pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> V
             None => parts[part].new_var_as(theory.role(Var(member as u32))).0,
             Some(node) => parts[part].new_node(theory.nodes[node].map(|lit| renamed(lit, &places))).0,
         };
+        if theory.is_guess(Var(member as u32)) {
+            parts[part].mark_as_guess(Var(number));
+        }
         places.push((part, number));
     }
 

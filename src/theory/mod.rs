@@ -49,6 +49,9 @@ pub(crate) struct Theory {
     pub levels: Vec<Level>,
     /// For each variable. Empty if all are plain.
     pub roles: Vec<Role>,
+    /// For the first variables, whether they stand for a guess of the program. The others follow from those by its rules.
+    /// This is a hint at a good order, and no result depends on it.
+    pub guesses: Vec<bool>,
 }
 
 /// Of two equivalent variables, the one that stays gets the greater role.
@@ -146,6 +149,15 @@ impl Theory {
             self.roles.resize(self.var_count, Role::Plain);
             self.roles[var.index()] = role;
         }
+    }
+
+    pub fn is_guess(&self, var: Var) -> bool {
+        self.guesses.get(var.index()) == Some(&true)
+    }
+
+    pub fn mark_as_guess(&mut self, var: Var) {
+        self.guesses.resize(self.guesses.len().max(var.index() + 1), false);
+        self.guesses[var.index()] = true;
     }
 
     pub fn is_hidden(&self, var: Var) -> bool {
