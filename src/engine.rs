@@ -41,6 +41,10 @@ pub(crate) enum Method {
     Tables,
     /// The tables, with far fewer rows than predicted.
     SparseTables,
+    /// A sweep, whose largest table had this many rows.
+    Frontier {
+        rows: usize,
+    },
     Refutation,
     Enumeration {
         conflicts: u64,

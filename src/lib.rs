@@ -19,6 +19,7 @@ mod counter;
 mod decompose;
 mod engine;
 mod error;
+mod frontier;
 mod input;
 mod language;
 mod lists;

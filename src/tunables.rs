@@ -98,6 +98,15 @@ tunables! {
     /// Steps and tables of fewer bytes are accounted for in turns, which spares the shared counters.
     fewest_leased_bytes: usize = 4096, [0];
 
+    // The sweeps.
+
+    /// A sweep is trusted to end once it has done one part in this many of the work that it is expected to take.
+    sweep_trust: u64 = 100, [1, 100];
+    /// A sweep that is expected to take more than this is likely to run out of memory.
+    slow_sweep: f64 = 3e10, [1e3, 3e10];
+    /// The leading sweep goes on until another is expected to be this many times faster.
+    sweep_lead: f64 = 4.0, [1.0, 4.0];
+
     // The preprocessing.
 
     /// The effort for each step of its first run, for each literal of the theory.

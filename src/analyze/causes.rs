@@ -14,7 +14,7 @@ use crate::lists::Lists;
 use crate::plan::prepare_for_tables;
 use crate::program::{HeadKind, Predicate, Program, Rule};
 use crate::settings::Settings;
-use crate::simplify::without_unread_rules;
+use crate::simplify::essence;
 use crate::tables::TablePlan;
 
 /// The trials together go over about this many rules or edges, but their number stays within bounds.
@@ -128,7 +128,7 @@ fn without_group(groups: &Groups<'_>, group: u32) -> Program {
     let free: Vec<_> = heads.filter(|atom| !std::mem::replace(&mut is_derived[atom.index()], true)).collect();
     program.add_rule(Rule { kind: HeadKind::Choice, head: &free, body: &[], sum: None });
     // The aggregates of those rules are now unread, and must go even if nothing else is simplified.
-    without_unread_rules(&program, &[]).map(|unread| unread.read).unwrap_or(program)
+    essence(&program, &[]).map(|unread| unread.read).unwrap_or(program)
 }
 
 /// Cuts off the candidates that there is no time for, if each trial goes over `items`, and returns their number.

@@ -23,7 +23,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn get(&self, atom: Atom) -> Option<&'a [u8]> {
-        self.0[atom.index()]
+        *self.0.get(atom.index())?
     }
 
     pub fn spell(&self, atom: Atom) -> String {

@@ -5,6 +5,7 @@
 use super::{Engine, Prediction};
 use crate::circuit::Circuit;
 use crate::error::Result;
+use crate::frontier::rehearse;
 use crate::plan::expects_tables;
 use crate::program::Program;
 use crate::settings::Algorithm;
@@ -33,6 +34,12 @@ const MOST_IMPROVEMENT_SECONDS: f64 = 4.0;
 /// A pass finds about this many bits of the count, which has at most one for each variable.
 const VARIABLES_PER_PASS: f64 = 700.0;
 const MOST_PASSES: f64 = 32.0;
+
+/// If the tables seem to take longer, a sweep is started to see how many states it reaches.
+const QUICK_SECONDS: f64 = 0.05;
+/// A sweep starts after a decomposition and a short search, and copies each row for each value of a guess.
+const SWEEP_LITERAL_SECONDS: f64 = 2e-6;
+const SWEEP_ROW_BYTES: f64 = 200.0;
 
 /// Keeps the figures of hopeless tables finite.
 const MOST: f64 = 1e290;
@@ -63,6 +70,20 @@ pub(super) fn predict(program: &Program, plan: &TablePlan<'_>) -> Result<Predict
         + STEP_BYTES * forecast.steps
         + SPARSE_ROW_BYTES * sparse_rows
         + table_bytes;
+    let may_sweep = plan.settings.algorithm == Algorithm::Auto && plan.settings.decomposition.is_none();
+    if may_sweep
+        && seconds > QUICK_SECONDS
+        && let Some((effort, rows)) = rehearse(plan.theory, (1e9 * seconds.min(1.0)) as u64, plan.settings)?
+        && 1e-9 * effort < seconds
+    {
+        return Ok(Prediction {
+            engine: Engine::Tables,
+            may_be_sparse: false,
+            table_rows: rows as f64,
+            table_seconds: PROCESS_SECONDS + SWEEP_LITERAL_SECONDS * literals + 1e-9 * effort,
+            table_bytes: PROCESS_BYTES + LITERAL_BYTES * literals + SWEEP_ROW_BYTES * rows as f64,
+        });
+    }
     Ok(Prediction {
         engine: engine(plan)?,
         may_be_sparse: has_cycles || plan.network.counters.iter().any(|c| c.low > 0 && c.high.is_some()),
@@ -73,7 +94,7 @@ pub(super) fn predict(program: &Program, plan: &TablePlan<'_>) -> Result<Predict
 }
 
 fn forecast(plan: &TablePlan<'_>) -> Forecast {
-    if plan.network.refuted || plan.network.pieces.is_empty() {
+    if plan.network.refuted || plan.network.factors.is_empty() {
         return Forecast::default();
     }
     let mut tree = plan.decomposition.clone();

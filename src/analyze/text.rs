@@ -88,7 +88,10 @@ impl Profile {
             Engine::Hybrid => vec!["search will be used for some components, and tables for others".into()],
         };
         if prediction.engine != Engine::Tables {
-            lines.push("its time cannot be predicted: it is short if answer sets are few, or fall into pieces".into());
+            lines.push(
+                "its time cannot be predicted: it is short if answer sets are few, or fall into independent parts"
+                    .into(),
+            );
             lines.push(format!("tables alone would take {cost}"));
         }
         if prediction.may_be_sparse && prediction.table_seconds > 1.0 {

@@ -176,7 +176,9 @@ impl Run {
             let pause = if most_memory.is_some() { MEMORY_TICK } else { TICK };
             thread::sleep(pause.min(limit.saturating_sub(self.elapsed())));
             if most_memory.is_some_and(|most| allocator::resident_bytes().is_some_and(|bytes| bytes > most)) {
-                self.end(Err(Failure::new(Exit::Limit, "the memory limit was reached")));
+                let mebibytes = self.memory_limit().unwrap_or_default() >> 20;
+                let message = format!("the run exceeds the limit of {mebibytes} MiB of memory");
+                self.end(Err(Failure::new(Exit::Limit, message)));
             }
             if signalled.load(SeqCst) {
                 break "interrupted";

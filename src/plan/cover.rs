@@ -3,9 +3,7 @@
 //! Atoms that nothing reads cost a count nothing, but keeping many of them at once ties together all that they read. So
 //! one portfolio keeps them all, and beside it others keep ever smaller groups. Whichever way is done first wins.
 
-use typed_arena::Arena;
-
-use super::portfolio::{Outcome, Portfolio, Problem};
+use super::portfolio::{Outcome, Portfolio, Problem, Store};
 use crate::count::Stats;
 use crate::error::Result;
 use crate::program::Atom;
@@ -22,13 +20,13 @@ pub(crate) fn cover<'s>(
     prepare: impl Fn(&[Atom], &mut Stats) -> Result<(Problem<'s>, Trace, Vec<Meaning>)>,
     mut consume: impl FnMut(Outcome, &[Meaning], &mut Vec<Atom>, &mut Stats) -> Result<()>,
 ) -> Result<()> {
-    let (problems, (problem, trace, all_atoms)) = (Arena::new(), prepare(&wanted, stats)?);
+    let (store, (problem, trace, all_atoms)) = (Store::default(), prepare(&wanted, stats)?);
     let setup = super::outlook::first_round(&problem.theory, problem.sink.settings);
-    let mut whole = Portfolio::new(&problems, problem, trace);
+    let mut whole = Portfolio::new(&store, problem, trace);
     let (mut spent, mut size, mut allowed) = (0u64, 0, u64::MAX);
     'groups: while !whole.run_until(spent + 1, stats)? {
-        let (problems, (problem, trace, atoms)) = (Arena::new(), prepare(&wanted[..size.min(wanted.len())], stats)?);
-        let mut group = Portfolio::new(&problems, problem, trace);
+        let (store, (problem, trace, atoms)) = (Store::default(), prepare(&wanted[..size.min(wanted.len())], stats)?);
+        let mut group = Portfolio::new(&store, problem, trace);
         spent += setup;
         while !group.is_done() && (group.spent < allowed || size == 1) {
             if whole.run_until(spent + group.spent, stats)? {

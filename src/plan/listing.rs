@@ -5,9 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use typed_arena::Arena;
-
-use super::portfolio::{Outcome, Portfolio, Problem};
+use super::portfolio::{Outcome, Portfolio, Problem, Store};
 use super::prepare::uses_only_tables;
 use crate::budget::Stop;
 use crate::circuit::{Scope, Sink};
@@ -38,9 +36,9 @@ pub(crate) fn list(
     let (mut optimum, mut done, mut band) = (None::<Vec<i64>>, None::<Vec<i64>>, 0);
     loop {
         let slack = optimum.as_ref().map(|_| slack(&theory.levels, band));
-        let (problems, scope) = (Arena::new(), slack.clone().map_or(Scope::Optimal, Scope::Within));
+        let (store, scope) = (Store::default(), slack.clone().map_or(Scope::Optimal, Scope::Within));
         let problem = Problem { theory: theory.clone(), sink: Sink { scope, ..sink.clone() } };
-        let (mut portfolio, mut stream, mut spent) = (Portfolio::new(&problems, problem, trace.clone()), None, 0);
+        let (mut portfolio, mut stream, mut spent) = (Portfolio::new(&store, problem, trace.clone()), None, 0);
         let mut has_model = false;
         while has_model || !portfolio.run_until(if uses_only_tables(settings) { u64::MAX } else { spent + 1 }, stats)? {
             let own = stream.get_or_insert_with(|| Stream::new(theory, done.as_deref(), settings));

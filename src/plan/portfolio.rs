@@ -13,6 +13,7 @@ use super::verdicts::Verdicts;
 use crate::circuit::{Amount, Circuit, Compiled, Models, Sink};
 use crate::count::Stats;
 use crate::error::Result;
+use crate::frontier::Course;
 use crate::theory::{Theory, Trace, Var};
 
 /// A theory, and where its models go.
@@ -46,7 +47,7 @@ impl Outcome {
 
 /// `trace` must lead to the problem's theory.
 pub(crate) fn compile(problem: Problem<'_>, trace: Trace, stats: &mut Stats) -> Result<Outcome> {
-    Portfolio::new(&Arena::new(), problem, trace).finish(stats)
+    Portfolio::new(&Store::default(), problem, trace).finish(stats)
 }
 
 /// Like [`compile`], but gives up after about `effort`.
@@ -56,13 +57,20 @@ pub(crate) fn compile_within(
     trace: Trace,
     stats: &mut Stats,
 ) -> Result<Option<Outcome>> {
-    let problems = Arena::new();
-    let mut portfolio = Portfolio::new(&problems, problem, trace);
+    let store = Store::default();
+    let mut portfolio = Portfolio::new(&store, problem, trace);
     portfolio.run_until(effort, stats)?.then(|| portfolio.finish(stats)).transpose()
 }
 
+/// Keeps what the engines borrow, for as long as the portfolio runs.
+#[derive(Default)]
+pub(super) struct Store<'a, 's> {
+    pub problems: Arena<Problem<'s>>,
+    pub courses: Arena<Course<'a>>,
+}
+
 pub(super) struct Portfolio<'a, 's> {
-    problems: &'a Arena<Problem<'s>>,
+    store: &'a Store<'a, 's>,
     whole: &'a Problem<'s>,
     trace: Trace,
     open: Vec<Component<'a, 's>>,
@@ -94,11 +102,11 @@ impl<'s> Problem<'s> {
 }
 
 impl<'a, 's> Portfolio<'a, 's> {
-    pub fn new(problems: &'a Arena<Problem<'s>>, problem: Problem<'s>, trace: Trace) -> Self {
-        let whole = &*problems.alloc(problem);
-        let schedule = Schedule::new(problems, whole, History::new(trace.definitions.is_some()));
+    pub fn new(store: &'a Store<'a, 's>, problem: Problem<'s>, trace: Trace) -> Self {
+        let whole = &*store.problems.alloc(problem);
+        let schedule = Schedule::new(store, whole, History::new(trace.definitions.is_some()));
         let open = vec![Component { schedule, copies: vec![trace.origins().to_vec()] }];
-        Self { problems, whole, trace, open, finished: Some(Vec::new()), verdicts: Verdicts::default(), spent: 0 }
+        Self { store, whole, trace, open, finished: Some(Vec::new()), verdicts: Verdicts::default(), spent: 0 }
     }
 
     pub fn is_done(&self) -> bool {
@@ -159,8 +167,8 @@ impl<'a, 's> Portfolio<'a, 's> {
                 Round::Rewritten(theory, trace, history) => {
                     follow(&trace);
                     self.verdicts.note_rewrite(problem.theory.var_count.saturating_sub(theory.var_count), history);
-                    let problem = self.problems.alloc(problem.rewritten(*theory, &trace));
-                    vec![Component { schedule: Schedule::new(self.problems, problem, history), copies }]
+                    let problem = self.store.problems.alloc(problem.rewritten(*theory, &trace));
+                    vec![Component { schedule: Schedule::new(self.store, problem, history), copies }]
                 }
                 Round::Split(parts, history) => self.distinct(problem, parts, &copies, history),
             };
@@ -182,10 +190,10 @@ impl<'a, 's> Portfolio<'a, 's> {
     ) -> Vec<Component<'a, 's>> {
         let (mut places, mut components) = (FxHashMap::default(), Vec::new());
         for (theory, vars) in parts {
-            let problem = &*self.problems.alloc(whole.part(theory, &vars));
+            let problem = &*self.store.problems.alloc(whole.part(theory, &vars));
             let place = *places.entry((&problem.theory, &problem.sink.weights)).or_insert_with(|| {
                 components
-                    .push(Component { schedule: Schedule::new(self.problems, problem, history), copies: Vec::new() });
+                    .push(Component { schedule: Schedule::new(self.store, problem, history), copies: Vec::new() });
                 components.len() - 1
             });
             components[place]

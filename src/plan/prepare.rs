@@ -4,7 +4,7 @@ use crate::count::Stats;
 use crate::error::Result;
 use crate::program::{Atom, Program};
 use crate::settings::{Algorithm, OptMode, Settings};
-use crate::simplify::{simplify, without_unread_rules};
+use crate::simplify::{essence, simplify};
 use crate::theory::{Meaning, Role, Theory, Trace, complete, unfold};
 
 /// What is to be read off the models.
@@ -31,8 +31,7 @@ pub(crate) fn prepare(
         let is_projected = |atom: &Atom| reading.projected.is_some_and(|projected| projected[atom.index()]);
         let projected: Vec<Atom> =
             reading.projected.iter().flat_map(|all| 0..all.len() as u32).map(Atom).filter(is_projected).collect();
-        let unread =
-            settings.simplify.then(|| without_unread_rules(program, &[reading.kept, &projected].concat())).flatten();
+        let unread = settings.simplify.then(|| essence(program, &[reading.kept, &projected].concat())).flatten();
         let (mut theory, mut atoms) = complete(unread.as_ref().map_or(program, |unread| &unread.read), settings)?;
         theory.levels.retain(|_| reading.has_costs);
         theory.roles = vec![Role::Hidden; if reading.projected.is_some() { theory.var_count } else { 0 }];
@@ -41,6 +40,7 @@ pub(crate) fn prepare(
         }
         let mut trace = Trace::new(theory.var_count, reading.has_definitions);
         unread.inspect(|unread| unread.trace(&mut atoms, &mut trace));
+        atoms.truncate(program.atom_count());
         let tidy =
             |theory, trace: &mut Trace| if settings.simplify { simplify(theory, trace, settings) } else { Ok(theory) };
         theory = tidy(theory, &mut trace)?;

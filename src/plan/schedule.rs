@@ -6,10 +6,9 @@
 
 use std::sync::Mutex;
 
-use typed_arena::Arena;
-
 use super::Problem;
 use super::outlook::{advantage, first_round, is_in_reach};
+use super::portfolio::Store;
 use super::prepare::uses_only_tables;
 use super::searches::Searches;
 use super::trials::Trials;
@@ -19,6 +18,7 @@ use crate::circuit::Compiled;
 use crate::count::Stats;
 use crate::engine::{Finding, Method, Rewrite};
 use crate::error::{Error, ErrorKind, Result};
+use crate::frontier::Course;
 use crate::search::Seen;
 use crate::settings::{Algorithm, Settings};
 use crate::simplify::simplify;
@@ -48,7 +48,7 @@ pub(super) enum Round {
 }
 
 pub(super) struct Schedule<'a, 's> {
-    problems: &'a Arena<Problem<'s>>,
+    store: &'a Store<'a, 's>,
     pub problem: &'a Problem<'s>,
     settings: &'a Settings,
     history: History,
@@ -74,10 +74,10 @@ impl History {
 }
 
 impl<'a, 's> Schedule<'a, 's> {
-    pub fn new(problems: &'a Arena<Problem<'s>>, problem: &'a Problem<'s>, history: History) -> Self {
+    pub fn new(store: &'a Store<'a, 's>, problem: &'a Problem<'s>, history: History) -> Self {
         let (Problem { theory, sink }, settings) = (problem, problem.sink.settings);
         Self {
-            problems,
+            store,
             problem,
             settings,
             history,
@@ -149,7 +149,7 @@ impl<'a, 's> Schedule<'a, 's> {
             if self.uses_tables {
                 plain = if settings.simplify { simplify(plain, &mut trace, settings)? } else { plain };
                 trace.catch_up(plain.var_count);
-                let unfolded = &*self.problems.alloc(self.problem.rewritten(plain, &trace));
+                let unfolded = &*self.store.problems.alloc(self.problem.rewritten(plain, &trace));
                 self.plan = Some(TablePlan::new(&unfolded.theory, settings)?);
                 self.unfolded = Some((unfolded, trace));
             }
@@ -190,7 +190,20 @@ impl<'a, 's> Schedule<'a, 's> {
         let tunables = &self.settings.tunables;
         let is_stuck = !self.is_improving || self.effort > tunables.long_round;
         let is_hopeless = !self.may_fit() || is_stuck && self.plan().work() > tunables.hopeless_tables;
-        if is_hopeless || self.searches.has_few_models() { 1.0 } else { advantage(self.plan()) }
+        if is_hopeless || self.searches.has_few_models() || self.is_sweeping() { 1.0 } else { advantage(self.plan()) }
+    }
+
+    /// Whether a sweep is likely to end, and sooner than the tables.
+    fn is_sweeping(&self) -> bool {
+        self.searches.promised_sweep().is_some_and(|effort| effort < self.plan().work())
+    }
+
+    /// Lets a sweep join the searches, unless one has, or it would not pay for its set-up.
+    fn offer_sweep(&mut self, effort: u64) {
+        if self.uses_tables && self.searches.wants_sweep(effort) {
+            let course = Course::new(&self.problem.theory, &self.problem.sink);
+            self.searches.add_sweep(course.map(|course| &*self.store.courses.alloc(course)));
+        }
     }
 
     fn run_all(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
@@ -203,6 +216,7 @@ impl<'a, 's> Schedule<'a, 's> {
         }
         if !self.is_in_reach() {
             let most = (self.plan().work() / (2.0 + 2.0 * advantage(self.plan()))) as u64;
+            self.offer_sweep(most);
             if let Some(finding) = stats.timed("searching", || self.searches.head_start(most))? {
                 return Ok(Some(self.ended_by(finding)));
             }
@@ -213,6 +227,8 @@ impl<'a, 's> Schedule<'a, 's> {
                 self.plan().work(),
                 if self.advantage() > 4.0 {
                     1
+                } else if self.is_sweeping() {
+                    32
                 } else if self.is_improving {
                     4
                 } else {

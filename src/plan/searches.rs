@@ -12,6 +12,7 @@ use crate::budget::Stop;
 use crate::circuit::Sink;
 use crate::engine::{Engine, Finding, Step, lock};
 use crate::error::Result;
+use crate::frontier::{Course, Frontier};
 use crate::search::{Caching, Enumeration, Guide, Seen};
 use crate::settings::Settings;
 use crate::simplify::Preprocessing;
@@ -23,6 +24,7 @@ enum Kind {
     Enumeration,
     Preprocessing,
     Caching,
+    Frontier,
 }
 
 struct Slot<'a> {
@@ -52,6 +54,8 @@ pub(super) struct Searches<'a> {
     has_started: bool,
     is_over: Arc<AtomicBool>,
     enumeration: Option<Arc<Enumeration<'a>>>,
+    /// `Some(None)` if no sweep suits the theory.
+    frontier: Option<Option<Arc<Frontier<'a>>>>,
     /// The predicted work of the plan when it was last made a guide, and the logarithm of that of the guide in use.
     guided_at: (f64, f64),
 }
@@ -70,6 +74,7 @@ impl<'a> Searches<'a> {
             has_started: false,
             is_over: Arc::default(),
             enumeration: None,
+            frontier: None,
             guided_at: (f64::INFINITY, f64::INFINITY),
         }
     }
@@ -95,21 +100,39 @@ impl<'a> Searches<'a> {
         self.seen().has_many_models(&self.settings.tunables)
     }
 
+    /// The effort that a sweep is expected to need yet, if it is likely to end.
+    pub fn promised_sweep(&self) -> Option<f64> {
+        self.frontier.as_ref()?.as_ref()?.promise()
+    }
+
+    pub fn wants_sweep(&self, effort: u64) -> bool {
+        self.frontier.is_none() && effort >= 2 * self.setup
+    }
+
+    pub fn add_sweep(&mut self, course: Option<&'a Course<'a>>) {
+        let frontier = course.map(|course| Arc::new(Frontier::new(course)));
+        frontier.iter().for_each(|frontier| self.add(Kind::Frontier, frontier.clone()));
+        self.frontier = Some(frontier);
+    }
+
     /// Whether every engine has run out of memory.
     pub fn is_exhausted(&self) -> bool {
         self.guided_at.0.is_finite() && lock(&self.board).slots.is_empty()
     }
 
     /// Spends `most` effort at most on what often settles a theory at once: a short enumeration, which is all that an
-    /// easy one needs, and then the preprocessing, which may shrink it for every engine.
+    /// easy one needs, a sweep, and then the preprocessing, which may shrink it for every engine.
     pub fn head_start(&mut self, most: u64) -> Result<Option<Finding>> {
         let effort = most.min(self.settings.tunables.head_start * self.setup);
         if effort < 2 * self.setup || self.has_started {
             return Ok(None);
         }
         self.start();
-        self.work(effort / 4, 1, |kind| kind == Kind::Enumeration && !self.has_many_models());
-        self.work(self.spent() + 1, 1, |kind| kind == Kind::Preprocessing && self.history.preprocessed == 0);
+        self.work(self.spent() + effort / 4, 1, |kind| kind == Kind::Enumeration && !self.has_many_models());
+        self.work(self.spent() + effort / 4, 1, |kind| kind == Kind::Frontier);
+        self.work(self.spent() + 1, 1, |kind| {
+            kind == Kind::Preprocessing && self.history.preprocessed == 0 && self.promised_sweep().is_none()
+        });
         self.ending()
     }
 
@@ -132,7 +155,8 @@ impl<'a> Searches<'a> {
         self.settings.control.begin("searching", 0);
         self.start();
         plan.map(|plan| self.follow(plan)).transpose()?;
-        self.work(self.granted, threads, |_| true);
+        // A rewrite would end the sweep, and eliminate the very variables that keep its states apart.
+        self.work(self.granted, threads, |kind| kind != Kind::Preprocessing || self.promised_sweep().is_none());
         self.ending()
     }
 

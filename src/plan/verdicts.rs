@@ -60,6 +60,10 @@ impl Verdicts {
                     *stats.size("decisions") += decisions;
                     *stats.size("components found in the cache") += cache_hits;
                 }
+                Method::Frontier { rows } => {
+                    let most = stats.size("most states of a sweep");
+                    *most = (rows as u64).max(*most);
+                }
                 _ => {}
             }
         }
@@ -71,6 +75,7 @@ impl Verdict {
         let why = match self.method {
             Method::Tables => "tables, since they were predicted to be cheap",
             Method::SparseTables => "tables, which turned out far smaller than predicted",
+            Method::Frontier { .. } => "tables of just the states that a sweep over the guesses can reach",
             Method::Refutation => "search, which found that there is no answer set",
             Method::Enumeration { .. } => "search, which finished first by enumeration",
             Method::Caching { .. } => "search, which finished first by component caching",

@@ -6,6 +6,7 @@
 
 mod at_most_one;
 mod backbone;
+mod closures;
 mod cycles;
 mod elimination;
 mod equivalences;
@@ -32,7 +33,7 @@ pub(crate) use backbone::Backbone;
 pub(crate) use cycles::shift;
 pub(crate) use preprocessing::Preprocessing;
 pub(crate) use units::forced;
-pub(crate) use unread::without_unread_rules;
+pub(crate) use unread::essence;
 
 /// Later rounds find little, and a bound keeps the time linear.
 const MOST_ROUNDS: usize = 8;

@@ -158,9 +158,10 @@ fn random_circuit(rng: &mut Rng) -> Theory {
 #[test]
 fn gates_of_any_shape_are_eliminated() {
     let mut gain = 0;
-    for seed in 0..1000 * crate::testing::scale() {
+    for (seed, is_cut_short) in (0..1000 * crate::testing::scale()).flat_map(|seed| [(seed, true), (seed, false)]) {
         let rng = &mut Rng::with_seed(seed);
-        let (mut theory, settings) = (random_circuit(rng), random_settings(&[Algorithm::Auto], rng));
+        let (mut theory, random) = (random_circuit(rng), random_settings(&[Algorithm::Auto], rng));
+        let settings = if is_cut_short { random } else { Settings { seed: 31, ..Settings::default() } };
         if seed % 2 == 1 {
             theory.roles =
                 theory.vars().map(|_| [Role::Hidden, Role::Plain, Role::Plain, Role::Kept][rng.usize(..4)]).collect();
@@ -176,7 +177,10 @@ fn gates_of_any_shape_are_eliminated() {
             let found: BTreeSet<Vec<bool>> = models(&smaller).into_iter().map(whole).collect();
             assert_eq!(found, models(&theory).into_iter().map(|(model, _)| model).collect(), "seed {seed}");
         }
-        gain += simplify(theory, &mut Trace::default(), &settings).unwrap().var_count as i64 - smaller.var_count as i64;
+        if !is_cut_short {
+            gain +=
+                simplify(theory, &mut Trace::default(), &settings).unwrap().var_count as i64 - smaller.var_count as i64;
+        }
     }
     assert!(gain > 500, "{gain}");
 }

@@ -3,6 +3,7 @@
 //! Normal rules without recursion through negation extend each answer set of the rest in exactly one way (the splitting
 //! theorem of Lifschitz and Turner, 1994), however recursive they are.
 
+use super::closures::linearised;
 use crate::lists::Lists;
 use crate::program::{Atom, Cycles, HeadKind, Program, Rule};
 use crate::theory::{Meaning, Trace, strong_components};
@@ -14,8 +15,16 @@ pub(crate) struct Unread {
     rest: Program,
 }
 
+/// The program with its closures made linear, in the way that leaves the least to read. `None` if nothing changes.
+pub(crate) fn essence(program: &Program, kept: &[Atom]) -> Option<Unread> {
+    let whole = |read: Program| Unread { rest: read.with_rules(|_| false), read };
+    let linear =
+        linearised(program).into_iter().map(|own| without_unread_rules(&own, kept).unwrap_or_else(|| whole(own)));
+    linear.min_by_key(|own| own.read.rule_count()).or_else(|| without_unread_rules(program, kept))
+}
+
 /// `None` if all is read.
-pub(crate) fn without_unread_rules(program: &Program, kept: &[Atom]) -> Option<Unread> {
+fn without_unread_rules(program: &Program, kept: &[Atom]) -> Option<Unread> {
     let defines = |rule: Rule<'_>| rule.kind == HeadKind::Disjunction && rule.head.len() == 1;
     let derives = |rule: Rule<'_>| defines(rule) && (rule.sum.is_some() || !rule.body.is_empty());
     let derivations: Vec<usize> = (0..program.rule_count()).filter(|&index| derives(program.rule(index))).collect();

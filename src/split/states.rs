@@ -2,7 +2,7 @@
 
 use decompositions::Decomposition;
 
-use crate::structure::{FieldKind, Network, Piece};
+use crate::structure::{Factor, FieldKind, Network};
 use crate::theory::Lit;
 
 /// The weight of each field, in the models that have all of `fixed`.
@@ -11,8 +11,8 @@ pub(super) fn field_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
     fixed.iter().for_each(|lit| is_fixed[lit.index()] = true);
     let holds = |lit: Lit| is_fixed[lit.index()];
     let mut guards = vec![None; network.fields.len()];
-    for piece in &network.pieces {
-        if let Piece::Term { counter, guard, .. } = *piece {
+    for factor in &network.factors {
+        if let Factor::Term { counter, guard, .. } = *factor {
             guards[counter.index()] = guard;
         }
     }

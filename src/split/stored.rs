@@ -58,7 +58,7 @@ impl Whole {
             graph: hash_of(&plan.graph),
             order: plan.decomposition.elimination_order(),
         };
-        let theory = Theory { node_atoms: Vec::new(), ..plan.theory.clone() };
+        let theory = Theory { node_atoms: Vec::new(), guesses: Vec::new(), ..plan.theory.clone() };
         let json = serde_json::to_vec(&stored).expect("numbers and lists have a JSON form");
         Self { theory, priorities, order: stored.order, graph: stored.graph, json }
     }

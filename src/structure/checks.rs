@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{FieldId, FieldKind, Network, Piece, Probe, Style};
+use super::{Factor, FieldId, FieldKind, Network, Probe, Style};
 use crate::theory::{Support, Theory};
 
 /// Families are about as many as the partitions of a bag, which at usual widths grow by a factor near 4 a vertex.
@@ -63,7 +63,7 @@ fn add_escape(network: &mut Network, host: FieldId, probes: impl Iterator<Item =
 pub(super) fn add_check(network: &mut Network, probes: &[Probe], escape: Option<FieldId>) {
     let scope: SmallVec<[FieldId; 8]> =
         probes.iter().flat_map(|&probe| fields_of(network, probe)).chain(escape).collect();
-    network.add_piece(Piece::Check { probes: network.checks.len() as u32, escape }, scope);
+    network.add_factor(Factor::Check { probes: network.checks.len() as u32, escape }, scope);
     network.checks.push(probes.iter().copied());
 }
 

@@ -1,14 +1,14 @@
 //! A theory as a graph whose vertices have states.
 //!
 //! A vertex holds one or more *fields*: the value of a variable, the state of a rule, or whether an atom is in an
-//! unfounded set. The theory falls into *pieces*, each of which touches a few fields, and whose vertices form a clique.
-//! A rule is either one piece over all its atoms (as in PRIM) or a field with a piece for each atom (as in INC).
+//! unfounded set. The theory falls into *factors*, each of which touches a few fields, and whose vertices form a clique.
+//! A rule is either one factor over all its atoms (as in PRIM) or a field with a factor for each atom (as in INC).
 
 mod checks;
+mod degrees;
 mod owners;
 mod ranges;
 mod rules;
-mod seals;
 
 use decompositions::Graph;
 use smallvec::SmallVec;
@@ -51,7 +51,7 @@ pub(crate) struct Counter {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Piece {
+pub(crate) enum Factor {
     /// No condition: it brings in a field that nothing else touches.
     Exists,
     /// A clause of the theory.
@@ -84,10 +84,10 @@ pub(crate) struct Network {
     pub groups: Lists<Lit>,
     pub counters: Vec<Counter>,
     pub checks: Lists<Probe>,
-    pub pieces: Vec<Piece>,
-    /// The fields of each piece, sorted. None is empty.
+    pub factors: Vec<Factor>,
+    /// The fields of each factor, sorted. None is empty.
     pub scopes: Lists<FieldId>,
-    pub seals: seals::Seals,
+    pub degree_bounds: degrees::DegreeBounds,
     pub vertex_count: usize,
     /// Set if some rule fails whatever the values.
     pub refuted: bool,
@@ -127,9 +127,9 @@ impl Network {
         let mut touched = vec![false; network.fields.len()];
         network.scopes.items().iter().for_each(|field| touched[field.index()] = true);
         for field in (0..touched.len() as u32).map(FieldId).filter(|field| !touched[field.index()]) {
-            network.add_piece(Piece::Exists, network.with_truth(field));
+            network.add_factor(Factor::Exists, network.with_truth(field));
         }
-        network.seals = seals::find(&network);
+        network.degree_bounds = degrees::find(&network);
         network
     }
 
@@ -179,14 +179,14 @@ impl Network {
         FieldId(self.fields.len() as u32 - 1)
     }
 
-    fn add_piece(&mut self, piece: Piece, scope: impl IntoIterator<Item = FieldId>) {
+    fn add_factor(&mut self, factor: Factor, scope: impl IntoIterator<Item = FieldId>) {
         let mut scope: SmallVec<[FieldId; 8]> = scope.into_iter().collect();
         scope.sort_unstable();
         scope.dedup();
         if scope.is_empty() {
             self.refuted = true;
         } else {
-            self.pieces.push(piece);
+            self.factors.push(factor);
             self.scopes.push(scope);
         }
     }

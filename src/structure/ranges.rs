@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Counter, Piece};
+use super::{Counter, Factor};
 use crate::theory::{Lit, Theory};
 
 /// The weights of the true terms add up to between `low` and `high`.
@@ -12,7 +12,7 @@ pub(super) struct Range {
     pub low: i64,
     pub high: i64,
     /// The same as clauses and sums of the theory.
-    pub sources: Vec<Piece>,
+    pub sources: Vec<Factor>,
 }
 
 impl Range {
@@ -56,7 +56,7 @@ impl Range {
         if self.terms.first().is_some_and(|(lit, _)| !lit.is_positive()) { self.flipped() } else { self }
     }
 
-    fn narrow(&mut self, other: &Self, source: Piece) {
+    fn narrow(&mut self, other: &Self, source: Factor) {
         (self.low, self.high) = (self.low.max(other.low), self.high.min(other.high));
         self.sources.push(source);
     }
@@ -80,13 +80,13 @@ pub(super) fn gather(theory: &Theory) -> (Vec<Range>, Vec<u32>) {
             ranges.push(range.clone());
             ranges.len() - 1
         });
-        ranges[place].narrow(&range, Piece::Sum(index as u32));
+        ranges[place].narrow(&range, Factor::Sum(index as u32));
     }
     let mut clauses = Vec::with_capacity(theory.clauses.len());
     for (index, clause) in theory.clauses.iter().enumerate() {
         let range = (clause.len() > 2 && !known.is_empty()).then(|| Range::at_least(unit_terms(clause), 1).canonical());
         match range.and_then(|range| Some((*known.get(&range.terms)?, range))) {
-            Some((place, range)) => ranges[place].narrow(&range, Piece::Clause(index as u32)),
+            Some((place, range)) => ranges[place].narrow(&range, Factor::Clause(index as u32)),
             None => clauses.push(index as u32),
         }
     }

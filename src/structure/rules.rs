@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::ranges::{self, Range, unit_terms};
-use super::{FieldId, FieldKind, Network, Piece, Probe, Style, checks, owners};
+use super::{Factor, FieldId, FieldKind, Network, Probe, Style, checks, owners};
 use crate::theory::{Lit, Sum, Theory, Var};
 
 /// An exactly-one group takes a bit of the key for each member, and two of them the product of their sizes in rows.
@@ -38,7 +38,7 @@ pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, st
             let vertex = network.field(network.field_of(owner)).vertex;
             add_counter(network, Range::at_least(others, 1), Some(!owner), Some(vertex));
         } else if is_short(network, clause) && !is_vertex_like(clause) {
-            add_clique(network, Piece::Clause(index), clause);
+            add_clique(network, Factor::Clause(index), clause);
         } else {
             add_counter(network, Range::at_least(unit_terms(clause), 1), None, None);
         }
@@ -55,7 +55,7 @@ pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, st
         let Some(result) = sum.result else { continue };
         let lits: Vec<Lit> = sum.terms.iter().map(|&(lit, _)| lit).chain([result]).collect();
         if is_short(network, &lits) {
-            add_clique(network, Piece::Sum(index as u32), &lits);
+            add_clique(network, Factor::Sum(index as u32), &lits);
         } else {
             add_definition(network, sum, result, style);
         }
@@ -86,9 +86,9 @@ fn add_variables(network: &mut Network, var_count: usize, groups: &[Range]) {
         .collect();
 }
 
-fn add_clique(network: &mut Network, piece: Piece, lits: &[Lit]) {
+fn add_clique(network: &mut Network, factor: Factor, lits: &[Lit]) {
     let scope: SmallVec<[FieldId; 8]> = lits.iter().map(|&lit| network.field_of(lit)).collect();
-    network.add_piece(piece, scope);
+    network.add_factor(factor, scope);
 }
 
 /// Adds a counter for each direction of "`result` is true exactly if the sum reaches its bound".
@@ -124,7 +124,7 @@ fn add_counter(network: &mut Network, range: Range, guard: Option<Lit>, vertex: 
     let guard_field = guard.map(|guard| network.field_of(guard));
     for (lit, weight) in range.terms {
         let scope = [field, network.field_of(lit)].into_iter().chain(guard_field);
-        network.add_piece(Piece::Term { counter: field, lit, weight: weight as u64, guard }, scope);
+        network.add_factor(Factor::Term { counter: field, lit, weight: weight as u64, guard }, scope);
     }
     Some(network.field(field).vertex)
 }

@@ -1,7 +1,7 @@
 //! Turns an elimination order into a tree of leaves and pairwise joins (bucket elimination; Dechter, 1999).
 //!
-//! This is a nice decomposition with its runs fused: a leaf introduces fields together with the pieces on them, and each
-//! step removes the fields whose pieces have all been joined.
+//! This is a nice decomposition with its runs fused: a leaf introduces fields together with the factors on them, and each
+//! step removes the fields whose factors have all been joined.
 
 use smallvec::SmallVec;
 
@@ -9,24 +9,24 @@ use super::Stop;
 use crate::lists::Lists;
 use crate::structure::{Field, FieldId, FieldKind, Network};
 
-/// Pieces share a leaf while it has at most two to this power states.
+/// Factors share a leaf while it has at most two to this power states.
 const LEAF_WEIGHT: f32 = 6.5;
 /// No row can describe more fields than this.
 const MOST_FIELDS: usize = 128 + 24;
 /// Up to this many tables in a bucket, all pairs are compared to find the next join.
 const MOST_COMPARED: usize = 8;
 
-/// Fields in ascending order, each with the number of its pieces that have been joined.
+/// Fields in ascending order, each with the number of its factors that have been joined.
 type Fields = Vec<(FieldId, u32)>;
 
 /// Steps in an order that has children before parents. The last one is the root.
 #[derive(Default)]
 pub(super) struct Steps {
     pub children: Vec<Option<[u32; 2]>>,
-    /// The pieces of each leaf.
-    pub pieces: Lists<u32>,
+    /// The factors of each leaf.
+    pub factors: Lists<u32>,
     pub fields: Lists<(FieldId, u32)>,
-    /// For each field, the number of its pieces.
+    /// For each field, the number of its factors.
     pub totals: Vec<u32>,
 }
 
@@ -36,20 +36,20 @@ struct Builder<'a> {
     scratch: Fields,
 }
 
-/// `ranks` has the place of each vertex in the elimination order. The network must have a piece.
+/// `ranks` has the place of each vertex in the elimination order. The network must have a factor.
 pub(super) fn eliminate(network: &Network, ranks: &[u32]) -> Result<Steps, Stop> {
     let mut totals = vec![0; network.fields.len()];
     network.scopes.items().iter().for_each(|field| totals[field.index()] += 1);
     let rank = |field: FieldId| ranks[network.field(field).vertex as usize] as usize;
     let first_ranks = network.scopes.iter().map(|scope| scope.iter().map(|&field| rank(field)).min().unwrap_or(0));
-    let pieces = Lists::grouped(ranks.len() + 1, first_ranks.zip(0..));
+    let factors = Lists::grouped(ranks.len() + 1, first_ranks.zip(0..));
     let mut builder = Builder { network, steps: Steps { totals, ..Steps::default() }, scratch: Fields::new() };
     // The steps that wait in each bucket, as linked lists. The extra bucket takes those with no field left.
     let (mut newest, mut older) = (vec![None; ranks.len() + 1], Vec::<Option<u32>>::new());
     let mut waiting = Vec::new();
     for bucket in 0..=ranks.len() {
         waiting.extend(std::iter::successors(newest[bucket], |&step| older[step as usize]));
-        builder.add_leaves(&pieces[bucket], &mut waiting)?;
+        builder.add_leaves(&factors[bucket], &mut waiting)?;
         builder.join_all(&mut waiting)?;
         if let Some(step) = waiting.pop() {
             let next = builder.open(step).map(|(field, _)| rank(field)).min().unwrap_or(ranks.len());
@@ -69,17 +69,17 @@ impl Builder<'_> {
             .filter(|&(field, seen)| seen < self.steps.totals[field.index()])
     }
 
-    fn add(&mut self, children: Option<[u32; 2]>, pieces: &[u32], fields: &Fields) -> Result<u32, Stop> {
+    fn add(&mut self, children: Option<[u32; 2]>, factors: &[u32], fields: &Fields) -> Result<u32, Stop> {
         if fields.len() > MOST_FIELDS {
             return Err(Stop::Width);
         }
         self.steps.children.push(children);
-        self.steps.pieces.push_slice(pieces);
+        self.steps.factors.push_slice(factors);
         self.steps.fields.push_slice(fields);
         Ok(self.steps.children.len() as u32 - 1)
     }
 
-    fn add_leaves(&mut self, pieces: &[u32], waiting: &mut Vec<u32>) -> Result<(), Stop> {
+    fn add_leaves(&mut self, factors: &[u32], waiting: &mut Vec<u32>) -> Result<(), Stop> {
         let network = self.network;
         // A counter's state follows from the values, so it adds no rows to a leaf.
         let weight = |field: FieldId| match network.field(field) {
@@ -87,17 +87,17 @@ impl Builder<'_> {
             Field { weight, .. } => weight,
         };
         let mut sorted = SmallVec::<[u32; 16]>::new();
-        let pieces = if pieces.len() <= 2 {
-            pieces
+        let factors = if factors.len() <= 2 {
+            factors
         } else {
-            sorted.extend_from_slice(pieces);
-            sorted.sort_unstable_by_key(|&piece| (&network.scopes[piece as usize], piece));
+            sorted.extend_from_slice(factors);
+            sorted.sort_unstable_by_key(|&factor| (&network.scopes[factor as usize], factor));
             &sorted
         };
         let (mut first, mut fields) = (0, std::mem::take(&mut self.scratch));
         fields.clear();
-        for (position, &piece) in pieces.iter().enumerate() {
-            let own = &network.scopes[piece as usize];
+        for (position, &factor) in factors.iter().enumerate() {
+            let own = &network.scopes[factor as usize];
             if own.len() > MOST_FIELDS {
                 return Err(Stop::Width);
             }
@@ -105,14 +105,14 @@ impl Builder<'_> {
             let (new_count, new_weight) = new.fold((0, 0.0), |(count, sum), field| (count + 1, sum + weight(field)));
             let is_nested = new_count == 0 || fields.len() + new_count == own.len();
             if !is_nested && new_weight + fields.iter().map(|known| weight(known.0)).sum::<f32>() > LEAF_WEIGHT {
-                waiting.push(self.add(None, &pieces[first..position], &fields)?);
+                waiting.push(self.add(None, &factors[first..position], &fields)?);
                 first = position;
                 fields.clear();
             }
             own.iter().for_each(|&field| count_in(&mut fields, field, 1));
         }
-        if first < pieces.len() {
-            waiting.push(self.add(None, &pieces[first..], &fields)?);
+        if first < factors.len() {
+            waiting.push(self.add(None, &factors[first..], &fields)?);
         }
         self.scratch = fields;
         Ok(())
@@ -173,10 +173,10 @@ impl Builder<'_> {
     }
 }
 
-fn count_in(fields: &mut Fields, field: FieldId, pieces: u32) {
+fn count_in(fields: &mut Fields, field: FieldId, factors: u32) {
     let place = fields.partition_point(|known| known.0 < field);
     match fields.get_mut(place) {
-        Some(known) if known.0 == field => known.1 += pieces,
-        _ => fields.insert(place, (field, pieces)),
+        Some(known) if known.0 == field => known.1 += factors,
+        _ => fields.insert(place, (field, factors)),
     }
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Schedule;
-use crate::structure::{FieldId, FieldKind, Network, Piece};
+use crate::structure::{Factor, FieldId, FieldKind, Network};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Forecast {
@@ -35,8 +35,8 @@ impl Forecast {
         for step in 0..schedule.tree.len() {
             let arity = schedule.tree.children(step).map_or(0, |children| children.len());
             let children: SmallVec<[_; 2]> = waiting.drain(waiting.len() - arity..).collect();
-            let own = schedule.pieces[step].iter().filter_map(|&piece| match network.pieces[piece as usize] {
-                Piece::Term { counter, weight, guard, .. } => {
+            let own = schedule.factors[step].iter().filter_map(|&factor| match network.factors[factor as usize] {
+                Factor::Term { counter, weight, guard, .. } => {
                     Some(Terms { counter, count: 1, weight, is_guarded: guard.is_some() })
                 }
                 _ => None,

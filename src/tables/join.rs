@@ -55,9 +55,10 @@ pub(super) fn join(
 fn nogoods_within(engine: &Engine<'_>, step: usize) -> Vec<(Key, Key)> {
     let (network, scope) = (engine.network, &engine.schedule.scopes[step]);
     let clauses = engine.schedule.clauses_by_field(network);
-    let pieces = scope.iter().flat_map(|field| clauses[field.index()].iter().take(MOST_EARLY_CLAUSES));
-    let inside = pieces.filter(|&&piece| network.scopes[piece as usize].iter().all(|f| scope.binary_search(f).is_ok()));
-    inside.filter_map(|&piece| engine.nogood(network.pieces[piece as usize])).collect()
+    let factors = scope.iter().flat_map(|field| clauses[field.index()].iter().take(MOST_EARLY_CLAUSES));
+    let inside =
+        factors.filter(|&&factor| network.scopes[factor as usize].iter().all(|f| scope.binary_search(f).is_ok()));
+    inside.filter_map(|&factor| engine.nogood(network.factors[factor as usize])).collect()
 }
 
 /// A dense join, if enough of its links would join rows that exist. `passing` is the share that new clauses let through.

@@ -1,4 +1,4 @@
-//! The table of a few pieces, by trying the values of their variables.
+//! The table of a few factors, by trying the values of their variables.
 
 use smallvec::SmallVec;
 
@@ -7,7 +7,7 @@ use super::rows::{RowSet, Sparse};
 use super::states::Transition;
 use super::{Engine, Key, Stop};
 use crate::circuit::Leaf;
-use crate::structure::{FieldId, FieldKind, Piece, Probe};
+use crate::structure::{Factor, FieldId, FieldKind, Probe};
 use crate::theory::{Lit, Var};
 
 /// Keys are checked in batches of about this many, against the budget.
@@ -28,7 +28,7 @@ pub(super) fn fill(engine: &Engine<'_>, step: usize, transition: &Transition) ->
         if position % BATCH == BATCH - 1 {
             engine.budget.spend(BATCH as u64 * algebra.effort(), rows.bytes())?;
         }
-        let Some(key) = apply_pieces(engine, step, values, &mut clauses).and_then(|key| transition.merge(key, 0))
+        let Some(key) = apply_factors(engine, step, values, &mut clauses).and_then(|key| transition.merge(key, 0))
         else {
             continue;
         };
@@ -66,9 +66,9 @@ pub(super) fn named_vars(engine: &Engine<'_>, step: usize) -> SmallVec<[Var; 4]>
 /// The values of the leaf's variables that satisfy its clauses. Each clause prunes as soon as its variables are in.
 fn assignments(engine: &Engine<'_>, step: usize) -> Result<Vec<Key>, Stop> {
     let (network, schedule) = (engine.network, engine.schedule);
-    let mut nogoods = Vec::with_capacity(schedule.pieces[step].len());
-    for &piece in &schedule.pieces[step] {
-        engine.nogood(network.pieces[piece as usize]).into_iter().for_each(|nogood| nogoods.push(nogood));
+    let mut nogoods = Vec::with_capacity(schedule.factors[step].len());
+    for &factor in &schedule.factors[step] {
+        engine.nogood(network.factors[factor as usize]).into_iter().for_each(|nogood| nogoods.push(nogood));
     }
     let fixed = engine.fixed.iter().filter(|&&lit| schedule.scopes[step].contains(&network.field_of(lit)));
     fixed.for_each(|&lit| nogoods.push(engine.pattern([!lit].into_iter())));
@@ -99,22 +99,22 @@ fn assignments(engine: &Engine<'_>, step: usize) -> Result<Vec<Key>, Stop> {
     Ok(keys)
 }
 
-/// Adds the rule states to `key`, and lists what the counterwitnesses must satisfy. `None` if a piece fails.
-fn apply_pieces(engine: &Engine<'_>, step: usize, mut key: Key, clauses: &mut Vec<Clause>) -> Option<Key> {
+/// Adds the rule states to `key`, and lists what the counterwitnesses must satisfy. `None` if a factor fails.
+fn apply_factors(engine: &Engine<'_>, step: usize, mut key: Key, clauses: &mut Vec<Clause>) -> Option<Key> {
     let (network, schedule) = (engine.network, engine.schedule);
     clauses.clear();
-    for &piece in &schedule.pieces[step] {
-        match network.pieces[piece as usize] {
-            Piece::Exists | Piece::Clause(_) => {}
-            Piece::Sum(index) => {
+    for &factor in &schedule.factors[step] {
+        match network.factors[factor as usize] {
+            Factor::Exists | Factor::Clause(_) => {}
+            Factor::Sum(index) => {
                 let sum = &engine.theory.sums[index as usize];
                 let weight: i64 = sum.terms.iter().filter(|term| engine.holds(term.0, key)).map(|term| term.1).sum();
                 if (weight >= sum.bound) != sum.result.is_none_or(|result| engine.holds(result, key)) {
                     return None;
                 }
             }
-            Piece::Term { counter, lit, weight, guard } => key = add_term(engine, key, counter, lit, weight, guard)?,
-            Piece::Check { probes, escape } => match resolve(engine, &network.checks[probes as usize], key) {
+            Factor::Term { counter, lit, weight, guard } => key = add_term(engine, key, counter, lit, weight, guard)?,
+            Factor::Check { probes, escape } => match resolve(engine, &network.checks[probes as usize], key) {
                 Some(nodes) if nodes.is_empty() && escape.is_none() => return None,
                 nodes => clauses.push(Clause { nodes, escape }),
             },

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::rows::{Row, RowSet, Sparse};
 use super::{Engine, Handed, Key, Rows, Stop, Table, leaf};
 use crate::circuit::Gate;
-use crate::structure::{FieldId, FieldKind, Piece, Probe};
+use crate::structure::{Factor, FieldId, FieldKind, Probe};
 use crate::theory::Lit;
 
 const MOST_ROWS: usize = 64;
@@ -63,7 +63,8 @@ impl Memo {
     /// `None` where a memo would not pay, or where steps depend on more than a signature holds.
     pub fn new(engine: &Engine<'_>) -> Option<Self> {
         let is_long = engine.schedule.tree.len() >= engine.tunables.fewest_memo_steps;
-        let is_plain = engine.schedule.is_linear && engine.network.seals.of_node.is_empty() && engine.fixed.is_empty();
+        let is_plain =
+            engine.schedule.is_linear && engine.network.degree_bounds.of_node.is_empty() && engine.fixed.is_empty();
         (is_long && is_plain).then(|| Self {
             shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(),
             next_id: AtomicU32::new(0),
@@ -180,18 +181,18 @@ fn sign(engine: &Engine<'_>, step: usize, children: Option<&[Handed; 2]>, signat
     for var in named {
         signature.extend([engine.position(var), engine.price(var.with(true)), engine.price(var.with(false))]);
     }
-    for &piece in &schedule.pieces[step] {
-        match network.pieces[piece as usize] {
-            Piece::Exists => {}
-            Piece::Clause(index) => {
+    for &factor in &schedule.factors[step] {
+        match network.factors[factor as usize] {
+            Factor::Exists => {}
+            Factor::Clause(index) => {
                 let clause = &engine.theory.clauses[index as usize];
                 signature.push((clause.len() as u32) << 2);
                 signature.extend(clause.iter().map(|&lit| literal(lit)));
             }
-            Piece::Term { counter, lit, weight, guard } => {
+            Factor::Term { counter, lit, weight, guard } => {
                 signature.extend([1, place(counter), literal(lit), weight.min(2) as u32, optional(guard)]);
             }
-            Piece::Check { probes, .. } => {
+            Factor::Check { probes, .. } => {
                 let probes = &network.checks[probes as usize];
                 signature.push((probes.len() as u32) << 2 | 2);
                 signature.extend(probes.iter().map(|&probe| match probe {
@@ -202,7 +203,7 @@ fn sign(engine: &Engine<'_>, step: usize, children: Option<&[Handed; 2]>, signat
                     Probe::Lost(node) => place(node) << 3 | 4,
                 }));
             }
-            Piece::Sum(_) => return None,
+            Factor::Sum(_) => return None,
         }
     }
     Some(base)

@@ -26,13 +26,14 @@ use std::sync::Arc;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Circuit, Gate, Pace};
 use crate::memory::Lease;
-use crate::structure::{FieldKind, Network, Piece};
+use crate::structure::{Factor, FieldKind, Network};
 use crate::theory::{Lit, Theory, Var};
 use crate::tunables::Tunables;
 use crate::value::MinPlus;
 use dense::Dense;
 pub(crate) use forecast::Forecast;
 use memo::{Known, Memo};
+pub(crate) use parts::finish;
 pub(crate) use plan::{TablePlan, read_checked};
 use rows::Sparse;
 pub(crate) use schedule::Schedule;
@@ -194,8 +195,8 @@ impl Engine<'_> {
             .flatten()
             .flat_map(|table| &table.seen)
             .for_each(|&(field, weight)| see(&mut seen, field, weight));
-        for &piece in &self.schedule.pieces[step] {
-            if let Piece::Term { counter, weight, .. } = self.network.pieces[piece as usize]
+        for &factor in &self.schedule.factors[step] {
+            if let Factor::Term { counter, weight, .. } = self.network.factors[factor as usize]
                 && matches!(self.network.field(counter).kind, FieldKind::Counter(i) if self.network.counters[i as usize].top() > 1)
             {
                 see(&mut seen, counter, weight);
@@ -251,9 +252,9 @@ impl Engine<'_> {
         })
     }
 
-    /// The pattern that violates `piece`, if it is a clause.
-    fn nogood(&self, piece: Piece) -> Option<(Key, Key)> {
-        let Piece::Clause(index) = piece else { return None };
+    /// The pattern that violates `factor`, if it is a clause.
+    fn nogood(&self, factor: Factor) -> Option<(Key, Key)> {
+        let Factor::Clause(index) = factor else { return None };
         Some(self.pattern(self.theory.clauses[index as usize].iter().map(|&lit| !lit)))
     }
 }

@@ -34,7 +34,7 @@ impl<'a> Parts<'a> {
         let mut decomposition = plan.decomposition.clone();
         decomposition.centre(&plan.graph);
         let schedule = || Schedule::new(&plan.network, &decomposition.elimination_order());
-        Ok(Self { plan, sink, budget, usage, schedule: (!plan.network.pieces.is_empty()).then(schedule).transpose()? })
+        Ok(Self { plan, sink, budget, usage, schedule: (!plan.network.factors.is_empty()).then(schedule).transpose()? })
     }
 
     pub fn compile(&self, stats: &mut Stats) -> Result<Compiled, Stop> {

@@ -1,6 +1,6 @@
 //! Sparse tables, and the set that collects their rows.
 //!
-//! A row stands for the assignments below its step that satisfy all pieces there and that nothing above can tell apart:
+//! A row stands for the assignments below its step that satisfy all factors there and that nothing above can tell apart:
 //! they have the same values and rule states in the bag (the key), and the same family of counterwitnesses.
 
 use std::hash::BuildHasher;

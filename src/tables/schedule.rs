@@ -8,14 +8,14 @@ use super::families::REACH_SLOTS;
 use super::{Key, Stop, buckets};
 use crate::circuit::Tree;
 use crate::lists::Lists;
-use crate::structure::{FieldId, FieldKind, Network, Piece, Probe};
+use crate::structure::{Factor, FieldId, FieldKind, Network, Probe};
 
 pub(crate) struct Schedule {
     pub(super) tree: Tree,
     /// For each step, the fields that it works on, sorted.
     pub(super) scopes: Lists<FieldId>,
-    /// For each leaf, its pieces.
-    pub(super) pieces: Lists<u32>,
+    /// For each leaf, its factors.
+    pub(super) factors: Lists<u32>,
     /// For each field, the step that removes it.
     pub(super) removals: Vec<u32>,
     /// For each field, the one leaf that pays for and names its variables.
@@ -33,7 +33,7 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// `order` lists every vertex once. The network must have a piece.
+    /// `order` lists every vertex once. The network must have a factor.
     pub fn new(network: &Network, order: &[u32]) -> Result<Self, Stop> {
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
@@ -47,7 +47,7 @@ impl Schedule {
         let mut schedule = Self {
             tree: Tree::new(post_order.iter().map(|&step| (steps.children[step].is_none(), own_work[step]))),
             scopes: Lists::with_capacity(post_order.len(), steps.fields.items().len()),
-            pieces: Lists::with_capacity(post_order.len(), network.pieces.len()),
+            factors: Lists::with_capacity(post_order.len(), network.factors.len()),
             removals: vec![0; network.fields.len()],
             homes: vec![0; network.fields.len()],
             slots: vec![0; network.fields.len()],
@@ -60,7 +60,7 @@ impl Schedule {
         let mut newest_leaves = vec![0; network.fields.len()];
         for (&step, position) in post_order.iter().zip(0..) {
             schedule.scopes.push(steps.fields[step].iter().map(|&(field, _)| field));
-            schedule.pieces.push_slice(&steps.pieces[step]);
+            schedule.factors.push_slice(&steps.factors[step]);
             for &(field, _) in &steps.fields[step] {
                 schedule.removals[field.index()] = position;
                 if steps.children[step].is_none() && step >= newest_leaves[field.index()] {
@@ -102,11 +102,12 @@ impl Schedule {
 
     pub(super) fn clauses_by_field(&self, network: &Network) -> &Lists<u32> {
         self.clauses.get_or_init(|| {
-            let first = |piece: usize| network.scopes[piece].iter().min_by_key(|field| self.removals[field.index()]);
-            let clauses = (0..network.pieces.len()).filter(|&piece| matches!(network.pieces[piece], Piece::Clause(_)));
+            let first = |factor: usize| network.scopes[factor].iter().min_by_key(|field| self.removals[field.index()]);
+            let clauses =
+                (0..network.factors.len()).filter(|&factor| matches!(network.factors[factor], Factor::Clause(_)));
             Lists::grouped(
                 network.fields.len(),
-                clauses.filter_map(|piece| Some((first(piece)?.index(), piece as u32))),
+                clauses.filter_map(|factor| Some((first(factor)?.index(), factor as u32))),
             )
         })
     }

@@ -106,8 +106,8 @@ fn every_arithmetic_counts_the_circuit() {
 
 /// Subgraphs in which all or some vertices are reached from the first, with bounds on the arcs into and out of each.
 #[test]
-fn bounded_degrees_seal_nodes_rightly() {
-    let mut sealed = 0;
+fn bounded_degrees_close_nodes_rightly() {
+    let mut bounded = 0;
     for seed in 0..800 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let size = rng.u8(3..6);
@@ -140,10 +140,10 @@ fn bounded_degrees_seal_nodes_rightly() {
         Arc::make_mut(&mut settings.tunables).longest_clique = if rng.bool() { 1 } else { 4 };
         let (theory, _) = prepare_for_tables(&parse(&text), &settings).unwrap();
         let plan = TablePlan::new(&theory, &settings).unwrap();
-        sealed += plan.network.seals.of_node.len();
+        bounded += plan.network.degree_bounds.of_node.len();
         assert_eq!(count(&plan), tally(&models(&theory)), "{text}");
     }
-    assert!(sealed > 300, "only {sealed} nodes had seals");
+    assert!(bounded > 300, "only {bounded} nodes had degree bounds");
 }
 
 #[test]

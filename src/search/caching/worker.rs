@@ -48,7 +48,7 @@ pub(super) struct Worker {
 
 struct Frame {
     component: Component,
-    /// The bound on its rank that the frame before has reckoned with.
+    /// The bound on its rank that the frame before has counted on.
     assumed: Int,
     /// Whether dearer models are dropped, and whether one of the cheapest stands for all.
     keeps_cheapest: bool,
@@ -361,7 +361,7 @@ impl Worker {
         Ok(None)
     }
 
-    /// Multiplies the current branch by a component, for which it has reckoned with the rank `assumed`.
+    /// Multiplies the current branch by a component, for which it has counted on the rank `assumed`.
     fn deliver(&mut self, known: &Known, assumed: &Int) {
         let Some(frame) = self.frames.last_mut() else { return };
         if let Some((branch, rank)) = &mut frame.branch {

@@ -80,7 +80,7 @@ impl<'a> Algebra<'a> {
 
     /// Whether a join of two families depends on the key of the row.
     pub fn reads_keys(&self) -> bool {
-        matches!(self, Self::Reach(step) if step.has_seals())
+        matches!(self, Self::Reach(step) if step.has_degree_bounds())
     }
 
     /// About how many nanoseconds a link takes.

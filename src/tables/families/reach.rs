@@ -23,11 +23,11 @@ pub(in crate::tables) struct Step<'a> {
     removed: u16,
     /// The entries that outlive the step: none on the diagonal, and none for a removed node.
     staying: Matrix,
-    seals: Vec<Sealing>,
+    degree_bounds: Vec<Fullness>,
 }
 
-/// A node is sealed as a head, or as a body, in the rows whose key has all the given bits.
-struct Sealing {
+/// A node is full as a head, or as a body, in the rows whose key has all the given bits.
+struct Fullness {
     node: u16,
     as_head: Key,
     as_body: Option<Key>,
@@ -49,11 +49,18 @@ impl<'a> Step<'a> {
             removed |= if schedule.removes(step, field) { bit(&field) } else { 0 };
         }
         let staying = std::array::from_fn(|slot| if removed >> slot & 1 == 1 { 0 } else { !removed & !(1 << slot) });
-        Self { slots: &schedule.slots, all, shared: left & right, removed, staying, seals: sealings(engine, step) }
+        Self {
+            slots: &schedule.slots,
+            all,
+            shared: left & right,
+            removed,
+            staying,
+            degree_bounds: fullness_tests(engine, step),
+        }
     }
 
-    pub fn has_seals(&self) -> bool {
-        !self.seals.is_empty()
+    pub fn has_degree_bounds(&self) -> bool {
+        !self.degree_bounds.is_empty()
     }
 
     pub fn stride(&self) -> usize {
@@ -73,18 +80,18 @@ impl<'a> Step<'a> {
     #[inline(always)]
     pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
         let matrix = self.close(cast::<[u64; WORDS], _>(std::array::from_fn(|word| a[word] | b[word])), self.shared);
-        matrix.and_then(|matrix| self.seal(matrix, key)).map(|matrix| store(matrix, words)).is_some()
+        matrix.and_then(|matrix| self.close_full(matrix, key)).map(|matrix| store(matrix, words)).is_some()
     }
 
     /// Forgets what no later support can ask about. A node that none has as its head may be in U for free, so no row
     /// needs to name it. If none has it in the body either, it may as well stay out of U.
     #[inline(always)]
-    fn seal(&self, mut matrix: Matrix, key: Key) -> Option<Matrix> {
+    fn close_full(&self, mut matrix: Matrix, key: Key) -> Option<Matrix> {
         let (mut heads, mut both) = (0, 0);
-        for sealing in &self.seals {
-            let node = if key & sealing.as_head == sealing.as_head { sealing.node } else { 0 };
+        for fullness in &self.degree_bounds {
+            let node = if key & fullness.as_head == fullness.as_head { fullness.node } else { 0 };
             heads |= node;
-            both |= if sealing.as_body.is_some_and(|bits| key & bits == bits) { node } else { 0 };
+            both |= if fullness.as_body.is_some_and(|bits| key & bits == bits) { node } else { 0 };
         }
         if heads != 0 {
             matrix = matrix.map(|row| row & !heads);
@@ -113,27 +120,27 @@ impl<'a> Step<'a> {
     }
 }
 
-/// The seals of the nodes that outlive `step`. A counter tells only while none of its variables is half seen.
-fn sealings(engine: &Engine<'_>, step: usize) -> Vec<Sealing> {
-    let (seals, schedule) = (&engine.network.seals, engine.schedule);
-    if seals.of_node.is_empty() {
+/// The degree bounds of the nodes that outlive `step`. A counter tells only while none of its variables is half seen.
+fn fullness_tests(engine: &Engine<'_>, step: usize) -> Vec<Fullness> {
+    let (degree_bounds, schedule) = (&engine.network.degree_bounds, engine.schedule);
+    if degree_bounds.of_node.is_empty() {
         return Vec::new();
     }
     let staying = || schedule.scopes[step].iter().copied().filter(|&field| !schedule.removes(step, field));
-    let bits = |counter: FieldId| match staying().any(|field| seals.fed_by[field.index()].contains(&counter)) {
+    let bits = |counter: FieldId| match staying().any(|field| degree_bounds.fed_by[field.index()].contains(&counter)) {
         true => None,
         false if schedule.has_removed(step, counter) => Some(0),
         false => staying().find(|&field| field == counter).map(|counter| schedule.mask(counter)),
     };
-    let sealing = |node: FieldId| {
-        let seal = seals.of_node.get(&node)?;
-        Some(Sealing {
+    let fullness = |node: FieldId| {
+        let bound = degree_bounds.of_node.get(&node)?;
+        Some(Fullness {
             node: 1 << schedule.slots[node.index()],
-            as_head: bits(seal.as_head)?,
-            as_body: seal.as_body.and_then(bits),
+            as_head: bits(bound.as_head)?,
+            as_body: bound.as_body.and_then(bits),
         })
     };
-    staying().filter_map(sealing).collect()
+    staying().filter_map(fullness).collect()
 }
 
 #[inline(always)]

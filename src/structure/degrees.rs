@@ -6,31 +6,31 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{FieldId, FieldKind, Network, Piece, Probe};
+use super::{Factor, FieldId, FieldKind, Network, Probe};
 use crate::lists::Lists;
 
 #[derive(Debug, Default)]
-pub(crate) struct Seals {
-    pub of_node: FxHashMap<FieldId, Seal>,
-    /// For each field, the at-most-one counters that its variables add to. Empty if no node has a seal.
+pub(crate) struct DegreeBounds {
+    pub of_node: FxHashMap<FieldId, DegreeBound>,
+    /// For each field, the at-most-one counters that its variables add to. Empty if no node has a bound.
     pub fed_by: Lists<FieldId>,
 }
 
 /// At-most-one counters that count a condition of each support that has the node in its head, or in its body.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Seal {
+pub(crate) struct DegreeBound {
     pub as_head: FieldId,
     pub as_body: Option<FieldId>,
 }
 
-pub(super) fn find(network: &Network) -> Seals {
+pub(super) fn find(network: &Network) -> DegreeBounds {
     let is_at_most_one = |field: FieldId| matches!(network.field(field).kind, FieldKind::Counter(index) if network.counters[index as usize].high == Some(1));
-    let terms = network.pieces.iter().filter_map(|piece| match *piece {
-        Piece::Term { counter, lit, guard: None, .. } if is_at_most_one(counter) => Some((lit, counter)),
+    let terms = network.factors.iter().filter_map(|factor| match *factor {
+        Factor::Term { counter, lit, guard: None, .. } if is_at_most_one(counter) => Some((lit, counter)),
         _ => None,
     });
     if network.checks.is_empty() || terms.clone().next().is_none() {
-        return Seals::default();
+        return DegreeBounds::default();
     }
     let counters_of =
         Lists::grouped(2 * network.places.len(), terms.clone().map(|(lit, counter)| (lit.index(), counter)));
@@ -50,10 +50,10 @@ pub(super) fn find(network: &Network) -> Seals {
         }
     }
     let first = |role| common.get(&role).and_then(|counters| counters.first().copied());
-    let seal = |&(node, _): &(FieldId, bool)| {
-        Some((node, Seal { as_head: first((node, true))?, as_body: first((node, false)) }))
+    let bound = |&(node, _): &(FieldId, bool)| {
+        Some((node, DegreeBound { as_head: first((node, true))?, as_body: first((node, false)) }))
     };
     let fed_by =
         Lists::grouped(network.fields.len(), terms.map(|(lit, counter)| (network.field_of(lit).index(), counter)));
-    Seals { of_node: common.keys().filter_map(seal).collect(), fed_by }
+    DegreeBounds { of_node: common.keys().filter_map(bound).collect(), fed_by }
 }
