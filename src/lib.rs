@@ -11,6 +11,7 @@
 #![warn(missing_docs)]
 
 mod analyze;
+mod bounds;
 mod budget;
 mod circuit;
 mod control;

@@ -119,6 +119,17 @@ tunables! {
     /// ones come first.
     growths: [(usize, usize); 3] = [(0, 6), (0, 10), (4, 12)], [[(0, 2), (1, 3), (10, 30)]];
 
+    // The bounds on costs.
+
+    /// The iterations on a linear relaxation between two rounds of cuts. Fewer leave too rough a point to cut off.
+    round_iterations: u64 = 300, [3, 30, 300];
+    /// Bounds must fix one variable in this many to be worth a new start of the schedule.
+    least_fixed: usize = 10, [3, 1000, 1000];
+    /// The most effort for an exact solution of the relaxation of positive cycles.
+    exact_cycles: f64 = 2e9, [0.0, 2e9];
+    /// A table is pruned if working out its bound takes no more than this effort for each row.
+    pruning_effort: u64 = 10, [1 << 30];
+
     // The search.
 
     /// The effort of setting up a solver, for each literal of the theory.

@@ -12,6 +12,7 @@ use super::schedule::{History, Round, Schedule};
 use super::verdicts::Verdicts;
 use crate::circuit::{Amount, Circuit, Compiled, Models, Sink};
 use crate::count::Stats;
+use crate::engine::Rewrite;
 use crate::error::Result;
 use crate::frontier::Course;
 use crate::theory::{Theory, Trace, Var};
@@ -141,6 +142,9 @@ impl<'a, 's> Portfolio<'a, 's> {
             self.spent += (schedule.spent() - before).max(1);
             if let Round::Open = round {
                 continue;
+            } else if let Round::Rewritten(_, _, History { last_rewrite: Some(Rewrite::Bounded), .. }) = round {
+                // The next schedule does not know the bounds that led to it.
+                self.publish();
             }
             let Component { schedule, mut copies } = self.open.remove(next);
             let problem = schedule.problem;

@@ -208,6 +208,14 @@ impl<'a, 's> Schedule<'a, 's> {
 
     fn run_all(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
         let (tunables, effort) = (&*self.settings.tunables, self.effort);
+        // Bounds make way for the tables, and so have the same advantage. On positive cycles one step may be enough.
+        let has_cycles = !self.problem.theory.nodes.is_empty();
+        if !self.is_in_reach() || has_cycles && self.plan().work() > 2.0 * effort as f64 {
+            let share = if self.is_in_reach() { 1.0 } else { effort as f64 * advantage(self.plan()) };
+            if let Some(finding) = stats.timed("bounding", || self.searches.tighten(share))? {
+                return Ok(Some(self.ended_by(finding)));
+            }
+        }
         if advantage(self.plan()) > 1.0
             && !self.is_in_reach()
             && self.plan().work() < tunables.rounds_nearly_in_reach * effort as f64
@@ -273,6 +281,8 @@ impl<'a, 's> Schedule<'a, 's> {
 
     /// Gives the tables `most` effort. Past their `credit`, the search gets its share in their pauses.
     fn run_tables(&mut self, most: u64, credit: u64, stats: &mut Stats) -> Result<(Option<Round>, Usage)> {
+        let cutoff = self.searches.cutoff().filter(|_| self.unfolded.is_none());
+        self.plan.iter_mut().for_each(|plan| plan.cutoff.clone_from(&cutoff));
         let tunables = &self.settings.tunables;
         let advantage = if self.problem.theory.is_projected() { 1.0 } else { self.advantage() };
         let divisor =

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use super::schedule::History;
+use crate::bounds::{Bounds, Cutoff};
 use crate::budget::Stop;
 use crate::circuit::Sink;
 use crate::engine::{Engine, Finding, Step, lock};
@@ -25,6 +26,7 @@ enum Kind {
     Preprocessing,
     Caching,
     Frontier,
+    Bounds,
 }
 
 struct Slot<'a> {
@@ -56,6 +58,10 @@ pub(super) struct Searches<'a> {
     enumeration: Option<Arc<Enumeration<'a>>>,
     /// `Some(None)` if no sweep suits the theory.
     frontier: Option<Option<Arc<Frontier<'a>>>>,
+    /// `Some(None)` if costs rule no model out.
+    bounds: Option<Option<Arc<Bounds<'a>>>>,
+    /// What the bounds may yet spend apart from their turns.
+    credit: f64,
     /// The predicted work of the plan when it was last made a guide, and the logarithm of that of the guide in use.
     guided_at: (f64, f64),
 }
@@ -75,6 +81,8 @@ impl<'a> Searches<'a> {
             is_over: Arc::default(),
             enumeration: None,
             frontier: None,
+            bounds: None,
+            credit: 0.0,
             guided_at: (f64::INFINITY, f64::INFINITY),
         }
     }
@@ -86,7 +94,9 @@ impl<'a> Searches<'a> {
     pub fn seen(&self) -> Seen {
         let offsets =
             || Seen { least_costs: self.theory.levels.iter().map(|level| level.offset).collect(), ..Seen::default() };
-        self.enumeration.as_ref().map_or_else(offsets, |enumeration| enumeration.seen())
+        let mut seen = self.enumeration.as_ref().map_or_else(offsets, |enumeration| enumeration.seen());
+        self.bounds.iter().flatten().for_each(|bounds| bounds.improve(&mut seen));
+        seen
     }
 
     /// Whether there seem to be few models or none, which suits the search.
@@ -113,6 +123,34 @@ impl<'a> Searches<'a> {
         let frontier = course.map(|course| Arc::new(Frontier::new(course)));
         frontier.iter().for_each(|frontier| self.add(Kind::Frontier, frontier.clone()));
         self.frontier = Some(frontier);
+    }
+
+    fn bounds(&mut self) -> Option<Arc<Bounds<'a>>> {
+        if self.bounds.is_none() {
+            let bounds = Bounds::new(self.theory, self.sink, self.history.has_definitions).map(Arc::new);
+            bounds.iter().for_each(|bounds| self.add(Kind::Bounds, bounds.clone()));
+            self.bounds = Some(bounds);
+        }
+        self.bounds.clone().flatten()
+    }
+
+    pub fn cutoff(&self) -> Option<Cutoff> {
+        self.bounds.as_ref()?.as_ref()?.cutoff()
+    }
+
+    /// Gives the bounds on the costs their share of `effort`, at no charge to the other engines.
+    pub fn tighten(&mut self, effort: f64) -> Result<Option<Finding>> {
+        let before = self.spent();
+        let Some(bounds) = self.bounds() else { return Ok(None) };
+        self.settings.control.begin("bounding the costs", 0);
+        let start = self.spent();
+        self.credit += effort * bounds.share();
+        if self.credit > 0.0 {
+            self.work(start.saturating_add(self.credit as u64), 1, |kind| kind == Kind::Bounds);
+        }
+        self.credit -= (self.spent() - start) as f64;
+        self.granted = self.granted.saturating_add(self.spent() - before);
+        self.ending()
     }
 
     /// Whether every engine has run out of memory.
@@ -178,6 +216,7 @@ impl<'a> Searches<'a> {
         }
         self.enumeration = Enumeration::new(self.theory, self.sink).ok().map(Arc::new);
         self.enumeration.iter().for_each(|enumeration| self.add(Kind::Enumeration, enumeration.clone()));
+        self.bounds();
         let History { preprocessed, has_definitions, .. } = self.history;
         if self.settings.simplify && preprocessed < u64::MAX {
             self.add(
@@ -204,7 +243,8 @@ impl<'a> Searches<'a> {
             let (guide, logarithm) = Guide::along(own.as_ref().unwrap_or(plan));
             if logarithm + 3.0 < self.guided_at.1 {
                 self.guided_at.1 = logarithm;
-                self.add(Kind::Caching, Arc::new(Caching::new(self.theory, guide, self.sink)));
+                let caching = Caching::new(self.theory, guide, self.sink).bounded_by(self.bounds());
+                self.add(Kind::Caching, Arc::new(caching));
             }
         }
         Ok(())

@@ -210,6 +210,11 @@ impl Solver {
         self.work += 3 * self.trail.var_count() as u64;
     }
 
+    /// Makes `lit` the value that its variable is tried with first.
+    pub fn prefer(&mut self, lit: Lit) {
+        self.order.save_phase(lit);
+    }
+
     /// Makes the solver decide all of `vars` before any other variable.
     pub fn decide_first(&mut self, vars: &[Var]) {
         self.backtrack(0);

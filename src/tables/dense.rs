@@ -111,8 +111,8 @@ impl Dense {
         blank.iter().map(|axis| Axis { states: states(axis.vertex), ..*axis }).collect()
     }
 
-    /// The rows that are present, under the numbers that they have here.
-    pub fn to_sparse(&self) -> Sparse {
+    /// The keys of the low digits and those of the high ones, each with their bits.
+    fn halves(&self) -> [(Key, Vec<Key>); 2] {
         let keys = |axes: &[Axis]| {
             let extend = |keys: Vec<Key>, axis: &Axis| {
                 axis.states.iter().flat_map(|s| keys.iter().map(move |k| k | s)).collect()
@@ -120,7 +120,26 @@ impl Dense {
             axes.iter().fold(vec![0], extend)
         };
         let (low, high) = self.axes.split_at(self.axes.len() / 2);
-        let (low, high) = (keys(low), keys(high));
+        [low, high].map(|axes| (axes.iter().fold(0, |bits, axis| bits | axis.mask), keys(axes)))
+    }
+
+    /// Drops the rows that `is_dear` accepts, given their cost and the sum of `share` over the parts of their key.
+    pub fn drop_rows(&mut self, share: impl Fn(Key, Key) -> i64, is_dear: impl Fn(u32, i64) -> bool) {
+        let [low, high] =
+            self.halves().map(|(bits, keys)| keys.iter().map(|&key| share(bits, key)).collect::<Vec<_>>());
+        let mut present = 0;
+        for (block, high) in self.costs.chunks_mut(low.len()).zip(high) {
+            for (cost, low) in block.iter_mut().zip(&low) {
+                *cost = if is_dear(*cost, high + low) { ABSENT } else { *cost };
+                present += usize::from(*cost != ABSENT);
+            }
+        }
+        self.expected_rows = present as f64 * self.unfiltered;
+    }
+
+    /// The rows that are present, under the numbers that they have here.
+    pub fn to_sparse(&self) -> Sparse {
+        let [(_, low), (_, high)] = self.halves();
         let keys = high.iter().flat_map(|high| low.iter().map(move |low| high | low));
         let present = keys.zip(&self.costs).zip(0..).filter(|&((_, &cost), _)| cost != ABSENT);
         Sparse {

@@ -13,6 +13,7 @@ mod memo;
 mod parts;
 mod plan;
 mod prices;
+mod pruning;
 mod rows;
 mod schedule;
 mod sparse;
@@ -23,6 +24,7 @@ mod usage;
 
 use std::sync::Arc;
 
+use crate::bounds::Cutoff;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Circuit, Gate, Pace};
 use crate::memory::Lease;
@@ -52,6 +54,8 @@ struct Engine<'a> {
     pub labelled: &'a [bool],
     /// The cost of each literal, or nothing to keep all models. Needs their variables labelled, and a sum below 2^32 - 1.
     pub prices: &'a [u32],
+    /// Needs prices.
+    pub cutoff: Option<&'a Cutoff>,
     /// Literals that all models must have.
     pub fixed: &'a [Lit],
     pub budget: &'a Budget<'a>,
@@ -153,7 +157,10 @@ impl Engine<'_> {
         let mut seen = self.seen_at(step, children.as_ref());
         let transition = Transition::new(self, step, &seen);
         let (rows, gate) = if let Some(tables) = children {
-            let (rows, links) = join::join(self, step, &transition, tables, slots, is_plain)?;
+            let (mut rows, mut links) = join::join(self, step, &transition, tables, slots, is_plain)?;
+            if let Some(cutoff) = self.cutoff.filter(|_| !is_plain) {
+                pruning::prune(self, cutoff, step, &mut rows, &mut links);
+            }
             (rows, Gate::Join(links))
         } else {
             let (table, leaf) = leaf::fill(self, step, &transition)?;

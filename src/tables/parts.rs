@@ -60,6 +60,7 @@ impl<'a> Parts<'a> {
                 schedule,
                 labelled,
                 prices,
+                cutoff: self.plan.cutoff.as_ref().filter(|_| !prices.is_empty()),
                 fixed: &fixed,
                 budget,
                 pace,

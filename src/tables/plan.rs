@@ -4,6 +4,7 @@ use decompositions::{Decomposition, Graph};
 
 use super::Usage;
 use super::parts::Parts;
+use crate::bounds::Cutoff;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Compiled, Sink};
 use crate::count::Stats;
@@ -24,6 +25,8 @@ pub(crate) struct TablePlan<'a> {
     pub decomposition: Decomposition,
     /// The tables count the models that have all of these.
     pub fixed: Vec<Lit>,
+    /// They may leave out the models that cost more than this allows.
+    pub cutoff: Option<Cutoff>,
     /// The effort spent on improving the decomposition.
     improvement: u64,
 }
@@ -36,7 +39,7 @@ impl<'a> TablePlan<'a> {
         let decomposition = decompositions::min_fill(&graph, settings.seed, &|| settings.control.is_cancelled());
         settings.control.check()?;
         settings.control.prove(|proven| proven.width = proven.width.max(Some(decomposition.width())));
-        Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), improvement: 0 })
+        Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), cutoff: None, improvement: 0 })
     }
 
     /// The plan by the decomposition of the settings, which is checked, or else by min-fill.
@@ -51,6 +54,7 @@ impl<'a> TablePlan<'a> {
             graph,
             decomposition,
             fixed: Vec::new(),
+            cutoff: None,
             improvement: settings.tunables.improvement.1,
         })
     }
@@ -76,6 +80,7 @@ impl<'a> TablePlan<'a> {
             graph,
             decomposition,
             fixed: Vec::new(),
+            cutoff: None,
             improvement: settings.tunables.improvement.1,
         })
     }

@@ -11,12 +11,14 @@ mod component;
 mod cutset;
 mod guide;
 mod pending;
+mod pruning;
 mod split;
 mod worker;
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
+use crate::bounds::Bounds;
 use crate::budget::Stop;
 use crate::circuit::{Compiled, Sink, Writer};
 use crate::engine::{Engine, Finding, Method, Step, lock};
@@ -33,6 +35,7 @@ pub(crate) struct Caching<'a> {
     graph: Graph,
     guide: Guide,
     ranks: Ranks,
+    bounds: Option<Arc<Bounds<'a>>>,
     writer: Writer,
     cache: Cache,
     idle: Mutex<Vec<Worker>>,
@@ -51,6 +54,7 @@ impl<'a> Caching<'a> {
             graph: Graph::new(theory),
             guide,
             ranks: Ranks::new(&theory.levels),
+            bounds: None,
             writer: Writer::new(theory, sink),
             cache: Cache::new(sink.settings),
             idle: Mutex::default(),
@@ -59,6 +63,11 @@ impl<'a> Caching<'a> {
             cache_hits: AtomicU64::new(0),
             gains: AtomicU64::new(0),
         }
+    }
+
+    /// Cuts branches off by whatever `bounds` come to know.
+    pub fn bounded_by(self, bounds: Option<Arc<Bounds<'a>>>) -> Self {
+        Self { bounds, ..self }
     }
 }
 

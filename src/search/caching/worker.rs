@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Caching;
 use super::cache::{self, Known};
 use super::component::{Component, Store};
+use super::pruning::Pruning;
 use super::split::Splitter;
 use crate::budget::Stop;
 use crate::circuit::{Branch, Written};
@@ -29,6 +30,7 @@ pub(super) struct Worker {
     solver: Solver,
     store: Store,
     splitter: Splitter,
+    pruning: Pruning,
     /// The components being compiled. Frame `i` has decision level `i + 1`.
     frames: Vec<Frame>,
     /// The components that wait their turn, those of the last frame on top, each with a lower bound on its rank.
@@ -73,6 +75,11 @@ impl Frame {
         if self.done[0].is_some() && self.keeps_cheapest { self.least.as_ref() } else { self.allowance.as_ref() }
     }
 
+    /// The allowance of a component of the current branch, which has counted on the rank `assumed` for it.
+    fn allowance_for(&self, assumed: &Int) -> Option<Int> {
+        self.limit().zip(self.branch.as_ref()).map(|(limit, (_, rank))| &(limit - rank) + assumed)
+    }
+
     /// Ends the current branch if it is too dear.
     fn cut_off(&mut self) {
         if self.branch.as_ref().zip(self.limit()).is_some_and(|((_, rank), limit)| rank > limit) {
@@ -105,6 +112,7 @@ impl Worker {
             solver,
             store: Store::default(),
             splitter: Splitter::new(theory),
+            pruning: Pruning::default(),
             frames: Vec::new(),
             waiting: Vec::new(),
             model: vec![false; theory.var_count],
@@ -133,6 +141,7 @@ impl Worker {
     /// Returns the rank and the models of the whole theory, once they are known.
     pub fn advance(&mut self, caching: &Caching<'_>, until: u64) -> Result<Option<(Int, Written)>, Stop> {
         let mut whole = None;
+        self.pruning.update(caching).into_iter().for_each(|allowance| self.allow(allowance));
         while self.solver.work < until && whole.is_none() {
             let frame = self.frames.last_mut().expect("the first frame ends the search");
             if self.unsolved.is_some() {
@@ -154,6 +163,14 @@ impl Worker {
         self.solver.fit(&mut self.solver_lease)?;
         self.lease.resize(self.store.bytes())?;
         Ok(whole)
+    }
+
+    /// Lowers the allowance of the whole theory, and with it those of the components that are open.
+    fn allow(&mut self, allowance: Int) {
+        self.frames[0].allowance = Some(allowance);
+        for index in 1..self.frames.len() {
+            self.frames[index].allowance = self.frames[index - 1].allowance_for(&self.frames[index].assumed);
+        }
     }
 
     fn push_frame(
@@ -183,7 +200,7 @@ impl Worker {
     /// Starts on the next component that waits.
     fn open(&mut self, caching: &Caching<'_>) {
         let (Some((component, assumed)), Some(parent)) = (self.waiting.pop(), self.frames.last()) else { return };
-        let allowance = parent.limit().zip(parent.branch.as_ref()).map(|(limit, (_, rank))| &(limit - rank) + &assumed);
+        let allowance = parent.allowance_for(&assumed);
         let (theory, hash) = (caching.theory, component.hash);
         let is_shared = caching.workers.load(Relaxed) > 1 && component.members.len() >= FEWEST_SHARED;
         // Another worker may have finished it since the split.
@@ -250,7 +267,7 @@ impl Worker {
 
     /// Starts a branch of the last frame. If `is_minimal`, its nodes near head cycles have passed their check.
     fn branch(&mut self, caching: &Caching<'_>, decision: Lit, has_model: bool, is_minimal: bool) {
-        let Self { solver, store, splitter, frames, waiting, counts, .. } = self;
+        let Self { solver, store, splitter, pruning, frames, waiting, counts, .. } = self;
         let Caching { theory, ranks, writer, cache, .. } = caching;
         let level = frames.len() - 1;
         let frame = &mut frames[level];
@@ -293,7 +310,8 @@ impl Worker {
                 known.models.as_ref().inspect(|models| branch.multiply(models));
                 (known.rank.clone(), known.models.is_some())
             };
-            let (bound, is_known) = cache.get(store.key(&part), part.hash, read).unwrap_or((Int::ZERO, false));
+            let (bound, is_known) = (cache.get(store.key(&part), part.hash, read))
+                .unwrap_or_else(|| (pruning.floor(store.vars(&part, theory), solver), false));
             rank += &bound;
             if is_known { counts[1] += 1 } else { waiting.push((part, bound)) }
         }

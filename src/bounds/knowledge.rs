@@ -1,0 +1,183 @@
+//! What has been shown about the *wanted* models, which are those within a slack of the least costs.
+//!
+//! The levels are taken in turn. On those before the current one, all wanted models have the same, known cost.
+
+use super::cutoff::Duals;
+use crate::budget::Stop;
+use crate::settings::Settings;
+use crate::simplify::simplify;
+use crate::solver::{Outcome, Solver};
+use crate::theory::{Level, Lit, Sum, Theory, Trace};
+
+pub(super) struct Knowledge<'a> {
+    pub theory: &'a Theory,
+    pub settings: &'a Settings,
+    /// As in [`Scope::Within`](crate::circuit::Scope::Within).
+    slack: Vec<i64>,
+    has_definitions: bool,
+    pub current: usize,
+    /// No model costs less.
+    pub least: Vec<i64>,
+    /// The least costs of any model seen.
+    pub best: Option<Vec<i64>>,
+    /// Each holds in all wanted models.
+    pub facts: Vec<Sum>,
+    /// The first so many of them settle the levels before the current one.
+    settled: usize,
+    /// Prices for the first level that nobody has taken yet.
+    pub duals: Option<Duals>,
+    /// Whether facts have come since a rewrite was last tried.
+    has_news: bool,
+    pub work: u64,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(theory: &'a Theory, slack: Vec<i64>, has_definitions: bool, settings: &'a Settings) -> Self {
+        let (least, facts) = (theory.levels.iter().map(|level| level.offset).collect(), Vec::new());
+        Self {
+            theory,
+            settings,
+            slack,
+            has_definitions,
+            current: 0,
+            least,
+            best: None,
+            facts,
+            settled: 0,
+            duals: None,
+            has_news: false,
+            work: 0,
+        }
+    }
+
+    fn level(&self) -> &'a Level {
+        &self.theory.levels[self.current]
+    }
+
+    /// The costs on the current level. All bounds below are on their sum, without the offset.
+    pub fn terms(&self) -> &'a [(Lit, i64)] {
+        &self.level().terms
+    }
+
+    pub fn total(&self) -> i64 {
+        self.terms().iter().map(|term| term.1).sum()
+    }
+
+    pub fn lower(&self) -> i64 {
+        self.least[self.current] - self.level().offset
+    }
+
+    pub fn upper(&self) -> Option<i64> {
+        self.best.as_ref().map(|best| best[self.current] - self.level().offset)
+    }
+
+    /// No wanted model costs more.
+    pub fn limit(&self) -> i64 {
+        self.upper().map_or(i64::MAX, |upper| upper.saturating_add(self.slack[self.current])).min(self.total())
+    }
+
+    /// Notes that no wanted model costs less than `bound`.
+    pub fn raise(&mut self, bound: i64) -> Result<(), Stop> {
+        debug_assert!(self.upper().is_none_or(|upper| bound <= upper));
+        if bound > self.total() {
+            return Err(Stop::Refuted);
+        }
+        self.least[self.current] = self.level().offset + bound.max(self.lower());
+        Ok(())
+    }
+
+    /// Notes that some model has `costs`.
+    pub fn note(&mut self, costs: Vec<i64>) {
+        self.best = self.best.take().into_iter().chain([costs]).min();
+    }
+
+    pub fn learn(&mut self, facts: impl IntoIterator<Item = Sum>) {
+        let before = self.facts.len();
+        self.facts.extend(facts);
+        self.has_news |= self.facts.len() > before;
+    }
+
+    /// Skips the levels on which all models cost the same. Returns whether costs on the next one rule models out.
+    pub fn find_level(&mut self) -> bool {
+        while self.slack.get(self.current) == Some(&0) && self.terms().is_empty() {
+            self.current += 1;
+        }
+        self.slack.get(self.current).is_some_and(|slack| (0..self.total()).contains(slack))
+    }
+
+    /// Goes on to the next level, if this one is settled and there is another.
+    pub fn close_level(&mut self) -> bool {
+        let is_settled = self.slack[self.current] == 0 && self.upper() == Some(self.lower());
+        is_settled && {
+            self.facts.push(at_most(self.terms(), self.lower()));
+            (self.current, self.settled) = (self.current + 1, self.facts.len());
+            self.find_level()
+        }
+    }
+
+    /// Empty on the first level with costs, whose relaxation so has all models.
+    pub fn earlier_facts(&self) -> &[Sum] {
+        &self.facts[..self.settled]
+    }
+
+    /// A solver that has all wanted models.
+    pub fn solver(&self) -> Solver {
+        let mut solver = Solver::new(self.theory, &self.settings.tunables);
+        self.facts.iter().for_each(|fact| require(&mut solver, fact));
+        solver
+    }
+
+    /// Gives a new `solver` `effort` to find a model, whose costs are noted.
+    pub fn search(&mut self, mut solver: Solver, effort: u64) -> Result<Outcome, Stop> {
+        let (until, mut outcome) = (solver.work + effort, Outcome::Paused);
+        while outcome == Outcome::Paused && solver.work < until {
+            self.settings.control.check()?;
+            outcome = solver.solve(until.min(solver.work + self.settings.tunables.slice));
+        }
+        self.work += solver.work;
+        if outcome == Outcome::Model {
+            self.note(self.theory.levels.iter().map(|level| level.offset + solver.trail.sum(&level.terms)).collect());
+        }
+        Ok(outcome)
+    }
+
+    /// A theory with all wanted models, if the facts make it so much smaller that it is worth a new start.
+    ///
+    /// Only short facts go into it, since long ones would make it wider.
+    pub fn rewritten(&mut self) -> Result<Option<(Theory, Trace)>, Stop> {
+        if !std::mem::take(&mut self.has_news) {
+            return Ok(None);
+        }
+        let (old, tunables) = (self.theory, &self.settings.tunables);
+        let (mut new, mut solver) =
+            (old.clone(), Solver::new(&Theory { var_count: old.var_count, ..Theory::default() }, tunables));
+        old.clauses.iter().for_each(|clause| solver.add_clause(clause.iter().copied()));
+        self.facts.iter().for_each(|fact| require(&mut solver, fact));
+        if !solver.propagate() {
+            return Err(Stop::Refuted);
+        }
+        let units = solver.trail.lits().iter().filter(|lit| lit.var().index() < old.var_count);
+        units.for_each(|&lit| new.add_clause([lit]));
+        let open_count = |fact: &Sum| fact.lits().filter(|&lit| solver.trail.is_open(lit)).count();
+        new.sums.extend(self.facts.iter().filter(|fact| open_count(fact) == 2).cloned());
+        self.work += solver.work + 500 * old.size() as u64;
+        let mut trace = Trace::new(old.var_count, self.has_definitions);
+        let new = simplify(new, &mut trace, self.settings)?;
+        let [before, after] = [old, &new].map(|theory| theory.var_count + theory.nodes.len());
+        Ok((after + before / tunables.least_fixed < before).then_some((new, trace)))
+    }
+}
+
+pub(super) fn any_of(lits: impl IntoIterator<Item = Lit>) -> Sum {
+    Sum::new(None, lits.into_iter().map(|lit| (lit, 1)).collect(), 1)
+}
+
+pub(super) fn at_most(terms: &[(Lit, i64)], most: i64) -> Sum {
+    let total: i64 = terms.iter().map(|term| term.1).sum();
+    Sum { result: None, terms: terms.iter().map(|term| (!term.0, term.1)).collect(), bound: total - most }
+}
+
+/// Adds a row, as a clause if it is one.
+pub(super) fn require(solver: &mut Solver, row: &Sum) {
+    if row.bound == 1 { solver.add_clause(row.lits()) } else { solver.add_sum(row) }
+}

@@ -1,0 +1,143 @@
+//! Fixes what all cheap models share, which often leaves a narrow rest of a wide theory.
+//!
+//! A relaxation gives a lower bound on the cost, and a model gives an upper one. Whatever would lift the lower bound
+//! past the upper is ruled out. Floating point only guides: each bound that is relied on is computed in integers.
+
+mod ascent;
+mod certificate;
+mod cutoff;
+mod cycles;
+mod knowledge;
+mod linear;
+mod network;
+mod pdhg;
+mod relaxation;
+mod subsets;
+#[cfg(test)]
+mod tests;
+mod zero_half;
+
+use std::sync::{Arc, Mutex};
+
+use crate::budget::Stop;
+use crate::circuit::{Scope, Sink};
+use crate::engine::{Engine, Finding, Rewrite, Step, lock};
+use crate::memory::Lease;
+use crate::search::Seen;
+use crate::theory::Theory;
+use cutoff::Duals;
+pub(crate) use cutoff::{Cutoff, Floor};
+use knowledge::Knowledge;
+use linear::Linear;
+
+/// What the relaxations and a solver hold, for each literal of the theory.
+const LITERAL_BYTES: usize = 400;
+
+pub(crate) struct Bounds<'a> {
+    theory: &'a Theory,
+    state: Mutex<State<'a>>,
+    /// Can be read and written while a step runs.
+    summary: Mutex<Summary>,
+}
+
+struct State<'a> {
+    knowledge: Knowledge<'a>,
+    stage: Stage,
+    lease: Lease,
+}
+
+/// Each level goes through these in turn.
+enum Stage {
+    Cycles,
+    Linear(Box<Linear>),
+    Done,
+}
+
+struct Summary {
+    best: Option<Vec<i64>>,
+    least: Vec<i64>,
+    /// `None` if more than the cheapest models are wanted.
+    duals: Option<Arc<Duals>>,
+    share: f64,
+}
+
+impl<'a> Bounds<'a> {
+    /// Returns `None` if costs rule no model out.
+    pub fn new(theory: &'a Theory, sink: &'a Sink<'a>, has_definitions: bool) -> Option<Self> {
+        let slack = match &sink.scope {
+            Scope::Optimal => vec![0; theory.levels.len()],
+            Scope::Within(slack) => slack.clone(),
+        };
+        let mut knowledge = Knowledge::new(theory, slack, has_definitions, sink.settings);
+        if !(sink.settings.simplify && knowledge.find_level()) {
+            return None;
+        }
+        let duals =
+            sink.scope.is_optimal().then(|| Arc::new(Duals::new(theory, knowledge.current, std::iter::empty())));
+        let summary = Mutex::new(Summary { best: None, least: knowledge.least.clone(), duals, share: 1.0 });
+        let state = State { knowledge, stage: Stage::Cycles, lease: sink.settings.memory.lease() };
+        Some(Self { theory, state: Mutex::new(state), summary })
+    }
+
+    /// Trades costs with an enumeration, so that both have the better ones.
+    pub fn improve(&self, seen: &mut Seen) {
+        let mut summary = lock(&self.summary);
+        summary.best = summary.best.take().into_iter().chain(seen.best_costs.take()).min();
+        seen.best_costs = summary.best.clone();
+        seen.least_costs = summary.least.clone().max(std::mem::take(&mut seen.least_costs));
+    }
+
+    /// `None` until a model is known, or if more than the cheapest models are wanted.
+    pub fn cutoff(&self) -> Option<Cutoff> {
+        let summary = lock(&self.summary);
+        let (best, duals) = (summary.best.as_ref()?, summary.duals.clone()?);
+        Some(Cutoff { limit: (best[duals.level] - self.theory.levels[duals.level].offset) / duals.step, duals })
+    }
+
+    fn step(&self, State { knowledge, stage, lease }: &mut State<'a>) -> Result<Step, Stop> {
+        let (theory, settings, before) = (knowledge.theory, knowledge.settings, knowledge.work);
+        lease.resize(LITERAL_BYTES * (theory.size() + theory.var_count))?;
+        lock(&self.summary).best.iter().for_each(|best| knowledge.note(best.clone()));
+        match stage {
+            Stage::Cycles => {
+                cycles::bound(knowledge)?;
+                *stage = Stage::Linear(Box::default());
+            }
+            Stage::Linear(linear) => {
+                if !linear.step(knowledge)? {
+                    *stage = if knowledge.close_level() { Stage::Cycles } else { Stage::Done };
+                }
+            }
+            Stage::Done => return Ok(Step::Exhausted),
+        }
+        let is_stuck = matches!(stage, Stage::Linear(linear) if linear.is_stuck());
+        let mut summary = lock(&self.summary);
+        summary.share = if is_stuck { 1.0 / settings.tunables.minor_share as f64 } else { 1.0 };
+        summary.best = summary.best.take().into_iter().chain(knowledge.best.clone()).min();
+        summary.least.clone_from(&knowledge.least);
+        if let Some((old, new)) = summary.duals.as_mut().zip(knowledge.duals.take()) {
+            *old = Arc::new(new);
+        }
+        drop(summary);
+        Ok(match knowledge.rewritten()? {
+            Some(rewritten) => Step::Found(Finding::Rewritten(rewritten.into(), Rewrite::Bounded)),
+            None => Step::Worked(knowledge.work - before),
+        })
+    }
+}
+
+impl Engine for Bounds<'_> {
+    fn advance(&self, _slice: u64) -> Result<Step, Stop> {
+        let Ok(mut state) = self.state.try_lock() else { return Ok(Step::Busy) };
+        let step = self.step(&mut state);
+        if matches!(step, Ok(Step::Exhausted) | Err(_)) {
+            // The cutoff outlives the engine, but what led to it need not.
+            (state.stage, state.lease) = (Stage::Done, state.knowledge.settings.memory.lease());
+        }
+        step
+    }
+
+    fn share(&self) -> f64 {
+        lock(&self.summary).share
+    }
+}
