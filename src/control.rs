@@ -14,7 +14,8 @@ pub struct Control(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
+    is_aside: bool,
     phase: Mutex<&'static str>,
     done: AtomicU64,
     total: AtomicU64,
@@ -74,6 +75,15 @@ impl Control {
     /// What the run has proven so far, which is worth showing if it is cut short.
     pub fn proven(&self) -> Proven {
         self.0.proven.lock().map(|proven| proven.clone()).unwrap_or_default()
+    }
+
+    /// A handle that is cancelled with this one, for a side problem whose progress and proofs are its own.
+    pub(crate) fn aside(&self) -> Self {
+        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), is_aside: true, ..Shared::default() }))
+    }
+
+    pub(crate) fn is_aside(&self) -> bool {
+        self.0.is_aside
     }
 
     pub(crate) fn prove(&self, update: impl FnOnce(&mut Proven)) {

@@ -22,3 +22,12 @@ fn pool(threads: usize) -> Result<ThreadPool> {
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))
 }
+
+/// Runs `work` on one new thread. The caller just waits, and does not take up jobs of its pool that may wait for it.
+pub(crate) fn apart<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().spawn_scoped(scope, || install(1, work));
+        let thread = thread.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -123,6 +123,10 @@ tunables! {
 
     /// The iterations on a linear relaxation between two rounds of cuts. Fewer leave too rough a point to cut off.
     round_iterations: u64 = 300, [3, 30, 300];
+    /// The effort of looking for a model near the relaxation's point, for each of its literals.
+    rounding_effort: u64 = 300, [0, 300];
+    /// With more variables than this for each cost, a relaxation says too little of most to be tried early.
+    sparsest_costs: usize = 8, [8, 1000];
     /// Bounds must fix one variable in this many to be worth a new start of the schedule.
     least_fixed: usize = 10, [3, 1000, 1000];
     /// The most effort for an exact solution of the relaxation of positive cycles.

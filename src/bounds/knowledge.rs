@@ -4,15 +4,24 @@
 
 use super::cutoff::Duals;
 use crate::budget::Stop;
+use crate::circuit::{Scope, Sink, Target};
+use crate::count::Stats;
+use crate::plan::{Problem, compile_within};
 use crate::settings::Settings;
 use crate::simplify::simplify;
 use crate::solver::{Outcome, Solver};
 use crate::theory::{Level, Lit, Sum, Theory, Trace};
+use crate::threads;
+use crate::value::Weights;
+
+/// Facts with more open literals would make a theory wider. One that is only to be optimised gains more from them.
+const LONGEST_FACT: usize = 2;
+const LONGEST_ASIDE: usize = 6;
 
 pub(super) struct Knowledge<'a> {
     pub theory: &'a Theory,
     pub settings: &'a Settings,
-    /// As in [`Scope::Within`](crate::circuit::Scope::Within).
+    /// As in [`Scope::Within`].
     slack: Vec<i64>,
     has_definitions: bool,
     pub current: usize,
@@ -63,6 +72,11 @@ impl<'a> Knowledge<'a> {
         self.terms().iter().map(|term| term.1).sum()
     }
 
+    /// The mean cost of a literal.
+    pub fn unit(&self) -> f64 {
+        self.total() as f64 / self.terms().len() as f64
+    }
+
     pub fn lower(&self) -> i64 {
         self.least[self.current] - self.level().offset
     }
@@ -84,6 +98,13 @@ impl<'a> Knowledge<'a> {
         }
         self.least[self.current] = self.level().offset + bound.max(self.lower());
         Ok(())
+    }
+
+    /// Notes that no model costs less than `least`, from the highest priority down.
+    pub fn raise_all(&mut self, least: &[i64]) {
+        if least.get(..self.current) == self.least.get(..self.current) && self.current < least.len() {
+            self.least[self.current] = self.least[self.current].max(least[self.current]);
+        }
     }
 
     /// Notes that some model has `costs`.
@@ -142,29 +163,58 @@ impl<'a> Knowledge<'a> {
     }
 
     /// A theory with all wanted models, if the facts make it so much smaller that it is worth a new start.
-    ///
-    /// Only short facts go into it, since long ones would make it wider.
     pub fn rewritten(&mut self) -> Result<Option<(Theory, Trace)>, Stop> {
         if !std::mem::take(&mut self.has_news) {
             return Ok(None);
         }
-        let (old, tunables) = (self.theory, &self.settings.tunables);
-        let (mut new, mut solver) =
-            (old.clone(), Solver::new(&Theory { var_count: old.var_count, ..Theory::default() }, tunables));
+        let new = self.restricted(&[], LONGEST_FACT, self.has_definitions)?;
+        let [before, after] = [self.theory, &new.0].map(|theory| theory.var_count + theory.nodes.len());
+        Ok((after + before / self.settings.tunables.least_fixed < before).then_some(new))
+    }
+
+    /// The theory under what the facts and `more` imply at once, and under those of them that are short.
+    fn restricted(&mut self, more: &[Sum], longest: usize, has_definitions: bool) -> Result<(Theory, Trace), Stop> {
+        let (old, tunables, facts) = (self.theory, &self.settings.tunables, self.facts.iter().chain(more));
+        let mut solver = Solver::new(&Theory { var_count: old.var_count, ..Theory::default() }, tunables);
         old.clauses.iter().for_each(|clause| solver.add_clause(clause.iter().copied()));
-        self.facts.iter().for_each(|fact| require(&mut solver, fact));
+        facts.clone().for_each(|fact| require(&mut solver, fact));
         if !solver.propagate() {
             return Err(Stop::Refuted);
         }
+        let mut new = old.clone();
         let units = solver.trail.lits().iter().filter(|lit| lit.var().index() < old.var_count);
         units.for_each(|&lit| new.add_clause([lit]));
         let open_count = |fact: &Sum| fact.lits().filter(|&lit| solver.trail.is_open(lit)).count();
-        new.sums.extend(self.facts.iter().filter(|fact| open_count(fact) == 2).cloned());
+        new.sums.extend(facts.filter(|fact| (2..=longest).contains(&open_count(fact))).cloned());
         self.work += solver.work + 500 * old.size() as u64;
-        let mut trace = Trace::new(old.var_count, self.has_definitions);
-        let new = simplify(new, &mut trace, self.settings)?;
-        let [before, after] = [old, &new].map(|theory| theory.var_count + theory.nodes.len());
-        Ok((after + before / tunables.least_fixed < before).then_some((new, trace)))
+        let mut trace = Trace::new(old.var_count, has_definitions);
+        Ok((simplify(new, &mut trace, self.settings)?, trace))
+    }
+
+    /// Gives all engines `effort` to find the optimum under `more` constraints, and notes it. Returns whether the best
+    /// model is then as good as any wanted one that satisfies them.
+    ///
+    /// What the constraints leave is often narrow, or falls apart, which a solver alone makes no use of.
+    pub fn optimise_under(&mut self, more: &[Sum], effort: u64) -> Result<bool, Stop> {
+        if self.settings.control.is_aside() {
+            return Ok(false);
+        }
+        let theory = match self.restricted(more, LONGEST_ASIDE, false) {
+            Err(Stop::Refuted) => return Ok(true),
+            outcome => Theory { roles: Vec::new(), ..outcome?.0 },
+        };
+        let settings = &Settings { control: self.settings.control.aside(), ..self.settings.clone() };
+        let sink = Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings };
+        let trace = Trace::new(theory.var_count, false);
+        let outcome = threads::apart(|| compile_within(effort, Problem { theory, sink }, trace, &mut Stats::default()));
+        self.settings.control.check()?;
+        // Any other error is a lack of memory or of threads, which the whole run may yet do without.
+        let Ok(Ok(Some(outcome))) = outcome else {
+            self.work += effort;
+            return Ok(false);
+        };
+        outcome.compiled.into_iter().for_each(|compiled| self.note(compiled.costs));
+        Ok(true)
     }
 }
 

@@ -9,13 +9,13 @@ mod cutoff;
 mod cycles;
 mod knowledge;
 mod linear;
+mod modular;
 mod network;
 mod pdhg;
 mod relaxation;
 mod subsets;
 #[cfg(test)]
 mod tests;
-mod zero_half;
 
 use std::sync::{Arc, Mutex};
 
@@ -25,6 +25,7 @@ use crate::engine::{Engine, Finding, Rewrite, Step, lock};
 use crate::memory::Lease;
 use crate::search::Seen;
 use crate::theory::Theory;
+use crate::tunables::Tunables;
 use cutoff::Duals;
 pub(crate) use cutoff::{Cutoff, Floor};
 use knowledge::Knowledge;
@@ -35,6 +36,7 @@ const LITERAL_BYTES: usize = 400;
 
 pub(crate) struct Bounds<'a> {
     theory: &'a Theory,
+    tunables: &'a Tunables,
     state: Mutex<State<'a>>,
     /// Can be read and written while a step runs.
     summary: Mutex<Summary>,
@@ -43,6 +45,8 @@ pub(crate) struct Bounds<'a> {
 struct State<'a> {
     knowledge: Knowledge<'a>,
     stage: Stage,
+    /// The time to let pass before the first relaxation, whose rounds are long.
+    wait: u64,
     lease: Lease,
 }
 
@@ -58,7 +62,7 @@ struct Summary {
     least: Vec<i64>,
     /// `None` if more than the cheapest models are wanted.
     duals: Option<Arc<Duals>>,
-    share: f64,
+    is_promising: bool,
 }
 
 impl<'a> Bounds<'a> {
@@ -74,9 +78,14 @@ impl<'a> Bounds<'a> {
         }
         let duals =
             sink.scope.is_optimal().then(|| Arc::new(Duals::new(theory, knowledge.current, std::iter::empty())));
-        let summary = Mutex::new(Summary { best: None, least: knowledge.least.clone(), duals, share: 1.0 });
-        let state = State { knowledge, stage: Stage::Cycles, lease: sink.settings.memory.lease() };
-        Some(Self { theory, state: Mutex::new(state), summary })
+        let tunables = &sink.settings.tunables;
+        let is_priced = theory.levels.iter().map(|level| level.terms.len()).sum::<usize>() * tunables.sparsest_costs
+            >= theory.var_count;
+        let is_promising = is_priced || !theory.nodes.is_empty();
+        let summary = Mutex::new(Summary { best: None, least: knowledge.least.clone(), duals, is_promising });
+        let wait = if is_priced { 0 } else { 2 * tunables.round_iterations * theory.size() as u64 };
+        let state = State { knowledge, stage: Stage::Cycles, wait, lease: sink.settings.memory.lease() };
+        Some(Self { theory, tunables, state: Mutex::new(state), summary })
     }
 
     /// Trades costs with an enumeration, so that both have the better ones.
@@ -84,7 +93,13 @@ impl<'a> Bounds<'a> {
         let mut summary = lock(&self.summary);
         summary.best = summary.best.take().into_iter().chain(seen.best_costs.take()).min();
         seen.best_costs = summary.best.clone();
-        seen.least_costs = summary.least.clone().max(std::mem::take(&mut seen.least_costs));
+        summary.least = summary.least.clone().max(std::mem::take(&mut seen.least_costs));
+        seen.least_costs = summary.least.clone();
+    }
+
+    /// Whether the bounds are likely to meet, and deserve more than a minor share.
+    pub fn is_promising(&self) -> bool {
+        lock(&self.summary).is_promising
     }
 
     /// `None` until a model is known, or if more than the cheapest models are wanted.
@@ -94,10 +109,17 @@ impl<'a> Bounds<'a> {
         Some(Cutoff { limit: (best[duals.level] - self.theory.levels[duals.level].offset) / duals.step, duals })
     }
 
-    fn step(&self, State { knowledge, stage, lease }: &mut State<'a>) -> Result<Step, Stop> {
-        let (theory, settings, before) = (knowledge.theory, knowledge.settings, knowledge.work);
-        lease.resize(LITERAL_BYTES * (theory.size() + theory.var_count))?;
-        lock(&self.summary).best.iter().for_each(|best| knowledge.note(best.clone()));
+    fn step(&self, State { knowledge, stage, wait, lease }: &mut State<'a>, slice: u64) -> Result<Step, Stop> {
+        if *wait > 0 && matches!(stage, Stage::Linear(_)) {
+            *wait = wait.saturating_sub(slice);
+            return Ok(Step::Waited);
+        }
+        let before = knowledge.work;
+        lease.resize(LITERAL_BYTES * (self.theory.size() + self.theory.var_count))?;
+        let summary = lock(&self.summary);
+        summary.best.iter().for_each(|best| knowledge.note(best.clone()));
+        knowledge.raise_all(&summary.least);
+        drop(summary);
         match stage {
             Stage::Cycles => {
                 cycles::bound(knowledge)?;
@@ -110,11 +132,13 @@ impl<'a> Bounds<'a> {
             }
             Stage::Done => return Ok(Step::Exhausted),
         }
-        let is_stuck = matches!(stage, Stage::Linear(linear) if linear.is_stuck());
         let mut summary = lock(&self.summary);
-        summary.share = if is_stuck { 1.0 / settings.tunables.minor_share as f64 } else { 1.0 };
+        summary.is_promising = match stage {
+            Stage::Linear(linear) => *wait == 0 && linear.is_promising(knowledge),
+            stage => matches!(stage, Stage::Cycles),
+        };
         summary.best = summary.best.take().into_iter().chain(knowledge.best.clone()).min();
-        summary.least.clone_from(&knowledge.least);
+        summary.least = summary.least.clone().max(knowledge.least.clone());
         if let Some((old, new)) = summary.duals.as_mut().zip(knowledge.duals.take()) {
             *old = Arc::new(new);
         }
@@ -127,9 +151,9 @@ impl<'a> Bounds<'a> {
 }
 
 impl Engine for Bounds<'_> {
-    fn advance(&self, _slice: u64) -> Result<Step, Stop> {
+    fn advance(&self, slice: u64) -> Result<Step, Stop> {
         let Ok(mut state) = self.state.try_lock() else { return Ok(Step::Busy) };
-        let step = self.step(&mut state);
+        let step = self.step(&mut state, slice);
         if matches!(step, Ok(Step::Exhausted) | Err(_)) {
             // The cutoff outlives the engine, but what led to it need not.
             (state.stage, state.lease) = (Stage::Done, state.knowledge.settings.memory.lease());
@@ -138,6 +162,6 @@ impl Engine for Bounds<'_> {
     }
 
     fn share(&self) -> f64 {
-        lock(&self.summary).share
+        if self.is_promising() { 1.0 } else { 0.5 / self.tunables.minor_share as f64 }
     }
 }

@@ -4,16 +4,14 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::certificate::{Certificate, LARGEST_ROW};
+use super::modular::{separate, tightened};
 use super::pdhg::Pdhg;
-use super::zero_half::{separate, tightened};
 use crate::theory::{Lit, Sum, Theory};
 
 /// A cut goes after this many rounds with no price. Those in which it has slack count twice.
 const MOST_IDLE: u8 = 4;
 /// The variables of a new cut are in at most this many others of its round, on average.
 const MOST_CROWDED: usize = 2;
-/// Cuts are looked for this many times in a round, with ties broken differently.
-const PASSES: usize = 2;
 
 pub(super) struct Relaxation {
     /// Each holds in every wanted model. Those of the theory come first.
@@ -60,7 +58,8 @@ impl Relaxation {
     pub fn cut(&mut self, rng: &mut Rng) {
         self.purge();
         let mut all = Vec::new();
-        for _ in 0..PASSES {
+        // A second pass breaks ties differently.
+        for separate in [separate::<2>, separate::<3>].repeat(2) {
             let (cuts, work) = separate(&self.rows, &self.point, rng);
             all.extend(cuts);
             self.work += work;

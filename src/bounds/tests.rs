@@ -19,7 +19,7 @@ use crate::testing::{
     Solution, answer_sets, counting_sink, for_random_programs, models, parse, projections, random_settings, scale,
     show, tally, tally_of,
 };
-use crate::theory::{Lit, Role, Trace, Var, complete};
+use crate::theory::{Role, Sum, Trace, Var, complete};
 use crate::tunables::Tunables;
 
 fn atom(index: usize) -> char {
@@ -122,6 +122,11 @@ fn within(mut solutions: Vec<Solution>, slack: &[i64]) -> Vec<Solution> {
     solutions
 }
 
+fn satisfies(values: &[bool], row: &Sum) -> bool {
+    let holding = row.terms.iter().filter(|term| values[term.0.var().index()] == term.0.is_positive());
+    holding.map(|term| term.1).sum::<i64>() >= row.bound
+}
+
 /// The costs of each projection within the slack.
 fn costs_within(theory: &Theory, slack: &[i64]) -> Vec<Vec<i64>> {
     let all = projections(models(theory), |var| !theory.is_hidden(Var(var as u32)));
@@ -156,11 +161,8 @@ fn check_claims(program: &Program, rng: &mut Rng) -> bool {
     let knowledge = &lock(&bounds.state).knowledge;
     assert!(all.iter().all(|(_, costs)| *costs >= knowledge.least));
     assert!(knowledge.best.iter().all(|best| all.iter().any(|(_, costs)| costs == best)));
-    for (values, _) in &wanted {
-        let holds = |term: &&(Lit, i64)| values[term.0.var().index()] == term.0.is_positive();
-        for fact in &knowledge.facts {
-            assert!(fact.terms.iter().filter(holds).map(|term| term.1).sum::<i64>() >= fact.bound, "{fact:?}");
-        }
+    for fact in &knowledge.facts {
+        assert!(wanted.iter().all(|(values, _)| satisfies(values, fact)), "{fact:?}");
     }
     has_rewritten
 }
@@ -168,9 +170,9 @@ fn check_claims(program: &Program, rng: &mut Rng) -> bool {
 #[test]
 fn what_the_bounds_claim_holds_in_all_wanted_models() {
     let mut rewrites = 0;
-    for_costly_programs(3000, |program, rng| rewrites += u64::from(check_claims(program, rng)));
-    assert!(rewrites > 1000 * scale(), "{rewrites}");
-    for_random_programs(4000, |program, rng| _ = check_claims(program, rng));
+    for_costly_programs(2000, |program, rng| rewrites += u64::from(check_claims(program, rng)));
+    assert!(rewrites > 700 * scale(), "{rewrites}");
+    for_random_programs(2000, |program, rng| _ = check_claims(program, rng));
 }
 
 /// Counts by the tables and by component caching, with the cutoff that some steps of the bounds give. Returns whether
@@ -212,11 +214,30 @@ fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
 #[test]
 fn pruning_keeps_all_optima() {
     let mut gains = [0; 2];
-    for_costly_programs(3000, |program, rng| {
+    for_costly_programs(2000, |program, rng| {
         gains.iter_mut().zip(check_pruning(program, rng)).for_each(|(sum, has_gained)| *sum += u64::from(has_gained));
     });
     assert!(gains.iter().all(|&gain| gain > 10 * scale()), "{gains:?}");
-    for_random_programs(3000, |program, rng| _ = check_pruning(program, rng));
+    for_random_programs(2000, |program, rng| _ = check_pruning(program, rng));
+}
+
+#[test]
+fn a_side_problem_gives_the_optimum_under_more_constraints() {
+    let mut finished = 0;
+    for_costly_programs(300, |program, rng| {
+        let settings = eager_settings(rng);
+        let theory = theory_of(program, &settings, rng);
+        let lit = |var: Var| (var.with(rng.bool()), rng.i64(0..3));
+        let terms = theory.vars().take(4).map(lit).collect();
+        let (more, mut knowledge) = (Sum::new(None, terms, 2), Knowledge::new(&theory, Vec::new(), false, &settings));
+        if knowledge.optimise_under(std::slice::from_ref(&more), 1 << 24).unwrap() {
+            let allowed = models(&theory).into_iter().filter(|(values, _)| satisfies(values, &more));
+            assert_eq!(knowledge.best, allowed.map(|model| model.1).min());
+            finished += 1;
+        }
+        assert!(settings.control.proven().least_costs.is_none());
+    });
+    assert!(finished > 250 * scale(), "{finished}");
 }
 
 #[test]

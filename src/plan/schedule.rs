@@ -210,7 +210,7 @@ impl<'a, 's> Schedule<'a, 's> {
         let (tunables, effort) = (&*self.settings.tunables, self.effort);
         // Bounds make way for the tables, and so have the same advantage. On positive cycles one step may be enough.
         let has_cycles = !self.problem.theory.nodes.is_empty();
-        if !self.is_in_reach() || has_cycles && self.plan().work() > 2.0 * effort as f64 {
+        if !self.is_in_reach() || has_cycles && 8.0 * self.plan().work() > effort as f64 {
             let share = if self.is_in_reach() { 1.0 } else { effort as f64 * advantage(self.plan()) };
             if let Some(finding) = stats.timed("bounding", || self.searches.tighten(share))? {
                 return Ok(Some(self.ended_by(finding)));

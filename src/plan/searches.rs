@@ -138,15 +138,17 @@ impl<'a> Searches<'a> {
         self.bounds.as_ref()?.as_ref()?.cutoff()
     }
 
-    /// Gives the bounds on the costs their share of `effort`, at no charge to the other engines.
+    /// Gives the bounds on the costs `effort` while they show promise, at no charge to the other engines.
     pub fn tighten(&mut self, effort: f64) -> Result<Option<Finding>> {
         let before = self.spent();
-        let Some(bounds) = self.bounds() else { return Ok(None) };
+        let Some(bounds) = self.bounds().filter(|bounds| bounds.is_promising()) else { return Ok(None) };
         self.settings.control.begin("bounding the costs", 0);
         let start = self.spent();
-        self.credit += effort * bounds.share();
+        self.credit += effort;
         if self.credit > 0.0 {
-            self.work(start.saturating_add(self.credit as u64), 1, |kind| kind == Kind::Bounds);
+            self.work(start.saturating_add(self.credit as u64), 1, |kind| {
+                kind == Kind::Bounds && bounds.is_promising()
+            });
         }
         self.credit -= (self.spent() - start) as f64;
         self.granted = self.granted.saturating_add(self.spent() - before);
