@@ -60,7 +60,7 @@ pub struct Stats {
 
 impl Stats {
     /// The method that ran: `prim`, `inc`, `mixed` (tables, rule by rule), `cdnl`, or `hybrid` (search and tables).
-    /// After a [`Merge`](crate::Merge) it is `merge`.
+    /// After a [`Merge`](crate::Merge) it is `merge`, and on a saved circuit `circuit`.
     pub fn algorithm(&self) -> &str {
         self.algorithm
     }

@@ -21,7 +21,7 @@ pub(crate) struct DagBranch<'a> {
 }
 
 impl DagBranch<'_> {
-    pub fn lits(self) -> impl Iterator<Item = Lit> {
+    pub fn lits(self) -> impl ExactSizeIterator<Item = Lit> {
         self.lits.iter().map(|&index| Lit::from_index(index as usize))
     }
 

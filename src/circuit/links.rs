@@ -16,6 +16,8 @@ pub(crate) struct Link {
     pub right: u32,
 }
 
+type Pairs = Lists<(u32, u32)>;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Links {
     /// For each row, its pairs of children's rows. Steps that recur share them.
@@ -38,6 +40,11 @@ impl Product {
     pub fn new(outer: &[Link], blocks: usize, mut inner: Vec<Link>, block_rows: usize) -> Self {
         inner.sort_by_key(|link| link.row);
         Self { outer: by_row(outer.iter().copied(), blocks), inner, block_rows }
+    }
+
+    /// The outer links by block, and the inner ones by row.
+    pub fn factors(&self) -> (&Pairs, Pairs) {
+        (&self.outer, by_row(self.inner.iter().copied(), self.block_rows))
     }
 }
 

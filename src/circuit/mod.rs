@@ -13,6 +13,7 @@ mod links;
 mod long_numbers;
 mod project;
 mod reevaluate;
+mod restrict;
 mod sink;
 mod terms;
 mod tree;

@@ -5,6 +5,8 @@
 mod allocator;
 mod analyze;
 mod answer_sets;
+mod atomic;
+mod compile;
 mod costs;
 mod count;
 mod decompose;
@@ -21,6 +23,7 @@ mod output;
 mod printer;
 mod questions;
 mod run;
+mod serve;
 mod split;
 mod stopped;
 mod summary;
@@ -60,6 +63,8 @@ enum Command {
     Enumerate(answer_sets::EnumerateArgs),
     /// Count the answer sets at each cost
     Costs(costs::Args),
+    /// Save the circuit of the answer sets, which every question takes in place of the program
+    Compile(compile::Args),
     /// Say how hard a program is to count and which rules make it so, without counting
     Analyze(analyze::Args),
     /// Write a tree decomposition of a program's graph, or of a graph file
@@ -70,6 +75,9 @@ enum Command {
     Split(split::Args),
     /// Combine the JSON results of all parts of a split
     Merge(merge::Args),
+    /// Count a saved circuit once for each line of standard input; the Python package runs this
+    #[command(hide = true)]
+    Serve(serve::Args),
     /// Print a script that completes the options in a shell
     Completions(manuals::CompletionArgs),
     /// Print the man page
@@ -84,11 +92,13 @@ pub fn main() -> ! {
         Command::Sample(args) => args.common.execute(|run| args.run(run)),
         Command::Enumerate(args) => args.common.execute(|run| args.run(run)),
         Command::Costs(args) => args.common.execute(|run| args.run(run)),
+        Command::Compile(args) => args.common.execute(|run| args.run(run)),
         Command::Analyze(args) => args.common.execute(|run| args.run(run)),
         Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),
         Command::Split(args) => args.common.execute(|run| args.run(run)),
         Command::Merge(args) => args.common.execute(|run| args.run(run)),
+        Command::Serve(args) => args.common.execute(|run| args.run(run)),
         Command::Completions(args) => CommonOptions::default().execute(|run| args.run(run)),
         Command::Man(args) => CommonOptions::default().execute(|run| args.run(run)),
     }

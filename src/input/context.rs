@@ -23,6 +23,8 @@ pub(super) struct Settings {
     pub terminals: Vec<String>,
     pub default_weight: Option<String>,
     pub assumptions: Vec<String>,
+    /// Hidden predicates that later questions may name.
+    pub kept: Vec<String>,
     /// Texts of weights, each after its name.
     pub weights: Vec<(String, String)>,
     pub memory_limit: Option<u64>,

@@ -8,6 +8,7 @@ use std::path::Path;
 use super::graph;
 use super::scanner::{Scanner, quote};
 use crate::error::Result;
+use crate::saved::Compilation;
 
 /// How the file of a part starts, in every version.
 const PART_SIGNATURE: &[u8] = br#"{"format":"count-as part""#;
@@ -22,11 +23,16 @@ pub(super) enum Format {
     Text,
     /// A part of a split program.
     Part,
+    /// A saved circuit.
+    Circuit,
 }
 
 pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
     if text.starts_with(PART_SIGNATURE) {
         return Ok(Format::Part);
+    }
+    if text.starts_with(Compilation::SIGNATURE.as_bytes()) {
+        return Ok(Format::Circuit);
     }
     let mut scanner = Scanner::new(text);
     scanner.next_start();

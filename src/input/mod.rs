@@ -36,6 +36,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
 use context::{Context, Settings};
 pub use graph::Graph;
+pub(crate) use limits::MAX_BYTES;
 pub use message::{Message, MessageKind};
 use source::Origin;
 pub use sources::Sources;
@@ -158,6 +159,13 @@ impl Input {
     /// As [`Program::add_weights`], but the atoms may be ones that `#show` hides.
     pub fn weights(mut self, name: impl Into<String>, csv: impl Into<String>) -> Self {
         self.settings.weights.push((name.into(), csv.into()));
+        self
+    }
+
+    /// Lets a [saved circuit](crate::Counter::compile) have the atoms of a predicate such as `up/2` that `#show` hides,
+    /// for later assumptions and weights. Loading fails if the program has no such atom.
+    pub fn keep(mut self, predicate: impl Into<String>) -> Self {
+        self.settings.kept.push(predicate.into());
         self
     }
 

@@ -20,7 +20,8 @@ const MAX_ARITY: usize = 256;
 pub(super) fn revealing(survey: &Survey<'_>, settings: &Settings) -> String {
     let assumed = settings.assumptions.iter().map(|literal| without_not(literal).unwrap_or(literal).to_owned());
     let weighted = settings.weights.iter().flat_map(|(_, csv)| weights::names(csv));
-    let names = assumed.chain(weighted).chain(settings.edge_probability.iter().map(|_| "up/2".to_owned()));
+    let names = assumed.chain(weighted).chain(settings.kept.iter().cloned());
+    let names = names.chain(settings.edge_probability.iter().map(|_| "up/2".to_owned()));
     let statement = |name: String| {
         let name = without_blanks(&name);
         let predicate @ Predicate(symbol, arity) =
@@ -35,8 +36,20 @@ pub(super) fn revealing(survey: &Survey<'_>, settings: &Settings) -> String {
 }
 
 pub(super) fn apply(program: &mut Program, settings: &Settings) -> Result<()> {
+    settings.kept.iter().try_for_each(|predicate| check_has(program, predicate))?;
     program.assume(&settings.assumptions.iter().map(String::as_str).collect::<Vec<_>>())?;
     settings.weights.iter().try_for_each(|(name, csv)| program.add_weights(name, csv))
+}
+
+fn check_has(program: &mut Program, predicate: &str) -> Result<()> {
+    program.define_names();
+    let dictionary = Dictionary::with_hidden(program);
+    let message = match dictionary.predicate(&without_blanks(predicate)).map(|mut atoms| atoms.next()) {
+        Some(Some(_)) => return Ok(()),
+        Some(None) => dictionary.lack(&format!("of the predicate `{predicate}`")),
+        None => format!("--keep takes a predicate such as up/2, not `{predicate}`"),
+    };
+    Err(Error::new(ErrorKind::Usage, message))
 }
 
 pub(super) fn add_probabilities(program: &mut Program, probabilities: Vec<(String, BigRational)>) -> Result<()> {

@@ -50,7 +50,8 @@ impl Sources {
             };
             return Err(Error::new(ErrorKind::Usage, message).in_file(&part.name));
         }
-        let is_ground = |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf);
+        let is_ground =
+            |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf | Format::Circuit);
         let mut program = match self.sources.iter().find(is_ground) {
             Some(source) => self.read_alone(source).map_err(|error| error.in_file(&source.name))?,
             None => self.ground(addition, patience)?,
@@ -60,10 +61,17 @@ impl Sources {
 
     fn read_alone(&self, source: &Source) -> Result<Program> {
         let context = Context { name: &source.name, settings: &self.settings };
-        let program = read_ground(&source.text, source.format, context)?;
+        let mut program = read_ground(&source.text, source.format, context)?;
         if self.sources.len() > 1 {
-            let message = "ground input (aspif, smodels or CNF) cannot be combined with other input";
-            return Err(Error::new(ErrorKind::Usage, message));
+            let kind =
+                if program.is_saved_circuit() { "a saved circuit" } else { "ground input (aspif, smodels or CNF)" };
+            return Err(Error::new(ErrorKind::Usage, format!("{kind} cannot be combined with other input")));
+        }
+        if source.format == Format::Aspif {
+            program.hide_names(question::HIDDEN);
+        }
+        if program.is_saved_circuit() && !program.literal_weights.is_empty() && !self.settings.weights.is_empty() {
+            context.warn("the circuit has the weights of its input, and those of --weights multiply them");
         }
         if !self.settings.constants.is_empty() {
             context.warn("constants have no effect on ground input");
@@ -125,6 +133,7 @@ pub(super) fn read_ground(text: &[u8], format: Format, context: Context<'_>) -> 
     match format {
         Format::Smodels => smodels::read(text, context),
         Format::Cnf => dimacs::read(text, context),
+        Format::Circuit => crate::saved::read(text, &context.settings.control),
         _ => aspif::read(text, context),
     }
 }

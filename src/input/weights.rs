@@ -82,7 +82,7 @@ impl Rows<'_> {
         let key = match predicate {
             Some(atoms) => {
                 let (pair, mut atoms) = (pair(&fields)?, atoms.peekable());
-                atoms.peek().ok_or_else(|| format!("the program shows no atom of the predicate `{name}`"))?;
+                atoms.peek().ok_or_else(|| self.dictionary.lack(&format!("of the predicate `{name}`")))?;
                 for (text, literal) in atoms {
                     self.weights.entry(text.to_vec()).or_insert_with(|| (literal, pair.clone()));
                 }

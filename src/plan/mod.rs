@@ -19,7 +19,7 @@ use crate::settings::Settings;
 pub(crate) use cover::cover;
 pub(crate) use listing::{Batch, list};
 pub(crate) use outlook::expects_tables;
-pub(crate) use portfolio::{Problem, compile, compile_within};
+pub(crate) use portfolio::{Outcome, Problem, compile, compile_within};
 pub(crate) use prepare::{Reading, prepare, prepare_for_tables};
 
 /// Runs `work` with a memory account of its own, on a pool with the number of threads that the settings ask for.

@@ -20,6 +20,7 @@ pub(crate) struct Dictionary {
     /// The names of hidden atoms come after this many.
     shown: usize,
     is_formula: bool,
+    is_saved: bool,
 }
 
 impl Dictionary {
@@ -37,6 +38,7 @@ impl Dictionary {
             order: Vec::new(),
             aliases: aliases.collect(),
             is_formula: program.is_formula(),
+            is_saved: program.is_saved_circuit(),
         }
         .sorted()
     }
@@ -99,8 +101,19 @@ impl Dictionary {
             return format!("the formula has no variable `{shown}`; its variables are the numbers up to {count}{hint}");
         }
         match closest(name.as_bytes(), self.names.texts.iter()) {
-            None => format!("the program shows no atom `{shown}`, nor any other"),
-            Some(closest) => format!("the program shows no atom `{shown}`; the closest names are {closest}"),
+            None => format!("{}, nor any other", self.lack(&format!("`{shown}`"))),
+            Some(closest) => format!("{}; the closest names are {closest}", self.lack(&format!("`{shown}`"))),
+        }
+    }
+
+    /// Says that there is no atom that fits `description`.
+    pub fn lack(&self, description: &str) -> String {
+        match self.is_saved {
+            false => format!("the program shows no atom {description}"),
+            true => format!(
+                "the circuit has the atoms that are shown or compiled with --keep, under --project only those projected \
+                 on, and no atom {description}"
+            ),
         }
     }
 }

@@ -12,9 +12,11 @@ mod restrict;
 mod terms;
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use crate::error::Result;
 use crate::lists::Lists;
+use crate::saved::Saved;
 pub(crate) use dependencies::Cycles;
 pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
@@ -45,6 +47,8 @@ pub struct Program {
     pub(crate) formula: Option<Formula>,
     /// An atom weighs the product of its entries, and so 1 either way if it has none.
     pub(crate) literal_weights: Vec<VariableWeights>,
+    /// Set if the input was a saved circuit, which stands for the rules.
+    pub(crate) saved: Option<Arc<Saved>>,
 }
 
 /// Where the parts of a rule end. They start where those of the rule before it end.
@@ -110,6 +114,16 @@ impl Program {
         self.entries.len()
     }
 
+    /// Whether this was loaded from a [saved circuit](crate::Compilation). It then answers questions, but has no rules
+    /// to analyse, translate or split.
+    pub fn is_saved_circuit(&self) -> bool {
+        self.saved.is_some()
+    }
+
+    pub(crate) fn check_has_rules(&self) -> Result<()> {
+        if self.is_saved_circuit() { Err(Saved::lack_of_rules()) } else { Ok(()) }
+    }
+
     pub(crate) fn new_atom(&mut self) -> Atom {
         self.atom_count += 1;
         Atom(self.atom_count - 1)
@@ -156,6 +170,15 @@ impl Program {
     /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
     pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
         self.names.push(text, condition);
+    }
+
+    /// Needs a new text, and a condition of one literal.
+    pub(crate) fn add_hidden_name(&mut self, text: &[u8], condition: &[Literal]) {
+        self.hidden.push(text, condition);
+    }
+
+    pub(crate) fn hidden_names(&self) -> impl Iterator<Item = (&[u8], Literal)> {
+        self.hidden.iter().map(|(text, condition)| (text, condition[0]))
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {

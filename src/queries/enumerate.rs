@@ -6,12 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::answer_set::{Shown, assign};
 use super::ranked::Ranked;
+use super::recall::beyond_the_optima;
 use super::{AnswerSet, Needs, Subject, View};
 use crate::circuit::{Scope, Target};
 use crate::count::Stats;
 use crate::counter::Counter;
 use crate::error::{Error, Result};
-use crate::plan::{self, Batch};
+use crate::plan::{self, Batch, Outcome};
 use crate::program::Program;
 use crate::theory::Extension;
 use crate::value::Ranks;
@@ -31,7 +32,10 @@ impl Counter {
         visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()> + Send,
     ) -> std::result::Result<(), Error> {
         let needs = Needs { names: true, weights: false, costs: true };
-        plan::run(&self.settings.repeatable(), |settings| enumerate(&Subject::new(program, settings, needs)?, visit))
+        plan::run(&self.settings.repeatable(), |settings| {
+            let subject = Subject::new(program, settings, needs)?;
+            if program.is_saved_circuit() { enumerate_saved(&subject, visit) } else { enumerate(&subject, visit) }
+        })
     }
 }
 
@@ -81,18 +85,42 @@ fn enumerate(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> Cont
             emit(reader, &own_view, costs)
         }
         Batch::Circuit(outcome, above, bound) => {
-            let (view, same_costs) = (subject.view(&outcome.trace, &atoms), outcome.costs());
-            let ranks = if same_costs.is_empty() { view.ranks() } else { Ranks::default() };
-            let (first, end) = (above.map(|above| ranks.above(above)).unwrap_or_default(), ranks.above(bound));
-            settings.control.begin("listing", 0);
-            let (mut ranked, mut reader) = (Ranked::new(outcome.circuit(), &ranks, settings)?, Reader::new(&view));
-            while let Some(rank) = ranked.next(&mut reader.values)?.filter(|rank| *rank < end) {
-                let costs = if same_costs.is_empty() { &ranks.costs(&rank) } else { same_costs };
-                if rank >= first && emit(&mut reader, &view, costs)?.is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-            }
-            Ok(ControlFlow::Continue(()))
+            let view = subject.view(&outcome.trace, &atoms);
+            list_circuit(subject, &view, outcome, (above, bound), |reader, costs| emit(reader, &view, costs))
         }
     })
+}
+
+/// A circuit of optima has the right answer sets to start with, so it fails only once those run out.
+fn enumerate_saved(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()>) -> Result<()> {
+    let scope = if subject.is_optimal || subject.has_only_optima() { Scope::Optimal } else { Scope::ALL };
+    let (outcome, atoms) = subject.compile(&[], (Target::Circuit, scope), true, &mut Stats::default())?;
+    let emit = |Reader { shown, values, .. }: &mut Reader, costs: &[i64]| Ok(visit(AnswerSet { shown, values, costs }));
+    let flow = list_circuit(subject, &subject.view(&outcome.trace, &atoms), &outcome, (None, &[]), emit)?;
+    if flow.is_continue() && subject.has_only_optima() && !subject.is_optimal {
+        return Err(beyond_the_optima("list more than those, which --opt-mode optimal asks for"));
+    }
+    Ok(())
+}
+
+/// Calls `emit` on the models that cost more than the first bound, if there is one, and no more than the second.
+fn list_circuit(
+    subject: &Subject<'_>,
+    view: &View<'_>,
+    outcome: &Outcome,
+    (above, bound): (Option<&[i64]>, &[i64]),
+    mut emit: impl FnMut(&mut Reader, &[i64]) -> Result<ControlFlow<()>>,
+) -> Result<ControlFlow<()>> {
+    let same_costs = outcome.costs();
+    let ranks = if same_costs.is_empty() { view.ranks() } else { Ranks::default() };
+    let (first, end) = (above.map(|above| ranks.above(above)).unwrap_or_default(), ranks.above(bound));
+    subject.settings.control.begin("listing", 0);
+    let (mut ranked, mut reader) = (Ranked::new(outcome.circuit(), &ranks, subject.settings)?, Reader::new(view));
+    while let Some(rank) = ranked.next(&mut reader.values)?.filter(|rank| *rank < end) {
+        let costs = if same_costs.is_empty() { &ranks.costs(&rank) } else { same_costs };
+        if rank >= first && emit(&mut reader, costs)?.is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+    }
+    Ok(ControlFlow::Continue(()))
 }

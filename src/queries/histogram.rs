@@ -69,8 +69,7 @@ fn bars(subject: &Subject<'_>, bound: &[i64]) -> Result<Bars> {
         }
         slack.extend(bound.iter().zip(optimal.costs).map(|(bound, least)| bound.saturating_sub(least)));
     }
-    let (problem, trace, atoms) = subject.problem(&[], (Target::Circuit, Scope::Within(slack)), false, stats)?;
-    let outcome = plan::compile(problem, trace, stats)?;
+    let (outcome, atoms) = subject.compile(&[], (Target::Circuit, Scope::Within(slack)), false, stats)?;
     let (view, circuit) = (subject.view(&outcome.trace, &atoms), outcome.circuit());
     let (ranks, weights, pace) = (view.ranks(), view.weights(), Pace { forks: false, ..Pace::new(settings) });
     let Some(optimum) = circuit.evaluate(&ranks, &Spare::new(0), pace)? else { return Ok(Bars::new()) };

@@ -9,8 +9,8 @@ use crate::count::{Count, Stats};
 use crate::counter::Counter;
 use crate::error::Error;
 use crate::number::Number;
-use crate::plan;
-use crate::program::{Literal, Program};
+use crate::plan::{self, Outcome};
+use crate::program::{Atom, Literal, Program};
 use crate::theory::{Lit, Meaning};
 use crate::value::{MinPlus, Semiring};
 
@@ -53,16 +53,22 @@ impl Counter {
             let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
             let (mut stats, mut found, mut numbers, mut costs) =
                 (Stats::default(), FxHashMap::default(), Vec::new(), Vec::new());
-            let prepare =
-                |kept: &[_], stats: &mut _| subject.problem(kept, (Target::Circuit, Scope::Optimal), false, stats);
-            plan::cover(subject.shown_atoms(), &mut stats, prepare, |outcome, atoms, wanted, stats| {
+            let mut consume = |outcome: Outcome, atoms: &[Meaning], wanted: &mut Vec<Atom>, stats: &mut Stats| {
                 let view = subject.view(&outcome.trace, atoms);
                 stats
                     .timed("counting", || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers))?;
                 wanted.retain(|atom| view.meaning(atom.positive()) == Meaning::Gone);
                 costs = outcome.costs().to_vec();
                 Ok(())
-            })?;
+            };
+            let optimal = || (Target::Circuit, Scope::Optimal);
+            if program.is_saved_circuit() {
+                let (outcome, atoms) = subject.compile(&[], optimal(), false, &mut stats)?;
+                consume(outcome, &atoms, &mut Vec::new(), &mut stats)?;
+            } else {
+                let prepare = |kept: &[_], stats: &mut _| subject.problem(kept, optimal(), false, stats);
+                plan::cover(subject.shown_atoms(), &mut stats, prepare, consume)?;
+            }
             let total = Count {
                 value: numbers[numbers.len() - 1].clone(),
                 costs,

@@ -4,11 +4,13 @@
 
 mod answer_set;
 mod choices;
+mod compile;
 mod enumerate;
 mod histogram;
 mod marginals;
 mod prepared;
 mod ranked;
+mod recall;
 mod sample;
 mod subject;
 #[cfg(test)]

@@ -11,8 +11,8 @@ use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Lease;
 use crate::number::Number;
-use crate::plan;
-use crate::program::{Dictionary, Literal, Program};
+use crate::plan::{self, Outcome};
+use crate::program::{Atom, Dictionary, Literal, Program};
 use crate::settings::Settings;
 use crate::theory::{Lit, Meaning};
 use crate::value::{Cheapest, Float, Floats, Int, Moduli, Ranks, Residues, Semiring, Weighted, Weights};
@@ -42,6 +42,7 @@ pub struct Prepared {
 
 struct Shared {
     circuit: Indexed,
+    has_only_optima: bool,
     meanings: FxHashMap<Literal, Meaning>,
     ranks: Ranks,
     weights: Weights,
@@ -69,7 +70,7 @@ impl Counter {
         let mut program = program.clone();
         program.define_names();
         let shared = plan::run(&self.settings, |settings| unless_too_large(Shared::new(&program, settings), settings))?;
-        Ok(Prepared { counter: self.clone(), dictionary: Dictionary::new(&program), program, shared })
+        Ok(Prepared { counter: self.clone(), dictionary: Dictionary::with_hidden(&program), program, shared })
     }
 }
 
@@ -111,13 +112,7 @@ impl Shared {
     fn new(program: &Program, settings: &Settings) -> Result<Option<Self>> {
         let (subject, mut stats) =
             (Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?, Stats::default());
-        // An assumption may rule out every optimal answer set, so the circuit must hold the others too.
-        let (problem, trace, atoms) =
-            subject.problem(&subject.shown_atoms(), (Target::Circuit, Scope::ALL), false, &mut stats)?;
-        let Some(outcome) = plan::compile_within(settings.tunables.most_preparation, problem, trace, &mut stats)?
-        else {
-            return Ok(None);
-        };
+        let Some((outcome, atoms)) = Self::compile(&subject, &mut stats)? else { return Ok(None) };
         let (view, circuit) = (subject.view(&outcome.trace, &atoms), outcome.circuit());
         let Ok(lease) = settings.memory.reserve(circuit.bytes() + circuit.row_count() * ROW_BYTES) else {
             return Ok(None);
@@ -127,15 +122,41 @@ impl Shared {
         let ring = if settings.floating_point { weights.on(Floats) } else { weights.unsigned_on(Floats) };
         let floats = Pass::new(ring, &circuit, &ranks, settings)?;
         let meanings = subject
-            .names()
-            .flat_map(|(_, literal)| [literal, !literal])
+            .assumable()
+            .flat_map(|literal| [literal, !literal])
             .map(|literal| (literal, view.meaning(literal)))
             .collect();
         let (residues, moduli, priorities) = (Vec::new(), Moduli::new(0), subject.priorities.clone());
-        Ok(Some(Self { circuit, meanings, ranks, weights, priorities, stats, lease, floats, residues, moduli }))
+        let has_only_optima = subject.has_only_optima();
+        Ok(Some(Self {
+            circuit,
+            has_only_optima,
+            meanings,
+            ranks,
+            weights,
+            priorities,
+            stats,
+            lease,
+            floats,
+            residues,
+            moduli,
+        }))
     }
 
-    /// `None` if a projection hides an assumed atom, or there is no room for a number of this length.
+    /// An assumption may rule out every optimal answer set, so the circuit holds the others too if it can.
+    fn compile(subject: &Subject<'_>, stats: &mut Stats) -> Result<Option<(Outcome, Vec<Meaning>)>> {
+        let kept: Vec<Atom> = subject.assumable().map(Literal::atom).collect();
+        let wanted = (Target::Circuit, if subject.has_only_optima() { Scope::Optimal } else { Scope::ALL });
+        if subject.program.is_saved_circuit() {
+            return subject.compile(&kept, wanted, false, stats).map(Some);
+        }
+        let (problem, trace, atoms) = subject.problem(&kept, wanted, false, stats)?;
+        let outcome = plan::compile_within(subject.settings.tunables.most_preparation, problem, trace, stats)?;
+        Ok(outcome.map(|outcome| (outcome, atoms)))
+    }
+
+    /// `None` if a projection hides an assumed atom, the answer sets in question were left out for their costs, or there
+    /// is no room for a number of this length.
     fn count(&mut self, literals: &[Literal], settings: &Settings) -> Result<Option<Count<Number>>> {
         let Some(meanings) =
             literals.iter().map(|literal| self.meanings.get(literal).copied()).collect::<Option<Vec<_>>>()
@@ -149,6 +170,9 @@ impl Shared {
             true => (None, Float::ZERO),
             false => self.floats.assuming(&assumed, circuit, ranks, settings)?,
         };
+        if rank.is_none() && self.has_only_optima {
+            return Ok(None);
+        }
         let value = if settings.floating_point && !weights.is_empty() {
             weights.float_scale()(rounded)
         } else if rounded.is_zero() {

@@ -56,8 +56,7 @@ impl Counter {
 
 fn sample(subject: &Subject<'_>, count: u64, mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()>) -> Result<()> {
     let (settings, stats) = (subject.settings, &mut Stats::default());
-    let (problem, trace, atoms) = subject.problem(&[], (Target::Circuit, Scope::Optimal), true, stats)?;
-    let outcome = plan::compile(problem, trace, stats)?;
+    let (outcome, atoms) = subject.compile(&[], (Target::Circuit, Scope::Optimal), true, stats)?;
     if outcome.compiled.is_none() {
         return Ok(());
     }

@@ -8,7 +8,7 @@ use super::answer_set::Shown;
 use crate::circuit::{Scope, Sink, Target};
 use crate::count::Stats;
 use crate::error::{Error, ErrorKind, Result};
-use crate::plan::{self, Problem, Reading};
+use crate::plan::{self, Outcome, Problem, Reading};
 use crate::program::{Atom, Literal, Program, VariableWeights};
 use crate::settings::{OptMode, Settings};
 use crate::theory::{Definitions, Extension, Level, Meaning, Trace, Var};
@@ -25,12 +25,12 @@ pub(super) struct Needs {
 
 pub(super) struct Subject<'a> {
     pub settings: &'a Settings,
-    program: Cow<'a, Program>,
+    pub program: Cow<'a, Program>,
     /// For each atom, whether it is projected on, if there is a projection.
     visible: Option<Vec<bool>>,
     /// Whether some answer sets may agree on those.
     is_projected: bool,
-    weights: Vec<VariableWeights>,
+    pub weights: Vec<VariableWeights>,
     pub is_weighted: bool,
     /// Whether only the cheapest answer sets count.
     pub is_optimal: bool,
@@ -65,14 +65,47 @@ impl<'a> Subject<'a> {
         })
     }
 
+    pub fn is_visible(&self, atom: Atom) -> bool {
+        self.visible.as_ref().is_none_or(|visible| visible[atom.index()])
+    }
+
     /// Under a projection, only the names that it decides.
     pub fn names(&self) -> impl Iterator<Item = (&[u8], Literal)> + Clone {
-        let is_visible = |atom: Atom| self.visible.as_ref().is_none_or(|visible| visible[atom.index()]);
-        self.program.named_literals().filter(move |name| is_visible(name.1.atom()))
+        self.program.named_literals().filter(|name| self.is_visible(name.1.atom()))
+    }
+
+    /// The same for the atoms that `#show` hides, as far as their names are known.
+    pub fn hidden_names(&self) -> impl Iterator<Item = (&[u8], Literal)> {
+        self.program.hidden_names().filter(|name| self.is_visible(name.1.atom()))
+    }
+
+    /// What a later assumption may name.
+    pub fn assumable(&self) -> impl Iterator<Item = Literal> {
+        self.names().chain(self.hidden_names()).map(|name| name.1)
     }
 
     pub fn shown_atoms(&self) -> Vec<Atom> {
         self.names().map(|name| name.1.atom()).collect()
+    }
+
+    /// Whether the program is a saved circuit that lacks the dearer answer sets.
+    pub fn has_only_optima(&self) -> bool {
+        self.program.saved.as_ref().is_some_and(|saved| saved.is_of_optima)
+    }
+
+    /// The models of [`Subject::problem`], and the atoms as origins of their trace. A saved circuit has them already.
+    pub fn compile(
+        &self,
+        kept: &[Atom],
+        wanted: (Target, Scope),
+        is_completed: bool,
+        stats: &mut Stats,
+    ) -> Result<(Outcome, Vec<Meaning>)> {
+        if let Some(saved) = &self.program.saved {
+            return Ok((self.recall(saved, wanted, stats)?, saved.atoms.clone()));
+        }
+        let (problem, trace, atoms) = self.problem(kept, wanted, is_completed, stats)?;
+        Ok((plan::compile(problem, trace, stats)?, atoms))
     }
 
     /// The problem in which `kept` and the weighted atoms stay, its trace, and the atoms as origins of that.
@@ -131,6 +164,10 @@ impl View<'_> {
 
     /// Needs a circuit of a scope that labels the costs.
     pub fn ranks(&self) -> Ranks {
+        Ranks::new(&self.levels())
+    }
+
+    pub fn levels(&self) -> Vec<Level> {
         let level = |terms: &Vec<(Literal, i64)>| {
             let paid = terms.iter().filter(|term| self.origin(term.0) == Meaning::Fixed(true)).map(|term| term.1).sum();
             Level::new(
@@ -138,8 +175,7 @@ impl View<'_> {
                 paid,
             )
         };
-        let levels = self.subject.program.costs.values().rev().take(self.subject.priorities.len());
-        Ranks::new(&levels.map(level).collect::<Vec<_>>())
+        self.subject.program.costs.values().rev().take(self.subject.priorities.len()).map(level).collect()
     }
 
     pub fn shown(&self) -> Shown {

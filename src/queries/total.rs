@@ -36,8 +36,7 @@ impl Subject<'_> {
     /// Also returns whether there is an answer set.
     pub(super) fn total(&self) -> Result<(Count<Number>, bool)> {
         let mut stats = Stats::default();
-        let (problem, trace, atoms) = self.problem(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
-        let outcome = plan::compile(problem, trace, &mut stats)?;
+        let (outcome, atoms) = self.compile(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
         let (weights, has_model) = (self.view(&outcome.trace, &atoms).weights(), outcome.compiled.is_some());
         let (amount, costs) = match outcome.compiled.map(|compiled| (compiled.models, compiled.costs)) {
             Some((Models::Total(amount), costs)) => (amount, costs),

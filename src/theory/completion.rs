@@ -17,6 +17,7 @@ type Conjunction = SmallVec<[Lit; 8]>;
 
 /// Returns the theory whose models are the answer sets of `program`, and the meaning of each atom in it.
 pub(crate) fn complete(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>)> {
+    program.check_has_rules()?;
     let mut builder = Builder::new(program, Cycles::positive(program));
     program.rules().for_each(|rule| builder.add_rule(rule));
     builder.require_reasons();
