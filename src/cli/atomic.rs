@@ -20,14 +20,14 @@ pub struct Destination<'a> {
 impl<'a> Destination<'a> {
     /// Fails now, and not after a long run, if nothing can be written there. A file is replaced only if it has the
     /// `signature` of the new one, since a forgotten name makes an input the option's value.
-    pub fn new(name: &'a Path, signature: &str) -> Outcome<Self> {
+    pub fn new(name: &'a Path, signature: &[u8]) -> Outcome<Self> {
         let destination = Self { name, path: fs::canonicalize(name).unwrap_or_else(|_| name.to_owned()) };
         let mut start = Vec::new();
-        if name.is_file() {
+        if name.is_file() && !destination.is_device() {
             let read = File::open(name).and_then(|file| file.take(signature.len() as u64).read_to_end(&mut start));
             read.map_err(|error| destination.failure(&error))?;
         }
-        if name.is_dir() || !start.is_empty() && start != signature.as_bytes() {
+        if name.is_dir() || !signature.starts_with(&start) {
             let message = format!("{} holds something else, so it is left as it is; name another file", name.display());
             return Err(Failure::new(Exit::Usage, message));
         }
@@ -43,9 +43,10 @@ impl<'a> Destination<'a> {
             write(&mut out).and_then(|()| out.flush())
         };
         let outcome = match self.is_device() {
-            true => File::options().write(true).open(self.name).and_then(|file| fill(&file)),
+            true => File::create(self.name).and_then(|file| fill(&file)),
             false => Draft::beside(&self.path).and_then(|(draft, file)| {
                 fill(&file)?;
+                fs::metadata(&self.path).map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
                 file.sync_all()?;
                 drop(file);
                 fs::rename(&draft.0, &self.path)
@@ -57,9 +58,10 @@ impl<'a> Destination<'a> {
         })
     }
 
-    /// A pipe or a device must not be replaced by a file.
-    fn is_device(&self) -> bool {
-        self.name.exists() && !self.name.is_file()
+    /// A pipe, a device or an open descriptor must not be replaced by a file.
+    pub fn is_device(&self) -> bool {
+        ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|prefix| self.name.starts_with(prefix))
+            || self.name.exists() && !self.name.is_file()
     }
 
     fn failure(&self, error: &io::Error) -> Failure {

@@ -82,8 +82,8 @@ impl Args {
         let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
         self.check(output.is_some()).map_err(|message| Failure::new(Exit::Usage, message))?;
         let signature = if self.to == Format::Nnf { "nnf " } else { Compilation::SIGNATURE };
-        let output = output.map(|path| Destination::new(path, signature)).transpose()?;
-        let variables = self.variables.as_deref().map(|path| Destination::new(path, "c 1 ")).transpose()?;
+        let output = output.map(|path| Destination::new(path, signature.as_bytes())).transpose()?;
+        let variables = self.variables.as_deref().map(|path| Destination::new(path, b"c 1 ")).transpose()?;
         let counter = self.engine.counter(run)?;
         let program = self.selection.load(self.keep.iter().fold(self.input.input(run)?, Input::keep), run)?;
         let job = Job { counter, program, output, json: self.common.json, run };
@@ -149,6 +149,9 @@ impl Job<'_> {
         output.write(self.run.control(), write)?;
         if self.json {
             return self.run.print_json(&Json { status: "compiled", projected: self.program.is_projected(), details });
+        }
+        if output.is_device() {
+            return Ok(());
         }
         self.run.print(|out| Ok(writeln!(out, "Saved {what} to {}", output.name.display())?))
     }

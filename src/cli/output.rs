@@ -1,12 +1,13 @@
 //! The shapes of output that subcommands share.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
+use count_as::Control;
 use serde::Serialize;
 
-use super::failure::{Exit, Failure, Outcome};
+use super::atomic::Destination;
+use super::failure::Outcome;
 
 /// Raised only if a field of the JSON output goes away or changes its meaning.
 pub const JSON_VERSION: u32 = 1;
@@ -22,20 +23,13 @@ pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()>
     writeln!(out)
 }
 
-/// Writes a file. It replaces only one that starts alike, since a forgotten name makes an input the option's value.
+/// Writes a short file, in place of none or of one that starts alike.
 pub fn save(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Outcome {
-    const COMPARED: u64 = 5;
-    let failure = |error| Failure::new(Exit::OutputFailed, format!("cannot write {}: {error}", path.display()));
-    let (mut content, mut start) = (Vec::new(), Vec::new());
-    write(&mut content).map_err(failure)?;
-    if path.is_file() {
-        File::open(path).and_then(|file| file.take(COMPARED).read_to_end(&mut start)).map_err(failure)?;
-    }
-    if !content.starts_with(&start) {
-        let message = format!("{} holds something else, so it is left as it is; name another file", path.display());
-        return Err(Failure::new(Exit::Usage, message));
-    }
-    fs::write(path, content).map_err(failure)
+    const COMPARED: usize = 5;
+    let mut content = Vec::new();
+    write(&mut content)?;
+    Destination::new(path, &content[..content.len().min(COMPARED)])?
+        .write(&Control::new(), |out| out.write_all(&content))
 }
 
 /// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.

@@ -1,7 +1,7 @@
 //! The hidden subcommand `serve`, which keeps a saved circuit in memory for the Python package.
 //!
-//! Each line of standard input is a request in JSON. Its answer is a line of standard output: what `count --json` would
-//! print, or the exit code and the message of its failure.
+//! It prints an empty line once the circuit is loaded. Then each line of standard input is a request in JSON. Its answer
+//! is a line of standard output: what `count --json` would print, or the exit code and the message of its failure.
 
 use std::io::{self, BufRead};
 use std::path::PathBuf;
@@ -60,6 +60,7 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
         let (program, mut current) = (Input::new().control(run.control()).file(&self.file).load()?, None);
+        run.print(|out| Ok(writeln!(out)?))?;
         for line in io::stdin().lock().lines() {
             let request = serde_json::from_str(&line?).map_err(|error| Failure::new(Exit::Usage, error.to_string()))?;
             let Request { assume, question } = request;

@@ -44,7 +44,7 @@ pub use sources::Sources;
 /// Says where a program comes from, and loads it.
 ///
 /// Formats and compression are told apart by content. The input is either one ground program (aspif, smodels or DIMACS
-/// CNF), or any number of graphs and programs in clingo's language, which are ground together.
+/// CNF), one saved circuit, or any number of graphs and programs in clingo's language, which are ground together.
 ///
 /// ```
 /// let formula = count_as::Input::new().text("p cnf 3 1\n1 -2 0\n").load()?;

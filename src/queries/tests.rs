@@ -1,5 +1,7 @@
 //! Every question against the definition of an answer set, on random programs with random names, weights and options.
 
+mod saved;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
@@ -73,10 +75,7 @@ impl Case {
             let pair = [(); 2].map(|()| BigRational::new(&scale * rng.i64(lightest..7), rng.i64(1..7).into()));
             weights.extend(rng.bool().then(|| (name.clone(), pair)));
         }
-        let csv: String = weights.iter().map(|(name, [a, b])| format!("{name},{a},{b}\n")).collect();
-        if !weights.is_empty() {
-            program.add_weights("weights", &csv).unwrap();
-        }
+        add_weights(&mut program, &weights);
         let algorithms = [
             Algorithm::Auto,
             Algorithm::Auto,
@@ -125,10 +124,6 @@ impl Case {
 
     /// What counts under `assumptions`, the cheapest first.
     fn items(&self, assumptions: &[String]) -> Vec<Item> {
-        let holds = |names: &BTreeSet<String>, literal: &String| match literal.strip_prefix("not ") {
-            Some(name) => !names.contains(name),
-            None => names.contains(literal),
-        };
         let mut sets: Vec<_> = self.all.iter().filter(|set| assumptions.iter().all(|a| holds(&set.1, a))).collect();
         sets.sort_by_key(|set| &set.2);
         let (optimum, mut seen) = (sets.first().map(|set| &set.2), BTreeSet::new());
@@ -169,6 +164,17 @@ impl Case {
     }
 }
 
+fn add_weights(program: &mut Program, weights: &BTreeMap<String, [BigRational; 2]>) {
+    let csv: String = weights.iter().map(|(name, [a, b])| format!("{name},{a},{b}\n")).collect();
+    if !weights.is_empty() {
+        program.add_weights("weights", &csv).unwrap();
+    }
+}
+
+fn holds(names: &BTreeSet<String>, literal: &str) -> bool {
+    literal.strip_prefix("not ").map_or(names.contains(literal), |name| !names.contains(name))
+}
+
 /// Also checks that all ways to read an answer set agree.
 fn names_of(set: AnswerSet<'_>) -> BTreeSet<String> {
     let atoms: Vec<&str> = set.atoms().collect();
@@ -201,57 +207,61 @@ fn counts_and_weights_under_assumptions() {
 
 #[test]
 fn marginals_and_consequences() {
-    for_random_programs(2500, |program, rng| {
-        let case = Case::new(program, rng, -2);
-        let (marginals, items) = (case.ask(|counter| counter.marginals(&case.program)).unwrap(), case.items(&[]));
-        case.assert_counts(marginals.total(), &items);
-        assert_eq!(marginals.iter().len(), case.visible.len());
-        for marginal in marginals.iter() {
-            assert!(case.visible.contains(marginal.atom()));
-            let holding = items.iter().filter(|item| item.1.contains(marginal.atom()));
-            case.assert_weighs(marginal.value(), holding.clone());
-            let count = holding.count();
-            assert_eq!((marginal.is_brave(), marginal.is_cautious()), (count > 0, count == items.len()));
-        }
-    });
+    for_random_programs(2500, |program, rng| check_marginals(&Case::new(program, rng, -2)));
+}
+
+fn check_marginals(case: &Case) {
+    let (marginals, items) = (case.ask(|counter| counter.marginals(&case.program)).unwrap(), case.items(&[]));
+    case.assert_counts(marginals.total(), &items);
+    assert_eq!(marginals.iter().len(), case.visible.len());
+    for marginal in marginals.iter() {
+        assert!(case.visible.contains(marginal.atom()));
+        let holding = items.iter().filter(|item| item.1.contains(marginal.atom()));
+        case.assert_weighs(marginal.value(), holding.clone());
+        let count = holding.count();
+        assert_eq!((marginal.is_brave(), marginal.is_cautious()), (count > 0, count == items.len()));
+    }
 }
 
 #[test]
 fn enumeration_is_complete_and_cheapest_first() {
-    for_random_programs(2500, |program, rng| {
-        let (case, mut found) = (Case::new(program, rng, -2), Vec::new());
-        let list = |counter: &Counter| {
-            found.clear();
-            counter.enumerate(&case.program, |set| {
-                found.push((set.costs().to_vec(), names_of(set)));
-                ControlFlow::Continue(())
-            })
-        };
-        case.ask(list).unwrap();
-        assert!(found.is_sorted_by_key(|(costs, _)| costs));
-        let mut expected: Vec<_> = case.items(&[]).into_iter().map(|(costs, names, _)| (costs, names)).collect();
-        found.sort();
-        expected.sort();
-        assert_eq!(found, expected);
-    });
+    for_random_programs(2500, |program, rng| check_enumeration(&Case::new(program, rng, -2)));
+}
+
+fn check_enumeration(case: &Case) {
+    let mut found = Vec::new();
+    let list = |counter: &Counter| {
+        found.clear();
+        counter.enumerate(&case.program, |set| {
+            found.push((set.costs().to_vec(), names_of(set)));
+            ControlFlow::Continue(())
+        })
+    };
+    case.ask(list).unwrap();
+    assert!(found.is_sorted_by_key(|(costs, _)| costs));
+    let mut expected: Vec<_> = case.items(&[]).into_iter().map(|(costs, names, _)| (costs, names)).collect();
+    found.sort();
+    expected.sort();
+    assert_eq!(found, expected);
 }
 
 #[test]
 fn histograms_up_to_a_bound() {
-    for_random_programs(2500, |program, rng| {
-        let case = Case::new(program, rng, -2);
-        let mut items = case.items(&[]);
-        let near = rng.choice(&case.all).map_or(&[][..], |set| &set.2[..rng.usize(..=set.2.len())]);
-        let bound: Vec<i64> = near.iter().map(|cost| cost + rng.i64(-2..=2) / 2).collect();
-        items.retain(|item| item.0[..bound.len()] <= bound[..]);
-        let histogram = case.ask(|counter| counter.histogram(&case.program, &bound)).unwrap();
-        let groups: Vec<&[Item]> = items.chunk_by(|a, b| a.0 == b.0).collect();
-        assert_eq!(histogram.iter().len(), groups.len());
-        for ((costs, value), group) in histogram.iter().zip(groups) {
-            assert_eq!(costs, group[0].0);
-            case.assert_weighs(value, group.iter());
-        }
-    });
+    for_random_programs(2500, |program, rng| check_histogram(&Case::new(program, rng, -2), rng));
+}
+
+fn check_histogram(case: &Case, rng: &mut Rng) {
+    let mut items = case.items(&[]);
+    let near = rng.choice(&case.all).map_or(&[][..], |set| &set.2[..rng.usize(..=set.2.len())]);
+    let bound: Vec<i64> = near.iter().map(|cost| cost + rng.i64(-2..=2) / 2).collect();
+    items.retain(|item| item.0[..bound.len()] <= bound[..]);
+    let histogram = case.ask(|counter| counter.histogram(&case.program, &bound)).unwrap();
+    let groups: Vec<&[Item]> = items.chunk_by(|a, b| a.0 == b.0).collect();
+    assert_eq!(histogram.iter().len(), groups.len());
+    for ((costs, value), group) in histogram.iter().zip(groups) {
+        assert_eq!(costs, group[0].0);
+        case.assert_weighs(value, group.iter());
+    }
 }
 
 /// Pearson's statistic over all programs together, which has far more power than a test of each.

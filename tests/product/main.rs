@@ -16,6 +16,7 @@ mod limits;
 mod manual;
 mod page;
 mod questions;
+mod saved_circuits;
 mod scripts;
 mod split;
 mod support;
