@@ -5,24 +5,34 @@
 True
 """
 
+from ._circuit import Circuit
+from ._circuit import compile as compile
 from ._errors import ClusterError, Error, GrounderError, InputError, LimitError, UsageError
+from ._ground import GroundProgram, observe
 from ._options import Options
-from ._questions import count, marginals, samples, weigh
+from ._questions import analyze, costs, count, marginals, samples, weigh
+from ._questions import enumerate as enumerate
 from ._results import AnswerSet, Count, Marginal
 
+# `compile` and `enumerate` are left out, so that `import *` does not hide the built-in functions.
 __all__ = [
     "AnswerSet",
+    "Circuit",
     "ClusterError",
     "Count",
     "Error",
+    "GroundProgram",
     "GrounderError",
     "InputError",
     "LimitError",
     "Marginal",
     "Options",
     "UsageError",
+    "analyze",
+    "costs",
     "count",
     "marginals",
+    "observe",
     "samples",
     "weigh",
 ]

@@ -2,11 +2,22 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from ._graphs import Graph
+from ._ground import GroundProgram
+
+if TYPE_CHECKING:
+    from clingo import Symbol
+else:
+    # clingo takes longer to import than this package, and annotations may be looked at.
+    Symbol = Any
 
 FilePath = str | os.PathLike[str]
+Source = FilePath | GroundProgram
+Weight = float | Fraction | Decimal | str
 
 
 class Options(TypedDict, total=False):
@@ -25,12 +36,15 @@ class Options(TypedDict, total=False):
     ends: Sequence[str | int] | None
     problem: str | None
     constants: Mapping[str, int | str] | None
-    assume: Iterable[str | int] | Mapping[str, bool] | None
+    assume: Iterable[str | int | Symbol] | Mapping[Any, bool] | Symbol | None
     project: bool
     names: bool
     enable_python: bool
     default_weight: float | str | None
-    weights: FilePath | None
+    weights: FilePath | Mapping[Any, Weight | tuple[Weight, Weight]] | None
+    """A CSV file, or for atoms and predicates their probability, or their weights if true and if false."""
+    floating_point: bool
+    """The command's --float."""
     opt_mode: Literal["optimal", "ignore"]
     algorithm: Literal["auto", "prim", "inc", "cdnl"]
     threads: int | None
@@ -54,6 +68,8 @@ def flags(options: Mapping[str, Any]) -> list[str]:
                 words += [f"--terminal={vertex}" for vertex in value]
             case "ends":
                 words.append(f"{option}={value[0]},{value[1]}")
+            case "floating_point":
+                words += ["--float"] if value else []
             case "project" | "names" | "enable_python":
                 words += [option] if value else []
             case _:

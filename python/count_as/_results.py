@@ -1,8 +1,20 @@
 """What the questions return, from the command's JSON."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from ._errors import UsageError
+from ._shapes import SWITCH, check
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Atom_co = typing_extensions.TypeVar("Atom_co", covariant=True, default=str)
+else:
+    Atom_co = TypeVar("Atom_co", covariant=True)
 
 # No setting of Python's limit on digits refuses a number this short.
 SHORT = 640
@@ -36,11 +48,37 @@ class Marginal:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnswerSet:
+class AnswerSet(Generic[Atom_co]):
     """The shown atoms of an answer set, and its costs from the highest priority down."""
 
-    atoms: frozenset[str]
+    atoms: frozenset[Atom_co]
     costs: tuple[int, ...]
+
+
+def atom_parser(symbols: bool) -> Callable[[str], object]:
+    check("symbols", symbols, SWITCH)
+    if not symbols:
+        return str
+    from clingo import parse_term
+
+    @functools.cache
+    def symbol(text: str) -> object:
+        try:
+            return parse_term(text, lambda *_: None)
+        except (RuntimeError, UnicodeError):
+            raise UsageError(f"the name {text!r} is no term of clingo's, so it has no Symbol") from None
+
+    return symbol
+
+
+def parse_weight(result: dict[str, Any]) -> Fraction:
+    return Fraction(parse_number(result["count"]))
+
+
+def parse_unweighted(result: dict[str, Any]) -> Count:
+    if result["weighted"]:
+        raise UsageError("the input has weights, so its count need not be an integer; use count_as.weigh")
+    return parse_count(result)
 
 
 def parse_count(result: dict[str, Any]) -> Count:
@@ -52,6 +90,9 @@ def parse_count(result: dict[str, Any]) -> Count:
 
 
 def parse_number(text: str) -> int | Fraction:
+    if "e" in text:
+        # It was rounded, but may be beyond the range of a float.
+        return Fraction(text)
     numerator, _, denominator = text.partition("/")
     return Fraction(parse_integer(numerator), parse_integer(denominator)) if denominator else parse_integer(numerator)
 

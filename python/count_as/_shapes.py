@@ -1,8 +1,10 @@
 """What each argument may be. A wrong one would pass for something else, as any list does for True."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Integral, Number, Real
+from typing import Any
 
 from ._graphs import is_number
 
@@ -55,13 +57,40 @@ def are_numbers(value: object) -> bool:
 
 
 def is_symbol(value: object) -> bool:
-    return type(value).__name__ == "Symbol" and type(value).__module__.startswith("clingo")
+    return is_of_clingo(value, "Symbol")
+
+
+def is_control(value: object) -> bool:
+    return is_of_clingo(value, "Control")
+
+
+def is_of_clingo(value: object, name: str) -> bool:
+    return any(kind.__name__ == name and kind.__module__.startswith("clingo") for kind in type(value).__mro__)
+
+
+def are_weights(value: object) -> bool:
+    if not isinstance(value, Mapping):
+        return is_path(value)
+    return all(is_literal(atom) and (is_weight(weight) or is_pair(weight, is_weight)) for atom, weight in value.items())
+
+
+def is_weight(value: object) -> bool:
+    """Anything else, such as "nan" or "1,5", would be a header or two columns in CSV."""
+    return isinstance(value, Number | str) and bool(re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]+|/[0-9]+)?", str(value)))
+
+
+def is_pair(value: object, fits: Callable[[object], bool]) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2 and all(map(fits, value))
+
+
+def is_list(value: object, fits: Callable[[object], bool]) -> bool:
+    return isinstance(value, list) and all(map(fits, value))
 
 
 def are_literals(value: object) -> bool:
     if isinstance(value, Mapping):
         return all(is_literal(atom) and is_switch(truth) for atom, truth in value.items())
-    return is_literal(value) or (isinstance(value, list) and all(map(is_literal, value)))
+    return is_literal(value) or is_list(value, is_literal)
 
 
 def is_literal(value: object) -> bool:
@@ -75,6 +104,8 @@ INTEGER: Shape = ("an integer", lambda value: is_integer(value) or (isinstance(v
 SWITCH: Shape = ("True or False", is_switch)
 AMOUNT: Shape = ("a number, or a string with a unit", is_amount)
 COLUMN: Shape = ("the name or the number of a column", is_column)
+BOUND: Shape = ("an integer, or one for each priority", lambda value: is_integer(value) or is_list(value, is_integer))
+PREDICATES: Shape = ('a list of predicates such as ["up/2"]', lambda value: is_list(value, is_text))
 
 SHAPES: dict[str, Shape] = {
     "text": TEXT,
@@ -82,14 +113,15 @@ SHAPES: dict[str, Shape] = {
     "edge_weight": COLUMN,
     "edge_probability": COLUMN,
     "terminals": ("a list of vertices", lambda value: isinstance(value, list)),
-    "ends": ("a pair of columns", lambda value: isinstance(value, list) and list(map(is_column, value)) == [True] * 2),
+    "ends": ("a pair of columns", lambda value: is_pair(value, is_column)),
     "problem": TEXT,
     "constants": ("a mapping from names to integers of 32 bits, or to terms as strings", are_constants),
     "assume": ('a list of literals such as ["a", "not b"], or a mapping from atoms to True or False', are_literals),
     "project": ("True or False; the atoms are those of #project, or else the shown ones", is_switch),
     "names": SWITCH,
     "enable_python": SWITCH,
-    "weights": ("the path of a CSV file", is_path),
+    "weights": ("the path of a CSV file, or a mapping from atoms to numbers or to pairs of them", are_weights),
+    "floating_point": SWITCH,
     "default_weight": ("a number", is_amount),
     "opt_mode": TEXT,
     "algorithm": TEXT,
@@ -107,13 +139,20 @@ def check(name: str, value: object, shape: Shape) -> None:
         raise TypeError(f"{name} must be {expected}, not {repr(value)[:80]}")
 
 
+def listed(value: Any) -> Any:
+    """A collection as a list, since an iterator can be read only once."""
+    return list(value) if is_collection(value) else value
+
+
 def checked(options: Mapping[str, object]) -> dict[str, object]:
-    """The options that are not None, with each collection as a list, since an iterator can be read only once."""
+    """The options that say something, with each collection as a list."""
     if unknown := options.keys() - SHAPES.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
-        if name in ("assume", "terminals", "ends") and is_collection(value) and isinstance(value, Iterable):
-            given[name] = list(value)
+        if name in ("assume", "terminals", "ends"):
+            given[name] = listed(value)
         check(name, given[name], SHAPES[name])
+    if given.get("weights") == {}:
+        del given["weights"]
     return given

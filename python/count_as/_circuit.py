@@ -1,0 +1,124 @@
+"""A program that is compiled once, and then answers many questions."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Self, Unpack
+
+from . import _questions, _weights
+from ._ask import ask
+from ._errors import InputError, UsageError
+from ._options import FilePath, Options, Source, literals
+from ._results import Count, parse_unweighted, parse_weight
+from ._server import Server
+from ._shapes import PATH, PREDICATES, check, checked, listed
+
+SERVED = {"assume", "weights", "opt_mode", "floating_point"}
+
+
+def compile(*files: Source, keep: Iterable[str] | str = (), **options: Unpack[Options]) -> "Circuit":
+    """Does the hard part of all questions once. They may name hidden atoms only of the predicates to `keep`.
+
+    With costs, the circuit has only the optimal answer sets, unless opt_mode is "ignore".
+    """
+    predicates = [keep] if isinstance(keep, str) else listed(keep)
+    check("keep", predicates, PREDICATES)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "circuit")
+        ask(["compile", f"--output={path}"], files, options, predicates)
+        return Circuit(path)
+
+
+class Circuit:
+    """A saved circuit, from `compile` or from a file. Its methods are the functions of like name, on itself."""
+
+    def __init__(self, file: FilePath) -> None:
+        check("file", file, PATH)
+        # On a copy, no answer depends on what becomes of the file.
+        name, self._path = os.fsdecode(file), Path(tempfile.mkdtemp(prefix="count-as-"), "circuit")
+        self._server = Server(self._path, name)
+        self._release = weakref.finalize(self, release, self._server, os.getpid())
+        try:
+            shutil.copyfile(name, self._path)
+        except OSError as error:
+            raise InputError(f"{name}: cannot be read: {error.strerror or error}") from error
+        self._server.start()
+
+    def count(self, **options: Unpack[Options]) -> Count:
+        """The number of (optimal) answer sets."""
+        return parse_unweighted(self._count(options))
+
+    def weigh(self, **options: Unpack[Options]) -> Fraction:
+        """The total weight of the (optimal) answer sets."""
+        return parse_weight(self._count(options))
+
+    marginals = _questions.marginals
+    samples = _questions.samples
+    enumerate = _questions.enumerate
+    costs = _questions.costs
+
+    def save(self, file: FilePath) -> None:
+        """Writes the file that `Circuit` and the command read, whole or not at all."""
+        target = Path(os.fsdecode(file)).resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".count-as-") as folder:
+            with open(self, "rb") as source, open(draft := Path(folder, "draft"), "wb") as copy:
+                shutil.copyfileobj(source, copy)
+                copy.flush()
+                os.fsync(copy.fileno())
+            draft.replace(target)
+
+    def save_nnf(self, file: FilePath, **options: Unpack[Options]) -> list[str]:
+        """Writes a d-DNNF in the format of c2d, and returns the atoms that its variables from 1 up stand for."""
+        atoms: list[str] = ask(["compile", "--to=nnf", f"--output={os.path.abspath(file)}"], [self], options)["atoms"]
+        return atoms
+
+    def close(self) -> None:
+        """Frees its memory and its temporary file now, and not when it is collected."""
+        self._release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __fspath__(self) -> str:
+        self._check_is_open()
+        return str(self._path)
+
+    def __reduce__(self) -> tuple[object, tuple[bytes]]:
+        return unpickle, (Path(self).read_bytes(),)
+
+    def _check_is_open(self) -> None:
+        if not self._release.alive:
+            raise UsageError("the circuit is closed")
+
+    def _count(self, options: Options) -> Any:
+        self._check_is_open()
+        given = checked(options)
+        weights, mode = given.get("weights", {}), given.get("opt_mode", "optimal")
+        if not (given.keys() <= SERVED and isinstance(weights, Mapping) and mode in ("optimal", "ignore")):
+            return ask(["count"], [self], given)
+        request = {
+            "assume": list(map(str, literals(given.get("assume", [])))),
+            "weights": _weights.csv(weights) or None,
+            "optimal": mode == "optimal",
+            "floating_point": bool(given.get("floating_point")),
+        }
+        return self._server.ask(request)
+
+
+def release(server: Server, owner: int) -> None:
+    server.stop()
+    if os.getpid() == owner:
+        shutil.rmtree(server.file.parent, ignore_errors=True)
+
+
+def unpickle(content: bytes) -> Circuit:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "circuit")).write_bytes(content)
+        return Circuit(path)
