@@ -60,6 +60,9 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
         let (program, mut current) = (Input::new().control(run.control()).file(&self.file).load()?, None);
+        if !program.is_saved_circuit() {
+            return Err(Failure::new(Exit::Usage, format!("{} is no saved circuit", self.file.display())));
+        }
         run.print(|out| Ok(writeln!(out)?))?;
         for line in io::stdin().lock().lines() {
             let request = serde_json::from_str(&line?).map_err(|error| Failure::new(Exit::Usage, error.to_string()))?;

@@ -1,7 +1,10 @@
 """The package count_as, on the real command."""
 
 import doctest
+import json
 import pickle
+import subprocess
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,11 +16,7 @@ import count_as as package
 ROOT = Path(__file__).parents[2]
 STATES = ROOT / "examples/us-states.csv"
 
-
-@pytest.fixture(autouse=True)
-def command(count_as, monkeypatch):
-    monkeypatch.setenv("COUNT_AS", count_as)
-    monkeypatch.delenv("COUNT_AS_GROUNDER", raising=False)
+pytestmark = pytest.mark.usefixtures("command")
 
 
 def test_the_manual_is_true(monkeypatch):
@@ -128,7 +127,11 @@ def test_assumptions_of_every_shape():
         {"constants": ["n=3"]},
         {"constants": {"n": 2**40}},
         {"constants": {"n": None}},
-        {"weights": {"a": 0.5}},
+        {"weights": [("a", 0.5)]},
+        {"weights": {"a": "likely"}},
+        {"weights": {"a": float("nan")}},
+        {"weights": {"a": True}},
+        {"weights": {"a": (1, 2, 3)}},
         {"terminals": "ab"},
         {"ends": "a,b"},
         {"graph": [(1, 2)]},
@@ -166,3 +169,31 @@ def test_questions_about_a_graph():
     listed = "x,y,p\na,b,0.5\nb,c,0.5\n"
     question = {"problem": "reliability", "ends": ("y", "x"), "edge_probability": "p", "terminals": ["a", "b"]}
     assert package.weigh(text=listed, **question) == Fraction(1, 2)
+
+
+def test_weights_as_a_mapping():
+    program = '{ a; b("x,y"); c(1..2) }.'
+    weights = {"a": (2, 3), 'b("x,y")': 0.1, "c/1": Fraction(1, 3), "c(2)": ["1e1", Decimal("0.5")]}
+    assert package.weigh(text=program, weights=weights) == 5 * Fraction(21, 2)
+    assert package.weigh(text=program, weights=weights, assume=['b("x,y")', "c(1)"]) == Fraction(5 * 21, 60)
+    assert package.weigh(text="p cnf 2 1\n1 2 0\n", weights={1: 0.5, 2: 0.5}) == Fraction(3, 4)
+    assert package.count(text=program, weights={}) == 16
+    with pytest.raises(package.InputError, match="<weights>:2.*`d`"):
+        package.weigh(text=program, weights={"a": 1, "d": 1})
+
+
+def test_enumerate_and_costs():
+    program = "{ a; b }. :~ a. [2@1] :~ b. [1@0]"
+    found = [(sorted(each.atoms), each.costs) for each in package.enumerate(text=program, number=0)]
+    assert found == [([], (0, 0)), (["b"], (0, 1)), (["a"], (2, 0)), (["a", "b"], (2, 1))]
+    assert len(package.enumerate(text=program, number=3)) == 3
+    assert package.costs(text=program, bound=(2, 0)) == {(0, 0): 1, (0, 1): 1, (2, 0): 1}
+    assert package.costs(text=program, bound=1, weights={"b": 0.25}) == {(0, 0): 0.75, (0, 1): 0.25}
+    assert package.costs(text="{ a }. :~ a. [-3]", bound=-1) == {(-3,): 1}
+
+
+def test_analyze(count_as, tmp_path):
+    printed = subprocess.run([count_as, "analyze", "--json", "-"], input=b"p cnf 3 1\n1 2 3 0\n", capture_output=True, check=True)
+    assert package.analyze(text="p cnf 3 1\n1 2 3 0\n").keys() == json.loads(printed.stdout).keys()
+    package.analyze(STATES, problem="matching", html=tmp_path / "report.html", patience=60)
+    assert "<html" in (tmp_path / "report.html").read_text()

@@ -1,0 +1,119 @@
+"""The ground program of a clingo.Control counts as clingo solves it, and atoms come as its symbols."""
+
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import clingo
+import pytest
+from clingo import Function, Number
+from test_translate import random_program
+
+import count_as as package
+
+pytestmark = pytest.mark.usefixtures("command")
+
+
+def observed(text, context=None):
+    control = clingo.Control(["0", "--opt-mode=enum", "--warn=none"])
+    program = package.observe(control)
+    control.add("base", [], text)
+    control.ground([("base", [])], context)
+    return control, program
+
+
+def assert_agree(control, program):
+    """clingo comes second, so that the program is asked between its steps as well as within them."""
+    found = [sorted(each.atoms) for each in package.enumerate(program, number=0, symbols=True)]
+    with control.solve(yield_=True) as models:
+        expected = sorted(sorted(set(model.symbols(shown=True))) for model in models)
+    assert sorted(found) == expected
+    assert package.count(program, opt_mode="ignore") == len(expected)
+
+
+def test_random_programs():
+    for seed in range(60):
+        assert_agree(*observed(random_program(random.Random(seed))[0]))
+
+
+STEPS = """
+#external open. #external late.
+{ at(0) }. #show at/1. #show late/0. #show "open" : open.
+#program step(t).
+#external last(t).
+{ at(t) } :- not at(t-1).
+at(t) :- open, at(t-1).
+:- last(t), not at(t).
+#program end.
+{ late } :- at(1).
+"""
+
+
+def test_several_steps_with_externals():
+    control, program = observed(STEPS)
+    assert_agree(control, program)
+    for t, is_open in enumerate([True, None, False, None], 1):
+        control.ground([("step", [Number(t)])])
+        control.assign_external(Function("open"), is_open)
+        control.assign_external(Function("last", [Number(t)]), True)
+        assert_agree(control, program)
+        control.release_external(Function("last", [Number(t)]))
+        assert_agree(control, program)
+    control.solve(assumptions=[(Function("at", [Number(0)]), True)])
+    control.assign_external(Function("late"), True)
+    assert_agree(control, program)
+    control.ground([("end", [])])
+    assert_agree(control, program)
+    control.assign_external(Function("late"), True)
+    assert_agree(control, program)
+
+
+def test_a_context_the_backend_and_costs():
+    class Context:
+        def double(self, number):
+            return Number(2 * number.number)
+
+    control, program = observed("{ a(1..@double(2)) }. :~ a(X). [-1@2,X]", Context())
+    atoms = [atom.literal for atom in control.symbolic_atoms]
+    with control.backend() as backend:
+        backend.add_weight_rule([], 3, [(atom, 1) for atom in atoms])
+    count = package.count(program)
+    assert (count, count.optimum, count.priorities) == (6, (-2,), (2,))
+    assert_agree(control, program)
+
+
+def test_hidden_atoms_can_be_assumed_weighed_and_kept():
+    _, program = observed("{ a; h(1..2); -n }. h(3). #show a/0.")
+    assert package.count(program, assume={Function("h", [Number(1)]): False, "h(3)": True, "-n": True}) == 4
+    assert package.weigh(program, weights={"h/1": 0.5}) == 2
+    assert package.marginals(program, assume="h(1)").keys() == {"a"}
+    assert package.count(program, project=True, assume="h(1)") == 2
+    circuit = package.compile(program, keep=["h/1"])
+    assert circuit.weigh(weights={Function("h", [Number(2)]): Fraction(1, 3)}, assume="h(2)") == Fraction(8, 3)
+
+
+def test_symbols_on_request():
+    program = 'p("a b", (1,), -2). -q. #show 3. #show p/3. #show -q/0.'
+    atoms = {clingo.parse_term('p("a b",(1,),-2)'), Function("q", [], False), Number(3)}
+    assert package.marginals(text=program, symbols=True).keys() == atoms
+    assert package.samples(text=program, symbols=True)[0].atoms == atoms
+    assert package.compile(text=program).enumerate(symbols=True)[0].atoms == atoms
+
+
+def test_what_cannot_be_observed_is_refused():
+    control, program = observed("{ a }.")
+    with pytest.raises(package.UsageError, match="observe it first"):
+        package.observe(control)
+    with pytest.raises(TypeError, match="observe"):
+        package.count(control)
+    with pytest.raises(package.UsageError, match="cannot be combined"):
+        package.count(program, text="b.")
+    with pytest.raises(package.InputError, match="theory atoms"):
+        package.count(observed("#theory t { x { }; &a/0 : x, head }. &a { 1 }.")[1])
+
+
+def test_the_package_does_not_import_clingo(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2] / "python"))
+    subprocess.run([sys.executable, "-c", "import count_as, sys; assert 'clingo' not in sys.modules"], check=True)
