@@ -22,7 +22,7 @@ fn load(file: impl Into<Vec<u8>>) -> Result<Program, Error> {
 #[test]
 fn version_1_keeps_its_meaning() {
     let file = sealed(VERSION_1);
-    assert!(file.ends_with("checksum 0000000000000000\n"), "{file}");
+    assert!(file.ends_with("checksum e0be5ff3ff0f2f15\n"), "{file}");
     for file in [format!("\u{feff}{}", file.replace('\n', "\r\n")), file] {
         let (mut program, all) = (load(file).unwrap(), Counter::new().opt_mode(OptMode::Ignore));
         assert_eq!(all.count(&program).unwrap().value().to_string(), "20");

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Finished, Folder, count_as, finish, gzip, run};
+use crate::support::{Finished, Folder, count_as, finish, gzip, on_inputs, run};
 
 /// Five answer sets: {a}, {b} at cost 1, {a, b}, {a, c} at cost 2, and {a, b, c} at cost 3.
 const PRICED: &str = "{a; b}. {c} :- a. :- not a, not b. :~ a. [1,a] :~ b. [1,b] :~ c. [1,c]";
@@ -123,4 +123,16 @@ fn a_file_is_replaced_whole_or_not_at_all() {
     let text = fs::read_to_string(&path).unwrap();
     ask(&[], &text[..text.len() - 30]).assert_fails(65, "cut short");
     ask(&[], text.replace("\"a\"", "\"d\"")).assert_fails(65, "checksum does not match");
+}
+
+/// `compile` wrote these files, and they must never be written again: users have others like them.
+#[test]
+fn files_of_version_1_still_open() {
+    // The dominating sets of `examples/us-states.csv`, of which only the smallest are kept.
+    let smallest = "Optimum: 11 at priority 0\nOptimal answer sets: 192";
+    assert_eq!(on_inputs("version-1-optima.circuit").result(), smallest);
+    assert_eq!(on_inputs(r#"-q version-1-optima.circuit --assume pick("Arkansas")"#).result(), "160");
+    // The clause 1 2, projected on 1 and 3, where `rain` is 1 and has the probability 0.3.
+    assert_eq!(on_inputs("-q version-1-formula.circuit").result(), "2");
+    assert_eq!(on_inputs("-q version-1-formula.circuit --assume rain").result(), "3/5");
 }
