@@ -3,6 +3,8 @@
 use std::fmt;
 
 use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use crate::value::Float;
@@ -30,6 +32,29 @@ impl Number {
 
     pub(crate) fn float(value: Float) -> Self {
         Self(Kind::Float(value))
+    }
+
+    pub(crate) fn from_ratio(ratio: BigRational, is_rounded: bool) -> Self {
+        let (numerator, denominator) = ratio.into_raw();
+        let exact = Self::exact(numerator, denominator.into_parts().1);
+        if is_rounded { Self::float(exact.rounded()) } else { exact }
+    }
+
+    pub(crate) fn to_ratio(&self) -> Option<BigRational> {
+        self.as_fraction().map(|(top, bottom)| BigRational::new_raw(top.clone(), bottom.clone().into()))
+    }
+
+    /// This number over `whole`, of which it is a part. Needs a positive `whole`.
+    pub(crate) fn part_of(&self, whole: &Self) -> Self {
+        let Some(((a, b), (c, d))) = self.as_fraction().zip(whole.as_fraction()) else {
+            let share = self.rounded().over(whole.rounded());
+            return Self::float(if share.exceeds(Float::ONE) { Float::ONE } else { share });
+        };
+        if a.is_zero() || c.magnitude() == d {
+            return self.clone();
+        }
+        let (tops, bottoms) = (a.magnitude().gcd(c.magnitude()), b.gcd(d));
+        Self::exact((a.magnitude() / &tops * (d / &bottoms)).into(), b / bottoms * (c.magnitude() / tops))
     }
 
     /// Whether nothing was rounded.

@@ -21,6 +21,7 @@ mod merge;
 mod options;
 mod output;
 mod printer;
+mod query;
 mod questions;
 mod run;
 mod serve;
@@ -65,6 +66,8 @@ enum Command {
     Costs(costs::Args),
     /// Save the circuit of the answer sets, which every question takes in place of the program
     Compile(compile::Args),
+    /// Give the probabilities in a probabilistic program, or its most probable answer set
+    Query(query::Args),
     /// Say how hard a program is to count and which rules make it so, without counting
     Analyze(analyze::Args),
     /// Write a tree decomposition of a program's graph, or of a graph file
@@ -93,6 +96,7 @@ pub fn main() -> ! {
         Command::Enumerate(args) => args.common.execute(|run| args.run(run)),
         Command::Costs(args) => args.common.execute(|run| args.run(run)),
         Command::Compile(args) => args.common.execute(|run| args.run(run)),
+        Command::Query(args) => args.common.execute(|run| args.run(run)),
         Command::Analyze(args) => args.common.execute(|run| args.run(run)),
         Command::Decompose(args) => args.common.execute(|run| args.run(run)),
         Command::Translate(args) => args.common.execute(|run| args.run(run)),

@@ -61,7 +61,7 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
 }
 
 /// The extension in lower case, after those of compression.
-fn extension(name: &str) -> Option<String> {
+pub(super) fn extension(name: &str) -> Option<String> {
     let name = Path::new(name).file_name()?.to_str()?.to_ascii_lowercase();
     name.split('.').skip(1).filter(|part| !matches!(*part, "gz" | "bz2" | "xz")).last().map(str::to_owned)
 }

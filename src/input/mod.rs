@@ -15,6 +15,7 @@ mod grounding;
 mod instance;
 mod limits;
 mod message;
+mod probabilistic;
 mod problems;
 mod question;
 pub(crate) mod rational;

@@ -28,6 +28,25 @@ impl Program {
         taken.iter().filter(|(_, condition)| condition.iter().all(holds)).map(|(text, _)| text.to_vec()).collect()
     }
 
+    /// Takes the shown terms `wrapper(T)` out of the names, and returns each `T` with the literal that shows it.
+    pub(crate) fn take_names(&mut self, wrapper: &str) -> Vec<(String, Literal)> {
+        let taken = self.unwrap_names(wrapper);
+        self.defined(&taken)
+            .iter()
+            .map(|(text, condition)| (String::from_utf8_lossy(text).into(), condition[0]))
+            .collect()
+    }
+
+    /// Gives each name the text that `change` returns, if any.
+    pub(crate) fn respell_names(&mut self, change: impl Fn(&str) -> Option<String>) {
+        let changed = |text: &[u8]| change(str::from_utf8(text).ok()?);
+        if self.names.texts.iter().any(|text| changed(text).is_some()) {
+            for (text, condition) in std::mem::take(&mut self.names).iter() {
+                self.names.push(changed(text).as_ref().map_or(text, String::as_bytes), condition);
+            }
+        }
+    }
+
     /// Makes the shown terms `wrapper(A)` the names of the hidden atoms `A`.
     pub(crate) fn hide_names(&mut self, wrapper: &str) {
         let hidden = self.unwrap_names(wrapper);

@@ -6,6 +6,7 @@ mod answer_set;
 mod choices;
 mod compile;
 mod enumerate;
+mod heaviest;
 mod histogram;
 mod marginals;
 mod prepared;

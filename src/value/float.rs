@@ -60,6 +60,12 @@ impl Float {
         self.mantissa < 0.0
     }
 
+    /// Needs two numbers that are not negative.
+    #[inline(always)]
+    pub fn exceeds(self, other: Self) -> bool {
+        (self.exponent, self.mantissa) > (other.exponent, other.mantissa)
+    }
+
     /// The magnitude is below two to this power.
     pub fn bits(self) -> u64 {
         (self.exponent + 1).max(0) as u64

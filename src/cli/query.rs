@@ -1,0 +1,224 @@
+//! The subcommand `query`: the probabilities in a probabilistic program, or its most probable answer set.
+
+use std::io::{self, Write};
+
+use count_as::{MostProbable, Number, Probabilities, Probability, Query};
+use serde::Serialize;
+
+use super::failure::Outcome;
+use super::input::InputOptions;
+use super::options::{CommonOptions, EngineOptions};
+use super::questions::{ArithmeticOptions, WeightOptions};
+use super::run::Run;
+
+/// A longer fraction is left to the JSON.
+const LONGEST_FRACTION: u64 = 100;
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(mut_arg("files", |arg| arg.help(FILES)))]
+#[command(mut_arg("assumptions", |arg| arg.help("Add evidence, as in 'wet(3)' or 'not wet(3)'")))]
+#[command(mut_arg("weights", |arg| arg.requires("most_probable")))]
+#[command(mut_arg("float", |arg| arg.help("Compute in fast floating point that cannot underflow, not exactly")))]
+pub struct Args {
+    #[command(flatten)]
+    input: InputOptions,
+
+    /// Read all input in ProbLog's language, as files that end in .pl are
+    #[arg(long, help_heading = "Input")]
+    problog: bool,
+
+    /// Also ask for this atom, which may have variables
+    #[arg(long = "query", value_name = "ATOM", allow_hyphen_values = true, help_heading = "Question")]
+    atoms: Vec<String>,
+
+    /// Give the most probable answer set under the evidence; for a weighted program or formula, the heaviest
+    #[arg(long, conflicts_with = "atoms", help_heading = "Question")]
+    most_probable: bool,
+
+    #[command(flatten)]
+    weights: WeightOptions,
+    #[command(flatten)]
+    arithmetic: ArithmeticOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    pub common: CommonOptions,
+}
+
+const FILES: &str = "Programs with probabilities such as `0.3::a.`, in ProbLog's language (.pl) or in clingo's. \
+                     With `-` or no file, standard input is read";
+
+impl Args {
+    pub fn run(&self, run: &Run) -> Outcome {
+        let counter = self.arithmetic.apply(self.engine.counter(run)?);
+        let query = Query::new(self.weights.apply(self.input.input(run)?)?).problog(self.problog);
+        let query = self.atoms.iter().fold(query, Query::atom);
+        if self.most_probable {
+            let best = counter.most_probable(query)?;
+            return match self.common.json {
+                true => run.print_json(&BestJson::new(&best)),
+                false => run.print(|out| Ok(write_best(out, &best)?)),
+            };
+        }
+        let probabilities = counter.query(query)?;
+        match self.common.json {
+            true => run.print_json(&Json::new(&probabilities)),
+            false => run.print(|out| Ok(write_table(out, &probabilities)?)),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    status: &'static str,
+    exact: bool,
+    semantics: &'static str,
+    queries: Vec<Row<'a>>,
+    evidence: Option<Bounds>,
+    inconsistent: Option<Point>,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    atom: &'a str,
+    #[serde(flatten)]
+    bounds: Bounds,
+}
+
+#[derive(Serialize)]
+struct Bounds {
+    #[serde(flatten)]
+    point: Point,
+    lower: String,
+    upper: String,
+    exact_lower: Option<String>,
+    exact_upper: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Point {
+    probability: Option<String>,
+    exact_probability: Option<String>,
+}
+
+#[derive(Serialize)]
+struct BestJson<'a> {
+    status: &'static str,
+    exact: bool,
+    atoms: Vec<&'a str>,
+    #[serde(flatten)]
+    point: Point,
+    weight: String,
+    exact_weight: Option<String>,
+}
+
+impl<'a> Json<'a> {
+    fn new(probabilities: &'a Probabilities) -> Self {
+        Self {
+            status: "counted",
+            exact: probabilities.iter().all(|own| own.lower().is_exact()),
+            semantics: if probabilities.is_credal() { "credal" } else { "distribution" },
+            queries: probabilities.iter().map(|own| Row { atom: own.atom(), bounds: Bounds::new(own) }).collect(),
+            evidence: probabilities.evidence().map(Bounds::new),
+            inconsistent: probabilities.inconsistent().map(|mass| Point::new(Some(mass))),
+        }
+    }
+}
+
+impl Bounds {
+    fn new(probability: &Probability) -> Self {
+        let (point, lower, upper) = (Point::new(probability.value()), probability.lower(), probability.upper());
+        // Spelling a long fraction takes time.
+        let exact = |bound| point.exact_probability.clone().or_else(|| fraction(bound));
+        let (exact_lower, exact_upper) = (exact(lower), exact(upper));
+        Self { point, lower: scientific(lower), upper: scientific(upper), exact_lower, exact_upper }
+    }
+}
+
+impl Point {
+    fn new(value: Option<&Number>) -> Self {
+        Self { probability: value.map(scientific), exact_probability: value.and_then(fraction) }
+    }
+}
+
+impl<'a> BestJson<'a> {
+    fn new(best: &'a MostProbable) -> Self {
+        Self {
+            status: "counted",
+            exact: best.weight().is_exact(),
+            atoms: best.atoms().collect(),
+            point: Point::new(best.probability()),
+            weight: scientific(best.weight()),
+            exact_weight: fraction(best.weight()),
+        }
+    }
+}
+
+fn scientific(number: &Number) -> String {
+    format!("{number:.14e}")
+}
+
+fn fraction(number: &Number) -> Option<String> {
+    number.is_exact().then(|| number.to_string())
+}
+
+/// Ten digits, and the fraction if it is short.
+fn spell(number: &Number) -> String {
+    let (value, tens) = (number.to_f64(), format!("{number:.9e}"));
+    let decimal = match tens.parse::<f64>() {
+        Ok(1.0) if value < 1.0 => ">0.9999999999".to_owned(),
+        Ok(rounded) if number.is_zero() || (1e-4..1e10).contains(&value) => rounded.to_string(),
+        _ => tens,
+    };
+    match number.as_fraction() {
+        Some((top, bottom)) if bottom.bits() > 1 && top.bits() + bottom.bits() <= LONGEST_FRACTION => {
+            format!("{decimal} ({number})")
+        }
+        _ => decimal,
+    }
+}
+
+fn printable(atom: &str) -> String {
+    atom.chars().map(|own| if own.is_control() { own.escape_default().to_string() } else { own.to_string() }).collect()
+}
+
+fn write_table(out: &mut dyn Write, probabilities: &Probabilities) -> io::Result<()> {
+    let range = |own: &Probability| match own.value() {
+        Some(value) => spell(value),
+        None => format!("from {} to {}", spell(own.lower()), spell(own.upper())),
+    };
+    let width = probabilities.iter().map(|own| own.atom().chars().count()).max().unwrap_or(0).min(60);
+    for own in probabilities.iter() {
+        writeln!(out, "{:width$}  {}", printable(own.atom()), range(own))?;
+    }
+    if probabilities.evidence().is_some() || probabilities.is_credal() {
+        writeln!(out)?;
+    }
+    if let Some(evidence) = probabilities.evidence() {
+        writeln!(out, "Probability of the evidence: {}", range(evidence))?;
+    }
+    if probabilities.iter().chain(probabilities.evidence()).any(|own| own.value().is_none()) {
+        writeln!(
+            out,
+            "Some draws have several answer sets, so these are lower and upper probabilities (credal semantics)."
+        )?;
+    }
+    if let Some(mass) = probabilities.inconsistent() {
+        let effect = match probabilities.evidence() {
+            Some(_) => "They count as draws that contradict the evidence.",
+            None => "They count neither for nor against a query, and nothing is normalised.",
+        };
+        writeln!(out, "Probability of the draws with no answer set: {}\n{effect}", spell(mass))?;
+    }
+    Ok(())
+}
+
+fn write_best(out: &mut dyn Write, best: &MostProbable) -> io::Result<()> {
+    writeln!(out, "{}", best.atoms().map(printable).collect::<Vec<_>>().join(" "))?;
+    writeln!(out, "Weight: {}", spell(best.weight()))?;
+    match best.probability() {
+        Some(probability) => writeln!(out, "Probability: {}", spell(probability)),
+        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the whole draw."),
+    }
+}

@@ -1,0 +1,1 @@
+//! Probabilities against brute force.
