@@ -10,6 +10,7 @@ from ._circuit import compile as compile
 from ._errors import ClusterError, Error, GrounderError, InputError, LimitError, UsageError
 from ._ground import GroundProgram, observe
 from ._options import Options
+from ._probabilities import Bounds, MostProbable, Probabilities, most_probable, query
 from ._questions import analyze, costs, count, marginals, samples, weigh
 from ._questions import enumerate as enumerate
 from ._results import AnswerSet, Count, Marginal
@@ -17,6 +18,7 @@ from ._results import AnswerSet, Count, Marginal
 # `compile` and `enumerate` are left out, so that `import *` does not hide the built-in functions.
 __all__ = [
     "AnswerSet",
+    "Bounds",
     "Circuit",
     "ClusterError",
     "Count",
@@ -26,13 +28,17 @@ __all__ = [
     "InputError",
     "LimitError",
     "Marginal",
+    "MostProbable",
     "Options",
+    "Probabilities",
     "UsageError",
     "analyze",
     "costs",
     "count",
     "marginals",
+    "most_probable",
     "observe",
+    "query",
     "samples",
     "weigh",
 ]

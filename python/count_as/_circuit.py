@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Self, Unpack
 
-from . import _questions, _weights
+from . import _probabilities, _questions, _weights
 from ._ask import ask
 from ._errors import InputError, UsageError
 from ._options import FilePath, Options, Source, literals
@@ -60,6 +60,7 @@ class Circuit:
     samples = _questions.samples
     enumerate = _questions.enumerate
     costs = _questions.costs
+    most_probable = _probabilities.most_probable
 
     def save(self, file: FilePath) -> None:
         """Writes the file that `Circuit` and the command read, whole or not at all."""

@@ -105,6 +105,7 @@ SWITCH: Shape = ("True or False", is_switch)
 AMOUNT: Shape = ("a number, or a string with a unit", is_amount)
 COLUMN: Shape = ("the name or the number of a column", is_column)
 BOUND: Shape = ("an integer, or one for each priority", lambda value: is_integer(value) or is_list(value, is_integer))
+ATOMS: Shape = ('a list of atoms such as ["wet(X)"]', lambda value: is_list(value, is_literal))
 PREDICATES: Shape = ('a list of predicates such as ["up/2"]', lambda value: is_list(value, is_text))
 
 SHAPES: dict[str, Shape] = {

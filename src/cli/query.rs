@@ -32,9 +32,13 @@ pub struct Args {
     #[arg(long = "query", value_name = "ATOM", allow_hyphen_values = true, help_heading = "Question")]
     atoms: Vec<String>,
 
-    /// Give the most probable answer set under the evidence; for a weighted program or formula, the heaviest
+    /// Give the answer set of the most probable explanation; for a weighted program or formula, the heaviest
     #[arg(long, conflicts_with = "atoms", help_heading = "Question")]
     most_probable: bool,
+
+    /// Show the variables of a formula by the names that its comments give them, as in `c 12 NAME`
+    #[arg(long, requires = "most_probable", help_heading = "Question")]
+    names: bool,
 
     #[command(flatten)]
     weights: WeightOptions,
@@ -53,7 +57,7 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
         let query = Query::new(self.weights.apply(self.input.input(run)?)?).problog(self.problog);
-        let query = self.atoms.iter().fold(query, Query::atom);
+        let query = self.atoms.iter().fold(query.variable_names(self.names), Query::atom);
         if self.most_probable {
             let best = counter.most_probable(query)?;
             return match self.common.json {
@@ -219,6 +223,6 @@ fn write_best(out: &mut dyn Write, best: &MostProbable) -> io::Result<()> {
     writeln!(out, "Weight: {}", spell(best.weight()))?;
     match best.probability() {
         Some(probability) => writeln!(out, "Probability: {}", spell(probability)),
-        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the whole draw."),
+        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the draw alone."),
     }
 }

@@ -5,7 +5,7 @@ use super::source::{Origin, Source};
 use super::{Input, Message, Sources};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::language::{Survey, Usage};
+use crate::language::{Survey, Usage, tokens};
 
 impl Input {
     /// Like [`Input::read`], and says whether the input is in ProbLog's language, as it is in any case if `is_problog`.
@@ -78,6 +78,17 @@ impl Sources {
             if let Some(text) = text {
                 (source.text, source.verbatim) = (text.into_bytes(), false);
             }
+        }
+    }
+
+    /// Adds a hint to an `error` of the grounder if a program has an annotation, which clingo cannot read.
+    pub(super) fn point_to_query(&self, error: Error) -> Error {
+        let is_annotated = |source: &Source| {
+            tokens(&source.text).any(|token| token.text == b":" && source.text[token.start..].starts_with(b"::"))
+        };
+        match error.kind() == ErrorKind::Input && self.programs().any(is_annotated) {
+            true => error.with_hint("a program with probabilities such as `0.3::a.` is for `count-as query`"),
+            false => error,
         }
     }
 

@@ -54,7 +54,7 @@ impl Sources {
             |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf | Format::Circuit);
         let mut program = match self.sources.iter().find(is_ground) {
             Some(source) => self.read_alone(source).map_err(|error| error.in_file(&source.name))?,
-            None => self.ground(addition, patience)?,
+            None => self.ground(addition, patience).map_err(|error| self.point_to_query(error))?,
         };
         question::apply(&mut program, &self.settings).map(|()| program)
     }

@@ -7,7 +7,7 @@
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::draws::{at_most_one, conjunction};
+use super::draws::{at_most_one, conjunction, forbid};
 use super::{Model, Probabilities, Probability, impossible, weights_of};
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
@@ -65,10 +65,8 @@ fn select(program: &mut Program, conditions: &[Literal]) -> Vec<Literal> {
     let selectors: Vec<Literal> = atoms.iter().map(|atom| atom.positive()).collect();
     program.add_rule(Rule { kind: HeadKind::Choice, head: &atoms, body: &[], sum: None });
     at_most_one(program, &selectors);
-    let mut forbid =
-        |body: &[Literal]| program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum: None });
-    forbid(&atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>());
-    selectors.iter().zip(conditions).for_each(|(&selector, &condition)| forbid(&[selector, !condition]));
+    forbid(program, &atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>());
+    selectors.iter().zip(conditions).for_each(|(&selector, &condition)| forbid(program, &[selector, !condition]));
     selectors
 }
 

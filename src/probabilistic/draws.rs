@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::program::{HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
+use crate::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
 
 /// Probabilities that were written with few digits may pass 1 by one part in this many.
 const TOLERANCE: u32 = 1_000_000_000;
@@ -89,6 +89,39 @@ impl Draw {
             _ => {}
         }
     }
+}
+
+/// Like [`Draw::apply`] for each, but a draw is made only where the body of its rule holds. All sums of weights stay the
+/// same, and the weight of one answer set is not lowered by draws that play no part in it (Shterionov et al., 2015).
+pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
+    let mut made_by = vec![None; program.atom_count()];
+    let made: Vec<Atom> = draws.iter().map(|_| program.new_atom()).collect();
+    for (draw, &atom) in draws.iter().zip(&made) {
+        draw.outcomes.iter().for_each(|outcome| made_by[outcome.atom().index()] = Some(atom));
+    }
+    let occasion = |rule: Rule<'_>| {
+        let head = rule.body.iter().find_map(|literal| made_by[literal.atom().index()])?;
+        Some((head, rule.body.iter().copied().filter(|literal| made_by[literal.atom().index()].is_none()).collect()))
+    };
+    let occasions: Vec<(Atom, Vec<Literal>)> = program.rules().filter_map(occasion).collect();
+    for (head, body) in &occasions {
+        program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[*head], body, sum: None });
+    }
+    for (Draw { outcomes, distribution }, made) in draws.iter().zip(made) {
+        at_most_one(program, outcomes);
+        outcomes.iter().for_each(|&outcome| forbid(program, &[outcome, made.negative()]));
+        let none = conjunction(program, &outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
+        let mut weigh =
+            |atom, if_true| program.literal_weights.push(VariableWeights { atom, if_true, if_false: One::one() });
+        weigh(made, BigRational::new(One::one(), distribution.denominator.clone()));
+        for (way, numerator) in outcomes.iter().chain([&none]).zip(distribution.numerators.iter()) {
+            weigh(way.atom(), numerator.clone().into());
+        }
+    }
+}
+
+pub(super) fn forbid(program: &mut Program, body: &[Literal]) {
+    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum: None });
 }
 
 pub(super) fn at_most_one(program: &mut Program, literals: &[Literal]) {

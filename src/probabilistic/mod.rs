@@ -19,7 +19,7 @@ use crate::input::Input;
 use crate::number::Number;
 use crate::program::{HeadKind, Literal, Program, without_not};
 use crate::settings::OptMode;
-use draws::Draw;
+use draws::{Draw, apply_where_used};
 pub use results::{MostProbable, Probabilities, Probability};
 
 /// A probabilistic program, and what is asked of it.
@@ -41,6 +41,7 @@ pub struct Query {
     input: Input,
     atoms: Vec<String>,
     is_problog: bool,
+    shows_names: bool,
 }
 
 /// A ground probabilistic program.
@@ -64,7 +65,7 @@ enum Extent {
 impl Query {
     /// Asks what the statements `query(...)` of the input ask.
     pub fn new(input: Input) -> Self {
-        Self { input, atoms: Vec::new(), is_problog: false }
+        Self { input, atoms: Vec::new(), is_problog: false, shows_names: false }
     }
 
     /// Also asks for this atom, which may have variables.
@@ -79,6 +80,12 @@ impl Query {
         self
     }
 
+    /// Has [`Counter::most_probable`] show a formula as [`Program::show_variable_names`] does.
+    pub fn variable_names(mut self, shows_names: bool) -> Self {
+        self.shows_names = shows_names;
+        self
+    }
+
     fn ground(self, extent: Extent) -> Result<Model> {
         let (mut sources, is_problog) = self.input.read_probabilistic(self.is_problog)?;
         if is_problog || sources.has_programs() {
@@ -89,6 +96,9 @@ impl Query {
             self.atoms.iter().for_each(|atom| sources.add_program("--query", format!("query({atom}).")));
         }
         let mut model = if is_problog { problog::ground(&sources, extent)? } else { clingo::ground(sources)? };
+        if self.shows_names && model.program.has_variable_names() {
+            model.program.show_variable_names();
+        }
         let mut seen = FxHashSet::default();
         model.queries.retain(|query| seen.insert(query.0.clone()));
         Ok(model)
@@ -112,47 +122,18 @@ impl Counter {
                 "nothing is asked; add `query(ATOM).` to the program, or pass --query ATOM or --most-probable";
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        let (counter, plurality) = model.examine(self)?;
-        let mut program = model.program.with_rules(|_| true);
-        model.draws.iter().for_each(|draw| draw.apply(&mut program));
-        if plurality != Plurality::One {
-            return bounds::credal(&model, program, &counter);
-        }
-        program.require(&model.evidence);
-        let literals: Vec<Literal> = model.queries.iter().map(|query| query.1).collect();
-        let (weights, total) = weights_of(&literals, program, &counter)?;
-        if total.is_zero() {
-            return Err(impossible());
-        }
-        let point = |atom: &str, value: Number| Probability { atom: atom.into(), lower: value.clone(), upper: value };
-        let queries = model.queries.iter().zip(weights).map(|(query, own)| point(&query.0, own.part_of(&total)));
-        let queries = queries.collect();
-        let evidence = (!model.evidence.is_empty()).then(|| point("evidence", total));
-        Ok(Probabilities { queries, evidence, inconsistent: None })
+        model.probabilities(self)
     }
 
-    /// The answer set of the most probable draws that agree with the evidence. For input with weights in place of
-    /// probabilities, such as a formula, it is the heaviest (optimal) answer set.
+    /// The answer set of the most probable explanation of the evidence: an outcome for each draw whose body holds. For
+    /// input with weights in place of probabilities, such as a formula, it is the heaviest (optimal) answer set.
     ///
     /// Weights are compared in floating point, so of two that agree in about twelve digits either may be taken.
     ///
     /// # Errors
     /// As for [`Input::load`] and [`Counter::weigh`], and if a weight is negative or no answer set weighs anything.
     pub fn most_probable(&self, query: Query) -> std::result::Result<MostProbable, Error> {
-        let mut model = query.ground(Extent::All)?;
-        let (counter, plurality) = match model.draws.is_empty() {
-            true => (self.clone(), Plurality::One),
-            false => model.examine(self)?,
-        };
-        model.draws.iter().for_each(|draw| draw.apply(&mut model.program));
-        model.program.require(&model.evidence);
-        let nothing = || match model.evidence.is_empty() {
-            true => Error::new(ErrorKind::Input, "no answer set has a weight above 0, so none is the most probable"),
-            false => impossible(),
-        };
-        let (atoms, weight, total) = counter.heaviest(&model.program)?.ok_or_else(nothing)?;
-        let probability = (plurality == Plurality::One).then(|| weight.part_of(&total));
-        Ok(MostProbable { atoms, weight, probability })
+        query.ground(Extent::All)?.most_probable(self)
     }
 }
 
@@ -165,6 +146,42 @@ enum Plurality {
 }
 
 impl Model {
+    fn probabilities(&self, counter: &Counter) -> Result<Probabilities> {
+        let (counter, plurality) = self.examine(counter)?;
+        let mut program = self.program.with_rules(|_| true);
+        self.draws.iter().for_each(|draw| draw.apply(&mut program));
+        if plurality != Plurality::One {
+            return bounds::credal(self, program, &counter);
+        }
+        program.require(&self.evidence);
+        let literals: Vec<Literal> = self.queries.iter().map(|query| query.1).collect();
+        let (weights, total) = weights_of(&literals, program, &counter)?;
+        if total.is_zero() {
+            return Err(impossible());
+        }
+        let point = |atom: &str, value: Number| Probability { atom: atom.into(), lower: value.clone(), upper: value };
+        let queries = self.queries.iter().zip(weights).map(|(query, own)| point(&query.0, own.part_of(&total)));
+        let queries = queries.collect();
+        let evidence = (!self.evidence.is_empty()).then(|| point("evidence", total));
+        Ok(Probabilities { queries, evidence, inconsistent: None })
+    }
+
+    fn most_probable(mut self, counter: &Counter) -> Result<MostProbable> {
+        let (counter, plurality) = match self.draws.is_empty() {
+            true => (counter.clone(), Plurality::One),
+            false => self.examine(counter)?,
+        };
+        apply_where_used(&self.draws, &mut self.program);
+        self.program.require(&self.evidence);
+        let nothing = || match self.evidence.is_empty() {
+            true => Error::new(ErrorKind::Input, "no answer set has a weight above 0, so none is the most probable"),
+            false => impossible(),
+        };
+        let (atoms, weight, total) = counter.heaviest(&self.program)?.ok_or_else(nothing)?;
+        let probability = (plurality == Plurality::One).then(|| weight.part_of(&total));
+        Ok(MostProbable { atoms, weight, probability })
+    }
+
     /// Also returns the counter that suits the model.
     fn examine(&self, counter: &Counter) -> Result<(Counter, Plurality)> {
         let mut is_drawn = vec![false; self.program.atom_count()];

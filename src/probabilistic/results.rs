@@ -82,7 +82,7 @@ impl MostProbable {
         self.atoms.iter().map(String::as_str)
     }
 
-    /// Its weight, which in a probabilistic program is the probability of its draws before any evidence.
+    /// Its weight, which in a probabilistic program is the probability of its explanation before any evidence.
     pub fn weight(&self) -> &Number {
         &self.weight
     }

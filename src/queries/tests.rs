@@ -264,6 +264,23 @@ fn check_histogram(case: &Case, rng: &mut Rng) {
     }
 }
 
+#[test]
+fn the_heaviest_answer_set() {
+    for_random_programs(2500, |program, rng| check_heaviest(&Case::new(program, rng, 0)));
+}
+
+fn check_heaviest(case: &Case) {
+    let (found, items) = (case.ask(|counter| counter.heaviest(&case.program)).unwrap(), case.items(&[]));
+    let most = items.iter().map(|item| &item.2).max().filter(|most| !most.is_zero());
+    assert_eq!(found.is_some(), most.is_some());
+    if let Some((atoms, weight, total)) = found {
+        let names: BTreeSet<String> = atoms.into_iter().collect();
+        let own = items.iter().find(|item| item.1 == names && Some(&item.2) == most).expect("it is among the heaviest");
+        case.assert_weighs(&weight, [own].into_iter());
+        case.assert_weighs(&total, items.iter());
+    }
+}
+
 /// Pearson's statistic over all programs together, which has far more power than a test of each.
 #[test]
 fn samples_pass_a_chi_square_test() {

@@ -50,6 +50,11 @@ fn the_page_on_saved_circuits_is_true() {
 }
 
 #[test]
+fn the_page_on_probabilities_is_true() {
+    assert!(run_page("docs/probabilities.md") >= 8);
+}
+
+#[test]
 fn the_page_on_the_command_line_is_true() {
     assert!(run_page("docs/command-line.md") >= 1);
 }

@@ -44,7 +44,11 @@ def test_a_circuit_answers_as_its_program_does():
 
 def test_a_refusal_leaves_the_circuit_usable():
     circuit = package.compile(text=PRICED)
-    refused = [({"assume": "c"}, "only the optimal"), ({"opt_mode": "ignore"}, "only the optimal"), ({"assume": "d"}, "`d`")]
+    refused = [
+        ({"assume": "c"}, "only the optimal"),
+        ({"opt_mode": "ignore"}, "only the optimal"),
+        ({"assume": "d"}, "`d`"),
+    ]
     for question, message in refused * 2:
         with pytest.raises(package.UsageError, match=message):
             circuit.count(**question)

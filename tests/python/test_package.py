@@ -193,7 +193,9 @@ def test_enumerate_and_costs():
 
 
 def test_analyze(count_as, tmp_path):
-    printed = subprocess.run([count_as, "analyze", "--json", "-"], input=b"p cnf 3 1\n1 2 3 0\n", capture_output=True, check=True)
+    printed = subprocess.run(
+        [count_as, "analyze", "--json", "-"], input=b"p cnf 3 1\n1 2 3 0\n", capture_output=True, check=True
+    )
     assert package.analyze(text="p cnf 3 1\n1 2 3 0\n").keys() == json.loads(printed.stdout).keys()
     package.analyze(STATES, problem="matching", html=tmp_path / "report.html", patience=60)
     assert "<html" in (tmp_path / "report.html").read_text()

@@ -15,7 +15,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::Sources;
 use crate::program::{Literal, Program, outer_bytes};
 use rewrite::{Place, Rewriter, Template};
-use statements::statements;
+use statements::{Statement, statements};
 
 // The names that the rewritten program uses.
 const INSTANCE: &str = "_count_as_instance";
@@ -69,6 +69,7 @@ fn rewrite(sources: &Sources, files: &Files) -> Result<(Rewriter, Vec<Option<Str
         );
         return Err(files.error((statement.file, statement.line), message));
     }
+    warn_of_semicolon(&all, sources, files);
     let (mut rewriter, mut rewritten) = (Rewriter::default(), vec![None; texts.len()]);
     for own in all.chunk_by(|a, b| a.file == b.file) {
         let (old, mut new, mut copied) = (&texts[own[0].file], String::new(), 0);
@@ -85,6 +86,22 @@ fn rewrite(sources: &Sources, files: &Files) -> Result<(Rewriter, Vec<Option<Str
         rewritten[own[0].file] = (copied > 0).then(|| new + &old[copied..]);
     }
     Ok((rewriter, rewritten))
+}
+
+/// Both languages read `a :- b; c.`, and only the name of a file tells which is meant.
+fn warn_of_semicolon(all: &[Statement<'_>], sources: &Sources, files: &Files) {
+    let is_ambiguous = |statement: &&Statement<'_>| {
+        let body = statement.tokens.iter().skip_while(|token| token.text != ":-");
+        let has = |sign: &str| body.clone().any(|token| (token.text, token.depth) == (sign, 0));
+        has(";") && !has(":") && !files.0[statement.file].contains(".lp")
+    };
+    if all.iter().flat_map(|statement| &statement.tokens).any(|token| token.text == "::")
+        && let Some(statement) = all.iter().find(is_ambiguous)
+    {
+        let message =
+            "this is read in clingo's language, where `;` in a body means \"and\"; for \"or\", pass --problog";
+        sources.warn(files.error((statement.file, statement.line), message).to_string());
+    }
 }
 
 fn draws(outcomes: Vec<(String, Literal)>, rewriter: &Rewriter, files: &Files) -> Result<Vec<Draw>> {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use num_traits::{Signed, Zero};
 
-use super::{Case, add_weights, check_enumeration, check_histogram, check_marginals, holds, names_of};
+use super::{Case, add_weights, check_enumeration, check_heaviest, check_histogram, check_marginals, holds, names_of};
 use crate::settings::OptMode;
 use crate::testing::for_random_programs;
 use crate::{Counter, ErrorKind, Input};
@@ -78,6 +78,9 @@ fn every_question_takes_a_circuit_with_assumptions() {
         check_enumeration(&case);
         check_histogram(&case, rng);
         check_samples(&case);
+        if !case.weights.values().flatten().any(Signed::is_negative) {
+            check_heaviest(&case);
+        }
     });
 }
 

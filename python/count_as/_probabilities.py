@@ -1,0 +1,115 @@
+"""The questions about probabilistic programs, and their answers."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack, overload
+
+from ._ask import ask
+from ._options import Options, Source
+from ._results import Atom_co, atom_parser, parse_number
+from ._shapes import ATOMS, SWITCH, check, is_literal, listed
+
+if TYPE_CHECKING:
+    import typing_extensions
+    from clingo import Symbol
+
+    Atom = typing_extensions.TypeVar("Atom", default=str)
+else:
+    Atom = TypeVar("Atom")
+    Symbol = Any
+
+Atoms = Iterable[str | Symbol] | str | Symbol
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """The lower and the upper probability, which differ because some draws have several answer sets."""
+
+    lower: Fraction
+    upper: Fraction
+
+
+class Probabilities(dict[Atom, Fraction | Bounds]):
+    """For each query, its probability given the evidence."""
+
+    evidence: Fraction | Bounds | None
+    """The probability of the evidence, if there is any."""
+    inconsistent: Fraction
+    """The probability of the draws that have no answer set."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MostProbable(Generic[Atom_co]):
+    """The answer set of the most probable explanation, or of the greatest weight."""
+
+    atoms: frozenset[Atom_co]
+    weight: Fraction
+    """In a probabilistic program, its probability before any evidence."""
+    probability: Fraction | None
+    """Its share of the total weight. None if a draw may have several answer sets or none."""
+
+
+@overload
+def query(
+    *files: Source,
+    atoms: Atoms = (),
+    problog: bool = False,
+    symbols: Literal[False] = False,
+    **options: Unpack[Options],
+) -> Probabilities[str]: ...
+@overload
+def query(
+    *files: Source, atoms: Atoms = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+) -> Probabilities[Symbol]: ...
+def query(
+    *files: Source, atoms: Atoms = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+) -> Probabilities[Any]:
+    """The probabilities of the program's queries and of `atoms`. They are exact unless `floating_point` is set."""
+    asked, atom = [atoms] if is_literal(atoms) else listed(atoms), atom_parser(symbols)
+    check("atoms", asked, ATOMS)
+    result = ask([*command(problog), *(f"--query={own}" for own in asked)], files, options)
+    answers: Probabilities[Any] = Probabilities((atom(row["atom"]), bounded(row)) for row in result["queries"])
+    answers.evidence = result["evidence"] and bounded(result["evidence"])
+    answers.inconsistent = number(result["inconsistent"], "probability") if result["inconsistent"] else Fraction(0)
+    if answers.inconsistent:
+        mass = result["inconsistent"]["probability"]
+        warnings.warn(f"draws of probability {mass} have no answer set, and count for no query", stacklevel=2)
+    return answers
+
+
+@overload
+def most_probable(
+    *files: Source, problog: bool = False, symbols: Literal[False] = False, **options: Unpack[Options]
+) -> MostProbable[str]: ...
+@overload
+def most_probable(
+    *files: Source, problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+) -> MostProbable[Symbol]: ...
+def most_probable(
+    *files: Source, problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+) -> MostProbable[Any]:
+    """The answer set of the most probable explanation of the evidence. With weights, the heaviest (optimal) one."""
+    atom = atom_parser(symbols)
+    result = ask([*command(problog), "--most-probable"], files, options)
+    return MostProbable(
+        atoms=frozenset(map(atom, result["atoms"])),
+        weight=number(result, "weight"),
+        probability=number(result, "probability") if result["probability"] else None,
+    )
+
+
+def command(problog: bool) -> list[str]:
+    check("problog", problog, SWITCH)
+    return ["query", "--problog"] if problog else ["query"]
+
+
+def bounded(row: dict[str, Any]) -> Fraction | Bounds:
+    if row["probability"]:
+        return number(row, "probability")
+    return Bounds(lower=number(row, "lower"), upper=number(row, "upper"))
+
+
+def number(row: dict[str, Any], field: str) -> Fraction:
+    return Fraction(parse_number(row[f"exact_{field}"] or row[field]))

@@ -1,0 +1,150 @@
+"""Probabilistic programs: random ones against ProbLog and against clingo on every draw, and the package's functions."""
+
+import itertools
+import math
+import os
+import pickle
+import random
+from fractions import Fraction
+
+import clingo
+import pytest
+from problog import get_evaluatable
+from problog.errors import InconsistentEvidenceError
+from problog.evaluator import SemiringProbability
+from problog.program import PrologString
+
+import count_as as package
+
+SCALE = int(os.environ.get("COUNT_AS_TEST_SCALE", "1"))
+ARITIES = {"a": 0, "b": 1, "c": 2, "d": 1, "e": 0, "f": 2}
+PREDICATES = list(ARITIES)
+
+pytestmark = pytest.mark.usefixtures("command")
+
+
+def atom(rng, predicate, terms):
+    arguments = ",".join(rng.choice(terms) for _ in range(ARITIES[predicate]))
+    return f"{predicate}({arguments})" if arguments else predicate
+
+
+def random_rule(rng, level, is_for_both):
+    """It negates only predicates of the levels below, and its variables are bound from left to right."""
+    own, below = PREDICATES[level : level + 2], PREDICATES[:level]
+    body = [atom(rng, rng.choice(below * 3 + own), "XYZ12") for _ in range(rng.randrange(3))]
+    body += [f"n({variable})" for variable in "XY" if rng.random() < 0.3]
+    terms = [variable for variable in "XYZ" if variable in "".join(body)] * 2 + ["1", "2"]
+
+    def lower():
+        return atom(rng, rng.choice(below), terms)
+
+    tests = [f"{rng.choice(terms)} < {rng.choice(terms)}"] + ([f"\\+{lower()}"] * 3 if below else [])
+    if not is_for_both:
+        tests += [f"{rng.choice(terms)} \\= {rng.choice(terms)}", f"W is 3 - {rng.choice(terms)}, W > 1"]
+    if below and not is_for_both:
+        tests += [f"({lower()} ; \\+{lower()})", f"\\+ ({lower()}, {lower()})", f"\\+{atom(rng, below[-1], '_1')}"]
+    body += rng.sample(tests, rng.randrange(2))
+    shares = rng.choice([[""], [""], ["0.3::"], ["1/7::"], ["0.2::", "0.7::"], ["0.25::", "0.25::", "0.5::"]])
+    heads = "; ".join(share + atom(rng, rng.choice(own), terms) for share in shares)
+    return f"{heads} :- {', '.join(body)}." if body else f"{heads}."
+
+
+def random_program(rng, is_for_both):
+    lines = ["n(1). n(2).", *(f"0.{rng.randint(1, 9)}::{atom(rng, predicate, '12')}." for predicate in PREDICATES)]
+    lines += [random_rule(rng, level, is_for_both) for level in (0, 2, 4) for _ in range(rng.randint(1, 3))]
+    for _ in range(rng.randrange(3)):
+        lines.append(f"evidence({atom(rng, rng.choice(PREDICATES), '12')},{rng.choice(['true', 'true', 'false'])}).")
+    lines += [f"query({atom(rng, predicate, 'XY1')})." for predicate in rng.sample(PREDICATES, 3)]
+    return "\n".join(lines)
+
+
+def possible(text, **options):
+    """The queries of a probability above 0, or None if the evidence is impossible."""
+    try:
+        return {name: value for name, value in package.query(text=text, **options).items() if value}
+    except package.InputError as error:
+        assert "the evidence is impossible" in str(error), text
+        return None
+
+
+def by_problog(text):
+    try:
+        results = get_evaluatable("ddnnf").create_from(PrologString(text)).evaluate(semiring=SemiringProbability())
+    except InconsistentEvidenceError:
+        return None
+    return {str(name): value for name, value in results.items() if value > 1e-14}
+
+
+@pytest.mark.parametrize("seed", range(60 * SCALE))
+def test_random_programs_agree_with_problog(seed):
+    is_for_both = seed % 4 == 0
+    text = random_program(random.Random(seed), is_for_both)
+    ours, theirs = possible(text, problog=True), by_problog(text)
+    assert ours == (theirs and pytest.approx(theirs, rel=1e-9)), text
+    if is_for_both:
+        assert possible(text) == ours, text
+
+
+def answer_sets(text):
+    control = clingo.Control(["0", "--warn=none"])
+    control.add(text)
+    control.ground()
+    with control.solve(yield_=True) as models:
+        return [set(map(str, model.symbols(atoms=True))) for model in models]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(15 * SCALE))
+def test_bounds_agree_with_clingo_on_every_draw(seed):
+    rng = random.Random(seed)
+    shapes = [
+        "{{ {} }} :- {}.",
+        "{} :- not {}.",
+        "{}; q(1) :- {}.",
+        "{} :- {}, #count {{ X : p(X) }} > 1.",
+        ":- {}, {}.",
+    ]
+    names = ["p(1)", "p(2)", "q(1)", "q(2)", "r"]
+    rules = " ".join(rng.choice(shapes).format(*rng.sample(names, 2)) for _ in range(rng.randint(1, 4)))
+    # One entry for each ground instance of the annotated rules.
+    draws = [[(Fraction(3, 10), f"p({x})."), (Fraction(7, 10), "")] for x in (1, 2)]
+    draws += [
+        [(Fraction(1, 2), f"q({x}) :- p({x})."), (Fraction(1, 3), f"r :- p({x})."), (Fraction(1, 6), "")]
+        for x in (1, 2)
+    ]
+    worlds = [
+        (math.prod(chance for chance, _ in drawn), answer_sets(" ".join([rules, *(rule for _, rule in drawn)])))
+        for drawn in itertools.product(*draws)
+    ]
+    found = package.query(text=f"0.3::p(1..2). 1/2::q(X); 1/3::r :- p(X). {rules}", atoms=names)
+    assert found.inconsistent == sum(chance for chance, sets in worlds if not sets), rules
+    for name in names:
+        lower = sum(chance for chance, sets in worlds if sets and all(name in own for own in sets))
+        upper = sum(chance for chance, sets in worlds if any(name in own for own in sets))
+        assert found[name] == (lower if lower == upper else package.Bounds(lower=lower, upper=upper)), rules
+
+
+def test_files_symbols_and_floating_point(tmp_path):
+    (file := tmp_path / "coins.pl").write_text("1/3::a(1). 0.5::b. c :- a(1) ; b. evidence(c).")
+    first = clingo.parse_term("a(1)")
+    found = pickle.loads(pickle.dumps(package.query(file, atoms="a(_)")))
+    assert (found, found.evidence, found.inconsistent) == ({"a(1)": Fraction(1, 2)}, Fraction(2, 3), 0)
+    assert package.query(file, atoms=first, assume={"b": False}, symbols=True) == {first: 1}
+    assert package.query(file, atoms=["b"], floating_point=True)["b"] == pytest.approx(0.75)
+    best = package.most_probable(file, assume="not b", symbols=True)
+    assert best == package.MostProbable(atoms={first, clingo.Function("c")}, weight=Fraction(1, 6), probability=1)
+    with pytest.raises(TypeError, match="atoms must be"):
+        package.query(file, atoms=[None])
+
+
+def test_draws_with_no_answer_set_are_pointed_out():
+    with pytest.warns(UserWarning, match="no answer set"):
+        found = package.query(text="0.5::a. 0.5::b. :- a, b.", atoms="a")
+    assert (found["a"], found.inconsistent, found.evidence) == (Fraction(1, 4), Fraction(1, 4), None)
+
+
+def test_the_heaviest_answer_set_of_a_program_and_of_its_circuit():
+    text, weights = "{ a; b }. :- a, b.", {"a": (2, 1), "b": (3, 1)}
+    expected = package.MostProbable(atoms={"b"}, weight=3, probability=Fraction(1, 2))
+    assert package.most_probable(text=text, weights=weights) == expected
+    assert package.compile(text=text).most_probable(weights=weights) == expected
