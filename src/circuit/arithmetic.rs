@@ -120,14 +120,15 @@ pub(crate) struct Total<'a>(pub &'a Circuit, pub Pace<'a>);
 
 impl Total<'_> {
     pub fn amount(&self, weights: &Weights, settings: &Settings) -> Result<Amount> {
-        if !settings.floating_point && self.suits_integers(weights, settings) {
+        if !settings.floating_point && self.suits_integers(1.0, weights, settings) {
             return Ok(Amount::Exact(self.under(&weights.on(Integers))?.swap_remove(0).into()));
         }
         Ok(self.amounts(weights, settings)?.swap_remove(0))
     }
 
-    /// Whether long numbers cost less than residues, as they do where only few rows are as long as the result.
-    fn suits_integers(&self, weights: &Weights, settings: &Settings) -> bool {
+    /// Whether so many `repeats` in long numbers cost less than one sum in residues, as they do where only few rows are as
+    /// long as the result.
+    pub fn suits_integers(&self, repeats: f64, weights: &Weights, settings: &Settings) -> bool {
         let Circuit { gates, tree } = self.0;
         let (mut limbs, mut effort, mut bytes) = (Vec::with_capacity(gates.len()), 0.0, 0.0f64);
         for (index, gate) in gates.iter().enumerate() {
@@ -143,7 +144,7 @@ impl Total<'_> {
             bytes = bytes.max(gate.rows() as f64 * (48.0 + 8.0 * limbs[index]));
         }
         let passes = limbs[gates.len() - 1] / 7.0 + 1.0;
-        effort < passes * (5.0 * self.work() as f64 + 50.0 * gates.len() as f64 + 2000.0 * passes)
+        repeats * effort < passes * (5.0 * self.work() as f64 + 50.0 * gates.len() as f64 + 2000.0 * passes)
             && settings.memory.allows(8 * bytes as usize)
     }
 }

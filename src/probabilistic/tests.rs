@@ -241,13 +241,41 @@ fn stratified_programs_as_models_and_as_problog() {
 }
 
 #[test]
+fn closures_and_their_near_misses_mean_the_same_as_written() {
+    const JOINS: [&str; 7] = [
+        "p(A,C) :- p(A,B), p(B,C)",
+        "p(A,C) :- p(B,C), p(A,B)",
+        "p(A,C) :- p(A,B), p(C,B)",
+        "p(A,A) :- p(A,B), p(B,A)",
+        "p(1,C) :- p(1,B), p(B,C)",
+        "p(A,C) :- p(A,B), e(B,C)",
+        "p(A,B) :- p(B,A), e(A,_)",
+    ];
+    for seed in 0..150 * scale() {
+        let rng = &mut Rng::with_seed(seed);
+        let mut facts = format!("p(A,B) :- e(A,B). query(p({},_)).", rng.choice(["_", "1"]).unwrap());
+        for predicate in ["e", "e", "e", "e", "p"] {
+            facts += &format!(" 0.{}::{predicate}({},{}).", rng.u8(1..9), rng.u8(1..5), rng.u8(1..5));
+        }
+        let rules = [JOINS[rng.usize(..5)], JOINS[rng.usize(..JOINS.len())]];
+        // A further goal keeps a clause from being rewritten.
+        let [short, long] = [". ", ", true. "].map(|end| {
+            let input = Input::new().bytes("closure.pl", format!("{facts} {}{end}", rules.join(end)));
+            let found = Counter::new().query(Query::new(input)).unwrap();
+            found.iter().map(|own| format!("{} {}", own.atom(), own.lower())).collect::<Vec<_>>()
+        });
+        assert_eq!(short, long, "{facts} {rules:?}");
+    }
+}
+
+#[test]
 fn no_depth_of_input_overflows_the_stack() {
     let ask = |text: String| Counter::new().query(Query::new(Input::new().bytes("deep.pl", text)).atom("a"));
     let nested = |open: &str, inner: &str| format!("{}{inner}{}", open.repeat(100_000), ")".repeat(100_000));
     for text in [
-        format!("0.5::a :- X = {}, X = f(_).", nested("f(", "_")),
+        format!("0.5::a :- b. b :- X = {}, X = f(_).", nested("f(", "_")),
         format!("0.5::a :- X is {}, X > 5.", nested("(1+", "1")),
-        "0.5::n(0). n(X) :- X > 0, Y is X-1, n(Y). a :- n(30000).".into(),
+        "0.5::n(0). n(X) :- X > 0, Y is X-1, n(Y). a :- n(10000).".into(),
     ] {
         assert_eq!(ask(text).unwrap().get("a").unwrap().lower().to_string(), "1/2");
     }

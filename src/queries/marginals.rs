@@ -1,5 +1,6 @@
 //! For every shown atom, the answer sets that hold it: one pass up the circuit and one back down.
 
+use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::answer_set::Shown;
@@ -11,8 +12,9 @@ use crate::error::Error;
 use crate::number::Number;
 use crate::plan::{self, Outcome};
 use crate::program::{Atom, Literal, Program};
+use crate::settings::Settings;
 use crate::theory::{Lit, Meaning};
-use crate::value::{MinPlus, Semiring};
+use crate::value::{Int, MinPlus, Semiring, Weights};
 
 /// How many (optimal) answer sets hold each shown atom, or what they weigh.
 #[derive(Debug)]
@@ -97,7 +99,7 @@ fn add_entries(
     let (settings, weights, var_count, first) =
         (subject.settings, view.weights(), view.trace.origin_count(), numbers.len());
     let shares = Shares { circuit, var_count, lits: &lits, pace: Pace::within_memory(circuit, settings) };
-    numbers.extend(Amount::scaled(shares.amounts(&weights, settings)?, &weights, settings.floating_point));
+    numbers.extend(Amount::scaled(shares.by_cheapest_way(&weights, settings)?, &weights, settings.floating_point));
     // Neither a weight of zero nor a rounded share of one says which answer sets there are.
     let costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
     let is_possible = |meaning: Meaning| {
@@ -167,6 +169,25 @@ struct Shares<'a> {
     var_count: usize,
     lits: &'a [Lit],
     pace: Pace<'a>,
+}
+
+impl Shares<'_> {
+    /// The way up and down again costs about as much as this many totals.
+    const TOTALS: f64 = 3.0;
+
+    /// For few literals, a total with each is cheaper, above all since most of its numbers are short.
+    fn by_cheapest_way(&self, weights: &Weights, settings: &Settings) -> Result<Vec<Amount>, Error> {
+        let (total, repeats) = (Total(self.circuit, self.pace), (self.lits.len() + 1) as f64 / Self::TOTALS);
+        if settings.floating_point || (repeats >= 1.0 && !total.suits_integers(repeats, weights, settings)) {
+            return self.amounts(weights, settings);
+        }
+        let with = |&lit: &Lit| {
+            let mut weights = weights.clone();
+            weights.add(Meaning::Same(lit), [&One::one(), &Zero::zero()]);
+            total.amount(&weights, settings)
+        };
+        self.lits.iter().map(with).chain([Ok(Amount::Exact(Int::ZERO)), total.amount(weights, settings)]).collect()
+    }
 }
 
 impl Sums for Shares<'_> {

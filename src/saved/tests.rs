@@ -57,7 +57,7 @@ fn faults_behind_a_right_checksum_are_named() {
         ("repeat 4", "repeat 2", Some(22), "an earlier join"),
         ("1 1 -5 1 1", "1 1 -5 1 0", Some(26), "a later row"),
         ("leaf 2 3", "leaf 2 2", None, "lacks a variable, or has one twice"),
-        ("leaf 2 1\n", "leaf 1\n1 0\nleaf 2 1\n", None, "one tree"),
+        ("2 0 0 1 0\n", "2 0 0 1 0\nleaf 1\n1 0\n", None, "one tree"),
     ];
     for (right, wrong, line, message) in faults {
         let error = load(sealed(&VERSION_1.replace(right, wrong))).unwrap_err();

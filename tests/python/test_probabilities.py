@@ -54,7 +54,8 @@ def random_program(rng, is_for_both):
     lines += [random_rule(rng, level, is_for_both) for level in (0, 2, 4) for _ in range(rng.randint(1, 3))]
     for _ in range(rng.randrange(3)):
         lines.append(f"evidence({atom(rng, rng.choice(PREDICATES), '12')},{rng.choice(['true', 'true', 'false'])}).")
-    lines += [f"query({atom(rng, predicate, 'XY1')})." for predicate in rng.sample(PREDICATES, 3)]
+    # To a query with the same variable twice, ProbLog 2.3 may give answers that are no instances of it.
+    lines += [f"query({atom(rng, predicate, '__1')})." for predicate in rng.sample(PREDICATES, 3)]
     return "\n".join(lines)
 
 

@@ -44,16 +44,16 @@ pub(super) fn statements(file: usize, text: &str) -> Vec<Statement<'_>> {
     let (mut statements, mut own) = (Vec::new(), Vec::<Token<'_>>::new());
     let (mut taken, mut depth, mut counted, mut line) = (0, 0usize, 0, 1);
     for token in tokens(text.as_bytes()) {
-        let (start, rest) = (token.start, &text.as_bytes()[token.start..]);
+        // Ours may end within one of clingo's, as in `::-a`.
+        let (start, end) = (token.start.max(taken), token.start + token.text.len());
+        let rest = &text.as_bytes()[start..];
         let length = match rest {
-            _ if start < taken => continue,
+            _ if end <= start => continue,
             [b':', b':', ..] | [b'\\', b'+', ..] => 2,
-            [b'0'..=b'9', ..] => number_length(rest).max(token.text.len()),
+            [b'0'..=b'9', ..] => number_length(rest).max(end - start),
             // clingo has no use for a character beyond ASCII here, and will say so.
-            _ if token.kind == Kind::Sign => {
-                text[start..].chars().next().map_or(1, char::len_utf8).max(token.text.len())
-            }
-            _ => token.text.len(),
+            _ if token.kind == Kind::Sign => text[start..].chars().next().map_or(1, char::len_utf8).max(end - start),
+            _ => end - start,
         };
         taken = start + length;
         let text_of_token = &text[start..taken];

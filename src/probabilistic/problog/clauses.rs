@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtins::Builtin;
-use super::terms::{Symbol, Term, Terms};
+use super::terms::{Arguments, Symbol, Term, Terms};
 use super::tokens::Tokens;
 use super::{Refusal, parser};
 use crate::error::{Error, ErrorKind};
@@ -102,6 +102,7 @@ impl Clauses {
                 }
             }
         }
+        (0..clauses.all.len()).for_each(|clause| clauses.linearise(clause, terms));
         let calls = clauses.all.iter().flat_map(|clause| {
             clause.body.iter().filter_map(|goal| match *goal {
                 Goal::Call(_, callee) | Goal::Not(_, callee, _) => Some((clause.predicate as u32, callee as u32)),
@@ -121,6 +122,44 @@ impl Clauses {
     pub fn defined(&self, atom: Term, terms: &Terms) -> Option<usize> {
         let number = self.numbers.get(&(terms.symbol(atom), terms.arguments(atom).len())).copied();
         number.filter(|&number| !self.predicates[number].clauses.is_empty())
+    }
+
+    /// If the clause is `p(A,C) :- p(A,B), p(B,C)`, has its second call take a single step: a new predicate with the other
+    /// clauses of `p`. The closure is the same, but a question about one start no longer involves all pairs.
+    fn linearise(&mut self, number: usize, terms: &mut Terms) {
+        let Clause { head, predicate, annotation, variable_count, place, ref body } = self.all[number];
+        let (&[Goal::Call(first, one), Goal::Call(second, other)], None) = (&body[..], annotation) else { return };
+        let (left, right) = (terms.arguments(first), terms.arguments(second));
+        let joins = |left: &[Term], right: &[Term]| match (terms.arguments(head), left, right) {
+            (&[a, c], &[from, b], &[middle, to]) => {
+                let are_variables = [a, b, c].iter().all(|&own| matches!(terms.symbol(own), Symbol::Variable(_)));
+                are_variables && (from, middle, to) == (a, b, c) && variable_count == 3
+            }
+            _ => false,
+        };
+        let is_join = [one, other] == [predicate; 2] && (joins(left, right) || joins(right, left));
+        if !is_join || self.predicates[predicate].clauses.len() == 1 {
+            return;
+        }
+        self.own_symbols += 1;
+        let symbol = Symbol::Own(self.own_symbols);
+        let mut renamed = |atom: Term| terms.make(symbol, &Arguments::from_slice(terms.arguments(atom)));
+        let mut others = std::mem::replace(&mut self.predicates[predicate].clauses, vec![self.all.len(), number]);
+        others.retain(|&own| own != number);
+        others.iter().for_each(|&own| self.all[own].head = renamed(self.all[own].head));
+        let (whole, last) = (renamed(head), renamed(second));
+        let step = self.predicate(whole, terms);
+        others.iter().for_each(|&own| self.all[own].predicate = step);
+        (self.predicates[step].clauses, self.predicates[step].is_data) = (others, false);
+        self.all[number].body = [Goal::Call(first, predicate), Goal::Call(last, step)].into();
+        self.all.push(Clause {
+            head,
+            predicate,
+            body: [Goal::Call(whole, step)].into(),
+            variable_count,
+            annotation,
+            place,
+        });
     }
 
     fn read(&mut self, text: &str, place: impl Fn(u64) -> Place, terms: &mut Terms) -> Result<(), Error> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
+use num_bigint::BigUint;
 use num_traits::{Signed, Zero};
 
 use super::{Case, add_weights, check_enumeration, check_heaviest, check_histogram, check_marginals, holds, names_of};
@@ -104,7 +105,7 @@ fn an_export_is_a_smooth_d_dnnf_of_the_answer_sets() {
         let (case, mut text) = (Case::new(program, rng, -2), Vec::new());
         let nnf = case.ask(|counter| counter.compile_to_nnf(&case.program)).unwrap();
         nnf.write(&mut text).unwrap();
-        let named = |model: u64| nnf.names().zip(1..).filter(move |name| model >> name.1 & 1 == 1).map(|n| n.0.into());
+        let named = |model: BigUint| nnf.names().zip(1..).filter(move |name| model.bit(name.1)).map(|n| n.0.into());
         let models = models_of(str::from_utf8(&text).unwrap());
         let mut found: Vec<BTreeSet<String>> = models.into_iter().map(|model| named(model).collect()).collect();
         let mut expected: Vec<_> = case.items(&[]).into_iter().map(|item| item.1).collect();
@@ -115,26 +116,28 @@ fn an_export_is_a_smooth_d_dnnf_of_the_answer_sets() {
 }
 
 /// Each model has a bit for each true variable. Checks the first line, decomposability, determinism and smoothness.
-fn models_of(nnf: &str) -> BTreeSet<u64> {
+fn models_of(nnf: &str) -> BTreeSet<BigUint> {
     let mut lines = nnf.lines().map(|line| line.split_once(' ').unwrap());
     let numbers = |text: &str| text.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<i64>>();
-    let (header, mut nodes, mut edges) = (numbers(lines.next().unwrap().1), Vec::<(u64, BTreeSet<u64>)>::new(), 0);
+    let (header, mut nodes, mut edges) =
+        (numbers(lines.next().unwrap().1), Vec::<(BigUint, BTreeSet<BigUint>)>::new(), 0);
     for (kind, fields) in lines.map(|(kind, rest)| (kind, numbers(rest))) {
         if kind == "L" {
-            nodes.push((1 << fields[0].abs(), [u64::from(fields[0] > 0) << fields[0].abs()].into()));
+            let bit = |is_set: bool| BigUint::from(is_set) << fields[0].unsigned_abs();
+            nodes.push((bit(true), [bit(fields[0] > 0)].into()));
             continue;
         }
         let (&count, children) = fields[usize::from(kind == "O")..].split_first().unwrap();
         assert_eq!(count, children.len() as i64);
         edges += count;
-        let (mut variables, mut models) = (0, BTreeSet::from_iter((kind == "A").then_some(0)));
+        let (mut variables, mut models) = (BigUint::ZERO, BTreeSet::from_iter((kind == "A").then_some(BigUint::ZERO)));
         for (own, more) in children.iter().map(|&child| &nodes[child as usize]) {
             if kind == "A" {
-                assert_eq!(variables & own, 0);
+                assert!((&variables & own).is_zero());
                 models = models.iter().flat_map(|a| more.iter().map(move |b| a | b)).collect();
             } else {
                 assert!(models.is_empty() || variables == *own && models.is_disjoint(more));
-                models.extend(more);
+                models.extend(more.iter().cloned());
             }
             variables |= own;
         }
@@ -142,6 +145,6 @@ fn models_of(nnf: &str) -> BTreeSet<u64> {
     }
     assert_eq!(header[..2], [nodes.len() as i64, edges]);
     let (variables, models) = nodes.pop().unwrap();
-    assert!(models.is_empty() || variables == (2 << header[2]) - 2);
+    assert!(models.is_empty() || variables + 2u8 == BigUint::from(2u8) << header[2]);
     models
 }
