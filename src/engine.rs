@@ -14,6 +14,11 @@ pub(crate) trait Engine: Sync {
 
     /// The share of the time that the engine deserves by its progress so far, where one is a full share.
     fn share(&self) -> f64;
+
+    /// Roughly, the models that the engine has accounted for so far, if that measures its progress.
+    fn coverage(&self) -> Option<u64> {
+        None
+    }
 }
 
 pub(crate) enum Step {

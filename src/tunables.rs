@@ -34,20 +34,31 @@ tunables! {
     round_growth: u64 = 3, [2, 3];
     /// The most work between two looks at the schedule and at the run's control.
     slice: u64 = 2_000_000, [40, 200, 1000];
+    /// The clock may raise the charge for counted work this many times at most. A longer time is the machine's doing.
+    most_correction: u64 = 10, [1];
     /// With less effort than this, a round is not worth waking other threads for.
     fewest_parallel: u64 = 4_000_000, [0, 2000];
     /// An engine that shows no promise gets one part in this many of a full share.
     minor_share: u64 = 8, [1, 8];
+    /// Component caching gets at least one part in this many of a full share while it covers models more slowly than they
+    /// are listed, and so does enumeration once it is far slower.
+    lagging_shares: [f64; 2] = [16.0, 64.0], [[1.0, 1.0], [16.0, 64.0]];
+    /// Up to this effort, component caching keeps up with a sweep, however promising that is.
+    caching_trial: u64 = 40_000_000, [0, 1000];
+    /// The share of component caching where only the cheapest models count.
+    caching_share_with_costs: f64 = 0.25, [0.25, 4.0];
     /// Components of up to this many variables and nodes are narrow whatever their shape, and are compiled together.
     small_component: usize = 10, [1, 1, 4];
-    /// With more literals than this for each variable, the search starts before the graph is even built.
-    dense_theory: usize = 100, [2, 100];
-    /// Past this many vertices for each one in the widest bag, the tables' advantage grows with the square of the ratio.
+    /// With more literals than this for each guess, the search starts before the graph is even built.
+    dense_theory: usize = 40, [2, 100];
+    /// Past this many vertices for each bit of the heaviest bag, the tables' advantage grows with the square of the ratio.
     slender_ratio: f64 = 20.0, [2.0, 20.0];
     /// The tables get at most this many times the effort of the search.
     most_advantage: f64 = 32.0, [2.0, 32.0];
     /// While they run, they get at least this many times its effort if the models are too many to list.
-    many_models_advantage: u64 = 3, [1, 3];
+    many_models_advantage: f64 = 3.0, [1.0, 3.0];
+    /// Tables lose their advantage in proportion as their counted work times this passes the prediction.
+    overrun: f64 = 0.7, [0.7, 100.0];
     /// Tables start at once if they are predicted to take this many rounds, times their advantage.
     rounds_in_reach: f64 = 1.0, [0.0, 0.03, 1.0];
     /// A better decomposition may soon bring tables in reach that are predicted to take this many rounds.
@@ -101,16 +112,20 @@ tunables! {
     // The sweeps.
 
     /// A sweep is trusted to end once it has done one part in this many of the work that it is expected to take.
-    sweep_trust: u64 = 100, [1, 100];
+    sweep_trust: f64 = 100.0, [1.0, 100.0];
     /// A sweep that is expected to take more than this is likely to run out of memory.
     slow_sweep: f64 = 3e10, [1e3, 3e10];
-    /// The leading sweep goes on until another is expected to be this many times faster.
+    /// After this effort, a sweep that shows no promise loses its share bit by bit.
+    sweep_patience: f64 = 1e7, [1e3, 1e7];
+    /// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
 
     // The preprocessing.
 
     /// The effort for each step of its first run, for each literal of the theory.
     preprocessing_effort: u64 = 3000, [1, 100, 3000];
+    /// The part of the variables that a first and a later run must remove. A rewrite makes all engines start again.
+    least_gains: [f64; 2] = [0.05, 0.2], [[0.05, 0.2]];
     /// The effort after which a solver gives up asking whether a variable is defined.
     definition_effort: u64 = 300_000, [100, 300_000];
     /// A variable with more pairs of clauses than this is not eliminated.

@@ -10,7 +10,6 @@ use crate::plan::expects_tables;
 use crate::program::Program;
 use crate::settings::Algorithm;
 use crate::tables::TablePlan;
-use crate::tables::{Forecast, Schedule};
 use crate::theory::components;
 
 /// What the smallest count takes, most of it for the allocator.
@@ -48,7 +47,7 @@ const MOST: f64 = 1e290;
 const SMALL_COMPONENT: usize = 100;
 
 pub(super) fn predict(program: &Program, plan: &TablePlan<'_>) -> Result<Prediction> {
-    let forecast = forecast(plan);
+    let forecast = plan.forecast();
     let literals = program.rules().map(|rule| 1 + rule.body.len()).sum::<usize>() as f64;
     let threads = rayon::current_num_threads() as f64;
     let (passes, table_bytes) = if plan.theory.levels.iter().any(|level| !level.terms.is_empty()) {
@@ -91,22 +90,6 @@ pub(super) fn predict(program: &Program, plan: &TablePlan<'_>) -> Result<Predict
         table_seconds: seconds.min(MOST),
         table_bytes: bytes.min(MOST).ceil(),
     })
-}
-
-fn forecast(plan: &TablePlan<'_>) -> Forecast {
-    if plan.network.refuted || plan.network.factors.is_empty() {
-        return Forecast::default();
-    }
-    let mut tree = plan.decomposition.clone();
-    tree.centre(&plan.graph);
-    match Schedule::new(&plan.network, &tree.elimination_order()) {
-        Ok(schedule) => Forecast::new(&plan.network, &schedule),
-        // No row could hold such a bag, so the order of magnitude will do.
-        Err(_) => {
-            let rows = tree.work(&plan.graph);
-            Forecast { steps: tree.bag_count() as f64, links: rows, rows, largest_table: rows, peak_rows: rows }
-        }
-    }
 }
 
 fn engine(plan: &TablePlan<'_>) -> Result<Engine> {

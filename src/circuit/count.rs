@@ -51,8 +51,9 @@ impl Circuit {
     }
 
     pub(crate) fn count_with_residues(&self, bits: u64, spare_rows: usize, pace: Pace<'_>) -> Result<BigUint> {
-        let (moduli, spare) = (Moduli::new(bits), Spare::new(spare_rows));
-        let values = moduli.passes.iter().map(|pass| self.evaluate(pass, &spare, pace)).collect::<Result<Vec<_>>>()?;
-        Ok(moduli.reconstruct(&values))
+        // One more bit is for the sign.
+        let (moduli, spare) = (Moduli::new(bits + 1), Spare::new(spare_rows));
+        let values = moduli.passes.iter().map(|pass| Ok(vec![self.evaluate(pass, &spare, pace)?]));
+        Ok(moduli.integers(&values.collect::<Result<Vec<_>>>()?).swap_remove(0).into_parts().1)
     }
 }

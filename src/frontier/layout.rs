@@ -109,10 +109,6 @@ impl<'a> Layout<'a> {
             arcs,
         }
     }
-
-    pub fn group(&self, var: Var) -> &[Lit] {
-        &self.groups[self.group_of[var.index()].0 as usize]
-    }
 }
 
 /// A grounder numbers the values of one choice in a row, so the exclusions with the fewest gaps come first.

@@ -10,6 +10,7 @@ mod distinct;
 mod layout;
 mod ledger;
 mod orders;
+mod pace;
 mod reach;
 mod residuals;
 mod sweep;
@@ -32,6 +33,7 @@ use crate::value::Weights;
 use layout::Layout;
 use ledger::Labels;
 use orders::{Order, Strategy, Unit};
+use pace::Pace;
 use sweep::Sweep;
 
 /// What all sweeps over one theory read.
@@ -45,8 +47,8 @@ pub(crate) struct Frontier<'a> {
     course: &'a Course<'a>,
     field: Mutex<Field<'a>>,
     spent: AtomicU64,
-    /// The effort that the leading sweep is expected to need yet.
-    expected: AtomicU64,
+    /// The effort that the best sweep is expected to need yet, if its tables stay as they are and if they go on growing.
+    expected: [AtomicU64; 2],
 }
 
 struct Field<'a> {
@@ -60,9 +62,7 @@ struct Field<'a> {
 
 struct Runner<'a> {
     sweep: Sweep<'a>,
-    /// The effort of recent steps, and the guesses that they have assigned.
-    recent: (f64, f64),
-    most_rows: usize,
+    pace: Pace,
 }
 
 impl<'a> Course<'a> {
@@ -76,37 +76,44 @@ impl<'a> Course<'a> {
     }
 }
 
-impl Runner<'_> {
-    /// What the rest takes at the recent pace.
-    fn expected(&self) -> f64 {
-        self.recent.0 / self.recent.1.max(1.0) * (self.sweep.open_guesses + 1) as f64
-    }
-}
-
 impl<'a> Frontier<'a> {
     pub fn new(course: &'a Course<'a>) -> Self {
         let untried = orders::candidates(&course.layout).into_iter().rev().collect();
         let field = Mutex::new(Field { runners: Vec::new(), untried, tried: Vec::new() });
-        Self { course, field, spent: 0.into(), expected: u64::MAX.into() }
+        Self { course, field, spent: 0.into(), expected: [u64::MAX.into(), u64::MAX.into()] }
     }
 
-    /// The effort that is expected yet, if a sweep has kept a pace for so long that it is likely to end.
-    pub fn promise(&self) -> Option<f64> {
-        let (tunables, expected) = (&self.course.settings.tunables, self.expected.load(Relaxed));
-        (expected / tunables.sweep_trust <= self.spent.load(Relaxed) && (expected as f64) < tunables.slow_sweep)
-            .then_some(expected as f64)
+    /// The effort that is expected yet if the tables stay as they are.
+    pub fn steady_rest(&self) -> f64 {
+        self.expected[0].load(Relaxed) as f64
+    }
+
+    /// Up to one, which is for a sweep that has kept its pace for so long that it is likely to end.
+    fn trust(&self) -> f64 {
+        let (tunables, expected) = (&self.course.settings.tunables, self.expected[1].load(Relaxed) as f64);
+        let spent = (self.spent.load(Relaxed) as f64).min(tunables.slow_sweep / tunables.sweep_trust);
+        (tunables.sweep_trust * spent / expected.max(1.0)).min(1.0)
     }
 
     /// Puts the sweep first that is to take the next step. Returns false if none is left.
     fn pick_leader(&self, field: &mut Field<'a>, budget: &Budget<'_>) -> Result<bool, Stop> {
         let Course { layout, labels, settings } = self.course;
         let lead = settings.tunables.sweep_lead;
-        let handicap = |place: usize| field.runners[place].expected() * if place == 0 { 1.0 } else { lead };
-        if let Some(best) = (0..field.runners.len()).min_by(|&a, &b| handicap(a).total_cmp(&handicap(b))) {
+        if let Some(ahead) =
+            field.runners.iter().min_by_key(|runner| runner.sweep.open_guesses).map(|runner| &runner.pace)
+        {
+            // Early steps are cheap in any order, so a sweep that is behind may spend only so much to show that it is faster.
+            let outlook = |pace: &Pace| match pace {
+                _ if std::ptr::eq(pace, ahead) => pace.steady_rest(),
+                _ if lead * pace.spent() <= ahead.spent() => lead * pace.steady_rest(),
+                _ => lead * pace.growing_rest(),
+            };
+            let outlooks = field.runners.iter().map(|runner| outlook(&runner.pace)).enumerate();
+            let best = outlooks.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
             field.runners.swap(0, best);
         }
         let setup = settings.tunables.setup_effort * (layout.theory.size() + layout.theory.var_count) as u64;
-        while field.runners.first().is_none_or(|leader| leader.expected() > lead * lead * setup as f64) {
+        while field.runners.first().is_none_or(|leader| leader.pace.steady_rest() > lead * lead * setup as f64) {
             let Some((unit, strategy)) = field.untried.pop() else { break };
             let order = Order::new(layout, unit, strategy);
             let hash = FxBuildHasher.hash_one(&order);
@@ -114,7 +121,7 @@ impl<'a> Frontier<'a> {
             if !field.tried.contains(&hash) {
                 field.tried.push(hash);
                 let sweep = Sweep::new(layout, labels, order, budget)?;
-                field.runners.insert(0, Runner { sweep, recent: (0.0, 0.0), most_rows: 1 });
+                field.runners.insert(0, Runner { pace: Pace::new(sweep.open_guesses), sweep });
             }
         }
         Ok(!field.runners.is_empty())
@@ -127,39 +134,43 @@ impl Engine for Frontier<'_> {
         let budget = Budget::new(u64::MAX, self.course.settings);
         while budget.spent() <= slice {
             if !self.pick_leader(&mut field, &budget)? {
-                self.expected.store(u64::MAX, Relaxed);
+                self.expected.iter().for_each(|expected| expected.store(u64::MAX, Relaxed));
                 return Err(Stop::Memory);
             }
             let leader = &mut field.runners[0];
-            let (spent, open) = (budget.spent(), leader.sweep.open_guesses);
+            let spent = budget.spent();
             match leader.sweep.step(&budget) {
                 Ok(Some(models)) => {
                     self.spent.fetch_add(budget.spent(), Relaxed);
-                    return Ok(Step::Found(Finding::Models(models, Method::Frontier { rows: leader.most_rows })));
+                    return Ok(Step::Found(Finding::Models(
+                        models,
+                        Method::Frontier { rows: leader.pace.most_rows() },
+                    )));
                 }
                 Ok(None) => {
-                    let (effort, guesses) =
-                        ((budget.spent() - spent) as f64, (open - leader.sweep.open_guesses) as f64);
-                    leader.recent = (leader.recent.0 / 2.0 + effort, leader.recent.1 / 2.0 + guesses);
-                    leader.most_rows = leader.most_rows.max(leader.sweep.rows);
+                    let effort = budget.spent() - spent;
+                    leader.pace.note_step(effort, leader.sweep.open_guesses, leader.sweep.rows);
                 }
                 Err(Stop::Width | Stop::Memory) => drop(field.runners.remove(0)),
                 Err(stop) => return Err(stop),
             }
         }
         self.spent.fetch_add(budget.spent(), Relaxed);
-        self.expected.store(field.runners.first().map_or(f64::INFINITY, Runner::expected) as u64, Relaxed);
+        for (expected, rest) in self.expected.iter().zip([Pace::steady_rest, Pace::growing_rest]) {
+            expected
+                .store(field.runners.iter().map(|runner| rest(&runner.pace) as u64).min().unwrap_or(u64::MAX), Relaxed);
+        }
         Ok(Step::Worked(budget.spent()))
     }
 
     fn share(&self) -> f64 {
         let tunables = &self.course.settings.tunables;
-        let (minor, is_slow) = (tunables.minor_share as f64, self.expected.load(Relaxed) as f64 >= tunables.slow_sweep);
-        match (self.promise().is_some(), is_slow) {
-            (true, _) => 2.0 * minor,
-            (false, false) => 2.0 / minor,
-            (false, true) => 1.0 / minor / minor,
-        }
+        let minor = 1.0 / tunables.minor_share as f64;
+        let patience = self.spent.load(Relaxed) as f64 / tunables.sweep_patience;
+        let least = 2.0 * minor / patience.clamp(1.0, 1.0 / minor);
+        // A projection is still to come after the sweep, and may well be the harder part.
+        let most = if self.course.layout.theory.is_projected() { 0.5 } else { 2.0 / minor };
+        (most * self.trust().sqrt()).max(least)
     }
 }
 
@@ -171,7 +182,8 @@ pub(crate) fn rehearse(theory: &Theory, effort: u64, settings: &Settings) -> Res
     let (outcome, spent) = (frontier.advance(effort), frontier.spent.load(Relaxed) as f64);
     match outcome {
         Ok(Step::Found(Finding::Models(_, Method::Frontier { rows }))) => Ok(Some((spent, rows))),
-        Ok(_) => Ok(frontier.promise().map(|rest| (spent + rest, lock(&frontier.field).runners[0].most_rows))),
+        Ok(_) if frontier.trust() < 1.0 => Ok(None),
+        Ok(_) => Ok(Some((spent + frontier.steady_rest(), lock(&frontier.field).runners[0].pace.most_rows()))),
         Err(Stop::Error(error)) => Err(*error),
         Err(_) => Ok(None),
     }

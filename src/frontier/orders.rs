@@ -3,16 +3,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
 use super::layout::Layout;
 use crate::lists::Lists;
 use crate::theory::{Lit, Var};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Order {
-    /// All variables. Those that follow from others come last, and are assigned before they are due.
-    pub vars: Vec<Var>,
-    /// Whether a step takes all values of a group, or a single variable.
-    pub takes_groups: bool,
+    /// Literals that exclude each other, and together cover all variables. Those that follow from others come last, and
+    /// are assigned before they are due.
+    pub steps: Lists<Lit>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,25 +54,44 @@ impl Order {
             Strategy::Layers(end) => Hypergraph::new(layout, unit, count).layers_from_end(end),
             Strategy::Greedy => Hypergraph::new(layout, unit, count).greedy(),
         };
-        let mut vars = Vec::with_capacity(theory.var_count);
+        let (mut steps, mut is_listed) = (Lists::default(), vec![false; theory.var_count]);
+        let mut is_new = |var: Var| theory.is_guess(var) && !std::mem::replace(&mut is_listed[var.index()], true);
         for item in items.into_iter().map(|item| item as usize) {
-            if unit == Unit::Group {
-                vars.extend(layout.groups[item].iter().map(|lit| lit.var()));
-                continue;
+            if unit == Unit::Node {
+                push_exclusive(&mut steps, vars_at(layout, item).filter(|&var| is_new(var)).collect(), layout);
+            } else if layout.groups[item].iter().filter(|lit| is_new(lit.var())).count() > 0 {
+                steps.push_slice(&layout.groups[item]);
             }
-            let mut arcs: Vec<_> =
-                layout.arcs_of.iter().flat_map(|arcs| &arcs[item]).map(|&arc| &layout.arcs[arc as usize]).collect();
-            arcs.sort_by_key(|arc| if arc.target.index() == item { arc.source } else { Some(arc.target) });
-            vars.extend(
-                arcs.into_iter().flat_map(|arc| &arc.condition).chain(&theory.nodes[item]).map(|lit| lit.var()),
-            );
         }
-        let mut is_listed = vec![false; theory.var_count];
-        vars.extend(theory.vars());
-        vars.retain(|var| !std::mem::replace(&mut is_listed[var.index()], true));
-        vars.sort_by_key(|&var| !theory.is_guess(var));
-        Self { vars, takes_groups: unit == Unit::Group }
+        let rest = theory.vars().filter(|&var| is_new(var)).chain(theory.vars().filter(|&var| !theory.is_guess(var)));
+        rest.for_each(|var| steps.push([var.positive()]));
+        Self { steps }
     }
+}
+
+/// The variables of a node and of its arcs.
+fn vars_at(layout: &Layout<'_>, node: usize) -> impl Iterator<Item = Var> {
+    let mut arcs: Vec<_> =
+        layout.arcs_of.iter().flat_map(|arcs| &arcs[node]).map(|&arc| &layout.arcs[arc as usize]).collect();
+    arcs.sort_by_key(|arc| if arc.target.index() == node { arc.source } else { Some(arc.target) });
+    arcs.into_iter().flat_map(|arc| &arc.condition).chain(&layout.theory.nodes[node]).map(|lit| lit.var())
+}
+
+/// Adds few steps that cover `vars`. Each variable goes with the exclusion that holds the most of them.
+fn push_exclusive(steps: &mut Lists<Lit>, vars: Vec<Var>, layout: &Layout<'_>) {
+    let memberships = |var: Var| {
+        let lits = [true, false].map(|value| var.with(value)).into_iter();
+        lits.flat_map(|lit| layout.exclusions_of[lit.index()].iter().map(move |&exclusion| (exclusion, lit)))
+    };
+    let (mut sizes, mut places, mut own) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
+    vars.iter().flat_map(|&var| memberships(var)).for_each(|(exclusion, _)| *sizes.entry(exclusion).or_insert(0) += 1);
+    for var in vars {
+        let best = memberships(var).max_by_key(|(exclusion, _)| sizes[exclusion]);
+        let place = best.map_or(own.len(), |(exclusion, _)| *places.entry(exclusion).or_insert(own.len()));
+        own.resize(own.len().max(place + 1), Vec::new());
+        own[place].push(best.map_or(var.positive(), |(_, lit)| lit));
+    }
+    own.iter().for_each(|lits| steps.push_slice(lits));
 }
 
 struct Hypergraph {

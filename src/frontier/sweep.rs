@@ -28,7 +28,7 @@ pub(super) struct Sweep<'a> {
     layout: &'a Layout<'a>,
     labels: &'a Labels<'a>,
     order: Order,
-    /// All variables before this place in the order are assigned.
+    /// All variables before this step in the order are assigned.
     cursor: usize,
     /// A variable that comes before the order's next.
     wanted: Option<Var>,
@@ -98,11 +98,14 @@ impl<'a> Sweep<'a> {
 
     /// Open literals of which at most one is true.
     fn next_guess(&mut self) -> Option<Vec<Lit>> {
-        let is_open = |var: Var| !self.residuals.is_assigned[var.index()];
-        self.cursor += self.order.vars[self.cursor..].iter().take_while(|&&var| !is_open(var)).count();
-        let var = self.wanted.or(self.order.vars.get(self.cursor).copied())?;
-        let group = self.layout.group(var).iter().copied().filter(|lit| is_open(lit.var()));
-        Some(if self.order.takes_groups { group.collect() } else { vec![var.positive()] })
+        let (steps, is_open) = (&self.order.steps, |lit: &Lit| !self.residuals.is_assigned[lit.var().index()]);
+        self.cursor = (self.cursor..steps.len()).find(|&step| steps[step].iter().any(is_open))?;
+        Some(
+            self.wanted.map_or_else(
+                || steps[self.cursor].iter().copied().filter(is_open).collect(),
+                |var| vec![var.positive()],
+            ),
+        )
     }
 
     fn for_each_column(&mut self, visit: &mut dyn FnMut(&mut Column)) {
@@ -113,7 +116,7 @@ impl<'a> Sweep<'a> {
 
     /// Pays for the steps so far, and leases the columns that there are and `more`.
     fn make_room(&mut self, more: usize, budget: &Budget<'_>) -> Result<(), Stop> {
-        budget.spend((std::mem::take(&mut self.steps) * (25 + self.words / 3)) as u64, 0)?;
+        budget.spend((std::mem::take(&mut self.steps) * (40 + self.words / 2)) as u64, 0)?;
         let columns = self.residuals.column_count() + self.counters.column_count() + self.reach.column_count();
         Ok(self.leases[1].resize((columns + self.assigned.1.len() + more) * (8 * self.words + COLUMN_BYTES))?)
     }

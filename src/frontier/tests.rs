@@ -19,8 +19,14 @@ fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bo
     let Some(Course { layout, labels, .. }) = Course::new(theory, &sink) else { return false };
     let mut orders: Vec<_> =
         orders::candidates(&layout).into_iter().map(|(unit, way)| Order::new(&layout, unit, way)).collect();
-    orders.push(Order { takes_groups: rng.bool(), ..orders[0].clone() });
-    orders.last_mut().into_iter().filter(|_| theory.var_count < 20).for_each(|order| rng.shuffle(&mut order.vars));
+    if theory.var_count < 20 {
+        let singles: Vec<_> = theory.vars().map(|var| [var.with(rng.bool())]).collect();
+        let mut steps: Vec<&[Lit]> = singles.iter().map(|single| &single[..]).collect();
+        steps.extend(layout.exclusions.iter());
+        rng.shuffle(&mut steps);
+        orders.push(Order { steps: Default::default() });
+        orders.last_mut().into_iter().for_each(|order| steps.iter().for_each(|lits| order.steps.push_slice(lits)));
+    }
     let expected = expected();
     for order in orders {
         let mut sweep = Sweep::new(&layout, &labels, order, &budget).unwrap();
@@ -112,7 +118,7 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
         for start in 0..392 {
             (0..8).for_each(|_| {
                 theory.add_clause(
-                    (start..start + 8).filter_map(|var| (rng.u8(..8) > 0).then(|| Var(var).with(rng.bool()))),
+                    (start..start + 8).filter_map(|var| Some(Var(var).with(rng.bool())).filter(|_| rng.u8(..8) > 0)),
                 )
             });
         }

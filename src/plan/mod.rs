@@ -2,7 +2,9 @@
 
 mod cover;
 mod listing;
+mod meter;
 mod outlook;
+mod pauses;
 mod portfolio;
 #[cfg(test)]
 mod portfolio_tests;

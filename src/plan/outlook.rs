@@ -16,11 +16,18 @@ pub(super) fn first_round(theory: &Theory, settings: &Settings) -> u64 {
     (constant + per_literal * theory.size() as u64).max(1)
 }
 
+/// Whether a decomposition is likely to be slow to find, and too wide.
+pub(super) fn is_dense(theory: &Theory, settings: &Settings) -> bool {
+    let guesses = theory.vars().filter(|&var| theory.is_guess(var)).count();
+    theory.size() > settings.tunables.dense_theory * (guesses + theory.nodes.len())
+}
+
 /// How many times the effort of the search the tables deserve. They nearly always win on a graph that is many times
 /// longer than wide.
 pub(super) fn advantage(plan: &TablePlan<'_>) -> f64 {
     let tunables = &plan.settings.tunables;
-    let length = plan.graph.vertex_count() as f64 / (plan.width() + 1) as f64;
+    let heaviest = plan.decomposition.bags().map(|bag| plan.bag_weight(bag)).fold(1.0, f32::max);
+    let length = plan.graph.vertex_count() as f64 / f64::from(heaviest);
     (length / tunables.slender_ratio).powi(2).clamp(1.0, tunables.most_advantage)
 }
 

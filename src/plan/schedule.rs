@@ -5,9 +5,11 @@
 //! cost a bounded multiple of the winner.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Problem;
-use super::outlook::{advantage, first_round, is_in_reach};
+use super::outlook::{advantage, first_round, is_dense, is_in_reach};
+use super::pauses::{Grant, Pauses};
 use super::portfolio::Store;
 use super::prepare::uses_only_tables;
 use super::searches::Searches;
@@ -115,18 +117,19 @@ impl<'a, 's> Schedule<'a, 's> {
         if self.uses_tables && uses_only_tables(settings) {
             return self.by_tables_alone(stats);
         }
-        let is_dense = theory.size() > settings.tunables.dense_theory * (theory.var_count + theory.nodes.len());
-        if self.plan.is_none()
-            && is_dense
-            && let Some(round) = self.search(self.effort, stats)?
-        {
-            return Ok(Some(round));
+        if self.plan.is_none() && is_dense(theory, settings) {
+            self.offer_sweep(self.effort);
+            if let Some(round) = self.search_from_start(4 * self.effort, self.effort, stats)? {
+                return Ok(Some(round));
+            }
+            if self.searches.trusts_sweep() {
+                return Ok(None);
+            }
         }
         stats.timed("decomposing", || self.make_plan())?;
         let has_tables = self.uses_tables && self.plan().theory.recursive_sums.is_empty();
-        if !(has_tables && self.is_in_reach() && !theory.is_projected())
-            && !std::mem::replace(&mut self.history.is_split, true)
-        {
+        let is_easy = has_tables && self.is_in_reach() && !theory.is_projected();
+        if !is_easy && !std::mem::replace(&mut self.history.is_split, true) {
             let mut parts =
                 stats.timed("decomposing", || components(theory, |size| size <= settings.tunables.small_component));
             parts.retain(|(part, _)| {
@@ -195,7 +198,7 @@ impl<'a, 's> Schedule<'a, 's> {
 
     /// Whether a sweep is likely to end, and sooner than the tables.
     fn is_sweeping(&self) -> bool {
-        self.searches.promised_sweep().is_some_and(|effort| effort < self.plan().work())
+        self.searches.share_of_sweep_within(self.plan().work()) > self.settings.tunables.minor_share as f64
     }
 
     /// Lets a sweep join the searches, unless one has, or it would not pay for its set-up.
@@ -225,10 +228,10 @@ impl<'a, 's> Schedule<'a, 's> {
         if !self.is_in_reach() {
             let most = (self.plan().work() / (2.0 + 2.0 * advantage(self.plan()))) as u64;
             self.offer_sweep(most);
-            if let Some(finding) = stats.timed("searching", || self.searches.head_start(most))? {
-                return Ok(Some(self.ended_by(finding)));
-            }
-            if let Some(round) = self.search((effort as f64 / self.advantage()) as u64, stats)? {
+            let lead = self.searches.share_of_sweep_within(self.plan().work()).clamp(1.0, 4.0);
+            if let Some(round) =
+                self.search_from_start(most, (lead * effort as f64 / self.advantage()) as u64, stats)?
+            {
                 return Ok(Some(round));
             }
             let (before, divisor) = (
@@ -249,13 +252,9 @@ impl<'a, 's> Schedule<'a, 's> {
         if self.is_in_reach() {
             let for_sparse_tables = tunables.first_trial.max(self.plan().work() as u64 / 32);
             self.refine(if self.plan().may_be_sparse() { for_sparse_tables } else { u64::MAX }, stats)?;
-            return Ok(self
-                .run_tables(
-                    u64::MAX,
-                    ((self.advantage() * effort as f64) as u64).min(2 * self.plan().work() as u64 + effort),
-                    stats,
-                )?
-                .0);
+            let (advantage, estimate) = (self.advantage_while_running(), self.plan().work());
+            let credit = (self.advantage() * effort as f64).min(2.0 * estimate + effort as f64) as u64;
+            return Ok(self.run_tables(Grant { most: u64::MAX, credit, advantage, estimate }, stats)?.0);
         }
         let has_many_models = self.searches.has_many_models();
         if self.trials.is_worth_much(self.plan(), effort, has_many_models) {
@@ -265,9 +264,19 @@ impl<'a, 's> Schedule<'a, 's> {
             return Ok(None);
         };
         let before = self.spent_on_tables;
-        let (round, usage) = self.run_tables(most, effort, stats)?;
+        let (advantage, estimate) =
+            (self.advantage_while_running(), self.trials.estimate(self.plan()).max(most as f64));
+        let (round, usage) = self.run_tables(Grant { most, credit: effort, advantage, estimate }, stats)?;
         self.plan.iter().for_each(|plan| self.trials.learn(plan, &usage, self.spent_on_tables - before, most > effort));
         Ok(round)
+    }
+
+    /// Like [`Schedule::search`], after a head start of `most` effort if the searches have had none.
+    fn search_from_start(&mut self, most: u64, effort: u64, stats: &mut Stats) -> Result<Option<Round>> {
+        match stats.timed("searching", || self.searches.head_start(most))? {
+            Some(finding) => Ok(Some(self.ended_by(finding))),
+            None => self.search(effort, stats),
+        }
     }
 
     fn search(&mut self, effort: u64, stats: &mut Stats) -> Result<Option<Round>> {
@@ -279,31 +288,34 @@ impl<'a, 's> Schedule<'a, 's> {
         self.plan.as_mut().map_or(Ok(()), |plan| stats.timed("decomposing", || plan.refine(most)))
     }
 
-    /// Gives the tables `most` effort. Past their `credit`, the search gets its share in their pauses.
-    fn run_tables(&mut self, most: u64, credit: u64, stats: &mut Stats) -> Result<(Option<Round>, Usage)> {
+    fn advantage_while_running(&self) -> f64 {
+        let advantage = if self.problem.theory.is_projected() { 1.0 } else { self.advantage() };
+        advantage.max(if self.searches.has_many_models() { self.settings.tunables.many_models_advantage } else { 1.0 })
+    }
+
+    fn run_tables(&mut self, grant: Grant, stats: &mut Stats) -> Result<(Option<Round>, Usage)> {
         let cutoff = self.searches.cutoff().filter(|_| self.unfolded.is_none());
         self.plan.iter_mut().for_each(|plan| plan.cutoff.clone_from(&cutoff));
-        let tunables = &self.settings.tunables;
-        let advantage = if self.problem.theory.is_projected() { 1.0 } else { self.advantage() };
-        let divisor =
-            (advantage as u64).max(if self.searches.has_many_models() { tunables.many_models_advantage } else { 1 });
         let (sink, method) = (&self.unfolded.as_ref().map_or(self.problem, |own| own.0).sink, self.tables_method());
         let (plan, usage) = (self.plan.as_ref().expect("the first round makes the plan"), Usage::default());
-        let state = Mutex::new((&mut self.searches, credit, Ok(None)));
-        let go_on = |spent: u64| {
+        let (most, between_looks) = (grant.most, self.settings.tunables.slice / 16);
+        let (pauses, next_look) = (Mutex::new(Pauses::new(&mut self.searches, plan, grant)), AtomicU64::new(0));
+        let go_on = |work: u64| {
             // A thread that finds the search running goes on with the tables, and so none waits for itself.
-            let Some(mut state) = (spent > credit).then(|| state.try_lock().ok()).flatten() else { return true };
-            let (searches, matched, finding) = &mut *state;
-            if matches!(finding, Ok(None)) && spent > *matched + *matched / 8 {
-                *finding = searches.run_alone((spent - std::mem::replace(matched, spent)) / divisor, Some(plan));
-            }
-            matches!(finding, Ok(None))
+            let pauses = (work >= next_look.load(Relaxed)).then(|| pauses.try_lock().ok()).flatten();
+            pauses.is_none_or(|mut pauses| {
+                let goes_on = pauses.take(work);
+                next_look.store(if goes_on { work + between_looks } else { 0 }, Relaxed);
+                goes_on
+            })
         };
         let mut budget = Budget::new(most, self.settings);
         budget.watch = &go_on;
         let outcome = plan.compile(sink, &budget, &usage, stats);
-        self.spent_on_tables += budget.spent().min(most);
-        let finding = state.into_inner().map_or(Ok(None), |state| state.2)?;
+        let work = budget.spent();
+        let pauses = pauses.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+        self.spent_on_tables += pauses.effort(work).min(most);
+        let finding = pauses.finding?;
         Ok((self.after_tables(outcome, method)?.or_else(|| finding.map(|finding| self.ended_by(finding))), usage))
     }
 

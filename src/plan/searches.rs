@@ -1,12 +1,13 @@
 //! Shares time and threads between the engines that work in slices.
 //!
-//! Each free thread gives a slice to the engine that is furthest behind its share (stride scheduling). None is set up
-//! before the effort granted so far pays for that, and none starts again from nothing, except component caching when it
-//! gets a much better guide.
+//! Each free thread gives a slice to the engine that is furthest behind its present share of all work so far. None is set
+//! up before the effort granted pays for that, and none starts again from nothing, except component caching when it gets
+//! a much better guide.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use super::meter::Meter;
 use super::schedule::History;
 use crate::bounds::{Bounds, Cutoff};
 use crate::budget::Stop;
@@ -19,6 +20,7 @@ use crate::settings::Settings;
 use crate::simplify::Preprocessing;
 use crate::tables::TablePlan;
 use crate::theory::Theory;
+use crate::tunables::Tunables;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -32,8 +34,9 @@ enum Kind {
 struct Slot<'a> {
     kind: Kind,
     engine: Arc<dyn Engine + Send + 'a>,
-    /// The work so far, each slice divided by the share at the time.
-    time: f64,
+    /// What counts against its share: its work, its waits, the slices under way, and the work of the engine it replaces.
+    charged: u64,
+    work: u64,
 }
 
 #[derive(Default)]
@@ -64,6 +67,30 @@ pub(super) struct Searches<'a> {
     credit: f64,
     /// The predicted work of the plan when it was last made a guide, and the logarithm of that of the guide in use.
     guided_at: (f64, f64),
+}
+
+impl Board<'_> {
+    /// How many times faster component caching covers models than they are listed, if both are at it.
+    fn lead_of_caching(&self) -> Option<f64> {
+        let rate = |kind| {
+            let slot = self.slots.iter().find(|slot| slot.kind == kind && slot.work > 0)?;
+            Some((slot.engine.coverage()? as f64, slot.work as f64))
+        };
+        let (cached, listed) = (rate(Kind::Caching)?, rate(Kind::Enumeration)?);
+        Some(cached.0 / cached.1 / ((listed.0 + 1.0) / listed.1))
+    }
+
+    /// The pace of enumeration stays, while that of caching grows with the cache. So it is the first that must be far behind.
+    fn share(&self, slot: &Slot<'_>, tunables: &Tunables) -> f64 {
+        let [caching, enumeration] = tunables.lagging_shares;
+        let is_on_trial = |other: &Slot<'_>| other.kind == Kind::Caching && other.charged < tunables.caching_trial;
+        match (slot.kind, self.lead_of_caching()) {
+            (Kind::Frontier, _) if self.slots.iter().any(is_on_trial) => slot.engine.share().min(1.0),
+            (Kind::Caching, Some(lead)) => (lead * lead).clamp(1.0 / caching, 1.0),
+            (Kind::Enumeration, Some(lead)) => (2.0 / lead).clamp(1.0 / enumeration, 1.0),
+            _ => slot.engine.share(),
+        }
+    }
 }
 
 impl<'a> Searches<'a> {
@@ -110,9 +137,14 @@ impl<'a> Searches<'a> {
         self.seen().has_many_models(&self.settings.tunables)
     }
 
-    /// The effort that a sweep is expected to need yet, if it is likely to end.
-    pub fn promised_sweep(&self) -> Option<f64> {
-        self.frontier.as_ref()?.as_ref()?.promise()
+    /// The share of the sweep, if it may well end within `effort`, and else zero.
+    pub fn share_of_sweep_within(&self, effort: f64) -> f64 {
+        let frontier = self.frontier.iter().flatten().find(|frontier| frontier.steady_rest() < effort);
+        frontier.map_or(0.0, |frontier| frontier.share())
+    }
+
+    pub fn trusts_sweep(&self) -> bool {
+        self.share_of_sweep_within(f64::INFINITY) > self.settings.tunables.minor_share as f64
     }
 
     pub fn wants_sweep(&self, effort: u64) -> bool {
@@ -168,10 +200,17 @@ impl<'a> Searches<'a> {
             return Ok(None);
         }
         self.start();
-        self.work(self.spent() + effort / 4, 1, |kind| kind == Kind::Enumeration && !self.has_many_models());
-        self.work(self.spent() + effort / 4, 1, |kind| kind == Kind::Frontier);
+        self.work(self.spent() + effort / 3, 1, |kind| {
+            kind == Kind::Frontier || kind == Kind::Enumeration && !self.has_many_models()
+        });
+        self.work(self.spent() + effort, 1, |kind| {
+            kind == Kind::Frontier && self.share_of_sweep_within(most as f64) > 1.0
+        });
+        self.work(self.spent() + most.min(2 * effort), 1, |kind| {
+            kind == Kind::Enumeration && self.seen().models > 0 && !self.has_many_models() && !self.trusts_sweep()
+        });
         self.work(self.spent() + 1, 1, |kind| {
-            kind == Kind::Preprocessing && self.history.preprocessed == 0 && self.promised_sweep().is_none()
+            kind == Kind::Preprocessing && self.history.preprocessed == 0 && !self.trusts_sweep()
         });
         self.ending()
     }
@@ -196,7 +235,7 @@ impl<'a> Searches<'a> {
         self.start();
         plan.map(|plan| self.follow(plan)).transpose()?;
         // A rewrite would end the sweep, and eliminate the very variables that keep its states apart.
-        self.work(self.granted, threads, |kind| kind != Kind::Preprocessing || self.promised_sweep().is_none());
+        self.work(self.granted, threads, |kind| kind != Kind::Preprocessing || !self.trusts_sweep());
         self.ending()
     }
 
@@ -206,9 +245,8 @@ impl<'a> Searches<'a> {
 
     fn add(&self, kind: Kind, engine: Arc<dyn Engine + Send + 'a>) {
         let mut board = lock(&self.board);
-        board.slots.retain(|slot| slot.kind != kind);
-        let time = board.slots.iter().map(|slot| slot.time).reduce(f64::min).unwrap_or(0.0);
-        board.slots.push(Slot { kind, engine, time });
+        let charged = board.slots.extract_if(.., |slot| slot.kind == kind).map(|slot| slot.charged).sum();
+        board.slots.push(Slot { kind, engine, charged, work: 0 });
         board.spent += self.setup;
     }
 
@@ -267,7 +305,12 @@ impl<'a> Searches<'a> {
     /// Returns whether an engine had work for this thread, or `None` if it is time to stop.
     fn take_turn(&self, total: u64, is_wanted: &impl Fn(Kind) -> bool) -> Option<bool> {
         let board = lock(&self.board);
-        let mut queue: Vec<_> = board.slots.iter().map(|slot| (slot.time, slot.kind, slot.engine.clone())).collect();
+        let share = |slot| board.share(slot, &self.settings.tunables);
+        let mut queue: Vec<_> = board
+            .slots
+            .iter()
+            .map(|slot| (slot.charged as f64 / share(slot), slot.kind, slot.engine.clone()))
+            .collect();
         let (most, left) =
             (self.settings.tunables.slice, total.checked_sub(board.spent).filter(|_| board.ending.is_none())?);
         let slice = (board.spent / 8 + most / 16).min(most).min(left + most / 16);
@@ -276,18 +319,23 @@ impl<'a> Searches<'a> {
         queue.sort_by(|a, b| a.0.total_cmp(&b.0));
         queue.first()?;
         for (_, kind, engine) in queue {
-            let share = engine.share();
-            let charge = |work: f64| {
+            let charge = |work: i64| {
                 let mut board = lock(&self.board);
-                board.slots.iter_mut().filter(|slot| slot.kind == kind).for_each(|slot| slot.time += work / share);
+                board
+                    .slots
+                    .iter_mut()
+                    .filter(|slot| slot.kind == kind)
+                    .for_each(|slot| slot.charged = slot.charged.saturating_add_signed(work));
                 board
             };
             // The charge comes first, so that the next thread prefers another engine.
-            drop(charge(slice as f64));
+            drop(charge(slice as i64));
+            let meter = Meter::start(self.settings);
             let step = self.settings.control.check().map_err(Stop::from).and_then(|()| engine.advance(slice));
-            let work = if let Ok(Step::Worked(work)) = step { work.max(1) } else { 0 };
-            let mut board = charge(if let Ok(Step::Waited) = step { 0.0 } else { work as f64 - slice as f64 });
+            let work = if let Ok(Step::Worked(work)) = step { meter.charge(work.max(1), 0) } else { 0 };
+            let mut board = charge(if let Ok(Step::Waited) = step { 0 } else { work as i64 - slice as i64 });
             board.spent += work;
+            board.slots.iter_mut().filter(|slot| slot.kind == kind).for_each(|slot| slot.work += work);
             match step {
                 Ok(Step::Busy) => continue,
                 Ok(Step::Worked(_) | Step::Waited) => {}

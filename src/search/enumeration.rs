@@ -187,6 +187,10 @@ impl Engine for Enumeration<'_> {
             1.0
         }
     }
+
+    fn coverage(&self) -> Option<u64> {
+        Some(lock(&self.pool).found)
+    }
 }
 
 impl Seen {

@@ -46,7 +46,6 @@ struct State<'a> {
     idle: Vec<(Side<'a>, Lease, u64)>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "there are two of them")]
 enum Side<'a> {
     Cores(Cores),
     Descent(Descent<'a>),

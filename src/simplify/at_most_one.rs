@@ -3,22 +3,23 @@
 use crate::lists::Lists;
 use crate::theory::{Lit, Sum, Theory};
 
-/// Steps allowed for each binary clause, which keeps the time linear on dense graphs.
-const EFFORT: usize = 200;
+/// The steps allowed at the start, for each binary clause, and for each that a clique covers. So the time is linear, and
+/// short on dense graphs that have no cliques.
+const EFFORT: (usize, usize, usize) = (1 << 20, 20, 400);
 
 pub(super) fn recover(theory: &mut Theory) {
     let binary = theory.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
     let mut partners = Lists::grouped(2 * theory.var_count, binary.flat_map(|[a, b]| [(a.index(), b), (b.index(), a)]));
     (0..partners.len()).for_each(|lit| partners[lit].sort_unstable());
     let mut covered = rustc_hash::FxHashSet::default();
-    let mut effort = EFFORT * partners.items().len();
+    let mut effort = EFFORT.0;
     let (mut common, mut clique) = (Vec::new(), Vec::new());
-    let mut rest = Lists::default();
     for clause in theory.clauses.iter() {
         if let &[a, b] = clause {
             if !covered.is_empty() && covered.contains(&(a, b)) {
                 continue;
             }
+            effort += EFFORT.1;
             let joined = |a: Lit, b: Lit| {
                 partners[a.index()].binary_search(&b).is_ok() && !covered.contains(&(a.min(b), a.max(b)))
             };
@@ -44,11 +45,14 @@ pub(super) fn recover(theory: &mut Theory) {
                 for (position, &low) in clique.iter().enumerate() {
                     covered.extend(clique[position + 1..].iter().map(|&high| (low, high)));
                 }
+                effort += EFFORT.2 * clique.len() * (clique.len() - 1) / 2;
                 theory.sums.push(Sum::new(None, clique.iter().map(|&lit| (lit, 1)).collect(), clique.len() as i64 - 1));
-                continue;
             }
         }
-        rest.push(clause.iter().copied());
     }
-    theory.clauses = rest;
+    if !covered.is_empty() {
+        let old = std::mem::take(&mut theory.clauses);
+        let rest = old.iter().filter(|clause| !matches!(**clause, [a, b] if covered.contains(&(a, b))));
+        rest.for_each(|clause| theory.clauses.push_slice(clause));
+    }
 }

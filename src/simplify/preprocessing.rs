@@ -36,10 +36,13 @@ impl<'a> Preprocessing<'a> {
         is_over: Arc<AtomicBool>,
         settings: &'a Settings,
     ) -> Self {
-        let first = (settings.tunables.preprocessing_effort * (theory.size() + theory.var_count) as u64).max(1);
-        let next = if effort == 0 { (first, 0) } else { (GROWTH * effort, effort) };
+        let next = if effort == 0 { (first_effort(theory, settings), 0) } else { (GROWTH * effort, GROWTH * effort) };
         Self { theory, has_definitions, settings, is_over, next: Mutex::new(next) }
     }
+}
+
+fn first_effort(theory: &Theory, settings: &Settings) -> u64 {
+    (settings.tunables.preprocessing_effort * (theory.size() + theory.var_count) as u64).max(1)
 }
 
 impl Engine for Preprocessing<'_> {
@@ -66,7 +69,8 @@ impl Engine for Preprocessing<'_> {
         };
         pipeline.run()?;
         let Pipeline { theory: new, is_complete, .. } = pipeline;
-        let is_better = 20 * new.var_count < 19 * old.var_count
+        let least_gain = settings.tunables.least_gains[usize::from(*effort > first_effort(old, settings))];
+        let is_better = (new.var_count as f64) < (1.0 - least_gain) * old.var_count as f64
             || 5 * new.size() < 4 * old.size()
             || old.is_projected() && !new.is_projected();
         if is_better {
@@ -78,6 +82,6 @@ impl Engine for Preprocessing<'_> {
     }
 
     fn share(&self) -> f64 {
-        0.25
+        1.0 / self.settings.tunables.minor_share as f64
     }
 }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::unfounded::Cycles;
 use super::{Outcome, Solver};
 use crate::theory::{Lit, Node, Partition, Theory, Var};
 use crate::tunables::Tunables;
@@ -65,6 +66,19 @@ impl Minimality {
             );
         }
         Some(Self { inner, mirrored, members, witness: None, assumptions: Vec::new() })
+    }
+
+    /// Makes later sets avoid these supports, each of which has cost a nogood a literal. A set does so by holding a node
+    /// of the body, or if there is none, by leaving out the heads.
+    fn avoid(&mut self, cycles: &Cycles, supports: &[usize]) {
+        for &support in supports {
+            let has_body = !cycles.bodies[support].is_empty();
+            let nodes = if has_body { &cycles.bodies[support] } else { &cycles.heads[support] };
+            for member in nodes.iter().filter_map(|node| self.members[node.index()]) {
+                self.inner.order.prefer(if has_body { member } else { !member });
+                self.inner.order.promote(member.var());
+            }
+        }
     }
 
     fn is_member(&self, node: Node) -> bool {
@@ -136,10 +150,11 @@ impl Solver {
 
     /// Makes the conflict the loop nogood of the set just found. All that bears on the nodes in scope must be assigned.
     pub fn blame_unfounded_set(&mut self) {
-        let Self { minimality: Some(minimality), sources, trail, conflict, work, .. } = self else { return };
+        let Self { minimality: Some(minimality), sources, trail, conflict, order, work, .. } = self else { return };
         let cycles = &sources.cycles;
         let set = (0..cycles.truths.len() as u32).map(Node).filter(|&node| minimality.is_member(node));
         let level = |lit: &Lit| trail.origin(lit.var()).level;
+        let mut costly = Vec::new();
         conflict.clear();
         conflict.extend(set.clone().map(|node| !cycles.truths[node.index()]).min_by_key(level));
         for support in set.flat_map(|node| &cycles.supports[node.index()]).map(|&support| support as usize) {
@@ -149,7 +164,9 @@ impl Solver {
                 let excuses = rivals.map(|head| !cycles.truths[head.index()]).chain([cycles.active[support]]);
                 let excuse = excuses.filter(|&lit| trail.is_false(lit)).min_by_key(level);
                 conflict.push(excuse.expect("nothing supports an unfounded set"));
+                costly.extend(excuse.filter(|lit| level(lit) > 0).map(|_| support));
             }
         }
+        minimality.avoid(cycles, &costly);
     }
 }

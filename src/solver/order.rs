@@ -1,4 +1,4 @@
-//! Which literal to decide next: the most active open variable, with the value that it last had.
+//! Which literal to decide next: the most active open variable, with its preferred value or the one that it last had.
 //!
 //! Every open variable is in the heap, unless it is excluded.
 
@@ -16,6 +16,8 @@ const PROMOTED: u64 = 1 << 63;
 pub(super) struct Order {
     keys: Vec<u64>,
     phases: Vec<bool>,
+    /// Values that come before the saved ones.
+    preferences: Vec<Option<bool>>,
     heap: Vec<Var>,
     places: Vec<u32>,
     increment: f64,
@@ -31,6 +33,7 @@ impl Order {
         self.increment = self.increment.max(1.0);
         self.conflict_counts.resize(var_count, 0.0);
         self.phases.resize(var_count, false);
+        self.preferences.resize(var_count, None);
         self.places.resize(var_count, ABSENT);
         new.for_each(|var| self.release(Var(var).with(false)));
     }
@@ -61,7 +64,11 @@ impl Order {
     }
 
     pub fn phase(&self, var: Var) -> Lit {
-        var.with(self.phases[var.index()])
+        var.with(self.preferences[var.index()].unwrap_or(self.phases[var.index()]))
+    }
+
+    pub fn prefer(&mut self, lit: Lit) {
+        self.preferences[lit.var().index()] = Some(lit.is_positive());
     }
 
     pub fn save_phase(&mut self, lit: Lit) {

@@ -2,9 +2,8 @@
 
 use decompositions::{Decomposition, Graph};
 
-use super::Usage;
 use super::parts::Parts;
-use crate::bounds::Cutoff;
+use super::{Forecast, Schedule, Usage};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Compiled, Sink};
 use crate::count::Stats;
@@ -15,6 +14,9 @@ use crate::theory::{Lit, Theory};
 
 /// A lighter bag takes about the same time whatever its weight.
 const LIGHT_BAG: f32 = 10.0;
+
+/// A counter with a longer range than this has joins that cost far more than their rows.
+const SHORT_RANGE: u64 = 256;
 
 /// The tables know nothing of the theory's recursive sums, so a plan for one that has some serves only as a guide.
 pub(crate) struct TablePlan<'a> {
@@ -29,6 +31,8 @@ pub(crate) struct TablePlan<'a> {
     pub cutoff: Option<Cutoff>,
     /// The effort spent on improving the decomposition.
     improvement: u64,
+    /// For each row, if long counters make that more than one.
+    links: f64,
 }
 
 impl<'a> TablePlan<'a> {
@@ -39,15 +43,18 @@ impl<'a> TablePlan<'a> {
         let decomposition = decompositions::min_fill(&graph, settings.seed, &|| settings.control.is_cancelled());
         settings.control.check()?;
         settings.control.prove(|proven| proven.width = proven.width.max(Some(decomposition.width())));
-        Ok(Self { theory, settings, network, graph, decomposition, fixed: Vec::new(), cutoff: None, improvement: 0 })
+        Ok(Self { improvement: 0, ..Self::along(theory, settings, (network, graph), decomposition) })
     }
 
-    /// The plan by the decomposition of the settings, which is checked, or else by min-fill.
-    pub fn first(theory: &'a Theory, settings: &'a Settings) -> Result<Self> {
-        let Some((name, text)) = &settings.decomposition else { return Self::new(theory, settings) };
-        let (network, graph) = Self::structure(theory, settings);
-        let decomposition = read_checked(&graph, name, text)?;
-        Ok(Self {
+    /// The decomposition is not to be improved.
+    fn along(
+        theory: &'a Theory,
+        settings: &'a Settings,
+        (network, graph): (Network, Graph),
+        decomposition: Decomposition,
+    ) -> Self {
+        let improvement = settings.tunables.improvement.1;
+        let mut plan = Self {
             theory,
             settings,
             network,
@@ -55,8 +62,21 @@ impl<'a> TablePlan<'a> {
             decomposition,
             fixed: Vec::new(),
             cutoff: None,
-            improvement: settings.tunables.improvement.1,
-        })
+            improvement,
+            links: 1.0,
+        };
+        if plan.network.counters.iter().any(|counter| counter.top() > SHORT_RANGE) {
+            plan.links = (plan.forecast().links / plan.decomposition.work(&plan.graph)).max(1.0);
+        }
+        plan
+    }
+
+    /// The plan by the decomposition of the settings, which is checked, or else by min-fill.
+    pub fn first(theory: &'a Theory, settings: &'a Settings) -> Result<Self> {
+        let Some((name, text)) = &settings.decomposition else { return Self::new(theory, settings) };
+        let (network, graph) = Self::structure(theory, settings);
+        let decomposition = read_checked(&graph, name, text)?;
+        Ok(Self::along(theory, settings, (network, graph), decomposition))
     }
 
     /// Like [`TablePlan::first`], with as good a decomposition as the tables deserve.
@@ -73,16 +93,7 @@ impl<'a> TablePlan<'a> {
     ) -> Option<Self> {
         let (network, graph) = Self::structure(theory, settings);
         let decomposition = decompose(&graph)?;
-        Some(Self {
-            theory,
-            settings,
-            network,
-            graph,
-            decomposition,
-            fixed: Vec::new(),
-            cutoff: None,
-            improvement: settings.tunables.improvement.1,
-        })
+        Some(Self::along(theory, settings, (network, graph), decomposition))
     }
 
     fn structure(theory: &Theory, settings: &Settings) -> (Network, Graph) {
@@ -101,7 +112,23 @@ impl<'a> TablePlan<'a> {
 
     /// The effort that the tables take if every combination of states has a row. Sparse tables take far less.
     pub fn work(&self) -> f64 {
-        self.decomposition.work(&self.graph) * self.row_effort()
+        self.decomposition.work(&self.graph) * self.links * self.row_effort()
+    }
+
+    pub fn forecast(&self) -> Forecast {
+        if self.network.refuted || self.network.factors.is_empty() {
+            return Forecast::default();
+        }
+        let mut tree = self.decomposition.clone();
+        tree.centre(&self.graph);
+        match Schedule::new(&self.network, &tree.elimination_order()) {
+            Ok(schedule) => Forecast::new(&self.network, &schedule),
+            // No row could hold such a bag, so the order of magnitude will do.
+            Err(_) => {
+                let rows = tree.work(&self.graph);
+                Forecast { steps: tree.bag_count() as f64, links: rows, rows, largest_table: rows, peak_rows: rows }
+            }
+        }
     }
 
     /// Whether exclusions or cycles may leave far fewer rows than predicted.

@@ -6,10 +6,14 @@
 use num_bigint::{BigInt, BigUint};
 use rayon::prelude::*;
 
+use super::Ring;
 use super::residues::{Lanes, Moduli, power};
 
 /// This many numbers share the work of dividing M, and their sums still fit in a cache.
 const BATCH: usize = 256;
+
+/// The length of the product of a pass's primes.
+const LIMBS: usize = 8;
 
 impl Moduli {
     /// The integers nearest to zero that have the values `passes[pass][index]`, in the order of the indices.
@@ -24,27 +28,33 @@ impl Moduli {
     }
 
     fn batch(&self, passes: &[Vec<Lanes>], indices: std::ops::Range<usize>, modulus: &BigUint) -> Vec<BigInt> {
-        let limbs = modulus.iter_u64_digits().len();
-        // The sums are kept limb by limb, with their carries.
-        let mut sums = vec![0u128; indices.len() * limbs];
+        let mut sums = vec![BigUint::ZERO; indices.len()];
         for (pass, values) in self.passes.iter().zip(passes) {
-            let remainders: Vec<_> = values[indices.clone()].iter().map(|value| pass.remainders(value)).collect();
-            for (lane, prime) in pass.primes().into_iter().enumerate() {
-                let (others, prime) = (modulus / prime, u64::from(prime));
-                let inverse = power((&others % prime).iter_u64_digits().sum(), prime - 2, prime);
-                let others = others.to_u64_digits();
-                for (sum, remainders) in sums.chunks_exact_mut(limbs).zip(&remainders) {
-                    let digit = u128::from(u64::from(remainders[lane]) * inverse % prime);
-                    sum.iter_mut().zip(&others).for_each(|(sum, &limb)| *sum += digit * u128::from(limb));
+            // The primes of a pass share a factor of M / p, so a number takes one long product for each pass.
+            let own: BigUint = pass.primes().into_iter().product();
+            let others = BigInt::from(modulus / &own);
+            let factors =
+                pass.primes().into_iter().zip(pass.remainders(&pass.integer(&others))).map(|(prime, rest)| {
+                    let (factor, prime) = (&own / prime, u64::from(prime));
+                    let rest = (&factor % prime).iter_u64_digits().sum::<u64>() * u64::from(rest) % prime;
+                    (prime, power(rest, prime - 2, prime), factor.to_u64_digits())
+                });
+            let factors: Vec<_> = factors.collect();
+            for (sum, value) in sums.iter_mut().zip(&values[indices.clone()]) {
+                let mut limbs = [0; LIMBS];
+                for ((prime, inverse, factor), remainder) in factors.iter().zip(pass.remainders(value)) {
+                    let digit = u128::from(u64::from(remainder) * inverse % prime);
+                    limbs.iter_mut().zip(factor).for_each(|(sum, &limb)| *sum += digit * u128::from(limb));
                 }
+                *sum += carried(&limbs) * others.magnitude();
             }
         }
         let half = modulus >> 1;
-        let nearest = |sum: &[u128]| match carried(sum) % modulus {
+        let nearest = |sum: BigUint| match sum % modulus {
             rest if rest > half => -BigInt::from(modulus - rest),
             rest => rest.into(),
         };
-        sums.chunks_exact(limbs).map(nearest).collect()
+        sums.into_iter().map(nearest).collect()
     }
 }
 
@@ -61,7 +71,6 @@ fn carried(limbs: &[u128]) -> BigUint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::Ring;
 
     #[test]
     fn recovers_integers_of_either_sign() {

@@ -1,10 +1,10 @@
 //! Counts as their remainders by sixteen primes at once: one cache line a row, and one vector operation a link.
 //!
-//! A count below the product of the primes follows from its remainders (Garner's algorithm), so a long count takes
+//! A count below the product of the primes follows from its remainders, so a long count takes
 //! several passes with different primes, and no row ever holds a long number.
 
 use bytemuck::cast;
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, Sign};
 
 use super::{Ring, Semiring};
 use crate::theory::Lit;
@@ -23,13 +23,20 @@ pub(crate) struct Residues {
     /// The inverse of each prime modulo 2^32.
     inverses: [u32; LANES],
     one: Lanes,
+    /// The number 2^32. A product with it also brings a plain digit into Montgomery form.
+    base: Lanes,
 }
 
 impl Residues {
     fn new(primes: [u32; LANES]) -> Self {
         // Each of Newton's steps doubles the number of right bits, and an odd number is its own inverse modulo 8.
         let inverses = primes.map(|p| (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x)))));
-        Self { primes, inverses, one: Lanes(primes.map(|prime| ((1u64 << 32) % u64::from(prime)) as u32)) }
+        let [one, base] = [32, 64].map(|bits| Lanes(primes.map(|prime| ((1u128 << bits) % u128::from(prime)) as u32)));
+        Self { primes, inverses, one, base }
+    }
+
+    fn minus_one(&self) -> Lanes {
+        Lanes(std::array::from_fn(|lane| self.primes[lane] - self.one.0[lane]))
     }
 
     pub(super) fn primes(&self) -> [u32; LANES] {
@@ -89,19 +96,18 @@ impl Semiring for Residues {
 
 impl Ring for Residues {
     fn integer(&self, number: &BigInt) -> Lanes {
-        Lanes(self.primes.map(u64::from).map(|prime| {
-            let digits = number.iter_u32_digits().rev().chain([0]);
-            let rest = digits.fold(0, |rest, digit| (rest << 32 | u64::from(digit)) % prime);
-            (if number.sign() == Sign::Minus && rest > 0 { prime - rest } else { rest }) as u32
-        }))
+        let (mut value, base) = (self.zero(), &self.base);
+        for digit in number.iter_u32_digits().rev() {
+            value = self.product(&value, base);
+            self.add_product(&mut value, &Lanes([digit; LANES]), base);
+        }
+        if number.sign() == Sign::Minus { self.product(&value, &self.minus_one()) } else { value }
     }
 }
 
 /// Enough primes to tell apart all numbers of a given length.
 pub(crate) struct Moduli {
     pub passes: Vec<Residues>,
-    /// For each prime, the inverse of the product of those before it.
-    inverses: Vec<u64>,
 }
 
 impl Moduli {
@@ -114,28 +120,8 @@ impl Moduli {
         let count = Self::pass_count(bits) * LANES;
         assert!(count < 10_000_000, "numbers this long are multiplied directly");
         let primes: Vec<u64> = (1u64 << 30..1 << 31).rev().step_by(2).filter(|&n| is_prime(n)).take(count).collect();
-        let inverse = |(index, &prime): (usize, &u64)| {
-            power(primes[..index].iter().fold(1, |product, earlier| product * earlier % prime), prime - 2, prime)
-        };
         let passes = primes.chunks(LANES).map(|chunk| Residues::new(std::array::from_fn(|lane| chunk[lane] as u32)));
-        Self { passes: passes.collect(), inverses: primes.iter().enumerate().map(inverse).collect() }
-    }
-
-    /// The least number with the given value in each pass.
-    pub fn reconstruct(&self, values: &[Lanes]) -> BigUint {
-        let remainders = self.passes.iter().zip(values).flat_map(|(pass, value)| {
-            pass.product(value, &Lanes([1; LANES]))
-                .0
-                .into_iter()
-                .zip(pass.primes)
-                .map(|(r, p)| (u64::from(r), u64::from(p)))
-        });
-        let mut digits: Vec<(u64, u64)> = Vec::with_capacity(self.inverses.len());
-        for ((remainder, prime), inverse) in remainders.zip(&self.inverses) {
-            let so_far = digits.iter().rev().fold(0, |number, &(digit, base)| (number * base + digit) % prime);
-            digits.push(((remainder + prime - so_far) * inverse % prime, prime));
-        }
-        digits.iter().rev().fold(BigUint::ZERO, |number, &(digit, base)| number * base + digit)
+        Self { passes: passes.collect() }
     }
 }
 
@@ -163,16 +149,17 @@ mod tests {
 
     #[test]
     fn reconstructs_sums_of_products() {
-        let moduli = Moduli::new(1400);
+        let moduli = Moduli::new(1401);
         let mut rng = fastrand::Rng::with_seed(2);
         let ones: Vec<Lanes> = moduli.passes.iter().map(|pass| pass.one).collect();
-        let mut pool = vec![(ones, BigUint::from(1u8))];
+        let mut pool = vec![(ones, BigInt::from(1))];
         while pool.len() < 2000 {
             let [mut sum, a, b] = [(); 3].map(|()| pool[rng.usize(..pool.len())].clone());
             moduli.passes.iter().enumerate().for_each(|(i, pass)| pass.add_product(&mut sum.0[i], &a.0[i], &b.0[i]));
             sum.1 += a.1 * b.1;
             if sum.1.bits() <= 1400 {
-                assert_eq!(moduli.reconstruct(&sum.0), sum.1);
+                let passes: Vec<_> = sum.0.iter().map(|&value| vec![value]).collect();
+                assert_eq!(moduli.integers(&passes), std::slice::from_ref(&sum.1));
                 pool.push(sum);
             }
         }

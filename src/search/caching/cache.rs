@@ -22,6 +22,8 @@ pub(super) struct Known {
     /// That of its models, or a bound from below if they are unknown. It is zero where costs play no part.
     pub rank: Int,
     pub models: Option<Written>,
+    /// Roughly how many they are, which only steers the schedule.
+    pub number: f32,
 }
 
 struct Entry {

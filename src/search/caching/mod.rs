@@ -20,7 +20,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::bounds::Bounds;
 use crate::budget::Stop;
-use crate::circuit::{Compiled, Sink, Writer};
+use crate::circuit::{Compiled, Scope, Sink, Writer};
 use crate::engine::{Engine, Finding, Method, Step, lock};
 use crate::theory::Theory;
 use crate::value::Ranks;
@@ -42,8 +42,8 @@ pub(crate) struct Caching<'a> {
     workers: AtomicUsize,
     decisions: AtomicU64,
     cache_hits: AtomicU64,
-    /// The splits that left several components, or a variable with both values.
-    gains: AtomicU64,
+    /// Roughly, the models in the finished part of the tree.
+    covered: AtomicU64,
 }
 
 impl<'a> Caching<'a> {
@@ -61,7 +61,7 @@ impl<'a> Caching<'a> {
             workers: AtomicUsize::new(0),
             decisions: AtomicU64::new(0),
             cache_hits: AtomicU64::new(0),
-            gains: AtomicU64::new(0),
+            covered: AtomicU64::new(0),
         }
     }
 
@@ -89,10 +89,12 @@ impl Engine for Caching<'_> {
         Ok(Step::Found(Finding::Models(compiled, method)))
     }
 
-    /// Small if this does no better than to list the models, which the solver alone does faster.
+    /// A solver that learns from the costs mostly finds an optimum sooner.
     fn share(&self) -> f64 {
-        let savings = self.cache_hits.load(Relaxed) + self.gains.load(Relaxed);
-        let is_promising = self.decisions.load(Relaxed) < 100 + 8 * savings;
-        if is_promising { 1.0 } else { 1.0 / self.sink.settings.tunables.minor_share as f64 }
+        if self.coverage().is_some() { 1.0 } else { self.sink.settings.tunables.caching_share_with_costs }
+    }
+
+    fn coverage(&self) -> Option<u64> {
+        (!self.theory.has_costs() || self.sink.scope == Scope::ALL).then(|| self.covered.load(Relaxed))
     }
 }

@@ -37,7 +37,6 @@ pub(super) struct Splitter {
     pub parts: Vec<Component>,
     /// The open variables that are in none.
     pub free: Vec<Var>,
-    pub gains: u64,
 }
 
 impl Graph {
@@ -103,7 +102,6 @@ impl Splitter {
             stack: Vec::new(),
             parts: Vec::new(),
             free: Vec::new(),
-            gains: 0,
         }
     }
 
@@ -136,7 +134,6 @@ impl Splitter {
         self.free.clear();
         self.free.extend(self.members.extract_if(.., |member| self.degrees[*member as usize] == 0).map(Var));
         self.distribute(store);
-        self.gains += u64::from(self.free.iter().any(|&var| !theory.is_hidden(var)) || self.parts.len() > 1);
         work + 12 * component.members.len() as u64 + 3 * component.constraints.len() as u64
     }
 

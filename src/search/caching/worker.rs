@@ -65,6 +65,8 @@ struct Frame {
     least: Option<Int>,
     /// The current branch, unless it has ended, with a lower bound on its rank.
     branch: Option<(Branch, Int)>,
+    /// Roughly, the models of the finished branches, and those of the finished components of the current one.
+    numbers: (f32, f32),
     /// The heights of `waiting` and of the store's stacks without the current branch's components.
     heights: [usize; 3],
     began: u64,
@@ -94,8 +96,10 @@ impl Frame {
         let Some((branch, rank)) = self.branch.take() else { return };
         if self.done[0].is_none() || self.keeps_cheapest && Some(&rank) < self.least.as_ref() {
             (self.done[0], self.least) = (Some(branch), Some(rank));
+            self.numbers.0 = self.numbers.1;
         } else if !self.keeps_one {
             self.done[1] = Some(branch);
+            self.numbers.0 += self.numbers.1;
         }
     }
 }
@@ -159,7 +163,11 @@ impl Worker {
         let [decisions, hits] = std::mem::take(&mut self.counts);
         caching.decisions.fetch_add(decisions, Relaxed);
         caching.cache_hits.fetch_add(hits, Relaxed);
-        caching.gains.fetch_add(std::mem::take(&mut self.splitter.gains), Relaxed);
+        let covered = self.frames.iter().rfold(0.0, |below: f32, frame| {
+            let (done, current) = frame.numbers;
+            if below == 0.0 { done } else { done + current * below }
+        });
+        caching.covered.fetch_max(covered as u64, Relaxed);
         self.solver.fit(&mut self.solver_lease)?;
         self.lease.resize(self.store.bytes())?;
         Ok(whole)
@@ -192,6 +200,7 @@ impl Worker {
             done: [None, None],
             least: None,
             branch: None,
+            numbers: (0.0, 1.0),
             heights: [self.waiting.len(), self.store.words.len(), self.store.keys.len()],
             began: self.solver.work,
         });
@@ -302,12 +311,14 @@ impl Worker {
             takes_one.then(|| assign(&mut branch, cheaper)).is_none()
         });
         writer.free(&mut branch, &splitter.free);
+        frame.numbers.1 = (1u128 << splitter.free.len().min(127)) as f32;
         for mut part in splitter.parts.drain(..) {
             solver.work += 120 + 2 * part.size() as u64;
             store.push_key(&mut part, theory, &solver.trail, &splitter.pending);
             part.hash = cache::hash(store.key(&part));
             let read = |known: &Known| {
                 known.models.as_ref().inspect(|models| branch.multiply(models));
+                frame.numbers.1 *= known.number.max(1.0);
                 (known.rank.clone(), known.models.is_some())
             };
             let (bound, is_known) = (cache.get(store.key(&part), part.hash, read))
@@ -358,6 +369,7 @@ impl Worker {
             began,
             is_shared,
             keeps_cheapest,
+            numbers,
             ..
         }) = self.frames.pop()
         else {
@@ -370,7 +382,7 @@ impl Worker {
         self.waiting.truncate(heights[0]);
         self.solver.backtrack(self.frames.len());
         let rank = least.expect("a component is opened only if it has a model");
-        let known = Known { rank: if keeps_cheapest { rank } else { Int::ZERO }, models };
+        let known = Known { rank: if keeps_cheapest { rank } else { Int::ZERO }, models, number: numbers.0 };
         self.deliver(&known, &assumed);
         caching.cache.insert(self.store.key(&component), component.hash, known, self.solver.work - began);
         is_shared.then(|| caching.cache.leave(component.hash));
@@ -384,6 +396,7 @@ impl Worker {
         let Some(frame) = self.frames.last_mut() else { return };
         if let Some((branch, rank)) = &mut frame.branch {
             *rank += &(&known.rank - assumed);
+            frame.numbers.1 *= known.number.max(1.0);
             known.models.as_ref().inspect(|models| branch.multiply(models));
         }
         frame.cut_off();

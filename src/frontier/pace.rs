@@ -1,0 +1,60 @@
+//! What the rest of a sweep is expected to take, going by its steps so far.
+
+/// Tables tend to grow ever more slowly, and to shrink towards the end. So their growth is carried forward over just this
+/// part of the open guesses.
+const GROWING_PART: f64 = 0.25;
+
+pub(super) struct Pace {
+    /// The effort of recent steps, and the guesses that they have assigned.
+    recent: (f64, f64),
+    /// How many times the last step has multiplied the rows, if it has added any. The next pays for that.
+    growth: f64,
+    rows: usize,
+    /// The older is where the sweep was after a half of its effort or less.
+    marks: [Mark; 2],
+    now: Mark,
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    spent: u64,
+    open_guesses: usize,
+    most_rows: usize,
+}
+
+impl Pace {
+    pub fn new(open_guesses: usize) -> Self {
+        let now = Mark { spent: 0, open_guesses, most_rows: 1 };
+        Self { recent: (0.0, 0.0), growth: 1.0, rows: 1, marks: [now; 2], now }
+    }
+
+    pub fn note_step(&mut self, effort: u64, open_guesses: usize, rows: usize) {
+        let guesses = (self.now.open_guesses - open_guesses) as f64;
+        self.recent = (self.recent.0 / 2.0 + effort as f64, self.recent.1 / 2.0 + guesses);
+        self.growth = (rows as f64 / std::mem::replace(&mut self.rows, rows) as f64).max(1.0);
+        self.now = Mark { spent: self.now.spent + effort, open_guesses, most_rows: self.now.most_rows.max(rows) };
+        if self.now.spent >= 2 * self.marks[1].spent {
+            self.marks = [self.marks[1], self.now];
+        }
+    }
+
+    pub fn spent(&self) -> f64 {
+        self.now.spent as f64
+    }
+
+    pub fn most_rows(&self) -> usize {
+        self.now.most_rows
+    }
+
+    /// If the tables stay as they are.
+    pub fn steady_rest(&self) -> f64 {
+        self.growth * self.recent.0 / self.recent.1.max(1.0) * (self.now.open_guesses + 1) as f64
+    }
+
+    /// If they go on growing.
+    pub fn growing_rest(&self) -> f64 {
+        let (then, now) = (self.marks[0], self.now);
+        let periods = now.open_guesses as f64 / (then.open_guesses - now.open_guesses).max(1) as f64;
+        self.steady_rest() * (now.most_rows as f64 / then.most_rows as f64).powf(GROWING_PART * periods)
+    }
+}
