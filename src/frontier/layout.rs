@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::lists::Lists;
-use crate::theory::{Lit, Node, Sum, Theory, Var};
+use crate::theory::{Lit, Node, Sum, Theory};
 
 pub(super) struct Layout<'a> {
     pub theory: &'a Theory,
@@ -21,6 +21,8 @@ pub(super) struct Layout<'a> {
     pub exclusions_of: Lists<u32>,
     /// For each node, the arcs that leave it and those that enter it.
     pub arcs_of: [Lists<u32>; 2],
+    /// Whether most guesses are values of larger variables or terms of counters, which tends to leave few states.
+    pub has_many_values: bool,
 }
 
 /// All sums over the same terms.
@@ -97,8 +99,15 @@ impl<'a> Layout<'a> {
                 arcs.iter().zip(0..).filter_map(|(arc, index)| Some((end(arc)?.index(), index))),
             )
         };
+        let occurrences = Lists::grouped(theory.var_count, all.iter().copied());
+        let is_value = |var: &usize| {
+            groups[group_of[*var].0 as usize].len() > 3
+                || occurrences[*var].iter().any(|occurrence| matches!(occurrence, Occurrence::Term(..)))
+        };
+        let guesses = theory.vars().filter(|&var| theory.is_guess(var)).map(|var| var.index());
         Self {
-            occurrences: Lists::grouped(theory.var_count, all.iter().copied()),
+            has_many_values: 2 * guesses.clone().filter(is_value).count() > guesses.count(),
+            occurrences,
             exclusions_of: Lists::grouped(2 * theory.var_count, members.map(|(lit, index)| (lit.index(), index))),
             arcs_of: [by(|arc| arc.source), by(|arc| Some(arc.target))],
             theory,

@@ -88,6 +88,10 @@ impl<'a> Frontier<'a> {
         self.expected[0].load(Relaxed) as f64
     }
 
+    pub fn is_trusted(&self) -> bool {
+        self.trust() > 0.25 && !self.course.layout.theory.is_projected()
+    }
+
     /// Up to one, which is for a sweep that has kept its pace for so long that it is likely to end.
     fn trust(&self) -> f64 {
         let (tunables, expected) = (&self.course.settings.tunables, self.expected[1].load(Relaxed) as f64);
@@ -102,11 +106,11 @@ impl<'a> Frontier<'a> {
         if let Some(ahead) =
             field.runners.iter().min_by_key(|runner| runner.sweep.open_guesses).map(|runner| &runner.pace)
         {
-            // Early steps are cheap in any order, so a sweep that is behind may spend only so much to show that it is faster.
+            // Early steps are cheap in any order, so a sweep that is behind soon has to show that it grows more slowly.
             let outlook = |pace: &Pace| match pace {
-                _ if std::ptr::eq(pace, ahead) => pace.steady_rest(),
-                _ if lead * pace.spent() <= ahead.spent() => lead * pace.steady_rest(),
-                _ => lead * pace.growing_rest(),
+                _ if std::ptr::eq(pace, ahead) => 1.0,
+                _ if 2.0 * lead * pace.spent() <= ahead.spent() => lead * pace.steady_rest() / ahead.steady_rest(),
+                _ => lead * pace.growing_rest() / ahead.growing_rest(),
             };
             let outlooks = field.runners.iter().map(|runner| outlook(&runner.pace)).enumerate();
             let best = outlooks.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
@@ -167,10 +171,11 @@ impl Engine for Frontier<'_> {
         let tunables = &self.course.settings.tunables;
         let minor = 1.0 / tunables.minor_share as f64;
         let patience = self.spent.load(Relaxed) as f64 / tunables.sweep_patience;
-        let least = 2.0 * minor / patience.clamp(1.0, 1.0 / minor);
+        let is_at_home = patience < 0.3 && self.course.layout.has_many_values;
+        let least = if is_at_home { 1.5 } else { 2.0 * minor / patience.clamp(1.0, 1.0 / minor) };
         // A projection is still to come after the sweep, and may well be the harder part.
-        let most = if self.course.layout.theory.is_projected() { 0.5 } else { 2.0 / minor };
-        (most * self.trust().sqrt()).max(least)
+        let most = if self.course.layout.theory.is_projected() { 2.0 * minor } else { 2.0 / minor };
+        (most * self.trust().sqrt()).max(least.min(most))
     }
 }
 

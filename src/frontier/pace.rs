@@ -4,12 +4,15 @@
 /// part of the open guesses.
 const GROWING_PART: f64 = 0.25;
 
+/// What is left of a step's weight after the next.
+const MEMORY: f64 = 0.9;
+
 pub(super) struct Pace {
-    /// The effort of recent steps, and the guesses that they have assigned.
+    /// The effort of recent steps, and the sum of their rows times the guesses that they have assigned.
     recent: (f64, f64),
-    /// How many times the last step has multiplied the rows, if it has added any. The next pays for that.
-    growth: f64,
+    /// The rows of the last table, and the most of the recent ones, since they rise and fall within a time step.
     rows: usize,
+    peak: f64,
     /// The older is where the sweep was after a half of its effort or less.
     marks: [Mark; 2],
     now: Mark,
@@ -25,13 +28,13 @@ struct Mark {
 impl Pace {
     pub fn new(open_guesses: usize) -> Self {
         let now = Mark { spent: 0, open_guesses, most_rows: 1 };
-        Self { recent: (0.0, 0.0), growth: 1.0, rows: 1, marks: [now; 2], now }
+        Self { recent: (0.0, 0.0), rows: 1, peak: 1.0, marks: [now; 2], now }
     }
 
     pub fn note_step(&mut self, effort: u64, open_guesses: usize, rows: usize) {
         let guesses = (self.now.open_guesses - open_guesses) as f64;
-        self.recent = (self.recent.0 / 2.0 + effort as f64, self.recent.1 / 2.0 + guesses);
-        self.growth = (rows as f64 / std::mem::replace(&mut self.rows, rows) as f64).max(1.0);
+        self.recent = (MEMORY * self.recent.0 + effort as f64, MEMORY * self.recent.1 + guesses * self.rows as f64);
+        (self.rows, self.peak) = (rows, (MEMORY * self.peak).max(rows as f64));
         self.now = Mark { spent: self.now.spent + effort, open_guesses, most_rows: self.now.most_rows.max(rows) };
         if self.now.spent >= 2 * self.marks[1].spent {
             self.marks = [self.marks[1], self.now];
@@ -46,15 +49,15 @@ impl Pace {
         self.now.most_rows
     }
 
-    /// If the tables stay as they are.
+    /// If the tables stay as they are. Never zero.
     pub fn steady_rest(&self) -> f64 {
-        self.growth * self.recent.0 / self.recent.1.max(1.0) * (self.now.open_guesses + 1) as f64
+        self.peak * self.recent.0 / self.recent.1.max(1.0) * (self.now.open_guesses + 1) as f64 + 1.0
     }
 
     /// If they go on growing.
     pub fn growing_rest(&self) -> f64 {
         let (then, now) = (self.marks[0], self.now);
         let periods = now.open_guesses as f64 / (then.open_guesses - now.open_guesses).max(1) as f64;
-        self.steady_rest() * (now.most_rows as f64 / then.most_rows as f64).powf(GROWING_PART * periods)
+        (self.steady_rest() * (now.most_rows as f64 / then.most_rows as f64).powf(GROWING_PART * periods)).min(f64::MAX)
     }
 }

@@ -7,7 +7,7 @@ use crate::theory::Theory;
 /// Whether `auto` is expected to count by tables, and not by search. The schedule itself may end otherwise.
 pub(crate) fn expects_tables(plan: &TablePlan<'_>) -> bool {
     let tunables = &plan.settings.tunables;
-    is_in_reach(plan, first_round(plan.theory, plan.settings))
+    plan.work() <= reach(plan, first_round(plan.theory, plan.settings))
         || plan.work() <= if is_slender(plan) { tunables.hopeless_tables } else { tunables.slow_tables }
 }
 
@@ -35,7 +35,7 @@ pub(super) fn is_slender(plan: &TablePlan<'_>) -> bool {
     advantage(plan) >= 2.0
 }
 
-/// Whether the tables are predicted to take so few rounds of `effort` that they had better start now.
-pub(super) fn is_in_reach(plan: &TablePlan<'_>, effort: u64) -> bool {
-    plan.work() <= effort as f64 * plan.settings.tunables.rounds_in_reach * advantage(plan).max(3.0)
+/// Tables that take no more than this had better start in a round of `effort`.
+pub(super) fn reach(plan: &TablePlan<'_>, effort: u64) -> f64 {
+    effort as f64 * plan.settings.tunables.rounds_in_reach * advantage(plan).max(3.0)
 }

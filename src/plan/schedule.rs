@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Problem;
-use super::outlook::{advantage, first_round, is_dense, is_in_reach};
+use super::outlook::{advantage, first_round, is_dense, reach};
 use super::pauses::{Grant, Pauses};
 use super::portfolio::Store;
 use super::prepare::uses_only_tables;
@@ -181,7 +181,8 @@ impl<'a, 's> Schedule<'a, 's> {
     }
 
     fn is_in_reach(&self) -> bool {
-        self.may_fit() && is_in_reach(self.plan(), self.effort)
+        self.may_fit()
+            && self.plan().work().max(self.trials.least_effort(self.plan())) <= reach(self.plan(), self.effort)
     }
 
     fn may_fit(&self) -> bool {
@@ -198,7 +199,7 @@ impl<'a, 's> Schedule<'a, 's> {
 
     /// Whether a sweep is likely to end, and sooner than the tables.
     fn is_sweeping(&self) -> bool {
-        self.searches.share_of_sweep_within(self.plan().work()) > self.settings.tunables.minor_share as f64
+        self.searches.trusts_sweep() && self.searches.share_of_sweep_within(self.plan().work()) > 0.0
     }
 
     /// Lets a sweep join the searches, unless one has, or it would not pay for its set-up.
@@ -253,7 +254,9 @@ impl<'a, 's> Schedule<'a, 's> {
             let for_sparse_tables = tunables.first_trial.max(self.plan().work() as u64 / 32);
             self.refine(if self.plan().may_be_sparse() { for_sparse_tables } else { u64::MAX }, stats)?;
             let (advantage, estimate) = (self.advantage_while_running(), self.plan().work());
-            let credit = (self.advantage() * effort as f64).min(2.0 * estimate + effort as f64) as u64;
+            let is_close = advantage < tunables.many_models_advantage && self.searches.spent() > 0;
+            let earned = if is_close { self.searches.spent().min(effort) } else { effort };
+            let credit = (self.advantage() * earned as f64).min(2.0 * estimate + effort as f64) as u64;
             return Ok(self.run_tables(Grant { most: u64::MAX, credit, advantage, estimate }, stats)?.0);
         }
         let has_many_models = self.searches.has_many_models();
@@ -273,7 +276,7 @@ impl<'a, 's> Schedule<'a, 's> {
 
     /// Like [`Schedule::search`], after a head start of `most` effort if the searches have had none.
     fn search_from_start(&mut self, most: u64, effort: u64, stats: &mut Stats) -> Result<Option<Round>> {
-        match stats.timed("searching", || self.searches.head_start(most))? {
+        match stats.timed("searching", || self.searches.head_start(most, self.plan.as_ref()))? {
             Some(finding) => Ok(Some(self.ended_by(finding))),
             None => self.search(effort, stats),
         }

@@ -133,6 +133,10 @@ impl<'a> Searches<'a> {
         is_starved || seen.models > 0 && seen.depth.is_some_and(|depth| depth <= tunables.deep_enumeration)
     }
 
+    fn is_listing_well(&self) -> bool {
+        self.enumeration.as_ref().is_some_and(|own| own.seen().models > 0 && own.share() >= 1.0)
+    }
+
     pub fn has_many_models(&self) -> bool {
         self.seen().has_many_models(&self.settings.tunables)
     }
@@ -144,7 +148,7 @@ impl<'a> Searches<'a> {
     }
 
     pub fn trusts_sweep(&self) -> bool {
-        self.share_of_sweep_within(f64::INFINITY) > self.settings.tunables.minor_share as f64
+        self.frontier.iter().flatten().any(|frontier| frontier.is_trusted())
     }
 
     pub fn wants_sweep(&self, effort: u64) -> bool {
@@ -194,7 +198,7 @@ impl<'a> Searches<'a> {
 
     /// Spends `most` effort at most on what often settles a theory at once: a short enumeration, which is all that an
     /// easy one needs, a sweep, and then the preprocessing, which may shrink it for every engine.
-    pub fn head_start(&mut self, most: u64) -> Result<Option<Finding>> {
+    pub fn head_start(&mut self, most: u64, plan: Option<&TablePlan<'_>>) -> Result<Option<Finding>> {
         let effort = most.min(self.settings.tunables.head_start * self.setup);
         if effort < 2 * self.setup || self.has_started {
             return Ok(None);
@@ -207,8 +211,19 @@ impl<'a> Searches<'a> {
             kind == Kind::Frontier && self.share_of_sweep_within(most as f64) > 1.0
         });
         self.work(self.spent() + most.min(2 * effort), 1, |kind| {
-            kind == Kind::Enumeration && self.seen().models > 0 && !self.has_many_models() && !self.trusts_sweep()
+            kind == Kind::Enumeration && self.is_listing_well() && !self.trusts_sweep()
         });
+        let trial = effort.min(self.settings.tunables.caching_trial);
+        if let Some(plan) = plan.filter(|_| {
+            trial > 0
+                && self.seen().models > 0
+                && !self.theory.has_costs()
+                && !self.is_over.load(Relaxed)
+                && !self.trusts_sweep()
+        }) {
+            self.follow(plan)?;
+            self.work(self.spent() + trial, 1, |kind| kind == Kind::Caching);
+        }
         self.work(self.spent() + 1, 1, |kind| {
             kind == Kind::Preprocessing && self.history.preprocessed == 0 && !self.trusts_sweep()
         });

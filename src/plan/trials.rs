@@ -6,8 +6,8 @@
 use super::outlook::is_slender;
 use crate::tables::{TablePlan, Usage};
 
-/// The effort for a row of a sparse table.
-const ROW_EFFORT: f64 = 100.0;
+/// The effort for a row of a sparse table, without positive cycles and with them.
+const ROW_EFFORTS: [f64; 2] = [100.0, 300.0];
 
 #[derive(Default)]
 pub(super) struct Trials {
@@ -42,10 +42,15 @@ impl Trials {
         self.long_failures += i32::from(was_long);
     }
 
+    /// What tables that are no better than those of the last trial take at least.
+    pub fn least_effort(&self, plan: &TablePlan<'_>) -> f64 {
+        if plan.work() > self.tried_at / 2.0 { 4.0 * self.too_little as f64 } else { 0.0 }
+    }
+
     /// The effort that the tables take, going by the last trial.
     pub fn estimate(&self, plan: &TablePlan<'_>) -> f64 {
         let Some(density) = self.density else { return f64::INFINITY };
         let rows = plan.decomposition.bags().map(|bag| (density * f64::from(plan.bag_weight(bag))).exp2());
-        (ROW_EFFORT * rows.sum::<f64>()).max(self.too_little as f64)
+        (ROW_EFFORTS[usize::from(!plan.theory.nodes.is_empty())] * rows.sum::<f64>()).max(self.too_little as f64)
     }
 }

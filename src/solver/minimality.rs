@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::loop_nogood::UnfoundedSet;
 use super::unfounded::Cycles;
 use super::{Outcome, Solver};
 use crate::theory::{Lit, Node, Partition, Theory, Var};
@@ -150,23 +151,12 @@ impl Solver {
 
     /// Makes the conflict the loop nogood of the set just found. All that bears on the nodes in scope must be assigned.
     pub fn blame_unfounded_set(&mut self) {
-        let Self { minimality: Some(minimality), sources, trail, conflict, order, work, .. } = self else { return };
-        let cycles = &sources.cycles;
-        let set = (0..cycles.truths.len() as u32).map(Node).filter(|&node| minimality.is_member(node));
-        let level = |lit: &Lit| trail.origin(lit.var()).level;
-        let mut costly = Vec::new();
-        conflict.clear();
-        conflict.extend(set.clone().map(|node| !cycles.truths[node.index()]).min_by_key(level));
-        for support in set.flat_map(|node| &cycles.supports[node.index()]).map(|&support| support as usize) {
-            *work += 15;
-            if !cycles.bodies[support].iter().any(|&node| minimality.is_member(node)) {
-                let rivals = cycles.heads[support].iter().filter(|&&head| !minimality.is_member(head));
-                let excuses = rivals.map(|head| !cycles.truths[head.index()]).chain([cycles.active[support]]);
-                let excuse = excuses.filter(|&lit| trail.is_false(lit)).min_by_key(level);
-                conflict.push(excuse.expect("nothing supports an unfounded set"));
-                costly.extend(excuse.filter(|lit| level(lit) > 0).map(|_| support));
-            }
-        }
-        minimality.avoid(cycles, &costly);
+        let Self { minimality: Some(minimality), sources, trail, conflict, work, .. } = self else { return };
+        let members = (0..minimality.members.len() as u32).map(|node| minimality.is_member(Node(node)));
+        let mut set = UnfoundedSet::new(members.collect(), &sources.cycles, trail);
+        set.add_false_nodes();
+        let costly = set.write_nogood(conflict);
+        *work += set.work;
+        minimality.avoid(&sources.cycles, &costly);
     }
 }

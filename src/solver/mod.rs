@@ -6,6 +6,7 @@
 
 mod analyse;
 mod clauses;
+mod loop_nogood;
 mod minimality;
 mod order;
 mod reduce;

@@ -4,6 +4,7 @@ use decompositions::{Decomposition, Graph};
 
 use super::parts::Parts;
 use super::{Forecast, Schedule, Usage};
+use crate::bounds::Cutoff;
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Compiled, Sink};
 use crate::count::Stats;

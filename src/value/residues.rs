@@ -4,6 +4,7 @@
 //! several passes with different primes, and no row ever holds a long number.
 
 use bytemuck::cast;
+use multiversion::multiversion;
 use num_bigint::{BigInt, Sign};
 
 use super::{Ring, Semiring};
@@ -96,13 +97,19 @@ impl Semiring for Residues {
 
 impl Ring for Residues {
     fn integer(&self, number: &BigInt) -> Lanes {
-        let (mut value, base) = (self.zero(), &self.base);
-        for digit in number.iter_u32_digits().rev() {
-            value = self.product(&value, base);
-            self.add_product(&mut value, &Lanes([digit; LANES]), base);
-        }
+        let value = magnitude(self, number);
         if number.sign() == Sign::Minus { self.product(&value, &self.minus_one()) } else { value }
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn magnitude(ring: &Residues, number: &BigInt) -> Lanes {
+    let mut value = ring.zero();
+    for digit in number.iter_u32_digits().rev() {
+        value = ring.product(&value, &ring.base);
+        ring.add_product(&mut value, &Lanes([digit; LANES]), &ring.base);
+    }
+    value
 }
 
 /// Enough primes to tell apart all numbers of a given length.
