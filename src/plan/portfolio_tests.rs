@@ -118,7 +118,12 @@ fn a_cancelled_count_leaves_a_lower_bound() {
 #[test]
 fn the_outlook_names_the_engine_that_counts() {
     let (settings, narrow) = (Settings::default(), testing::parse("{a; b; c}. :- a, b. :- b, c."));
-    for (program, algorithm) in [(narrow, "mixed"), (boards(&[9]), "cdnl")] {
+    // Random constraints, about as many as can hold together, leave a wide graph and few answer sets.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut literal = || format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.u8(..100));
+    let constraints: String = (0..420).map(|_| format!(":- {}, {}, {}. ", literal(), literal(), literal())).collect();
+    let choices: String = (0..100).map(|atom| format!("{{a{atom}}}. ")).collect();
+    for (program, algorithm) in [(narrow, "mixed"), (testing::parse(&(choices + &constraints)), "cdnl")] {
         let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
         assert_eq!(expects_tables(&TablePlan::new(&theory, &settings).unwrap()), algorithm == "mixed");
         assert_eq!(count(&program, &settings).unwrap().stats().algorithm(), algorithm);

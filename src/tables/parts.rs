@@ -6,8 +6,9 @@ use crate::circuit::{Circuit, Compiled, Pace, Sink};
 use crate::count::Stats;
 use crate::theory::{Level, Lit, Theory};
 
-/// More fixed variables than this make more parts than anyone waits for.
-const MOST_FIXED: usize = 24;
+/// The fixed variables beyond those that would leave one row of the largest table. Where parts are that small, the memory
+/// is in use elsewhere.
+const SPARE_FIXED: usize = 4;
 
 pub(super) struct Parts<'a> {
     plan: &'a TablePlan<'a>,
@@ -35,6 +36,10 @@ impl<'a> Parts<'a> {
         decomposition.centre(&plan.graph);
         let schedule = || Schedule::new(&plan.network, &decomposition.elimination_order());
         Ok(Self { plan, sink, budget, usage, schedule: (!plan.network.factors.is_empty()).then(schedule).transpose()? })
+    }
+
+    fn most_fixed(&self) -> usize {
+        self.plan.fixed.len() + (self.usage.largest_table() + 1).ilog2() as usize + SPARE_FIXED
     }
 
     pub fn compile(&self, stats: &mut Stats) -> Result<Compiled, Stop> {
@@ -80,9 +85,7 @@ impl<'a> Parts<'a> {
                 }
                 Err(Stop::Refuted) => {}
                 // Smaller parts would not make the recorded circuit smaller.
-                Err(Stop::Memory)
-                    if splitters.len() < self.plan.fixed.len() + MOST_FIXED && !sink.is_full(total.as_ref()) =>
-                {
+                Err(Stop::Memory) if splitters.len() < self.most_fixed() && !sink.is_full(total.as_ref()) => {
                     // Parts that differ only in a hidden variable would share projections.
                     let is_free = |field| {
                         splitters.iter().all(|&lit| network.field_of(lit) != field)
