@@ -5,6 +5,7 @@
 //! their families are functions of k variables and not of 2k.
 
 use super::founded::remove_nodes;
+use crate::lists::Lists;
 use crate::theory::{Node, Support, Theory};
 
 /// Returns whether a node was eliminated.
@@ -12,16 +13,46 @@ pub(super) fn eliminate(theory: &mut Theory) -> bool {
     if !theory.has_head_cycle() || !theory.nodes.contains(&None) {
         return false;
     }
+    let order = order(theory);
     let mut store = Store { supports: Vec::new(), uses: vec![Vec::new(); theory.nodes.len()] };
     std::mem::take(&mut theory.supports).into_iter().for_each(|support| store.add(support));
     let mut removed = vec![false; theory.nodes.len()];
-    // Auxiliary atoms come last, and stand in the way of the pairs.
-    for node in (0..theory.nodes.len()).rev().filter(|&node| theory.nodes[node].is_none()) {
+    for node in order {
         removed[node] = store.eliminate(Node(node as u32), theory);
     }
     theory.supports = store.supports.into_iter().flatten().collect();
     remove_nodes(theory, &removed);
     removed.contains(&true)
+}
+
+/// The nodes that are always true. Auxiliary ones come first, since they stand in the way of the pairs.
+///
+/// Of two nodes in a body with a condition, just one comes before its partner where that can be arranged. The support is then left with
+/// a body of one node, like an arc, however the atoms are numbered.
+fn order(theory: &Theory) -> Vec<usize> {
+    let two = |nodes: &[Node]| <[Node; 2]>::try_from(nodes).ok().map(|nodes| nodes.map(Node::index));
+    let mut partners = vec![None; theory.nodes.len()];
+    for [a, b] in theory.supports.iter().filter(|support| support.body.is_empty()).filter_map(|s| two(&s.heads)) {
+        (partners[a], partners[b]) = (Some(b), Some(a));
+    }
+    let bodies = theory.supports.iter().filter(|support| !support.condition.is_empty()).filter_map(|s| two(&s.body));
+    let neighbours = Lists::grouped(partners.len(), bodies.flat_map(|[a, b]| [(a, b), (b, a)]));
+    let mut order: Vec<usize> = (0..partners.len()).rev().filter(|&node| theory.nodes[node].is_none()).collect();
+    // `None` for a node with no partner.
+    let mut is_late = vec![None; partners.len()];
+    let mut pending: Vec<(usize, bool)> = order.iter().rev().map(|&node| (node, false)).collect();
+    while let Some((node, value)) = pending.pop() {
+        if let (Some(partner), None) = (partners[node], is_late[node]) {
+            for (own, value) in [(node, value), (partner, !value)] {
+                if is_late[own].is_none() {
+                    is_late[own] = Some(value);
+                    pending.extend(neighbours[own].iter().map(|&other| (other, !value)));
+                }
+            }
+        }
+    }
+    order.sort_by_key(|&node| is_late[node]);
+    order
 }
 
 struct Store {
