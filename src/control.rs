@@ -16,6 +16,8 @@ pub struct Control(Arc<Shared>);
 struct Shared {
     cancelled: Arc<AtomicBool>,
     is_aside: bool,
+    /// Whether a side problem has its optimum.
+    is_settled: AtomicBool,
     phase: Mutex<&'static str>,
     done: AtomicU64,
     total: AtomicU64,
@@ -37,6 +39,10 @@ pub struct Proven {
 }
 
 impl Proven {
+    pub(crate) fn has_optimum(&self) -> bool {
+        self.best_costs.is_some() && self.best_costs == self.least_costs
+    }
+
     /// A schedule that starts again on a smaller theory knows less than before, so the best of all reports is kept.
     pub(crate) fn improve(&mut self, count: Option<BigUint>, best: Option<Vec<i64>>, least: Vec<i64>) {
         self.lower_bound = self.lower_bound.take().max(count);
@@ -78,6 +84,7 @@ impl Control {
     }
 
     /// A handle that is cancelled with this one, for a side problem whose progress and proofs are its own.
+    /// Only its optimum is wanted, so the handle also stops it once that is proven.
     pub(crate) fn aside(&self) -> Self {
         Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), is_aside: true, ..Shared::default() }))
     }
@@ -89,11 +96,16 @@ impl Control {
     pub(crate) fn prove(&self, update: impl FnOnce(&mut Proven)) {
         if let Ok(mut proven) = self.0.proven.lock() {
             update(&mut proven);
+            self.0.is_settled.fetch_or(self.0.is_aside && proven.has_optimum(), Relaxed);
         }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::new(ErrorKind::Limit, "stopped before the end")) } else { Ok(()) }
+        if self.is_cancelled() || self.0.is_settled.load(Relaxed) {
+            Err(Error::new(ErrorKind::Limit, "stopped before the end"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Starts a phase of `total` units of work, or of unknown length if that is zero.

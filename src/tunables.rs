@@ -144,8 +144,8 @@ tunables! {
     sparsest_costs: usize = 8, [8, 1000];
     /// Bounds must fix one variable in this many to be worth a new start of the schedule.
     least_fixed: usize = 10, [3, 1000, 1000];
-    /// The most effort for an exact solution of the relaxation of positive cycles.
-    exact_cycles: f64 = 2e9, [0.0, 2e9];
+    /// The relaxation of positive cycles is solved exactly if that takes this many times the effort so far, or less.
+    exact_cycles: f64 = 8.0, [0.0, 0.0, 1e9];
     /// A table is pruned if working out its bound takes no more than this effort for each row.
     pruning_effort: u64 = 10, [1 << 30];
 

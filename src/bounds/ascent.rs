@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::network::{Direction, FAR, Network, ROOT};
+use super::network::{FAR, Network, ROOT};
 
 pub(super) struct Ascent {
     /// [`FAR`] if there is no tree.
@@ -20,7 +20,7 @@ pub(super) struct Ascent {
 
 impl Ascent {
     /// Takes small cuts first, as they use up the least. Stops after about `effort`.
-    pub fn new(network: &Network, effort: u64, rng: &mut Rng) -> Self {
+    pub fn new(network: &Network, effort: u64, rng: &mut Rng, mut on_cut: impl FnMut(&[u32])) -> Self {
         let mut ascent = Self { bound: 0, reduced_costs: network.costs(), work: 0 };
         let (mut is_active, mut marks) = (vec![false; network.vertex_count()], vec![0; network.vertex_count()]);
         network.terminals.iter().chain([&ROOT]).for_each(|&vertex| is_active[vertex] = true);
@@ -60,6 +60,7 @@ impl Ascent {
                     return Self { bound: FAR, ..ascent };
                 };
                 ascent.bound += least;
+                on_cut(&cut);
                 for &arc in &cut {
                     let (cost, from) = (&mut ascent.reduced_costs[arc as usize], network.arcs[arc as usize].from);
                     *cost -= least;
@@ -74,9 +75,6 @@ impl Ascent {
 
     /// For each arc, a lower bound on the trees in which it leads to a terminal.
     pub fn arc_bounds(&self, network: &Network) -> Vec<i64> {
-        let before = network.distances(Direction::Along, &self.reduced_costs, &[ROOT]);
-        let after = network.distances(Direction::Against, &self.reduced_costs, &network.terminals);
-        let arcs = network.arcs.iter().zip(&self.reduced_costs);
-        arcs.map(|(arc, cost)| self.bound + before[arc.from] + cost + after[arc.to]).collect()
+        network.detours(&self.reduced_costs).into_iter().map(|detour| self.bound + detour).collect()
     }
 }

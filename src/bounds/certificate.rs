@@ -40,7 +40,12 @@ impl Certificate {
 
     /// No model costs less.
     pub fn least(&self) -> i64 {
-        (self.bound + self.scale - 1).div_euclid(self.scale).clamp(0, i64::MAX.into()) as i64
+        self.least_with(0)
+    }
+
+    /// The same for those whose reduced costs add up to `reduced` or more.
+    pub fn least_with(&self, reduced: i128) -> i64 {
+        (self.bound + reduced + self.scale - 1).div_euclid(self.scale).clamp(0, i64::MAX.into()) as i64
     }
 
     /// The bound before it is rounded up.
@@ -53,8 +58,8 @@ impl Certificate {
         i128::from(cost) * self.scale - self.bound
     }
 
-    /// What holds in the models that cost `cost` or less: no literal and no slack takes more than the gap. The cuts that
-    /// this is about, which are the rows from `first_cut` on, come with it.
+    /// What holds in the models that cost `cost` or less: no literal and no slack takes more than the gap. The cuts
+    /// that this is about, which are the rows from `first_cut` on, come with it.
     pub fn consequences(&self, rows: &[Sum], first_cut: usize, cost: i64) -> Vec<Sum> {
         let gap = self.gap(cost).max(0);
         let too_dear = self.reduced_costs.iter().filter(|term| term.1 > gap);

@@ -1,7 +1,7 @@
 //! What lets the tables and component caching drop partial models that cannot become optimal.
 //!
-//! It speaks of the first level that has costs, in *steps* of their greatest common divisor. The bound on what a partial
-//! model has yet to pay is a Lagrangian one: any rows that hold in all models, at any prices, give a true bound.
+//! It speaks of the first level that has costs, in *steps* of their greatest common divisor. The bound on what a
+//! partial model has yet to pay is a Lagrangian one: any rows that hold in all models, at any prices, give a true one.
 
 use std::sync::Arc;
 

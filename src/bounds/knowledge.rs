@@ -208,10 +208,12 @@ impl<'a> Knowledge<'a> {
         let trace = Trace::new(theory.var_count, false);
         let outcome = threads::apart(|| compile_within(effort, Problem { theory, sink }, trace, &mut Stats::default()));
         self.settings.control.check()?;
-        // Any other error is a lack of memory or of threads, which the whole run may yet do without.
+        // Any other stop is for the optimum, or for a lack that the whole run may yet do without.
         let Ok(Ok(Some(outcome))) = outcome else {
-            self.work += effort;
-            return Ok(false);
+            let proven = settings.control.proven();
+            self.work += if proven.has_optimum() { 0 } else { effort };
+            proven.best_costs.iter().for_each(|costs| self.note(costs.clone()));
+            return Ok(proven.has_optimum());
         };
         outcome.compiled.into_iter().for_each(|compiled| self.note(compiled.costs));
         Ok(true)

@@ -7,6 +7,7 @@ mod ascent;
 mod certificate;
 mod cutoff;
 mod cycles;
+mod flows;
 mod knowledge;
 mod linear;
 mod modular;
@@ -28,6 +29,7 @@ use crate::theory::Theory;
 use crate::tunables::Tunables;
 use cutoff::Duals;
 pub(crate) use cutoff::{Cutoff, Floor};
+use cycles::Cycles;
 use knowledge::Knowledge;
 use linear::Linear;
 
@@ -52,7 +54,8 @@ struct State<'a> {
 
 /// Each level goes through these in turn.
 enum Stage {
-    Cycles,
+    Start,
+    Cycles(Box<Cycles>),
     Linear(Box<Linear>),
     Done,
 }
@@ -83,8 +86,10 @@ impl<'a> Bounds<'a> {
             >= theory.var_count;
         let is_promising = is_priced || !theory.nodes.is_empty();
         let summary = Mutex::new(Summary { best: None, least: knowledge.least.clone(), duals, is_promising });
-        let wait = if is_priced { 0 } else { 2 * tunables.round_iterations * theory.size() as u64 };
-        let state = State { knowledge, stage: Stage::Cycles, wait, lease: sink.settings.memory.lease() };
+        // The linear relaxation knows nothing of cycles.
+        let wait =
+            if is_priced && theory.nodes.is_empty() { 0 } else { 2 * tunables.round_iterations * theory.size() as u64 };
+        let state = State { knowledge, stage: Stage::Start, wait, lease: sink.settings.memory.lease() };
         Some(Self { theory, tunables, state: Mutex::new(state), summary })
     }
 
@@ -120,14 +125,19 @@ impl<'a> Bounds<'a> {
         summary.best.iter().for_each(|best| knowledge.note(best.clone()));
         knowledge.raise_all(&summary.least);
         drop(summary);
+        if let Stage::Start = stage {
+            *stage = Cycles::new(knowledge).map_or(Stage::Start, |cycles| Stage::Cycles(cycles.into()));
+        }
         match stage {
-            Stage::Cycles => {
-                cycles::bound(knowledge)?;
-                *stage = Stage::Linear(Box::default());
+            Stage::Start => *stage = Stage::Linear(Box::default()),
+            Stage::Cycles(cycles) => {
+                if !cycles.step(knowledge)? {
+                    *stage = Stage::Linear(Box::default());
+                }
             }
             Stage::Linear(linear) => {
                 if !linear.step(knowledge)? {
-                    *stage = if knowledge.close_level() { Stage::Cycles } else { Stage::Done };
+                    *stage = if knowledge.close_level() { Stage::Start } else { Stage::Done };
                 }
             }
             Stage::Done => return Ok(Step::Exhausted),
@@ -135,7 +145,7 @@ impl<'a> Bounds<'a> {
         let mut summary = lock(&self.summary);
         summary.is_promising = match stage {
             Stage::Linear(linear) => *wait == 0 && linear.is_promising(knowledge),
-            stage => matches!(stage, Stage::Cycles),
+            stage => !matches!(stage, Stage::Done),
         };
         summary.best = summary.best.take().into_iter().chain(knowledge.best.clone()).min();
         summary.least = summary.least.clone().max(knowledge.least.clone());

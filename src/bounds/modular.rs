@@ -1,7 +1,7 @@
 //! Finds mod-k cuts (Caprara, Fischetti and Letchford, 2000): a sum of rows, divided by a small prime and rounded.
 //!
 //! Halves give odd cycles, and thirds the cycles of a domination. Such a cut is violated if rounding the bound up gains
-//! more than the slacks and the rounding of the coefficients lose. Gaussian elimination modulo the prime looks for these
+//! more than the slacks and the rounding of the coefficients lose. Gaussian elimination modulo the prime finds these
 //! (Koster, Zymolka and Kutschka, 2009). It takes the shortest pivots first, which keeps it local and the cuts short.
 
 use std::cmp::Reverse;

@@ -85,7 +85,8 @@ impl Network {
             }
         }
         charge(&mut arcs, &prices);
-        (!terminals.is_empty() && arcs.iter().any(|arc| arc.cost > 0)).then(|| Self::new(count, arcs, terminals))
+        (!terminals.is_empty() && arcs.iter().any(|arc| arc.cost > 0))
+            .then(|| Self::new(count, arcs, terminals).contracted())
     }
 
     /// Numbers the vertices that are in use afresh.
@@ -107,7 +108,35 @@ impl Network {
     /// Without the arcs whose trees cost more than `limit`, given a lower bound for each.
     pub fn within(&self, bounds: &[i64], limit: i64) -> Self {
         let arcs = self.arcs.iter().zip(bounds).filter(|(_, bound)| **bound <= limit).map(|(arc, _)| arc.clone());
-        Self::new(self.vertex_count(), arcs.collect(), self.terminals.clone())
+        Self::new(self.vertex_count(), arcs.collect(), self.terminals.clone()).contracted()
+    }
+
+    /// Joins the arcs of each path that no tree can fork on, and drops those that lead nowhere.
+    fn contracted(&self) -> Self {
+        let arc = |index: &u32| &self.arcs[*index as usize];
+        let is_passed = |vertex: usize| {
+            let (ins, outs) = (self.entering[vertex].iter().map(arc), self.leaving[vertex].iter().map(arc));
+            ins.len().max(outs.len()) <= 2
+                && ins.clone().all(|before| outs.clone().filter(|after| after.to != before.from).count() <= 1)
+                && outs.clone().all(|after| ins.clone().filter(|before| after.to != before.from).count() <= 1)
+        };
+        let mut is_passed: Vec<bool> = (0..self.vertex_count()).map(is_passed).collect();
+        self.terminals.iter().chain([&ROOT]).for_each(|&vertex| is_passed[vertex] = false);
+        let path = |first: &Arc| {
+            let (mut path, mut last) = (first.clone(), first);
+            while is_passed[last.to] {
+                last = self.leaving[last.to].iter().map(arc).find(|next| next.to != last.from)?;
+                path.lits.extend_from_slice(&last.lits);
+                (path.to, path.cost) = (last.to, path.cost + last.cost);
+            }
+            (path.from != path.to).then_some(path)
+        };
+        let paths = self.arcs.iter().filter(|arc| !is_passed[arc.from]).filter_map(path);
+        Self::new(self.vertex_count(), paths.collect(), self.terminals.clone())
+    }
+
+    pub fn cost_of(&self, tree: &[u32]) -> i64 {
+        tree.iter().map(|&arc| self.arcs[arc as usize].cost).sum()
     }
 
     pub fn costs(&self) -> Vec<i64> {
@@ -146,12 +175,16 @@ impl Network {
         }
     }
 
-    /// For each vertex, its distance from the nearest of `starts`.
-    pub fn distances(&self, direction: Direction, lengths: &[i64], starts: &[usize]) -> Vec<i64> {
-        let mut distances = vec![FAR; self.vertex_count()];
-        starts.iter().for_each(|&start| distances[start] = 0);
-        self.spread((direction, lengths), starts.iter().copied(), &mut distances, |_, _| {});
-        distances
+    /// For each arc, the length of the shortest way from the root through it to a terminal.
+    pub fn detours(&self, lengths: &[i64]) -> Vec<i64> {
+        let [before, after] =
+            [(Direction::Along, &[ROOT][..]), (Direction::Against, &self.terminals)].map(|(direction, starts)| {
+                let mut distances = vec![FAR; self.vertex_count()];
+                starts.iter().for_each(|&start| distances[start] = 0);
+                self.spread((direction, lengths), starts.iter().copied(), &mut distances, |_, _| {});
+                distances
+            });
+        self.arcs.iter().zip(lengths).map(|(arc, length)| before[arc.from] + length + after[arc.to]).collect()
     }
 
     /// A tree that joins the nearest terminal each time (Takahashi and Matsuyama, 1980), if all can be reached.

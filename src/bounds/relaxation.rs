@@ -35,10 +35,14 @@ impl Relaxation {
                 rows.push(tightened(Sum::new(None, missed.chain([(result, bound)]).collect(), bound)));
             }
         }
+        Self::of_rows(rows, theory.var_count, costs)
+    }
+
+    pub fn of_rows(mut rows: Vec<Sum>, var_count: usize, costs: &[(Lit, i64)]) -> Self {
         // Loops of one length are easy to predict.
         rows.sort_by_key(|row| row.terms.len());
-        let work = 50 * theory.size() as u64;
-        Self { rows, point: Pdhg::new(theory.var_count, costs), idle_rounds: Vec::new(), work }
+        let work = rows.iter().map(|row| 50 * row.terms.len() as u64).sum();
+        Self { rows, point: Pdhg::new(var_count, costs), idle_rounds: Vec::new(), work }
     }
 
     pub fn first_cut(&self) -> usize {
@@ -67,7 +71,8 @@ impl Relaxation {
         self.add(all);
     }
 
-    fn purge(&mut self) {
+    /// Drops the cuts that have long had no price.
+    pub fn purge(&mut self) {
         let first = self.first_cut();
         let (cuts, duals) = (self.rows.split_off(first), self.point.duals.split_off(first));
         for ((cut, dual), idle) in cuts.into_iter().zip(duals).zip(std::mem::take(&mut self.idle_rounds)) {
@@ -80,6 +85,16 @@ impl Relaxation {
         }
     }
 
+    /// Adds those of `cuts` that it does not have.
+    pub fn extend(&mut self, cuts: impl IntoIterator<Item = Sum>) {
+        let mut known: FxHashSet<Sum> = self.rows[self.first_cut()..].iter().cloned().collect();
+        for cut in cuts.into_iter().filter(|cut| known.insert(cut.clone())) {
+            self.rows.push(cut);
+            self.idle_rounds.push(0);
+        }
+        self.work += 20 * self.size() as u64;
+    }
+
     /// Adds the deepest of `cuts`, and few on any one variable.
     fn add(&mut self, cuts: Vec<Sum>) {
         let depth =
@@ -87,18 +102,14 @@ impl Relaxation {
         let useful = cuts.into_iter().filter(|cut| cut.total() < LARGEST_ROW && self.point.slack(cut) < -0.02);
         let mut cuts: Vec<(f64, Sum)> = useful.map(|cut| (depth(&cut), cut)).collect();
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cuts.dedup_by(|a, b| a.1 == b.1);
         let mut crowds = vec![0; self.point.values.len()];
-        let mut known: FxHashSet<Sum> = self.rows[self.first_cut()..].iter().cloned().collect();
-        for (_, cut) in cuts {
+        cuts.retain(|(_, cut)| {
             let vars = cut.terms.iter().map(|term| term.0.var().index());
-            if vars.clone().map(|var| crowds[var]).sum::<usize>() <= MOST_CROWDED * cut.terms.len()
-                && known.insert(cut.clone())
-            {
-                vars.for_each(|var| crowds[var] += 1);
-                self.rows.push(cut);
-                self.idle_rounds.push(0);
-            }
-        }
-        self.work += 20 * self.size() as u64;
+            let has_room = vars.clone().map(|var| crowds[var]).sum::<usize>() <= MOST_CROWDED * cut.terms.len();
+            vars.for_each(|var| crowds[var] += usize::from(has_room));
+            has_room
+        });
+        self.extend(cuts.into_iter().map(|entry| entry.1));
     }
 }

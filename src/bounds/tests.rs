@@ -189,7 +189,7 @@ fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
         let caching = Caching::new(&theory, Guide::along(&plan).0, &sink).bounded_by(own.clone());
         loop {
             // The cutoff gets better while the search is under way.
-            own.iter().for_each(|own| (0..rng.usize(..8)).for_each(|_| drop(own.advance(1).unwrap())));
+            own.iter().for_each(|own| (0..rng.usize(..8)).for_each(|_| drop(own.advance(1 << 20).unwrap())));
             if let Step::Found(Finding::Models(compiled, method)) = caching.advance(settings.tunables.slice).unwrap() {
                 assert_eq!(tally_of(Some(compiled)), expected);
                 break if let crate::engine::Method::Caching { decisions, .. } = method { decisions } else { 0 };
@@ -238,6 +238,35 @@ fn a_side_problem_gives_the_optimum_under_more_constraints() {
         assert!(settings.control.proven().least_costs.is_none());
     });
     assert!(finished > 250 * scale(), "{finished}");
+}
+
+#[test]
+fn a_saturation_is_bounded_however_its_atoms_are_numbered() {
+    let settings = Settings::default();
+    let sink = counting_sink(&settings);
+    for seed in 0..20 {
+        let mut atoms: Vec<char> = (0..15).map(atom).collect();
+        Rng::with_seed(seed).shuffle(&mut atoms);
+        // A cycle of four edges, with two opposite vertices to connect.
+        let (used, left, right, spoilt) = (&atoms[..4], &atoms[4..8], &atoms[8..12], atoms[12]);
+        let mut text = format!(":- not {spoilt}.");
+        for (u, v) in (0..4).map(|u| (u, (u + 1) % 4)) {
+            text += &format!("{{{0}}}. minimize 0 {{{0}}}.", used[u]);
+            text += &format!("{0} | {1}. {0} :- {spoilt}. {1} :- {spoilt}.", left[u], right[u]);
+            [(u, v), (v, u)]
+                .iter()
+                .for_each(|&(a, b)| text += &format!("{spoilt} :- {}, {}, {}.", used[u], left[a], right[b]));
+        }
+        for (side, all) in [(left, atoms[13]), (right, atoms[14])] {
+            text += &format!("{all} :- {}, {}. {spoilt} :- {all}.", side[0], side[2]);
+        }
+        let (theory, _) = complete(&parse(&text), &settings).unwrap();
+        let mut trace = Trace::new(theory.var_count, false);
+        let theory = simplify(theory, &mut trace, &settings).unwrap();
+        let bounds = Bounds::new(&theory, &sink, false).unwrap();
+        bounds.advance(1).unwrap();
+        assert_eq!(lock(&bounds.summary).least, [2], "seed {seed}");
+    }
 }
 
 #[test]

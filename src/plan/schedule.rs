@@ -212,10 +212,10 @@ impl<'a, 's> Schedule<'a, 's> {
 
     fn run_all(&mut self, stats: &mut Stats) -> Result<Option<Round>> {
         let (tunables, effort) = (&*self.settings.tunables, self.effort);
-        // Bounds make way for the tables, and so have the same advantage. On positive cycles one step may be enough.
+        // Bounds make way for the tables, and so have the same advantage. On cycles, tables take more than predicted.
         let has_cycles = !self.problem.theory.nodes.is_empty();
         if !self.is_in_reach() || has_cycles && 8.0 * self.plan().work() > effort as f64 {
-            let share = if self.is_in_reach() { 1.0 } else { effort as f64 * advantage(self.plan()) };
+            let share = if self.is_in_reach() { self.plan().work() } else { effort as f64 * advantage(self.plan()) };
             if let Some(finding) = stats.timed("bounding", || self.searches.tighten(share))? {
                 return Ok(Some(self.ended_by(finding)));
             }

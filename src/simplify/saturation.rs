@@ -27,8 +27,8 @@ pub(super) fn eliminate(theory: &mut Theory) -> bool {
 
 /// The nodes that are always true. Auxiliary ones come first, since they stand in the way of the pairs.
 ///
-/// Of two nodes in a body with a condition, just one comes before its partner where that can be arranged. The support is then left with
-/// a body of one node, like an arc, however the atoms are numbered.
+/// Of two nodes in a body with a condition, just one comes before its partner where that can be arranged. The support
+/// is then left with a body of one node, like an arc, however the atoms are numbered.
 fn order(theory: &Theory) -> Vec<usize> {
     let two = |nodes: &[Node]| <[Node; 2]>::try_from(nodes).ok().map(|nodes| nodes.map(Node::index));
     let mut partners = vec![None; theory.nodes.len()];
