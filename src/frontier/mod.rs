@@ -4,6 +4,7 @@
 //! times its horizon, a sum its values and a tour its pairings, however many variables a state is spread over.
 //! Sweeps in different orders compete, and the one that is expected to end first goes on.
 
+mod beam;
 mod column;
 mod counters;
 mod distinct;

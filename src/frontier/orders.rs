@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+use super::beam;
 use super::layout::Layout;
 use crate::lists::Lists;
 use crate::theory::{Lit, Var};
@@ -42,7 +43,10 @@ const SCALE: i64 = 1 << 20;
 pub(super) fn candidates(layout: &Layout<'_>) -> Vec<(Unit, Strategy)> {
     let units = [Unit::Node, Unit::Group].into_iter().filter(|&unit| unit == Unit::Group || !layout.arcs.is_empty());
     let strategies = [Strategy::Given, Strategy::Greedy, Strategy::Layers(0), Strategy::Layers(1)];
-    strategies.into_iter().flat_map(|strategy| units.clone().map(move |unit| (unit, strategy))).collect()
+    let mut all: Vec<_> = strategies.into_iter().flat_map(|way| units.clone().map(move |unit| (unit, way))).collect();
+    // A grounder numbers nodes as it reaches them, which seldom leaves a short frontier.
+    all.sort_by_key(|candidate| !matches!(candidate, (Unit::Node, Strategy::Greedy)));
+    all
 }
 
 impl Order {
@@ -52,6 +56,9 @@ impl Order {
         let items = match strategy {
             Strategy::Given => (0..count as u32).collect(),
             Strategy::Layers(end) => Hypergraph::new(layout, unit, count).layers_from_end(end),
+            Strategy::Greedy if unit == Unit::Node && count <= beam::MOST_VERTICES => {
+                beam::order(count, &Hypergraph::new(layout, unit, count).edges)
+            }
             Strategy::Greedy => Hypergraph::new(layout, unit, count).greedy(),
         };
         let (mut steps, mut is_listed) = (Lists::default(), vec![false; theory.var_count]);
@@ -164,7 +171,8 @@ impl Hypergraph {
     fn greedy(&self) -> Vec<u32> {
         let mut left: Vec<usize> = self.edges.iter().map(<[_]>::len).collect();
         let worth = |edge: usize, left: usize| match self.edges[edge].len() {
-            size if size == left => -SCALE,
+            // A long constraint has to be opened early in any order.
+            size if size == left => -2 * SCALE / size as i64,
             size => SCALE / if left > MOST_ATTRACTED { size } else { left.max(1) } as i64,
         };
         let total = |edges: &[u32]| edges.iter().map(|&edge| worth(edge as usize, left[edge as usize])).sum();

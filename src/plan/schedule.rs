@@ -266,10 +266,10 @@ impl<'a, 's> Schedule<'a, 's> {
         let Some(most) = self.trials.effort(self.plan(), effort, has_many_models).filter(|_| self.may_fit()) else {
             return Ok(None);
         };
-        let before = self.spent_on_tables;
+        let (before, credit) = (self.spent_on_tables, if self.is_sweeping() { effort / 16 } else { effort });
         let (advantage, estimate) =
             (self.advantage_while_running(), self.trials.estimate(self.plan()).max(most as f64));
-        let (round, usage) = self.run_tables(Grant { most, credit: effort, advantage, estimate }, stats)?;
+        let (round, usage) = self.run_tables(Grant { most, credit, advantage, estimate }, stats)?;
         self.plan.iter().for_each(|plan| self.trials.learn(plan, &usage, self.spent_on_tables - before, most > effort));
         Ok(round)
     }
