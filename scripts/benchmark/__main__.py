@@ -38,6 +38,8 @@ def parser() -> argparse.ArgumentParser:
     add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="one more solver; use {ground} or {cnf}")
     add("--time-limit", type=positive, default=60.0, metavar="SECONDS", help="for each run (default: 60)")
     add("--memory-limit", type=positive, default=4096.0, metavar="MIB", help="for each run (default: 4096)")
+    add("--threads", type=int, metavar="N", help="for count-as; a peer has one (default: all cores)")
+    add("--without-start-up", action="store_true", help="leave Python's start out of the times of peers from PyPI")
     add("--count-as", default=os.environ.get("COUNT_AS", "count-as"), metavar="FILE", help="the binary")
 
     add = commands.add_parser("report", help="write tables and plots").add_argument
@@ -51,7 +53,8 @@ def dispatch(args: argparse.Namespace) -> None:
     if args.command == "generate":
         generate.write_all(args.folder, args.families, args.rows, args.columns, args.seed)
     elif args.command == "run":
-        chosen = solvers.choose(args.count_as, args.solvers, args.peer)
+        chosen = solvers.choose(args.count_as, args.solvers, args.peer, args.threads)
+        chosen = [solvers.without_start_up(solver) for solver in chosen] if args.without_start_up else chosen
         found = instances.find(args.paths, args.encoding, args.const)
         run.run_all(found, chosen, Limits(args.time_limit, args.memory_limit), args.output, args.count_as)
     else:

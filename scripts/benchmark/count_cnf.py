@@ -3,8 +3,10 @@
 import sys
 
 
-def read(path: str) -> tuple[int, list[list[int]]]:
+def read(path: str) -> tuple[int, list[list[int]], list[int]]:
+    """The number of variables, the clauses, and the variables of a projection."""
     variables = 0
+    shown: list[int] = []
     clauses: list[list[int]] = [[]]
     with open(path, encoding="utf-8", errors="replace") as lines:
         for words in map(str.split, lines):
@@ -12,16 +14,18 @@ def read(path: str) -> tuple[int, list[list[int]]]:
                 break
             if words[:1] == ["p"]:
                 variables = int(words[2])
+            elif words[:3] == ["c", "p", "show"] or words[:2] == ["c", "ind"]:
+                shown += [int(word) for word in words if word.isdecimal() and word != "0"]
             elif words and not words[0].startswith("c"):
                 for literal in map(int, words):
                     if literal:
                         clauses[-1].append(literal)
                     else:
                         clauses.append([])
-    return variables, clauses if clauses[-1] else clauses[:-1]
+    return variables, clauses if clauses[-1] else clauses[:-1], shown
 
 
-def count(solver: str, variables: int, clauses: list[list[int]]) -> int:
+def count(solver: str, variables: int, clauses: list[list[int]], shown: list[int]) -> int:
     if solver == "d4":
         import py_d4
 
@@ -31,6 +35,8 @@ def count(solver: str, variables: int, clauses: list[list[int]]) -> int:
     counter = pyganak.Counter()
     counter.new_vars(variables)
     counter.add_clauses(clauses)
+    if shown:
+        counter.set_sampling_set(shown)
     return int(counter.count())
 
 

@@ -30,6 +30,8 @@ KINDS = {
     "graph": re.compile(COMMENTS + rb"p\s+tw\s"),
     "smodels": re.compile(rb"\s*\d[\d \t]*\r?\n"),
 }
+WEIGHT_LINE = re.compile(rb"^(?:c\s+p\s+weight|c\s+weights|w)\s", re.MULTILINE)
+SHOW_LINE = re.compile(rb"^c\s+(?:p\s+show|ind)\s", re.MULTILINE)
 BAD_INPUT = 65
 
 
@@ -144,6 +146,14 @@ class Prepared:
                 rules = iter(lambda: (next(lines, b"0").split() or [b"blank"])[0], b"0")
                 return b"6" in rules
             return self.kind != "cnf" and any(line.split()[:1] == [b"2"] for line in lines)
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return self.kind == "cnf" and WEIGHT_LINE.search(self.ground.read_bytes()) is not None
+
+    @cached_property
+    def is_projected(self) -> bool:
+        return self.kind == "cnf" and SHOW_LINE.search(self.ground.read_bytes()) is not None
 
     @cached_property
     def cnf(self) -> Path | None:

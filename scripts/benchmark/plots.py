@@ -1,4 +1,4 @@
-"""The plots, with a panel for each family. A solver looks the same in all of them, and names are never read as TeX."""
+"""The plots. A solver looks the same in all of them, and names are never read as TeX."""
 
 import math
 from collections.abc import Callable
@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from .duels import Duel
 from .results import Row
 
 MARKERS = "osD^vP<>X*"
+SETTINGS: Any = {"text.parse_math": False, "svg.hashsalt": "count-as", "svg.fonttype": "none"}
 
 
 def style(index: int) -> dict[str, Any]:
@@ -27,7 +29,7 @@ def panels(
     families = list(dict.fromkeys(row.family for row in rows))
     columns = min(4, math.ceil(math.sqrt(len(families))))
     lines = math.ceil(len(families) / columns)
-    with matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "count-as", "svg.fonttype": "none"}):
+    with matplotlib.rc_context(SETTINGS):
         figure = Figure(figsize=(3.4 * columns + 2, 2.7 * lines + 0.6), layout="constrained")
         for number, family in enumerate(families, 1):
             axes = figure.add_subplot(lines, columns, number, sharey=figure.axes[0] if figure.axes else None)
@@ -44,7 +46,11 @@ def panels(
         figure.supylabel("seconds (dotted: the limit)", fontsize="medium")
         handles = [Line2D([], [], **style(index)) for index in range(len(solvers))]
         figure.legend(handles, solvers, loc="outside right upper", frameon=False)
-        figure.savefig(path, dpi=110, metadata={"Date": None} if path.suffix == ".svg" else None)
+        save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
+    figure.savefig(path, dpi=110, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
 def cactus(rows: list[Row], solvers: list[str], path: Path) -> None:
@@ -69,3 +75,28 @@ def time_against_width(rows: list[Row], solvers: list[str], path: Path) -> None:
                 axes.plot(width, seconds, fillstyle=fill, zorder=2 + 1 / (index + 1), **style(index))
 
     panels(rows, solvers, "width (hollow: no answer)", path, draw)
+
+
+def scatter(duels: list[Duel], path: Path) -> None:
+    families = list(dict.fromkeys(duel.family for duel in duels))
+    low, limit = min(min(duel.ours, duel.theirs) for duel in duels) / 1.4, max(duel.limit for duel in duels)
+    with matplotlib.rc_context(SETTINGS):
+        figure = Figure(figsize=(7.2, 5), layout="constrained")
+        axes = figure.add_subplot(xscale="log", yscale="log", xlim=(low, 1.3 * limit), ylim=(low, 1.3 * limit))
+        axes.set(xlabel="the fastest peer, in seconds (dotted: no answer)", ylabel="count-as, in seconds")
+        for factor, label in ((1, "as fast"), (10, "10 times faster"), (100, "100 times faster")):
+            if factor * low < limit:
+                axes.plot([factor * low, limit], [low, limit / factor], color="grey", linewidth=0.7)
+                axes.text(1.1 * factor * low, 1.2 * low, label, color="grey", rotation=45, rotation_mode="anchor")
+        for draw_limit in (axes.axhline, axes.axvline):
+            draw_limit(limit, color="grey", linestyle=":", linewidth=1)
+        for index, family in enumerate(families):
+            own = [duel for duel in duels if duel.family == family]
+            axes.plot([d.theirs for d in own], [d.ours for d in own], linestyle="", alpha=0.8, **style(index))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+            axis.set_minor_formatter(NullFormatter())
+        axes.set_box_aspect(1)
+        handles = [Line2D([], [], linestyle="", **style(index)) for index in range(len(families))]
+        figure.legend(handles, families, loc="outside right upper", frameon=False)
+        save(figure, path)

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
-from . import HarnessError, plots, results
+from . import HarnessError, duels, plots, results
 from .results import Row
 
 
@@ -37,13 +37,26 @@ def summarise(rows: list[Row]) -> Iterator[Summary]:
         yield Summary(family, solver, len(runs), solved, timeouts, memouts, errors, round(par2, 4))
 
 
+def line(name: str, cells: list[str]) -> str:
+    return f"| {' | '.join([name, *cells])} |\n"
+
+
+def text(name: str) -> str:
+    return re.sub(r"[\\`*_<>\[\]|&$~]", r"\\\g<0>", " ".join(name.split()))
+
+
+def leads(found: list[duels.Duel]) -> Iterator[str]:
+    yield "\nThe time of the fastest peer over that of count-as. A run without an answer counts as the limit.\n\n"
+    yield line("family", ["instances", "count-as finishes", "a peer finishes", "geometric mean", "worst"])
+    yield line("---", ["---:"] * 5)
+    for family in dict.fromkeys(duel.family for duel in found):
+        own = [duel for duel in found if duel.family == family]
+        numbers = [len(own), sum(d.ours < d.limit for d in own), sum(d.theirs < d.limit for d in own)]
+        ratios = [duel.theirs / duel.ours for duel in own]
+        yield line(text(family), [*map(str, numbers), f"{geometric_mean(ratios):.1f}x", f"{min(ratios):.2f}x"])
+
+
 def markdown(summaries: list[Summary], solvers: list[str]) -> Iterator[str]:
-    def line(name: str, cells: list[str]) -> str:
-        return f"| {' | '.join([name, *cells])} |\n"
-
-    def text(name: str) -> str:
-        return re.sub(r"[\\`*_<>\[\]|&$~]", r"\\\g<0>", " ".join(name.split()))
-
     families = list(dict.fromkeys(summary.family for summary in summaries))
     cells = {(s.family, s.solver): f"{s.par2_seconds:.3f} ({s.solved}/{s.runs}, {s.timeouts})" for s in summaries}
     yield "PAR-2 in seconds (solved/runs, time-outs); a dash where a solver does not apply.\n\n"
@@ -67,8 +80,11 @@ def write(rows: list[Row], folder: Path, picture_format: str) -> None:
     header = [*(field.name for field in fields(Summary)), "format"]
     table = [results.line(header), *(results.line([*astuple(s), results.FORMAT]) for s in summaries)]
     (folder / "summary.csv").write_bytes("".join(table).encode(errors="replace"))
-    text = "".join(markdown(summaries, solvers))
-    (folder / "summary.md").write_bytes(text.encode(errors="replace"))
+    found = duels.find(rows)
+    tables = "".join([*markdown(summaries, solvers), *(leads(found) if found else [])])
+    (folder / "summary.md").write_bytes(tables.encode(errors="replace"))
     plots.cactus(rows, solvers, folder / f"cactus.{picture_format}")
     plots.time_against_width(rows, solvers, folder / f"width.{picture_format}")
-    print(text, end="")
+    if found:
+        plots.scatter(found, folder / f"scatter.{picture_format}")
+    print(tables, end="")

@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from . import HarnessError, results
@@ -10,6 +11,8 @@ from .process import Finished, Limits, execute
 from .results import Row
 from .solvers import Answer, Solver
 
+# What starting any program and reading a file takes.
+PROCESS_SECONDS = 0.005
 NOT_RUN = Finished(code=0, out="", err="", seconds=0.0, peak_mib=0.0)
 
 
@@ -17,7 +20,8 @@ def measure(solver: Solver, instance: Prepared, limits: Limits) -> tuple[Answer,
     command = solver.command(instance, limits)
     if command is None:
         return Answer("unsupported"), NOT_RUN
-    run = execute(command, limits, instance.folder)
+    run = execute(command, replace(limits, seconds=limits.seconds + solver.start_up), instance.folder)
+    run = replace(run, seconds=max(run.seconds - solver.start_up, min(run.seconds, PROCESS_SECONDS)))
     if run.peak_mib > limits.mib:
         return Answer("memout"), run
     if run.seconds > limits.seconds:

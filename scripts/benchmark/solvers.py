@@ -8,8 +8,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from .process import Finished, Limits
 
 ALGORITHMS = {"count-as": "auto", "count-as-prim": "prim", "count-as-inc": "inc", "count-as-cdnl": "cdnl"}
 PACKAGES = {"clingo-bb": "clingo", "clingo-usc": "clingo", "ganak": "pyganak", "d4": "d4solver", "aspmc": "aspmc"}
+MODULES = {"clingo": "clingo", "pyganak": "pyganak", "d4solver": "py_d4", "aspmc": "aspmc.main"}
 NAMES = [*ALGORITHMS, *PACKAGES]
 LIMIT_REACHED = 75
 
@@ -38,10 +40,13 @@ class Solver:
     # Returns None for an instance that the solver is not made for.
     command: Callable[[Prepared, Limits], list[str] | None]
     answer: Callable[[Finished], Answer]
+    # The seconds of each run that are not timed.
+    start_up: float = 0.0
 
 
-def count_as_command(algorithm: str, instance: Prepared, limits: Limits) -> list[str]:
+def count_as_command(algorithm: str, threads: int | None, instance: Prepared, limits: Limits) -> list[str]:
     options = ["--json", f"--algorithm={algorithm}", f"--memory-limit={limits.mib:.0f}M"]
+    options += [f"--threads={threads}"] if threads else []
     return [executable(instance.count_as), *options, str(instance.ground)]
 
 
@@ -53,7 +58,7 @@ def count_as_answer(run: Finished) -> Answer:
 
 
 def clingo_command(strategy: str, instance: Prepared, _: Limits) -> list[str] | None:
-    if strategy == "usc" and not instance.has_costs:
+    if (strategy == "usc" and not instance.has_costs) or instance.is_weighted or instance.is_projected:
         return None
     options = ["--mode=clasp", "0", "--quiet=2", "--outf=2", "--opt-mode=optN", f"--opt-strategy={strategy}"]
     return [sys.executable, "-m", "clingo", *options, str(instance.ground)]
@@ -68,6 +73,8 @@ def clingo_answer(run: Finished) -> Answer:
 
 
 def cnf_command(solver: str, instance: Prepared, _: Limits) -> list[str] | None:
+    if instance.is_weighted or (instance.is_projected and solver == "d4"):
+        return None
     script = Path(__file__).with_name("count_cnf.py")
     return [sys.executable, str(script), solver, str(instance.cnf)] if instance.cnf else None
 
@@ -108,12 +115,12 @@ def executable(name: str) -> str:
     return os.path.abspath(path)
 
 
-def built_in(name: str, count_as: str) -> Solver | None:
+def built_in(name: str, count_as: str, threads: int | None) -> Solver | None:
     """None if the solver is not installed."""
     if name in ALGORITHMS:
         banner = subprocess.run([executable(count_as), "--version"], capture_output=True, text=True, check=False)
-        version = banner.stdout.strip().removeprefix("count-as ")
-        return Solver(name, version, partial(count_as_command, ALGORITHMS[name]), count_as_answer)
+        version = banner.stdout.strip().removeprefix("count-as ") + (f" --threads={threads}" if threads else "")
+        return Solver(name, version, partial(count_as_command, ALGORITHMS[name], threads), count_as_answer)
     if name not in PACKAGES:
         raise HarnessError(f"there is no solver {name}; choose from {', '.join(NAMES)}, or add it with --peer")
     try:
@@ -127,6 +134,19 @@ def built_in(name: str, count_as: str) -> Solver | None:
     return Solver(name, f"{PACKAGES[name]} {version}", partial(cnf_command, name), printed_answer)
 
 
+def without_start_up(solver: Solver) -> Solver:
+    """Leaves out what Python takes to start and to import a peer from PyPI, at best in five tries."""
+    if solver.name not in PACKAGES:
+        return solver
+
+    def seconds() -> float:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, "-c", f"import {MODULES[PACKAGES[solver.name]]}"], check=False)
+        return time.perf_counter() - start
+
+    return replace(solver, version=f"{solver.version} without start-up", start_up=min(seconds() for _ in range(5)))
+
+
 def from_template(definition: str) -> Solver:
     name, _, template = definition.partition("=")
     try:
@@ -138,10 +158,10 @@ def from_template(definition: str) -> Solver:
     return Solver(name, template, partial(template_command, [executable(words[0]), *words[1:]]), printed_answer)
 
 
-def choose(count_as: str, names: str | None, templates: list[str]) -> list[Solver]:
+def choose(count_as: str, names: str | None, templates: list[str], threads: int | None) -> list[Solver]:
     chosen = []
     for name in NAMES if names is None else filter(None, names.split(",")):
-        if solver := built_in(name, count_as):
+        if solver := built_in(name, count_as, threads):
             chosen.append(solver)
         elif names is None:
             print(f"skipping {name}, which scripts/install-peers installs", file=sys.stderr)

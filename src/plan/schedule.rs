@@ -255,7 +255,8 @@ impl<'a, 's> Schedule<'a, 's> {
             self.refine(if self.plan().may_be_sparse() { for_sparse_tables } else { u64::MAX }, stats)?;
             let (advantage, estimate) = (self.advantage_while_running(), self.plan().work());
             let is_close = advantage < tunables.many_models_advantage && self.searches.spent() > 0;
-            let earned = if is_close { self.searches.spent().min(effort) } else { effort };
+            let earned =
+                if is_close { self.searches.spent().clamp(tunables.first_round.0.min(effort), effort) } else { effort };
             let credit = (self.advantage() * earned as f64).min(2.0 * estimate + effort as f64) as u64;
             return Ok(self.run_tables(Grant { most: u64::MAX, credit, advantage, estimate }, stats)?.0);
         }

@@ -143,7 +143,7 @@ impl Program {
         self.entries.push(Entry { kind: rule.kind, head_end, body_end, sum_end });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
         let (entry, before) = (&self.entries[index], index.checked_sub(1).map(|before| &self.entries[before]));
         let range = |end: fn(&Entry) -> u32| before.map_or(0, end) as usize..end(entry) as usize;

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from benchmark import results
+from benchmark import duels, results
 
 ROOT = Path(__file__).parents[2]
 
@@ -45,6 +45,26 @@ def test_solvers_agree_on_the_generated_families_and_are_reported(bench, tmp_pat
     assert all(int(row.count) > 0 for row in rows if row.solver != "ganak" or row.family in ("sat-tgrid", "asp-tgrid"))
     assert "| clingo-bb |" in bench("report", "runs.csv", "-o", "report").stdout
     assert all("qbf-tgrid" in (tmp_path / "report" / name).read_text() for name in ("cactus.svg", "width.svg"))
+    assert "qbf-tgrid" in (tmp_path / "report/scatter.svg").read_text()
+
+
+def test_a_peer_counts_only_the_formulas_that_it_understands(bench, tmp_path):
+    (tmp_path / "shown.cnf").write_text("p cnf 3 1\nc p show 1 2 0\n1 2 0\n")
+    (tmp_path / "weighted.cnf").write_text("p cnf 1 0\nc p weight 1 2 0\nc p weight -1 3 0\n")
+    arguments = ("run", "shown.cnf", "weighted.cnf", "-o", "runs.csv", "--solvers=count-as,ganak,clingo-bb")
+    bench(*arguments, "--threads=1", "--without-start-up")
+    assert [row.count for row in results.read(tmp_path / "runs.csv")] == ["3", "3", "", "5", "", ""]
+    assert "another version" in bench(*arguments, "--threads=1", code=1).stderr
+    assert "another version" in bench(*arguments, "--without-start-up", code=1).stderr
+
+
+def test_the_lead_is_over_the_fastest_peer():
+    def row(solver, status, seconds):
+        return results.Row("f", "i", solver, "", status, seconds, 1.0, None, "", "", 9.0, 99.0, "")
+
+    rows = [row("count-as", "solved", 2.0), row("count-as-prim", "solved", 0.1), row("d4", "error", 0.2)]
+    assert duels.find(rows) == [duels.Duel("f", 2.0, 9.0, 9.0)]
+    assert duels.find([*rows, row("ganak", "solved", 4.0)]) == [duels.Duel("f", 2.0, 4.0, 9.0)]
 
 
 def test_an_encoding_runs_on_a_folder_of_graphs(bench, tmp_path):
