@@ -1,6 +1,6 @@
 //! The engine, the time and the memory that a count is expected to take.
 //!
-//! The constants are rounded from measurements on an ordinary machine. `docs/analyze.md` says how close they come.
+//! The constants are rounded from measurements on an ordinary machine. They give only an order of magnitude.
 
 use super::{Engine, Prediction};
 use crate::circuit::Circuit;

@@ -1,4 +1,4 @@
-//! Writes the gates of a circuit as the tables of the stored format, which `docs/saved-circuits.md` defines.
+//! Writes the gates of a circuit as the tables of the stored format, which `docs/internals/files.md` defines.
 //!
 //! A table is a line that says its kind, and a line for each row: the number of its terms, and then those.
 

@@ -19,9 +19,10 @@ STATES = ROOT / "examples/us-states.csv"
 pytestmark = pytest.mark.usefixtures("command")
 
 
-def test_the_manual_is_true(monkeypatch):
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manual_is_true(monkeypatch, page):
     monkeypatch.chdir(ROOT)
-    failed, attempted = doctest.testfile("docs/python.md", module_relative=False)
+    failed, attempted = doctest.testfile(page, module_relative=False)
     assert failed == 0 < attempted
 
 
