@@ -12,7 +12,7 @@ use super::widths::SIDE_EFFORT;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::plan::prepare_for_tables;
-use crate::program::{HeadKind, Predicate, Program, Rule};
+use crate::program::{HeadKind, Predicate, Program};
 use crate::settings::Settings;
 use crate::simplify::essence;
 use crate::tables::TablePlan;
@@ -126,7 +126,7 @@ fn without_group(groups: &Groups<'_>, group: u32) -> Program {
     }
     let heads = rules(true).flat_map(|rule| rule.head).copied();
     let free: Vec<_> = heads.filter(|atom| !std::mem::replace(&mut is_derived[atom.index()], true)).collect();
-    program.add_rule(Rule { kind: HeadKind::Choice, head: &free, body: &[], sum: None });
+    program.choose(&free);
     // The aggregates of those rules are now unread, and must go even if nothing else is simplified.
     essence(&program, &[]).map(|unread| unread.read).unwrap_or(program)
 }

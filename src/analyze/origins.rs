@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::causes::{Groups, Source};
 use super::names::Names;
 use crate::input::Sources;
-use crate::program::{Atom, HeadKind, Predicate, Program, Rule};
+use crate::program::{Atom, Predicate, Program, Rule};
 use crate::termination::Outline;
 
 const MARKER: &str = "_count_as_statement";
@@ -55,7 +55,7 @@ pub(super) fn trace(
 
     let (markers, mut of_rule) = read_markers(&marked, statements.len());
     for marker in markers {
-        marked.add_rule(Rule { kind: HeadKind::Disjunction, head: &[marker], body: &[], sum: None });
+        marked.derive(&[marker], &[]);
         of_rule.push(None);
     }
     Some(Groups { program: Cow::Owned(marked), of_rule, sources: statements })

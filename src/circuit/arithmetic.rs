@@ -48,13 +48,14 @@ impl Amount {
     /// The true numbers, with the factors that `weights` took out.
     pub fn scaled(amounts: Vec<Self>, weights: &Weights, is_rounded: bool) -> Vec<Number> {
         if is_rounded {
-            return amounts.iter().map(Self::rounded).map(weights.float_scale()).collect();
+            return amounts.iter().map(Self::rounded).map(weights.float_scale()).map(Number::float).collect();
         }
         let exact = |amount| match amount {
             Self::Exact(number) => number.to_big(),
             Self::Rounded(_) => unreachable!("nothing is rounded unless that is asked for"),
         };
-        amounts.into_iter().map(exact).map(weights.exact_scale()).collect()
+        let fractions = amounts.into_iter().map(exact).map(weights.exact_scale());
+        fractions.map(|(numerator, denominator)| Number::exact(numerator, denominator)).collect()
     }
 }
 

@@ -90,8 +90,10 @@ impl Dag {
         let mut rooted = Self::default();
         for row in (0..numbers.len()).rev().filter(|&row| numbers[row].is_some()) {
             for branch in self.branches(row) {
-                let lits = branch.lits.iter().map(|&index| Lit::from_index(index as usize));
-                rooted.push_branch(lits, branch.children.iter().map(|&child| numbers[child as usize].unwrap_or(0)));
+                rooted.push_branch(
+                    branch.lits(),
+                    branch.children.iter().map(|&child| numbers[child as usize].unwrap_or(0)),
+                );
             }
             rooted.end_row();
         }

@@ -16,6 +16,9 @@ pub(crate) struct Link {
     pub right: u32,
 }
 
+/// The inner links with which listed links read as a product.
+const NO_OFFSET: &[Link] = &[Link { row: 0, left: 0, right: 0 }];
+
 type Pairs = Lists<(u32, u32)>;
 
 #[derive(Clone, Debug)]
@@ -84,7 +87,6 @@ impl Links {
     /// The pairs of children's rows that make up `row`.
     #[inline(always)]
     pub fn of(&self, row: usize) -> impl Iterator<Item = (u32, u32)> + Clone {
-        const NO_OFFSET: &[Link] = &[Link { row: 0, left: 0, right: 0 }];
         let (outer, inner) = match self {
             Self::Listed(lists) => (&lists[row], NO_OFFSET),
             Self::Product(product) => {
@@ -101,7 +103,6 @@ impl Links {
     /// Calls `visit` with the row, the left row and the right row of each link.
     #[inline(always)]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
-        const NO_OFFSET: &[Link] = &[Link { row: 0, left: 0, right: 0 }];
         let (outer, inner, block_rows) = match self {
             Self::Listed(lists) => (&**lists, NO_OFFSET, 1),
             Self::Product(product) => (&product.outer, &product.inner[..], product.block_rows),

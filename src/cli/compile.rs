@@ -11,6 +11,7 @@ use super::atomic::Destination;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
+use super::output::answer_sets;
 use super::questions::SelectionOptions;
 use super::run::Run;
 
@@ -119,9 +120,8 @@ impl Job<'_> {
         let (optima, stats) = (compilation.is_of_optima(), compilation.stats());
         let details =
             CircuitDetails { optima, size: compilation.size(), algorithm: stats.algorithm(), width: stats.width() };
-        let kinds = [(optima, "optimal "), (self.program.is_projected(), "projected ")];
-        let kinds: String = kinds.into_iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
-        self.finish(|out| compilation.write(out), &format!("the circuit of the {kinds}answer sets"), details)
+        let subject = answer_sets(optima, self.program.is_projected());
+        self.finish(|out| compilation.write(out), &format!("the circuit of the {subject}"), details)
     }
 
     fn export(&self, variables: Option<Destination<'_>>) -> Outcome {

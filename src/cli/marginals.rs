@@ -10,6 +10,7 @@ use super::failure::Outcome;
 use super::habits::Gives;
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
+use super::output::printable;
 use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
 use super::summary::{Summary, write_for_people};
@@ -132,9 +133,7 @@ fn write_table(out: &mut dyn Write, rows: &[Row<'_>], heading: &str) -> io::Resu
             (true, false) => "some",
             (true, true) => "all",
         };
-        let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-        let atom: Cow<'_, str> =
-            if row.atom.contains(char::is_control) { row.atom.chars().map(escape).collect() } else { row.atom.into() };
+        let atom = printable(row.atom);
         writeln!(out, "{share:>8}  {:>width$}  {extent:4}  {atom}", row.count)?;
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! The shapes of output that subcommands share.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -30,6 +31,18 @@ pub fn save(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> 
     write(&mut content)?;
     Destination::new(path, &content[..content.len().min(COMPARED)])?
         .write(&Control::new(), |out| out.write_all(&content))
+}
+
+/// `text` with nothing that a terminal would act on.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    if text.contains(char::is_control) { text.chars().map(escape).collect() } else { text.into() }
+}
+
+/// What a result is about, such as "optimal answer sets".
+pub fn answer_sets(are_optimal: bool, are_projected: bool) -> String {
+    let word = |applies, word| if applies { word } else { "" };
+    format!("{}{}answer sets", word(are_optimal, "optimal "), word(are_projected, "projected "))
 }
 
 /// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::failure::Outcome;
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
+use super::output::printable;
 use super::questions::{ArithmeticOptions, WeightOptions};
 use super::run::Run;
 
@@ -181,10 +182,6 @@ fn spell(number: &Number) -> String {
         }
         _ => decimal,
     }
-}
-
-fn printable(atom: &str) -> String {
-    atom.chars().map(|own| if own.is_control() { own.escape_default().to_string() } else { own.to_string() }).collect()
 }
 
 fn write_table(out: &mut dyn Write, probabilities: &Probabilities) -> io::Result<()> {

@@ -13,9 +13,8 @@ pub fn write_for_people(out: &mut dyn Write, program: &Program, count: &Count<Nu
             costs.iter().zip(count.priorities()).map(|(cost, priority)| format!("{cost} at priority {priority}"));
         writeln!(out, "Optimum: {}", levels.collect::<Vec<_>>().join(", "))?;
     }
-    let kinds = [(count.optimum().is_some(), "optimal "), (program.is_projected(), "projected ")];
-    let kinds: String = kinds.into_iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
-    let mut label = format!("{}{kinds}answer sets", if program.is_weighted() { "weight of the " } else { "" });
+    let subject = output::answer_sets(count.optimum().is_some(), program.is_projected());
+    let mut label = format!("{}{subject}", if program.is_weighted() { "weight of the " } else { "" });
     label[..1].make_ascii_uppercase();
     let value = count.value();
     let remark = match value.as_natural() {

@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
             }
             6 => {
                 self.condition()?;
-                self.literals.iter().for_each(|&literal| self.builder.require(literal));
+                self.builder.program.require(&self.literals);
             }
             7 => {
                 self.scanner.integer("a heuristic modifier", 0..=5)?;

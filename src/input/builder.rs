@@ -78,19 +78,14 @@ impl Builder {
         }
     }
 
-    /// Keeps the answer sets in which `literal` holds, without giving it support.
-    pub fn require(&mut self, literal: Literal) {
-        self.add_normal(&[], &[!literal]);
-    }
-
     /// Keeps the answer sets in which the edges whose condition holds form no cycle.
     pub fn add_edge(&mut self, from: i64, to: i64, condition: &[Literal]) {
         let harmless = self.program.new_atom();
         let source = self.node(from).0;
         self.node(to).1.push(harmless.positive());
-        self.add_normal(&[harmless], &[source.positive()]);
+        self.program.derive(&[harmless], &[source.positive()]);
         for &literal in condition {
-            self.add_normal(&[harmless], &[!literal]);
+            self.program.derive(&[harmless], &[!literal]);
         }
     }
 
@@ -98,14 +93,10 @@ impl Builder {
         self.nodes.entry(node).or_insert_with(|| (self.program.new_atom(), Vec::new()))
     }
 
-    fn add_normal(&mut self, head: &[Atom], body: &[Literal]) {
-        self.program.add_rule(Rule { kind: HeadKind::Disjunction, head, body, sum: None });
-    }
-
     pub fn finish(mut self, context: Context<'_>) -> Program {
         for (acyclic, incoming) in std::mem::take(&mut self.nodes).into_values() {
-            self.add_normal(&[acyclic], &incoming);
-            self.require(acyclic.positive());
+            self.program.derive(&[acyclic], &incoming);
+            self.program.require(&[acyclic.positive()]);
         }
         if !self.externals.is_empty() {
             self.lower_externals(context);

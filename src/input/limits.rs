@@ -1,9 +1,7 @@
 //! The limits on input. `docs/formats.md` states them for users.
 
 use crate::error::{Error, ErrorKind, Result};
-
-/// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.
-pub(crate) const MAX_BYTES: u64 = 2 << 30;
+pub(super) use crate::program::MAX_BYTES;
 
 /// Up to this size, compressed input may expand by any factor.
 pub(super) const FREELY_EXPANDED_BYTES: u64 = 128 << 20;

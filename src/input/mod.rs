@@ -37,7 +37,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::program::Program;
 use context::{Context, Settings};
 pub use graph::Graph;
-pub(crate) use limits::MAX_BYTES;
 pub use message::{Message, MessageKind};
 use source::Origin;
 pub use sources::Sources;

@@ -64,10 +64,8 @@ pub(super) fn add_probabilities(program: &mut Program, probabilities: Vec<(Strin
         if weighted.contains(&literal.atom()) {
             return Err(Error::new(ErrorKind::Input, format!("`{name}` has a probability in another graph too")));
         }
-        let mut pair = [probability.clone(), BigRational::one() - probability];
-        pair.rotate_left(usize::from(!literal.is_positive()));
-        let [if_true, if_false] = pair;
-        program.literal_weights.push(VariableWeights { atom: literal.atom(), if_true, if_false });
+        let pair = [probability.clone(), BigRational::one() - probability];
+        program.literal_weights.push(VariableWeights::of_literal(literal, pair));
     }
     Ok(())
 }

@@ -156,7 +156,7 @@ impl Reader<'_> {
                 return Err(self.scanner.expected(&format!("`{label}`")));
             }
             while let Some(atom) = self.listed_atom()? {
-                self.builder.require(sign(atom));
+                self.builder.program.require(&[sign(atom)]);
             }
         }
         self.scanner.next_start();

@@ -42,10 +42,8 @@ impl Program {
         if rows.weights.is_empty() {
             return Err(Error::new(ErrorKind::Input, "there is no row of an atom and its weight").in_file(name));
         }
-        for (literal, mut pair) in rows.weights.into_values() {
-            pair.rotate_left(usize::from(!literal.is_positive()));
-            let [if_true, if_false] = pair;
-            self.literal_weights.push(VariableWeights { atom: literal.atom(), if_true, if_false });
+        for (literal, pair) in rows.weights.into_values() {
+            self.literal_weights.push(VariableWeights::of_literal(literal, pair));
         }
         Ok(())
     }

@@ -7,22 +7,22 @@
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::draws::{at_most_one, conjunction, forbid};
+use super::draws::at_most_one;
 use super::{Model, Probabilities, Probability, impossible, weights_of};
 use crate::counter::Counter;
 use crate::error::{Error, ErrorKind, Result};
 use crate::number::Number;
-use crate::program::{Atom, HeadKind, Literal, Program, Rule};
+use crate::program::{Atom, Literal, Program};
 
 /// `program` has the rules and the weights of `model`.
 pub(super) fn credal(model: &Model, mut program: Program, counter: &Counter) -> Result<Probabilities> {
-    let (truth, evidence) = (conjunction(&mut program, &[]), conjunction(&mut program, &model.evidence));
+    let (truth, evidence) = (program.conjunction(&[]), program.conjunction(&model.evidence));
     let has_evidence = !model.evidence.is_empty();
     // Conditions come in pairs of opposites, but for the first.
     let mut conditions = vec![truth, evidence, !evidence];
     for &(_, query) in &model.queries {
         for side in [query, !query].into_iter().take(1 + usize::from(has_evidence)) {
-            let both = conjunction(&mut program, &[side, evidence]);
+            let both = program.conjunction(&[side, evidence]);
             conditions.extend([both, !both]);
         }
     }
@@ -63,10 +63,10 @@ pub(super) fn credal(model: &Model, mut program: Program, counter: &Counter) -> 
 fn select(program: &mut Program, conditions: &[Literal]) -> Vec<Literal> {
     let atoms: Vec<Atom> = conditions.iter().map(|_| program.new_atom()).collect();
     let selectors: Vec<Literal> = atoms.iter().map(|atom| atom.positive()).collect();
-    program.add_rule(Rule { kind: HeadKind::Choice, head: &atoms, body: &[], sum: None });
+    program.choose(&atoms);
     at_most_one(program, &selectors);
-    forbid(program, &atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>());
-    selectors.iter().zip(conditions).for_each(|(&selector, &condition)| forbid(program, &[selector, !condition]));
+    program.forbid(&atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>());
+    selectors.iter().zip(conditions).for_each(|(&selector, &condition)| program.forbid(&[selector, !condition]));
     selectors
 }
 

@@ -65,7 +65,7 @@ impl Draw {
             [only] => !only,
             _ => {
                 at_most_one(program, &self.outcomes);
-                conjunction(program, &self.outcomes.iter().map(|&outcome| !outcome).collect::<Vec<_>>())
+                program.conjunction(&self.outcomes.iter().map(|&outcome| !outcome).collect::<Vec<_>>())
             }
         };
         let mut ways = Vec::new();
@@ -73,10 +73,8 @@ impl Draw {
             if numerator.is_zero() { program.require(&[!literal]) } else { ways.push((literal, numerator)) }
         }
         let mut weigh = |literal: Literal, pair: [&BigInt; 2], denominator: &BigInt| {
-            let mut pair = pair.map(|numerator| BigRational::new(numerator.clone(), denominator.clone()));
-            pair.rotate_left(usize::from(!literal.is_positive()));
-            let [if_true, if_false] = pair;
-            program.literal_weights.push(VariableWeights { atom: literal.atom(), if_true, if_false });
+            let pair = pair.map(|numerator| BigRational::new(numerator.clone(), denominator.clone()));
+            program.literal_weights.push(VariableWeights::of_literal(literal, pair));
         };
         // One atom bears the denominator for all, which keeps exact numbers short.
         let one = BigInt::one();
@@ -105,12 +103,12 @@ pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     };
     let occasions: Vec<(Atom, Vec<Literal>)> = program.rules().filter_map(occasion).collect();
     for (head, body) in &occasions {
-        program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[*head], body, sum: None });
+        program.derive(&[*head], body);
     }
     for (Draw { outcomes, distribution }, made) in draws.iter().zip(made) {
         at_most_one(program, outcomes);
-        outcomes.iter().for_each(|&outcome| forbid(program, &[outcome, made.negative()]));
-        let none = conjunction(program, &outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
+        outcomes.iter().for_each(|&outcome| program.forbid(&[outcome, made.negative()]));
+        let none = program.conjunction(&outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
         let mut weigh =
             |atom, if_true| program.literal_weights.push(VariableWeights { atom, if_true, if_false: One::one() });
         weigh(made, BigRational::new(One::one(), distribution.denominator.clone()));
@@ -120,18 +118,7 @@ pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     }
 }
 
-pub(super) fn forbid(program: &mut Program, body: &[Literal]) {
-    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum: None });
-}
-
 pub(super) fn at_most_one(program: &mut Program, literals: &[Literal]) {
     let sum = WeightBody { bound: 2, weights: &vec![1; literals.len()] };
     program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: Some(sum) });
-}
-
-/// A new atom that holds if all of `body` does.
-pub(super) fn conjunction(program: &mut Program, body: &[Literal]) -> Literal {
-    let head = [program.new_atom()];
-    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &head, body, sum: None });
-    head[0].positive()
 }

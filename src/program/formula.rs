@@ -1,9 +1,9 @@
 //! What a DIMACS file says beyond its clauses, and how a program is to be projected.
 
 use num_rational::BigRational;
-use num_traits::One;
+use num_traits::{One, Signed};
 
-use super::{Atom, Names, Program};
+use super::{Atom, Literal, Names, Program};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
@@ -47,6 +47,13 @@ pub(crate) struct VariableWeights {
 }
 
 impl VariableWeights {
+    /// From the factors where `literal` holds, and where it does not.
+    pub fn of_literal(literal: Literal, mut pair: [BigRational; 2]) -> Self {
+        pair.rotate_left(usize::from(!literal.is_positive()));
+        let [if_true, if_false] = pair;
+        Self { atom: literal.atom(), if_true, if_false }
+    }
+
     pub fn matters(&self) -> bool {
         !self.if_true.is_one() || !self.if_false.is_one()
     }
@@ -81,6 +88,10 @@ impl Program {
     /// Whether this has weights, or is a formula that asks for a weighted count.
     pub fn is_weighted(&self) -> bool {
         !self.literal_weights.is_empty() || self.formula.as_ref().is_some_and(|formula| formula.weighted)
+    }
+
+    pub(crate) fn has_negative_weight(&self) -> bool {
+        self.literal_weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative())
     }
 
     /// Whether counts are projected: after [`Program::project`], or in a formula that asks for it with `c p show`.

@@ -9,6 +9,7 @@ mod formula;
 mod literal;
 mod names;
 mod restrict;
+mod rules;
 mod terms;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,9 @@ pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
 pub(crate) use literal::{Atom, Literal};
 pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
+
+/// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.
+pub(crate) const MAX_BYTES: u64 = 2 << 30;
 
 /// A ground logic program, or a CNF formula read as one.
 #[derive(Clone, Debug, Default)]

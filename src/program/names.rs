@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, HeadKind, Literal, Names, Program, Rule};
+use super::{Atom, HeadKind, Literal, Names, Program};
 use crate::lists::Lists;
 
 impl Program {
@@ -81,7 +81,7 @@ impl Program {
         for group in Lists::grouped(numbers.len(), pairs.into_iter()).iter() {
             let conditions = group.iter().map(|&index| &old.conditions[index]);
             let literal = match old.conditions[group[0]] {
-                _ if conditions.clone().any(<[_]>::is_empty) => *truth.get_or_insert_with(|| self.define([&[][..]])),
+                _ if conditions.clone().any(<[_]>::is_empty) => *truth.get_or_insert_with(|| self.conjunction(&[])),
                 [literal] if conditions.clone().all(|condition| condition == [literal]) => literal,
                 _ => self.define(conditions),
             };
@@ -92,15 +92,6 @@ impl Program {
 
     pub(crate) fn has_defined_names(&self) -> bool {
         self.names.are_defined || self.is_formula()
-    }
-
-    /// A literal that holds if one of `conditions` does.
-    fn define<'a>(&mut self, conditions: impl IntoIterator<Item = &'a [Literal]>) -> Literal {
-        let head = [self.new_atom()];
-        conditions
-            .into_iter()
-            .for_each(|body| self.add_rule(Rule { kind: HeadKind::Disjunction, head: &head, body, sum: None }));
-        head[0].positive()
     }
 
     /// Needs [`Program::define_names`].

@@ -1,6 +1,6 @@
 //! Assumptions and projection, which narrow down what is counted.
 
-use super::{Atom, Cycles, Dictionary, HeadKind, Literal, Program, Rule};
+use super::{Atom, Cycles, Dictionary, HeadKind, Literal, Program};
 use crate::error::{Error, ErrorKind};
 
 impl Program {
@@ -16,12 +16,6 @@ impl Program {
             self.require(&Dictionary::with_hidden(self).literals(literals)?);
         }
         Ok(())
-    }
-
-    pub(crate) fn require(&mut self, literals: &[Literal]) {
-        for &literal in literals {
-            self.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: &[!literal], sum: None });
-        }
     }
 
     /// Makes answer sets count as one if they agree on the atoms of `#project` (in a formula, of `c p show` or `c ind`).

@@ -10,7 +10,7 @@ use crate::counter::Counter;
 use crate::error::{Error, Result};
 use crate::plan;
 use crate::program::{Atom, Literal, Program};
-use crate::saved::{Compilation, Costs, Formula, Header, Name, Value, Weight};
+use crate::saved::{Compilation, Costs, Formula, Header, Name, Nnf, Value, Weight};
 use crate::theory::{Level, Meaning};
 
 impl Counter {
@@ -24,6 +24,15 @@ impl Counter {
     pub fn compile(&self, program: &Program) -> std::result::Result<Compilation, Error> {
         let needs = Needs { names: true, weights: true, costs: true };
         plan::run(&self.settings, |settings| compile(&Subject::new(program, settings, needs)?))
+    }
+
+    /// Like [`Counter::compile`], for other reasoners. The result has neither weights nor costs.
+    ///
+    /// # Errors
+    /// As for [`Counter::compile`].
+    pub fn compile_to_nnf(&self, program: &Program) -> std::result::Result<Nnf, Error> {
+        let compilation = self.compile(program)?;
+        plan::run(&self.settings, |settings| Nnf::new(compilation, settings))
     }
 }
 

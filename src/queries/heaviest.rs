@@ -1,7 +1,6 @@
 //! The answer set of the greatest weight: a pass up the circuit with maxima for sums, and one walk back down.
 
 use num_bigint::BigInt;
-use num_traits::Signed;
 
 use super::answer_set::{assign, holds};
 use super::{AnswerSet, Needs, Subject};
@@ -18,7 +17,7 @@ use crate::value::{Float, Int, Ring, Semiring};
 impl Counter {
     /// The shown atoms of the heaviest (optimal) answer set, its weight, and that of all. `None` if that is zero.
     pub(crate) fn heaviest(&self, program: &Program) -> Result<Option<(Vec<String>, Number, Number)>> {
-        if program.literal_weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative()) {
+        if program.has_negative_weight() {
             return Err(Error::new(ErrorKind::Usage, "a weight is negative, so no answer set is the most probable"));
         }
         plan::run(&self.settings.repeatable(), |settings| {

@@ -174,7 +174,7 @@ impl Shared {
             return Ok(None);
         }
         let value = if settings.floating_point && !weights.is_empty() {
-            weights.float_scale()(rounded)
+            Number::float(weights.float_scale()(rounded))
         } else if rounded.is_zero() {
             Number::from(num_bigint::BigUint::ZERO)
         } else {
@@ -191,7 +191,8 @@ impl Shared {
             }
             let residues = |pass: &Pass<Residues>| Ok(vec![pass.assuming(&assumed, circuit, ranks, settings)?.1]);
             let passes = self.residues[..count].iter().map(residues).collect::<Result<Vec<_>>>()?;
-            weights.exact_scale()(self.moduli.integers(&passes).swap_remove(0))
+            let (numerator, denominator) = weights.exact_scale()(self.moduli.integers(&passes).swap_remove(0));
+            Number::exact(numerator, denominator)
         };
         let costs = rank.map(|rank| ranks.costs(&rank)).unwrap_or_default();
         Ok(Some(Count { value, costs, priorities: self.priorities.clone(), stats: self.stats.clone() }))

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use num_bigint::BigInt;
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 use rayon::prelude::*;
 
 use super::answer_set::assign;
@@ -41,7 +41,7 @@ impl Counter {
         count: u64,
         visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()> + Send,
     ) -> std::result::Result<(), Error> {
-        if program.literal_weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative()) {
+        if program.has_negative_weight() {
             return Err(Error::new(
                 ErrorKind::Usage,
                 "a weight is negative, so there is no distribution to sample from",

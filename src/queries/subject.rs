@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use num_traits::One;
-
 use super::answer_set::Shown;
 use crate::circuit::{Scope, Sink, Target};
 use crate::count::Stats;
@@ -198,7 +196,7 @@ impl View<'_> {
 
 /// In a formula, the weights of variables that are not projected on play no part, as in the Model Counting Competition.
 fn weighted_atoms(program: &Program, is_visible: impl Fn(Atom) -> bool) -> Result<Vec<VariableWeights>> {
-    let weighted = program.literal_weights.iter().filter(|entry| !entry.if_true.is_one() || !entry.if_false.is_one());
+    let weighted = program.literal_weights.iter().filter(|entry| entry.matters());
     let (visible, hidden): (Vec<&VariableWeights>, _) = weighted.partition(|entry| is_visible(entry.atom));
     let Some(hidden) = hidden.first().filter(|_| !program.is_formula()) else {
         return Ok(visible.into_iter().cloned().collect());

@@ -8,8 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::{Compilation, Header, reader, smoothness, tables};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::MAX_BYTES;
-use crate::program::Program;
+use crate::program::{MAX_BYTES, Program};
 
 const VERSION: u64 = 1;
 

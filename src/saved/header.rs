@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Saved;
 use crate::circuit::Circuit;
 use crate::program::{self, Atom, Literal, Program, VariableWeights};
-use crate::theory::{Lit, Meaning, Var};
+use crate::theory::{Lit, Meaning};
 
 /// A formula's multiplier may be this long, and no other weight is.
 const MOST_NUMERATOR_DIGITS: usize = 310_000;
@@ -73,21 +73,11 @@ pub(crate) struct Formula {
     pub copies: Vec<Value>,
 }
 
-/// The literal as in DIMACS.
-pub(super) fn number(lit: Lit) -> i64 {
-    (i64::from(lit.var().0) + 1) * if lit.is_positive() { 1 } else { -1 }
-}
-
-pub(super) fn lit(number: i64, variables: u32) -> Option<Lit> {
-    let var = u32::try_from(number.unsigned_abs()).ok()?.checked_sub(1).filter(|&var| var < variables)?;
-    Some(Var(var).with(number > 0))
-}
-
 impl Value {
     pub fn new(meaning: Meaning) -> Option<Self> {
         match meaning {
             Meaning::Fixed(value) => Some(Self::Fixed(value)),
-            Meaning::Same(lit) => Some(Self::Literal(number(lit))),
+            Meaning::Same(lit) => Some(Self::Literal(lit.to_dimacs())),
             Meaning::Gone => None,
         }
     }
@@ -95,7 +85,7 @@ impl Value {
     pub(super) fn meaning(self, variables: u32) -> Option<Meaning> {
         match self {
             Self::Fixed(value) => Some(Meaning::Fixed(value)),
-            Self::Literal(number) => lit(number, variables).map(Meaning::Same),
+            Self::Literal(number) => Lit::from_dimacs(number, variables).map(Meaning::Same),
         }
     }
 }

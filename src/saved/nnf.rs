@@ -5,15 +5,14 @@ use std::io::{self, Write};
 
 use super::{Compilation, Header, Value};
 use crate::circuit::{Circuit, Gate, Pace};
-use crate::counter::Counter;
 use crate::error::Error;
 use crate::lists::Lists;
-use crate::plan;
-use crate::program::Program;
+use crate::settings::Settings;
 use crate::theory::{Lit, Meaning, Var};
 use crate::value::Ranks;
 
-/// A smooth d-DNNF with one model for each answer set. [`Counter::compile_to_nnf`] makes it.
+/// A smooth d-DNNF with one model for each answer set.
+/// [`Counter::compile_to_nnf`](crate::Counter::compile_to_nnf) makes it.
 #[derive(Debug)]
 pub struct Nnf {
     /// Each term is part of a model. `None` if there is no model.
@@ -26,22 +25,13 @@ pub struct Nnf {
     units: Vec<i64>,
 }
 
-impl Counter {
-    /// Like [`Counter::compile`], for other reasoners. The result has neither weights nor costs.
-    ///
-    /// # Errors
-    /// As for [`Counter::compile`].
-    pub fn compile_to_nnf(&self, program: &Program) -> Result<Nnf, Error> {
-        let Compilation { header, circuit, .. } = self.compile(program)?;
-        let pruned = plan::run(&self.settings, |settings| {
-            circuit.of_least_rank(&Ranks::default(), &settings.memory, Pace::new(settings))
-        })?;
-        Ok(Nnf::new(pruned.map(|(circuit, _)| circuit), &header))
-    }
-}
-
 impl Nnf {
-    fn new(circuit: Option<Circuit>, header: &Header) -> Self {
+    pub(crate) fn new(Compilation { header, circuit, .. }: Compilation, settings: &Settings) -> Result<Self, Error> {
+        let pruned = circuit.of_least_rank(&Ranks::default(), &settings.memory, Pace::new(settings))?;
+        Ok(Self::named(pruned.map(|(circuit, _)| circuit), &header))
+    }
+
+    fn named(circuit: Option<Circuit>, header: &Header) -> Self {
         let of_formula = header.formula.iter().flat_map(|formula| formula.variables.iter().zip(1u32..));
         let of_formula = of_formula.filter_map(|(&value, variable)| Some((variable.to_string(), value?)));
         let atoms = header.shown.iter().chain(&header.hidden);

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::file::{damaged, first_line};
-use super::header::lit;
 use crate::circuit::{Circuit, Dag, Gate, Leaf, Link, Links, Product};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -111,7 +110,9 @@ impl<'a> Reader<'a> {
     }
 
     fn lit(&mut self) -> Result<Lit> {
-        self.parsed().and_then(|number| lit(number, self.variables)).ok_or_else(|| self.expected("a variable"))
+        self.parsed()
+            .and_then(|number| Lit::from_dimacs(number, self.variables))
+            .ok_or_else(|| self.expected("a variable"))
     }
 
     fn row_count(&mut self) -> Result<u32> {

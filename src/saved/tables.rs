@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::header::number;
 use crate::circuit::{Circuit, Dag, Gate, Leaf, Links};
 use crate::lists::Lists;
 
@@ -40,7 +39,7 @@ pub(super) fn write(circuit: &Circuit, out: &mut impl Write) -> io::Result<()> {
 
 fn write_leaf(leaf: &Leaf, out: &mut impl Write) -> io::Result<()> {
     write!(out, "leaf {}", leaf.rows)?;
-    leaf.vars.iter().try_for_each(|var| write!(out, " {}", number(var.positive())))?;
+    leaf.vars.iter().try_for_each(|var| write!(out, " {}", var.positive().to_dimacs()))?;
     let entries = leaf.entries.iter().map(|&(row, bits)| (row as usize, bits));
     for row in Lists::grouped(leaf.rows as usize, entries).iter() {
         write!(out, "\n{}", row.len())?;
@@ -55,7 +54,7 @@ fn write_dag(dag: &Dag, out: &mut impl Write) -> io::Result<()> {
         write!(out, "\n{}", dag.branches(row).count())?;
         for branch in dag.branches(row) {
             write!(out, " {}", branch.lits().len())?;
-            branch.lits().try_for_each(|lit| write!(out, " {}", number(lit)))?;
+            branch.lits().try_for_each(|lit| write!(out, " {}", lit.to_dimacs()))?;
             write!(out, " {}", branch.children.len())?;
             branch.children.iter().try_for_each(|child| write!(out, " {child}"))?;
         }

@@ -8,7 +8,7 @@ use crate::theory::{Lit, Sum, Theory};
 const EFFORT: (usize, usize, usize) = (1 << 20, 20, 400);
 
 pub(super) fn recover(theory: &mut Theory) {
-    let binary = theory.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
+    let binary = theory.binary_clauses();
     let mut partners = Lists::grouped(2 * theory.var_count, binary.flat_map(|[a, b]| [(a.index(), b), (b.index(), a)]));
     (0..partners.len()).for_each(|lit| partners[lit].sort_unstable());
     let mut covered = rustc_hash::FxHashSet::default();

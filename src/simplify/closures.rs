@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::lists::Lists;
-use crate::program::{Atom, Cycles, HeadKind, Literal, Program, Rule};
+use crate::program::{Atom, Cycles, HeadKind, Program, Rule};
 
 /// The rotations that are checked for each join. A closure on `n` vertices needs `n`.
 const MOST_ROTATIONS: usize = 64;
@@ -95,16 +95,13 @@ fn associative_cycles(
 fn rewrite(program: &Program, join_of: impl Fn(Rule<'_>) -> Option<Join>) -> Program {
     let (mut linear, mut is_right) = (program.with_rules(|_| false), vec![false; program.atom_count()]);
     program.rules().filter_map(&join_of).for_each(|join| is_right[join.body[1].index()] = true);
-    let derive = |linear: &mut Program, head: Atom, body: &[Literal]| {
-        linear.add_rule(Rule { kind: HeadKind::Disjunction, head: &[head], body, sum: None });
-    };
     let mut steps = vec![None; program.atom_count()];
     for rule in program.rules().filter(|&rule| join_of(rule).is_none()) {
         match *rule.head {
             [head] if is_right[head.index()] => {
                 let step = *steps[head.index()].get_or_insert_with(|| {
                     let step = linear.new_atom();
-                    derive(&mut linear, head, &[step.positive()]);
+                    linear.derive(&[head], &[step.positive()]);
                     step
                 });
                 linear.add_rule(Rule { head: &[step], ..rule });
@@ -113,9 +110,7 @@ fn rewrite(program: &Program, join_of: impl Fn(Rule<'_>) -> Option<Join>) -> Pro
         }
     }
     for Join { head, body: [left, right] } in program.rules().filter_map(join_of).filter(|join| !join.is_circular()) {
-        steps[right.index()]
-            .into_iter()
-            .for_each(|step| derive(&mut linear, head, &[left.positive(), step.positive()]));
+        steps[right.index()].into_iter().for_each(|step| linear.derive(&[head], &[left.positive(), step.positive()]));
     }
     linear
 }
@@ -148,7 +143,7 @@ mod tests {
             (0..edges + size * size).for_each(|_| _ = program.new_atom());
             let mut add = |head: Atom, body: &[Atom]| {
                 let body: Vec<_> = body.iter().map(|atom| atom.positive()).collect();
-                program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[head], body: &body, sum: None });
+                program.derive(&[head], &body);
             };
             let some_path = |rng: &mut Rng| path(rng.u32(..size), rng.u32(..size));
             (0..edges).for_each(|edge| add(some_path(rng), &[Atom(edge)]));

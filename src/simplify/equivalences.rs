@@ -10,13 +10,12 @@ use crate::theory::{Lit, Meaning, Theory};
 ///
 /// Where a literal is equivalent to its negation, all of its class gets one value, and a clause becomes empty.
 pub(super) fn find(theory: &Theory) -> Option<Vec<Meaning>> {
-    let binary = || theory.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
     let mut occurs = vec![false; 2 * theory.var_count];
-    binary().flatten().for_each(|lit| occurs[lit.index()] = true);
+    theory.binary_clauses().flatten().for_each(|lit| occurs[lit.index()] = true);
     let mut graph = DiGraph::<Lit, ()>::new();
     let mut vertices = Vec::new();
     // Only a variable with both signs has implications both in and out.
-    for [a, b] in binary().filter(|clause| clause.iter().all(|&lit| occurs[(!lit).index()])) {
+    for [a, b] in theory.binary_clauses().filter(|clause| clause.iter().all(|&lit| occurs[(!lit).index()])) {
         vertices.resize(occurs.len(), None::<NodeIndex>);
         let [a, not_a, b, not_b] =
             [a, !a, b, !b].map(|lit| *vertices[lit.index()].get_or_insert_with(|| graph.add_node(lit)));

@@ -75,8 +75,7 @@ impl Pipeline<'_> {
             backbone.facts.into_iter().for_each(|fact| theory.add_clause(fact));
             ((), outcome)
         })?;
-        self.tidy(&[])?;
-        Ok(())
+        self.tidy(&[])
     }
 
     /// Hidden variables are easier to eliminate, so at first they stay so unless `all` of them are defined.

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::lineage::Lineage;
 use crate::settings::Settings;
 use crate::tables::TablePlan;
-use crate::theory::{Level, Lit, Node, Sum, Support, Theory, Var};
+use crate::theory::{Level, Lit, Node, Sum, Support, Theory};
 
 /// Keeps all sums of weights, and their differences, within 64 bits.
 const MOST_WEIGHT: u128 = 1 << 62;
@@ -125,7 +125,7 @@ fn hash_of(graph: &Graph) -> String {
 }
 
 fn number(lit: Lit) -> i32 {
-    (lit.var().0 as i32 + 1) * if lit.is_positive() { 1 } else { -1 }
+    lit.to_dimacs() as i32
 }
 
 pub(super) fn numbers(lits: &[Lit]) -> Vec<i32> {
@@ -133,6 +133,5 @@ pub(super) fn numbers(lits: &[Lit]) -> Vec<i32> {
 }
 
 pub(super) fn literal(number: i32, var_count: usize) -> Option<Lit> {
-    let var = number.unsigned_abs().checked_sub(1).filter(|&var| (var as usize) < var_count)?;
-    Some(Var(var).with(number > 0))
+    Lit::from_dimacs(number.into(), var_count as u32)
 }

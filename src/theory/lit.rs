@@ -45,6 +45,17 @@ impl Lit {
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
+
+    /// The number of its variable from 1, with its sign.
+    pub fn to_dimacs(self) -> i64 {
+        (i64::from(self.var().0) + 1) * if self.is_positive() { 1 } else { -1 }
+    }
+
+    /// `None` unless `number` names one of `var_count` variables.
+    pub fn from_dimacs(number: i64, var_count: u32) -> Option<Self> {
+        let var = u32::try_from(number.unsigned_abs()).ok()?.checked_sub(1).filter(|&var| var < var_count)?;
+        Some(Var(var).with(number > 0))
+    }
 }
 
 impl Not for Lit {

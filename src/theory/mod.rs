@@ -186,6 +186,10 @@ impl Theory {
         self.clauses.iter().any(<[Lit]>::is_empty)
     }
 
+    pub fn binary_clauses(&self) -> impl Iterator<Item = [Lit; 2]> + Clone {
+        self.clauses.iter().filter_map(|clause| clause.try_into().ok())
+    }
+
     /// The number of times that the constraints name a variable or a node.
     pub fn size(&self) -> usize {
         let in_sums = self.sums.iter().map(|sum| sum.terms.len() + 1);

@@ -31,8 +31,7 @@ impl Bit {
 
 impl From<Lit> for Bit {
     fn from(lit: Lit) -> Self {
-        let variable = lit.var().0 as i32 + 1;
-        Self(if lit.is_positive() { variable } else { -variable })
+        Self(lit.to_dimacs() as i32)
     }
 }
 

@@ -10,7 +10,6 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::{Float, Int, Ring, Semiring};
-use crate::number::Number;
 use crate::theory::{Lit, Meaning, Var};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -94,8 +93,8 @@ impl Weights {
         Weighted { ring, factors }
     }
 
-    /// Turns sums under [`Weights::on`] into the true weights, in lowest terms.
-    pub fn exact_scale(&self) -> impl Fn(BigInt) -> Number + Send + Sync + use<> {
+    /// Turns sums under [`Weights::on`] into the true weights, as numerators and denominators in lowest terms.
+    pub fn exact_scale(&self) -> impl Fn(BigInt) -> (BigInt, BigUint) + Send + Sync + use<> {
         let (constant, denominator) = (product(&self.constants), product(&self.denominators));
         let multiple = self.denominators.iter().fold(BigUint::one(), |multiple, next| {
             let common = next.gcd(&(&multiple % next));
@@ -115,14 +114,14 @@ impl Weights {
                 (numerator, denominator) = (numerator / &common, denominator / &common);
                 common = if common.bits() < 32 { &common * &common } else { common };
             }
-            Number::exact(BigInt::from_biguint(sign, numerator), denominator)
+            (BigInt::from_biguint(sign, numerator), denominator)
         }
     }
 
-    pub fn float_scale(&self) -> impl Fn(Float) -> Number + use<> {
+    pub fn float_scale(&self) -> impl Fn(Float) -> Float + use<> {
         let constant = self.constants.iter().map(Float::from_integer).fold(Float::ONE, Float::times);
         let denominator = self.denominators.iter().map(Float::from_natural).fold(Float::ONE, Float::times);
-        move |sum| Number::float(sum.times(constant).over(denominator))
+        move |sum| sum.times(constant).over(denominator)
     }
 }
 

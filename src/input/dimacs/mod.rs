@@ -13,7 +13,7 @@ mod xor;
 use super::Context;
 use super::scanner::Scanner;
 use crate::error::Result;
-use crate::program::{Atom, HeadKind, Literal, Program, Rule};
+use crate::program::{Atom, Literal, Program};
 use annotations::Annotations;
 use header::Header;
 use xor::Xors;
@@ -23,7 +23,7 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
     let variables = header.variables;
     let mut program = Program::default();
     let all: Vec<Atom> = (0..variables).map(|_| program.new_atom()).collect();
-    choose(&mut program, &all);
+    program.choose(&all);
 
     let (mut annotations, mut xors) = (Annotations::new(header), Xors::default());
     let mut scanner = Scanner::new(text);
@@ -35,7 +35,7 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
             b'0'..=b'9' | b'-' => match literal(&mut scanner, variables)? {
                 Some(literal) => falsified.push(!literal),
                 None => {
-                    forbid(&mut program, &falsified);
+                    program.forbid(&falsified);
                     falsified.clear();
                     progress.reach(scanner.position())?;
                 }
@@ -71,15 +71,6 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
     }
     annotations.apply(&mut program, &xors, context)?;
     Ok(program)
-}
-
-fn choose(program: &mut Program, atoms: &[Atom]) {
-    program.add_rule(Rule { kind: HeadKind::Choice, head: atoms, body: &[], sum: None });
-}
-
-#[inline(always)]
-fn forbid(program: &mut Program, literals: &[Literal]) {
-    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: None });
 }
 
 #[inline(always)]

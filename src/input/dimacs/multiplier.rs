@@ -6,12 +6,11 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{choose, forbid};
 use crate::error::Result;
 use crate::input::limits::MAX_MULTIPLIER_BITS;
 use crate::input::rational::parse_rational;
 use crate::input::scanner::{Scanner, quote};
-use crate::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights};
+use crate::program::{Atom, Literal, Program, VariableWeights};
 
 pub(super) struct Multiplier(BigRational);
 
@@ -60,27 +59,20 @@ impl Multiplier {
         let first = program.atom_count() as u32;
         let bits: Vec<Atom> = self.choices(first, is_weighted).map(|_| program.new_atom()).collect();
         let Some(models) = self.models(is_weighted) else {
-            let atom = derive(program, &[&[]]);
+            let atom = program.conjunction(&[]).atom();
             program.literal_weights.push(VariableWeights { atom, if_true: self.0.clone(), if_false: self.0.clone() });
             return;
         };
         // The false atoms spell a number, which must be less than `models`. It is compared from the lowest bit up.
-        choose(program, &bits);
+        program.choose(&bits);
         let mut is_less: Option<Literal> = None;
         for (place, bit) in (0..).zip(bits.iter().map(|bit| bit.positive())) {
             is_less = match (is_less, models.bit(place)) {
                 (None, is_set) => is_set.then_some(bit),
-                (Some(below), true) => Some(derive(program, &[&[bit], &[below]]).positive()),
-                (Some(below), false) => Some(derive(program, &[&[bit, below]]).positive()),
+                (Some(below), true) => Some(program.define([&[bit][..], &[below][..]])),
+                (Some(below), false) => Some(program.conjunction(&[bit, below])),
             };
         }
-        forbid(program, is_less.map(|is_less| !is_less).as_slice());
+        program.forbid(is_less.map(|is_less| !is_less).as_slice());
     }
-}
-
-/// A new atom that holds if one of `bodies` does.
-fn derive(program: &mut Program, bodies: &[&[Literal]]) -> Atom {
-    let head = [program.new_atom()];
-    bodies.iter().for_each(|body| program.add_rule(Rule { kind: HeadKind::Disjunction, head: &head, body, sum: None }));
-    head[0]
 }

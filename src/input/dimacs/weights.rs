@@ -132,9 +132,7 @@ impl<'a> Weights<'a> {
             }
             None => BigRational::one() - weight,
         };
-        let (if_true, if_false) =
-            if literal.is_positive() { (weight.clone(), opposite) } else { (opposite, weight.clone()) };
-        Ok(Some(VariableWeights { atom: literal.atom(), if_true, if_false }))
+        Ok(Some(VariableWeights::of_literal(literal, [weight.clone(), opposite])))
     }
 }
 

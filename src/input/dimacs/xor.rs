@@ -1,6 +1,6 @@
 //! CryptoMiniSat's `x` lines, each of which asks for an odd number of true literals.
 
-use super::{choose, forbid, literal};
+use super::literal;
 use crate::error::Result;
 use crate::input::scanner::Scanner;
 use crate::lists::Lists;
@@ -40,7 +40,7 @@ impl Xors {
             for (index, &literal) in literals.iter().enumerate() {
                 if piece.len() == LONGEST_PIECE - 1 && index + 1 < literals.len() {
                     let link = program.new_atom();
-                    choose(program, &[link]);
+                    program.choose(&[link]);
                     piece.push(link.negative());
                     require_odd(program, &piece);
                     piece = vec![link.positive()];
@@ -58,6 +58,6 @@ impl Xors {
 fn require_odd(program: &mut Program, literals: &[Literal]) {
     for truths in (0..1u32 << literals.len()).filter(|truths| truths.count_ones() % 2 == 0) {
         let signed = |(at, &literal): (usize, &Literal)| if truths >> at & 1 == 1 { literal } else { !literal };
-        forbid(program, &literals.iter().enumerate().map(signed).collect::<Vec<_>>());
+        program.forbid(&literals.iter().enumerate().map(signed).collect::<Vec<_>>());
     }
 }

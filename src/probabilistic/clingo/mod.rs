@@ -142,7 +142,7 @@ fn queries(program: &mut Program) -> Vec<(String, Literal)> {
     let mut by_statement = BTreeMap::<Option<usize>, Vec<_>>::new();
     for (name, _) in program.take_names(ASKED) {
         let [number, negation, atom] = arguments(&name)[..] else { continue };
-        let literal = atoms.get(atom).copied().unwrap_or_else(|| !conjunction(program, &[]));
+        let literal = atoms.get(atom).copied().unwrap_or_else(|| !program.conjunction(&[]));
         let atom = with_decimals(atom).unwrap_or_else(|| atom.to_owned());
         let query = if negation == "1" { (format!("not {atom}"), !literal) } else { (atom, literal) };
         by_statement.entry(number.parse().ok()).or_default().push(query);

@@ -4,7 +4,7 @@ use super::resolution::Resolution;
 use crate::error::Error;
 use crate::lists::Lists;
 use crate::probabilistic::{Extent, Model};
-use crate::program::{Atom, Cycles, HeadKind, Literal, Rule};
+use crate::program::{Atom, Cycles, Literal, Rule};
 
 pub(super) fn model(
     resolution: Resolution<'_>,
@@ -37,7 +37,7 @@ pub(super) fn model(
     draws.retain(|draw| draw.outcomes.iter().any(|outcome| is_relevant[outcome.atom().index()]));
     for draw in &draws {
         let head: Vec<Atom> = draw.outcomes.iter().map(|outcome| outcome.atom()).collect();
-        program.add_rule(Rule { kind: HeadKind::Choice, head: &head, body: &[], sum: None });
+        program.choose(&head);
     }
     for (term, atom) in if extent == Extent::Relevant { Vec::new() } else { tables.answers() } {
         let is_shown = !tables.is_fact(atom) && terms.is_ground(term) && terms.functor(term).is_some();

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::terms::{Arguments, Symbol, Term, Terms};
-use crate::program::{Atom, HeadKind, Literal, Program, Rule};
+use crate::program::{Atom, Literal, Program};
 
 pub(super) type Body = SmallVec<[Literal; 4]>;
 
@@ -173,7 +173,7 @@ impl Tables {
             return;
         }
         if if body.is_empty() { self.facts.insert(head) } else { self.rules.insert((head, body.clone())) } {
-            self.program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[head], body: &body, sum: None });
+            self.program.derive(&[head], &body);
             self.origins.push(clause);
         }
     }

@@ -7,7 +7,7 @@ use super::component::{Component, Constraint, Kind, Store, constraints};
 use super::pending::Pending;
 use crate::lists::Lists;
 use crate::solver::Trail;
-use crate::theory::{Lit, Node, Partition, RecursiveSum, Sum, Theory, Var};
+use crate::theory::{Node, Partition, RecursiveSum, Sum, Theory, Var};
 
 /// The degree that a support adds if only its conditions keep it from founding a node. Deciding these first grows the
 /// founded region from one front, and many branches then leave the same component.
@@ -41,7 +41,7 @@ pub(super) struct Splitter {
 
 impl Graph {
     pub fn new(theory: &Theory) -> Self {
-        let binary = theory.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
+        let binary = theory.binary_clauses();
         let pairs = binary.flat_map(|[a, b]| [(a.var().index(), b.var().0), (b.var().index(), a.var().0)]);
         let (mut others, mut neighbours) = (Lists::grouped(theory.var_count, pairs), Lists::default());
         for var in 0..theory.var_count {

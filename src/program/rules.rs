@@ -1,0 +1,39 @@
+//! Adds rules of the common shapes.
+
+use super::{Atom, HeadKind, Literal, Program, Rule};
+
+impl Program {
+    /// Makes one of `head` hold if all of `body` does.
+    #[inline(always)]
+    pub(crate) fn derive(&mut self, head: &[Atom], body: &[Literal]) {
+        self.add_rule(Rule { kind: HeadKind::Disjunction, head, body, sum: None });
+    }
+
+    /// Leaves `atoms` free.
+    pub(crate) fn choose(&mut self, atoms: &[Atom]) {
+        self.add_rule(Rule { kind: HeadKind::Choice, head: atoms, body: &[], sum: None });
+    }
+
+    /// Rules out the answer sets in which all of `body` holds.
+    #[inline(always)]
+    pub(crate) fn forbid(&mut self, body: &[Literal]) {
+        self.derive(&[], body);
+    }
+
+    /// Keeps the answer sets in which all `literals` hold, without giving them support.
+    pub(crate) fn require(&mut self, literals: &[Literal]) {
+        literals.iter().for_each(|&literal| self.forbid(&[!literal]));
+    }
+
+    /// A new atom that holds if one of `bodies` does.
+    pub(crate) fn define<'a>(&mut self, bodies: impl IntoIterator<Item = &'a [Literal]>) -> Literal {
+        let head = self.new_atom();
+        bodies.into_iter().for_each(|body| self.derive(&[head], body));
+        head.positive()
+    }
+
+    /// A new atom that holds if all of `body` does.
+    pub(crate) fn conjunction(&mut self, body: &[Literal]) -> Literal {
+        self.define([body])
+    }
+}
