@@ -15,7 +15,7 @@ impl Circuit {
     /// than `most_links` links would be left.
     pub fn cheapest(&self, level: &Level, most_links: usize, pace: Pace<'_>) -> Result<Option<Self>> {
         let mut prices = vec![0; level.terms.last().map_or(0, |(lit, _)| lit.index() + 1)];
-        level.terms.iter().for_each(|&(lit, weight)| prices[lit.index()] = weight as u64);
+        level.terms.iter().for_each(|&(lit, cost)| prices[lit.index()] = cost as u64);
         let costs = self.evaluate_all(&MinPlus(&prices), pace)?;
         Ok(self.trim(&MinPlus(&prices), costs, most_links))
     }

@@ -39,7 +39,7 @@ pub(super) fn renumber(old: &Theory, trace: &mut Trace) -> Theory {
     }
     let lit = |lit: &Lit| Var(numbers[lit.var().index()]).with(lit.is_positive());
     let node = |node: &Node| Node(numbers[old.var_count + node.index()]);
-    let terms = |terms: &[(Lit, i64)]| terms.iter().map(|(own, weight)| (lit(own), *weight)).collect();
+    let terms = |terms: &[(Lit, i64)]| terms.iter().map(|(own, coefficient)| (lit(own), *coefficient)).collect();
 
     let firsts = old.clauses.iter().map(|clause| clause.iter().map(|own| lit(own).var().index()).min().unwrap_or(0));
     for &index in Lists::grouped(old.var_count + 1, firsts.zip(0u32..)).items() {

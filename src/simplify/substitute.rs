@@ -30,17 +30,17 @@ pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>, trace: &mut Trace)
         }
     }
     for sum in &old.sums {
-        let (terms, constant) = weighted(&sum.terms, &meanings);
+        let (terms, constant) = open_terms(&sum.terms, &meanings);
         let result = sum.result.map_or(Meaning::Fixed(true), of);
         if result == Meaning::Fixed(false) {
-            let negated = terms.into_iter().map(|(lit, weight)| (lit, -weight)).collect();
+            let negated = terms.into_iter().map(|(lit, coefficient)| (lit, -coefficient)).collect();
             add_sum(&mut new, Sum::new(None, negated, constant - sum.bound + 1));
         } else {
             add_sum(&mut new, Sum::new(result.lit(), terms, sum.bound - constant));
         }
     }
     for level in &old.levels {
-        let (terms, constant) = weighted(&level.terms, &meanings);
+        let (terms, constant) = open_terms(&level.terms, &meanings);
         new.levels.push(Level::new(terms, level.offset + constant));
     }
     if new.is_refuted() {
@@ -53,17 +53,17 @@ pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>, trace: &mut Trace)
     new
 }
 
-/// The terms that are still open, and the weight of those that are true.
-fn weighted(terms: &[(Lit, i64)], meanings: &[Meaning]) -> (Vec<(Lit, i64)>, i64) {
+/// The terms that are still open, and the sum of those that are true.
+fn open_terms(terms: &[(Lit, i64)], meanings: &[Meaning]) -> (Vec<(Lit, i64)>, i64) {
     let known = terms.iter().filter(|&&(lit, _)| Meaning::of(lit, meanings) == Meaning::Fixed(true));
-    let open = terms.iter().filter_map(|&(lit, weight)| Some((Meaning::of(lit, meanings).lit()?, weight)));
-    (open.collect(), known.map(|&(_, weight)| weight).sum())
+    let open = terms.iter().filter_map(|&(lit, coefficient)| Some((Meaning::of(lit, meanings).lit()?, coefficient)));
+    (open.collect(), known.map(|&(_, coefficient)| coefficient).sum())
 }
 
 /// Whether a sum is a constant, a disjunction or a conjunction, which clauses say better.
 pub(super) fn is_gate(sum: &Sum) -> bool {
     let slack = sum.total() - sum.bound;
-    let lightest = sum.terms.iter().map(|&(_, weight)| weight).min().unwrap_or(i64::MAX);
+    let lightest = sum.terms.iter().map(|&(_, coefficient)| coefficient).min().unwrap_or(i64::MAX);
     lightest >= sum.bound || lightest > slack
 }
 
@@ -72,19 +72,19 @@ fn add_sum(theory: &mut Theory, mut sum: Sum) {
         sum.result.into_iter().for_each(|result| theory.add_clause([result]));
         return;
     }
-    sum.terms.iter_mut().for_each(|(_, weight)| *weight = sum.bound.min(*weight));
+    sum.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = sum.bound.min(*coefficient));
     let (is_false, lits) = (sum.result.map(|result| !result), sum.terms.iter().map(|&(lit, _)| lit));
     if sum.total() < sum.bound {
         theory.add_clause(is_false);
-    } else if sum.terms.iter().all(|&(_, weight)| weight == sum.bound) {
+    } else if sum.terms.iter().all(|&(_, coefficient)| coefficient == sum.bound) {
         theory.add_clause(lits.clone().chain(is_false));
         sum.result.into_iter().for_each(|result| lits.clone().for_each(|lit| theory.add_clause([!lit, result])));
     } else if is_gate(&sum) {
         lits.clone().for_each(|lit| theory.add_clause(is_false.into_iter().chain([lit])));
         sum.result.into_iter().for_each(|result| theory.add_clause(lits.clone().map(|lit| !lit).chain([result])));
     } else {
-        let divisor = sum.terms.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor));
-        sum.terms.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+        let divisor = sum.terms.iter().fold(0, |divisor, (_, coefficient)| coefficient.gcd(&divisor));
+        sum.terms.iter_mut().for_each(|(_, coefficient)| *coefficient /= divisor);
         sum.bound = Integer::div_ceil(&sum.bound, &divisor);
         theory.sums.push(sum);
     }
@@ -106,7 +106,7 @@ fn add_cycles(new: &mut Theory, old: &Theory, meanings: &[Meaning]) {
     for sum in &old.recursive_sums {
         let Some(head) = nodes[sum.head.index()] else { continue };
         let own = sum.nodes.iter().filter_map(|&(node, coefficient)| Some((nodes[node.index()]?, coefficient)));
-        let (lits, constant) = weighted(&sum.lits, meanings);
+        let (lits, constant) = open_terms(&sum.lits, meanings);
         let mut sum = RecursiveSum::new(head, own.collect(), lits, sum.bound - constant);
         sum.nodes.retain(|_| sum.bound > 0);
         new.recursive_sums.push(sum);

@@ -13,7 +13,7 @@ pub(super) fn propagate(theory: &Theory) -> Option<Vec<Meaning>> {
     let has_start = theory.clauses.iter().any(|clause| clause.len() <= 1)
         || theory.sums.iter().any(|sum| {
             let slack = sum.total() - sum.bound;
-            is_gate(sum) || sum.result.is_none() && sum.terms.iter().any(|&(_, weight)| weight > slack)
+            is_gate(sum) || sum.result.is_none() && sum.terms.iter().any(|&(_, coefficient)| coefficient > slack)
         });
     (has_start && !is_refuted).then(|| Propagation::new(theory).run())
 }
@@ -66,7 +66,7 @@ impl<'a> Propagation<'a> {
         let clauses_of = Lists::grouped(2 * theory.var_count, lits);
         let terms = theory.sums.iter().enumerate().flat_map(|(index, sum)| {
             let terms = sum.terms.iter().copied().chain(sum.result.map(|result| (result, 0)));
-            terms.map(move |(lit, weight)| (lit.var().index(), (index, lit, weight)))
+            terms.map(move |(lit, coefficient)| (lit.var().index(), (index, lit, coefficient)))
         });
         let sums_of = Lists::grouped(theory.var_count, terms);
         let mut not_false: Vec<u32> = theory.clauses.iter().map(|clause| clause.len() as u32).collect();
@@ -83,11 +83,11 @@ impl<'a> Propagation<'a> {
                     self.force(last);
                 }
             }
-            for &(index, term, weight) in &sums_of[lit.var().index()] {
+            for &(index, term, coefficient) in &sums_of[lit.var().index()] {
                 if term == lit {
-                    self.sums[index].least += weight;
+                    self.sums[index].least += coefficient;
                 } else {
-                    self.sums[index].most -= weight;
+                    self.sums[index].most -= coefficient;
                 }
                 self.revise_sum(index);
             }
@@ -103,9 +103,13 @@ impl<'a> Propagation<'a> {
             Meaning::Fixed(holds) => {
                 let slack = if holds { range.most - sum.bound } else { sum.bound - 1 - range.least };
                 if range.heaviest > slack {
-                    let light = sum.terms.iter().map(|&(_, weight)| weight).filter(|&weight| weight <= slack);
+                    let light = sum
+                        .terms
+                        .iter()
+                        .map(|&(_, coefficient)| coefficient)
+                        .filter(|&coefficient| coefficient <= slack);
                     self.sums[index].heaviest = light.max().unwrap_or(i64::MIN);
-                    for &(lit, _) in sum.terms.iter().filter(|&&(_, weight)| weight > slack) {
+                    for &(lit, _) in sum.terms.iter().filter(|&&(_, coefficient)| coefficient > slack) {
                         self.force(if holds { lit } else { !lit });
                     }
                 }

@@ -30,7 +30,7 @@ pub(super) struct Analysis {
 
 /// What a learnt clause implies as long as the decisions up to `level` stand.
 #[derive(Clone, Copy)]
-pub(super) struct Lesson {
+pub(super) struct Assertion {
     lit: Lit,
     pub reason: Reason,
     pub level: usize,
@@ -53,7 +53,7 @@ impl Analysis {
 
 impl Solver {
     /// Learns from the conflict, and leaves the trail as it is. Returns `None` if the theory has no model.
-    pub(super) fn learn(&mut self) -> Option<Lesson> {
+    pub(super) fn learn(&mut self) -> Option<Assertion> {
         self.conflicts += 1;
         self.analysis.marked.clear();
         let level = self.conflict_level() as u32;
@@ -71,7 +71,7 @@ impl Solver {
         let Analysis { learnt, levels, .. } = &mut self.analysis;
         let level_of = |lit: Lit| self.trail.origin(lit.var()).level;
         let Some(second) = (1..learnt.len()).max_by_key(|&index| level_of(learnt[index])) else {
-            return Some(Lesson { lit: learnt[0], reason: Reason::None, level: 0 });
+            return Some(Assertion { lit: learnt[0], reason: Reason::None, level: 0 });
         };
         learnt.swap(1, second);
         levels.clear();
@@ -83,22 +83,22 @@ impl Solver {
         if let Reason::Clause(clause) = reason {
             self.clauses.mark_used(clause, self.conflicts as usize);
         }
-        Some(Lesson { lit: learnt[0], reason, level: level_of(learnt[1]) as usize })
+        Some(Assertion { lit: learnt[0], reason, level: level_of(learnt[1]) as usize })
     }
 
     pub(super) fn conflict_level(&self) -> usize {
         self.conflict.iter().map(|lit| self.trail.origin(lit.var()).level as usize).max().unwrap_or(0)
     }
 
-    /// Assigns the literal of `lesson`, which must be newer than the last reduction. Returns false if it is false.
-    pub(super) fn apply(&mut self, lesson: Lesson) -> bool {
-        if self.trail.is_open(lesson.lit) {
-            self.trail.assign(lesson.lit, lesson.reason);
-            if lesson.reason == Reason::None {
-                self.trail.origin_mut(lesson.lit.var()).level = 0;
+    /// Assigns the literal of `assertion`, which must be newer than the last reduction. Returns false if it is false.
+    pub(super) fn apply(&mut self, assertion: Assertion) -> bool {
+        if self.trail.is_open(assertion.lit) {
+            self.trail.assign(assertion.lit, assertion.reason);
+            if assertion.reason == Reason::None {
+                self.trail.origin_mut(assertion.lit.var()).level = 0;
             }
         }
-        self.trail.is_true(lesson.lit)
+        self.trail.is_true(assertion.lit)
     }
 
     /// Resolves the conflict until one literal of `level` is left, which comes first in the learnt clause.

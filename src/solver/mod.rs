@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 use crate::memory::{Lease, OutOfMemory};
 use crate::theory::{Lit, Theory, Var, sort_lits};
 use crate::tunables::Tunables;
-use analyse::{Analysis, Lesson};
+use analyse::{Analysis, Assertion};
 use clauses::Clauses;
 use minimality::Minimality;
 pub(crate) use minimality::Verdict;
@@ -58,7 +58,7 @@ pub(crate) struct Solver {
     /// The first decisions, one for each level.
     assumptions: Vec<Lit>,
     /// What recent learnt clauses imply below the caller's decisions.
-    lessons: Vec<Lesson>,
+    assertions: Vec<Assertion>,
     tunables: Arc<Tunables>,
     /// Whether there is no model, whatever the assumptions.
     refuted: bool,
@@ -97,7 +97,7 @@ impl Solver {
             analysis: Analysis::default(),
             conflict: Vec::new(),
             assumptions: Vec::new(),
-            lessons: Vec::new(),
+            assertions: Vec::new(),
             tunables: tunables.clone(),
             refuted: false,
             truth: Var(count as u32).positive(),

@@ -40,7 +40,7 @@ impl Solver {
 
     /// Keeps the clauses of `lasting` glue or less, and one in `divisor` of the others.
     fn reduce(&mut self, lasting: usize, divisor: usize) {
-        self.lessons.retain(|lesson| !matches!(lesson.reason, Reason::Clause(_)));
+        self.assertions.retain(|assertion| !matches!(assertion.reason, Reason::Clause(_)));
         let reasons: Vec<_> = (self.trail.lits().iter())
             .filter_map(|lit| match self.trail.origin(lit.var()).reason {
                 Reason::Clause(clause) => Some((lit.var(), clause)),

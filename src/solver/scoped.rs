@@ -3,12 +3,12 @@
 //! No conflict jumps back over those decisions, since the caller's components rest on all that they imply. What a learnt
 //! clause implies on a lower level is asserted again in each new branch.
 
-use super::analyse::Lesson;
+use super::analyse::Assertion;
 use super::{Outcome, Solver, Verdict};
 use crate::theory::{Lit, Node, Var};
 
 /// The number of recent learnt clauses that are asserted again.
-const MOST_LESSONS: usize = 32;
+const MOST_ASSERTIONS: usize = 32;
 
 impl Solver {
     /// Makes the solver decide only what [`Solver::solve_within`] is given.
@@ -19,30 +19,30 @@ impl Solver {
     /// Takes back the decisions above `level`, and makes `lit` the next. Returns false if that fails at once.
     pub fn branch(&mut self, level: usize, lit: Lit) -> bool {
         self.backtrack(level);
-        self.lessons.retain(|lesson| lesson.level <= level);
+        self.assertions.retain(|assertion| assertion.level <= level);
         self.reduce_if_due();
-        self.work += 50 + 2 * self.lessons.len() as u64;
+        self.work += 50 + 2 * self.assertions.len() as u64;
         if self.trail.is_false(lit) {
             return false;
         }
         self.trail.decide(lit);
-        if !(0..self.lessons.len()).all(|index| self.apply(self.lessons[index])) {
+        if !(0..self.assertions.len()).all(|index| self.apply(self.assertions[index])) {
             return false;
         }
         let holds = self.propagate();
         if !holds {
-            self.learn().inspect(|&lesson| self.remember(lesson));
+            self.learn().inspect(|&assertion| self.remember(assertion));
         }
         holds
     }
 
     /// Units come first, and stay for good.
-    fn remember(&mut self, lesson: Lesson) {
-        let units = self.lessons.partition_point(|lesson| lesson.level == 0);
-        if self.lessons.len() - units == MOST_LESSONS {
-            self.lessons.remove(units);
+    fn remember(&mut self, assertion: Assertion) {
+        let units = self.assertions.partition_point(|assertion| assertion.level == 0);
+        if self.assertions.len() - units == MOST_ASSERTIONS {
+            self.assertions.remove(units);
         }
-        self.lessons.insert(if lesson.level == 0 { units } else { self.lessons.len() }, lesson);
+        self.assertions.insert(if assertion.level == 0 { units } else { self.assertions.len() }, assertion);
     }
 
     /// Looks for values of `vars` that leave no conflict, and no unfounded set among `nodes`, which are sorted.
@@ -74,18 +74,18 @@ impl Solver {
                 }
             }
             if self.conflict_level() <= floor {
-                self.learn().inspect(|&lesson| self.remember(lesson));
+                self.learn().inspect(|&assertion| self.remember(assertion));
                 break Outcome::Refuted;
             }
             if !self.order.has_scope() {
                 self.work += 10 * vars.len() as u64;
                 self.order.enter_scope(vars);
             }
-            let Some(lesson) = self.learn() else { break Outcome::Refuted };
-            self.backtrack(lesson.level.max(floor));
-            self.apply(lesson);
-            if lesson.level < floor {
-                self.remember(lesson);
+            let Some(assertion) = self.learn() else { break Outcome::Refuted };
+            self.backtrack(assertion.level.max(floor));
+            self.apply(assertion);
+            if assertion.level < floor {
+                self.remember(assertion);
             }
         };
         self.order.leave_scope(vars);

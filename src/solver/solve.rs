@@ -85,9 +85,9 @@ impl Solver {
                     Verdict::Unfounded => self.blame_unfounded_set(),
                 }
             }
-            let Some(lesson) = self.learn() else { return Outcome::Refuted };
-            self.backtrack(lesson.level);
-            self.apply(lesson);
+            let Some(assertion) = self.learn() else { return Outcome::Refuted };
+            self.backtrack(assertion.level);
+            self.apply(assertion);
         }
     }
 }

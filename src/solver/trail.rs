@@ -68,7 +68,7 @@ impl Trail {
 
     /// The sum of the true terms.
     pub fn sum(&self, terms: &[(Lit, i64)]) -> i64 {
-        terms.iter().filter(|&&(lit, _)| self.is_true(lit)).map(|&(_, weight)| weight).sum()
+        terms.iter().filter(|&&(lit, _)| self.is_true(lit)).map(|&(_, coefficient)| coefficient).sum()
     }
 
     /// The first literal of `level`, which must be above zero and not empty.

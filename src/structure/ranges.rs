@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Counter, Factor};
 use crate::theory::{Lit, Theory};
 
-/// The weights of the true terms add up to between `low` and `high`.
+/// The coefficients of the true terms add up to between `low` and `high`.
 #[derive(Clone, Debug)]
 pub(super) struct Range {
     pub terms: Vec<(Lit, i64)>,
@@ -20,14 +20,14 @@ impl Range {
         Self { high: total(&terms), terms, low: low.max(0), sources: Vec::new() }
     }
 
-    /// The same condition, on the weights of the false terms.
+    /// The same condition, on the coefficients of the false terms.
     pub fn flipped(mut self) -> Self {
         let total = total(&self.terms);
         self.terms.iter_mut().for_each(|(lit, _)| *lit = !*lit);
         Self { low: total - self.high, high: total - self.low, ..self }
     }
 
-    /// Counts satisfied weight or missed weight, whichever takes fewer states.
+    /// Counts the true terms or the false ones, whichever takes fewer states.
     pub fn smallest(self) -> Self {
         let total = total(&self.terms);
         let top = |low: i64, high: i64| if high < total { high } else { low };
@@ -43,7 +43,7 @@ impl Range {
     }
 
     pub fn is_exactly_one(&self) -> bool {
-        (self.low, self.high) == (1, 1) && self.terms.iter().all(|&(_, weight)| weight == 1)
+        (self.low, self.high) == (1, 1) && self.terms.iter().all(|&(_, coefficient)| coefficient == 1)
     }
 
     pub fn counter(&self) -> Counter {
@@ -63,7 +63,7 @@ impl Range {
 }
 
 fn total(terms: &[(Lit, i64)]) -> i64 {
-    terms.iter().map(|&(_, weight)| weight).sum()
+    terms.iter().map(|&(_, coefficient)| coefficient).sum()
 }
 
 pub(super) fn unit_terms(lits: &[Lit]) -> Vec<(Lit, i64)> {

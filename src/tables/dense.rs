@@ -5,7 +5,7 @@
 
 use super::rows::{Row, Sparse};
 use super::states::Transition;
-use super::{Engine, Key, Stop};
+use super::{Filler, Key, Stop};
 use crate::circuit::{Gate, Link, Links, Product};
 use crate::value::MinPlus;
 
@@ -40,8 +40,8 @@ pub(super) struct Plan {
 }
 
 /// The vertices of a step, without states.
-pub(super) fn blank_axes(engine: &Engine<'_>, step: usize) -> Vec<Axis> {
-    let (network, schedule) = (engine.network, engine.schedule);
+pub(super) fn blank_axes(filler: &Filler<'_>, step: usize) -> Vec<Axis> {
+    let (network, schedule) = (filler.network, filler.schedule);
     let axis = |&field| Axis { vertex: network.field(field).vertex, mask: schedule.mask(field), states: Vec::new() };
     let mut axes: Vec<Axis> = schedule.scopes[step].iter().map(axis).collect();
     axes.sort_by_key(|axis| std::cmp::Reverse(schedule.ranks[axis.vertex as usize]));
@@ -190,8 +190,8 @@ impl Plan {
     }
 
     /// Needs a link. `unfiltered` is the share of rows that pending clauses are expected to leave.
-    pub fn run(self, engine: &Engine<'_>, costs: [&[u32]; 2], unfiltered: f64) -> Result<(Dense, Links), Stop> {
-        let target = engine.tunables.most_inner_links.min(4.0 * self.link_count().sqrt());
+    pub fn run(self, filler: &Filler<'_>, costs: [&[u32]; 2], unfiltered: f64) -> Result<(Dense, Links), Stop> {
+        let target = filler.tunables.most_inner_links.min(4.0 * self.link_count().sqrt());
         let (mut split, mut inner_links) = (0, 1.0);
         while let Some(links) = self.links.get(split).map(|links| inner_links * links.len() as f64)
             && (links <= target || inner_links < target / 32.0)
@@ -203,12 +203,12 @@ impl Plan {
             return Err(Stop::Memory);
         }
         let listed = 40.0 * (inner_links + self.link_count() / inner_links);
-        engine.budget.spend((3.0 * self.link_count()) as u64, (listed + rows * engine.row_bytes()) as usize)?;
+        filler.budget.spend((3.0 * self.link_count()) as u64, (listed + rows * filler.row_bytes()) as usize)?;
         let (inner, block_rows) = self.product(0..split);
         let (outer, blocks) = self.product(split..self.axes.len());
         let links = Links::Product(Box::new(Product::new(&outer, blocks, inner, block_rows)));
         let mut own = vec![0; rows as usize];
-        links.evaluate(&MinPlus::<u32>(&[]), costs, &mut own, engine.pace.grain);
+        links.evaluate(&MinPlus::<u32>(&[]), costs, &mut own, filler.pace.grain);
         let expected_rows = own.iter().filter(|&&cost| cost != ABSENT).count() as f64 * unfiltered;
         Ok((Dense { axes: self.axes, costs: own, expected_rows, unfiltered }, links))
     }

@@ -5,7 +5,7 @@ use super::families::Algebra;
 use super::rows::Row;
 use super::sparse::{self, Operand};
 use super::states::Transition;
-use super::{Engine, Key, Rows, Slot, Stop, Table};
+use super::{Filler, Key, Rows, Slot, Stop, Table};
 use crate::circuit::Links;
 
 /// A join of more links than this is huge.
@@ -17,60 +17,60 @@ const MOST_EARLY_CLAUSES: usize = 64;
 
 /// `slots` are those of the step's subtree.
 pub(super) fn join(
-    engine: &Engine<'_>,
+    filler: &Filler<'_>,
     step: usize,
     transition: &Transition,
     tables: [Table; 2],
     slots: &mut [Slot],
     is_plain: bool,
 ) -> Result<(Rows, Links), Stop> {
-    let children = engine.schedule.tree.children(step).expect("a join has children");
+    let children = filler.schedule.tree.children(step).expect("a join has children");
     let places = children.map(|child| slots.len() + child - step - 1);
-    let algebra = Algebra::new(engine, step, Some(children))?;
-    let is_large = !is_plain && tables.iter().any(|table| table.rows.len() >= engine.tunables.fewest_dense_rows);
-    let mut nogoods = if is_large { nogoods_within(engine, step) } else { Vec::new() };
+    let algebra = Algebra::new(filler, step, Some(children))?;
+    let is_large = !is_plain && tables.iter().any(|table| table.rows.len() >= filler.tunables.fewest_dense_rows);
+    let mut nogoods = if is_large { nogoods_within(filler, step) } else { Vec::new() };
     let is_inside = |table: &Table, mask: Key| mask & !table.bits == 0;
     if is_large && matches!(algebra, Algebra::Tight) {
         let new = nogoods.iter().filter(|nogood| !tables.iter().any(|table| is_inside(table, nogood.0)));
         let passing: f64 = new.map(|nogood| 1.0 - (-f64::from(nogood.0.count_ones())).exp2()).product();
-        if let Some(plan) = plan_dense(engine, step, transition, &tables, passing) {
-            return run_dense(engine, plan, tables, passing, slots, places);
+        if let Some(plan) = plan_dense(filler, step, transition, &tables, passing) {
+            return run_dense(filler, plan, tables, passing, slots, places);
         }
     }
     nogoods.retain(|nogood| !tables.iter().any(|t| matches!(t.rows, Rows::Sparse(_)) && is_inside(t, nogood.0)));
     let mut operand = |Table { rows, bits, lease, .. }, place: usize| match rows {
         Rows::Dense(dense) => {
-            let lease = engine.budget.memory.reserve(2 * size_of::<Row>() * dense.present_rows())?;
+            let lease = filler.budget.memory.reserve(2 * size_of::<Row>() * dense.present_rows())?;
             let table = dense.to_sparse();
-            engine.keep_costs(&mut slots[place], dense.costs).map(|()| Operand { table, bits, _lease: Some(lease) })
+            filler.keep_costs(&mut slots[place], dense.costs).map(|()| Operand { table, bits, _lease: Some(lease) })
         }
         Rows::Sparse(table) => Ok(Operand { table, bits, _lease: lease }),
     };
     let [left, right] = tables;
     let operands = [operand(left, places[0])?, operand(right, places[1])?];
-    sparse::join(engine, transition, &algebra, &nogoods, operands).map(|(table, links)| (Rows::Sparse(table), links))
+    sparse::join(filler, transition, &algebra, &nogoods, operands).map(|(table, links)| (Rows::Sparse(table), links))
 }
 
 /// The clauses whose variables are all in the step. Applying a clause twice changes nothing.
-fn nogoods_within(engine: &Engine<'_>, step: usize) -> Vec<(Key, Key)> {
-    let (network, scope) = (engine.network, &engine.schedule.scopes[step]);
-    let clauses = engine.schedule.clauses_by_field(network);
+fn nogoods_within(filler: &Filler<'_>, step: usize) -> Vec<(Key, Key)> {
+    let (network, scope) = (filler.network, &filler.schedule.scopes[step]);
+    let clauses = filler.schedule.clauses_by_field(network);
     let factors = scope.iter().flat_map(|field| clauses[field.index()].iter().take(MOST_EARLY_CLAUSES));
     let inside =
         factors.filter(|&&factor| network.scopes[factor as usize].iter().all(|f| scope.binary_search(f).is_ok()));
-    inside.filter_map(|&factor| engine.nogood(network.factors[factor as usize])).collect()
+    inside.filter_map(|&factor| filler.nogood(network.factors[factor as usize])).collect()
 }
 
 /// A dense join, if enough of its links would join rows that exist. `passing` is the share that new clauses let through.
 fn plan_dense(
-    engine: &Engine<'_>,
+    filler: &Filler<'_>,
     step: usize,
     transition: &Transition,
     tables: &[Table; 2],
     passing: f64,
 ) -> Option<Plan> {
-    let blank = dense::blank_axes(engine, step);
-    let (mut density, advantages) = (passing, engine.tunables.dense_advantage);
+    let blank = dense::blank_axes(filler, step);
+    let (mut density, advantages) = (passing, filler.tunables.dense_advantage);
     let mut axes = |table: &Table| {
         let (axes, rows) = match &table.rows {
             Rows::Dense(dense) => (dense.axes_in(&blank), dense.expected_rows),
@@ -93,7 +93,7 @@ fn plan_dense(
 }
 
 fn run_dense(
-    engine: &Engine<'_>,
+    filler: &Filler<'_>,
     plan: Plan,
     tables: [Table; 2],
     mut unfiltered: f64,
@@ -109,13 +109,13 @@ fn run_dense(
                 dense.costs
             }
             Rows::Sparse(sparse) => {
-                engine.budget.spend(0, (dense::size(plan.side(side)) * (16.0 + engine.row_bytes())) as usize)?;
+                filler.budget.spend(0, (dense::size(plan.side(side)) * (16.0 + filler.row_bytes())) as usize)?;
                 dense::spread(&sparse, plan.side(side), &mut slots[places[side]].gate)
             }
         };
     }
-    let (dense, links) = plan.run(engine, [&costs[0], &costs[1]], unfiltered)?;
+    let (dense, links) = plan.run(filler, [&costs[0], &costs[1]], unfiltered)?;
     drop(leases);
-    places.into_iter().zip(costs).try_for_each(|(place, costs)| engine.keep_costs(&mut slots[place], costs))?;
+    places.into_iter().zip(costs).try_for_each(|(place, costs)| filler.keep_costs(&mut slots[place], costs))?;
     Ok((Rows::Dense(dense.into()), links))
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rows::{Row, RowSet, Sparse};
-use super::{Engine, Handed, Key, Rows, Stop, Table, leaf};
+use super::{Filler, Handed, Key, Rows, Stop, Table, leaf};
 use crate::circuit::Gate;
 use crate::structure::{Factor, FieldId, FieldKind, Probe};
 use crate::theory::Lit;
@@ -61,10 +61,10 @@ struct Outcome {
 
 impl Memo {
     /// `None` where a memo would not pay, or where steps depend on more than a signature holds.
-    pub fn new(engine: &Engine<'_>) -> Option<Self> {
-        let is_long = engine.schedule.tree.len() >= engine.tunables.fewest_memo_steps;
+    pub fn new(filler: &Filler<'_>) -> Option<Self> {
+        let is_long = filler.schedule.tree.len() >= filler.tunables.fewest_memo_steps;
         let is_plain =
-            engine.schedule.is_linear && engine.network.degree_bounds.of_node.is_empty() && engine.fixed.is_empty();
+            filler.schedule.is_linear && filler.network.degree_bounds.of_node.is_empty() && filler.fixed.is_empty();
         (is_long && is_plain).then(|| Self {
             shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(),
             next_id: AtomicU32::new(0),
@@ -75,13 +75,13 @@ impl Memo {
     /// the step must be plain.
     pub fn step(
         &self,
-        engine: &Engine<'_>,
+        filler: &Filler<'_>,
         step: usize,
         children: Option<[Handed; 2]>,
         work: impl FnOnce(Option<[Handed; 2]>, bool) -> Result<(Table, Gate), Stop>,
     ) -> Result<(Handed, Gate), Stop> {
         let mut signature = Signature::new();
-        let base = sign(engine, step, children.as_ref(), &mut signature);
+        let base = sign(filler, step, children.as_ref(), &mut signature);
         let known = base.and_then(|_| self.shelf().steps.get(&signature[..]).cloned());
         let (mut outcome, base) = match known.zip(base) {
             Some(found) => found,
@@ -89,13 +89,13 @@ impl Memo {
                 ((Table { rows: Rows::Sparse(table), bits, .. }, gate), Some(base))
                     if table.rows.len() <= MOST_ROWS =>
                 {
-                    (self.remember(engine, step, &signature, (table, bits, base), gate), base)
+                    (self.remember(filler, step, &signature, (table, bits, base), gate), base)
                 }
                 ((table, gate), _) => return Ok((Handed::Own(table), gate)),
             },
         };
         if let Gate::Leaf(leaf) = &mut outcome.gate {
-            leaf.vars = leaf::named_vars(engine, step);
+            leaf.vars = leaf::named_vars(filler, step);
         }
         Ok((Handed::Known(outcome.known, base + outcome.cost), outcome.gate))
     }
@@ -107,16 +107,16 @@ impl Memo {
 
     fn remember(
         &self,
-        engine: &Engine<'_>,
+        filler: &Filler<'_>,
         step: usize,
         signature: &[u32],
         found: (Sparse, Key, u32),
         mut gate: Gate,
     ) -> Outcome {
         let (Sparse { mut rows, words }, bits, base) = found;
-        let schedule = engine.schedule;
+        let schedule = filler.schedule;
         let staying = schedule.scopes[step].iter().filter(|&&field| !schedule.removes(step, field));
-        let nodes = staying.filter(|&&field| engine.network.field(field).kind.is_in_family());
+        let nodes = staying.filter(|&&field| filler.network.field(field).kind.is_in_family());
         let nodes: u64 = nodes.map(|field| 1 << schedule.slots[field.index()]).sum();
         let stride = if nodes == 0 { 0 } else { super::families::REACH_WORDS };
         let family = |row: &Row| &words[row.family as usize * stride..][..stride];
@@ -145,10 +145,10 @@ impl Memo {
 }
 
 /// Writes the signature of a step, and returns the least costs of its children. `None` if it cannot be remembered.
-fn sign(engine: &Engine<'_>, step: usize, children: Option<&[Handed; 2]>, signature: &mut Signature) -> Option<u32> {
-    let (network, schedule) = (engine.network, engine.schedule);
+fn sign(filler: &Filler<'_>, step: usize, children: Option<&[Handed; 2]>, signature: &mut Signature) -> Option<u32> {
+    let (network, schedule) = (filler.network, filler.schedule);
     let place = |field: FieldId| u32::from(schedule.slots[field.index()]);
-    let literal = |lit: Lit| engine.position(lit.var()) << 1 | u32::from(lit.is_positive());
+    let literal = |lit: Lit| filler.position(lit.var()) << 1 | u32::from(lit.is_positive());
     let optional = |lit: Option<Lit>| lit.map_or(u32::MAX, literal);
     let mut base = 0;
     signature.extend([u32::from(children.is_some()), schedule.scopes[step].len() as u32]);
@@ -176,16 +176,16 @@ fn sign(engine: &Engine<'_>, step: usize, children: Option<&[Handed; 2]>, signat
     if children.is_some() {
         return Some(base);
     }
-    let named = leaf::named_vars(engine, step);
+    let named = leaf::named_vars(filler, step);
     signature.push(named.len() as u32);
     for var in named {
-        signature.extend([engine.position(var), engine.price(var.with(true)), engine.price(var.with(false))]);
+        signature.extend([filler.position(var), filler.price(var.with(true)), filler.price(var.with(false))]);
     }
     for &factor in &schedule.factors[step] {
         match network.factors[factor as usize] {
             Factor::Exists => {}
             Factor::Clause(index) => {
-                let clause = &engine.theory.clauses[index as usize];
+                let clause = &filler.theory.clauses[index as usize];
                 signature.push((clause.len() as u32) << 2);
                 signature.extend(clause.iter().map(|&lit| literal(lit)));
             }

@@ -46,7 +46,7 @@ pub(crate) use usage::Usage;
 type Key = u128;
 
 /// One run of the tables.
-struct Engine<'a> {
+struct Filler<'a> {
     pub theory: &'a Theory,
     pub network: &'a Network,
     pub schedule: &'a Schedule,
@@ -112,7 +112,7 @@ impl Rows {
     }
 }
 
-impl Engine<'_> {
+impl Filler<'_> {
     /// The circuit of all models, or of the cheapest if there are prices. Then it is [trimmed](Circuit::trim).
     pub fn run(&self) -> Result<Circuit, Stop> {
         let tree = &self.schedule.tree;

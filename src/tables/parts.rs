@@ -1,6 +1,6 @@
 //! Runs the tables, in parts where they do not fit in memory: each part fixes a few variables of the widest bags.
 
-use super::{Engine, Schedule, TablePlan, Usage, prices};
+use super::{Filler, Schedule, TablePlan, Usage, prices};
 use crate::budget::{Budget, Stop};
 use crate::circuit::{Circuit, Compiled, Pace, Sink};
 use crate::count::Stats;
@@ -50,16 +50,16 @@ impl<'a> Parts<'a> {
         let levels = if sink.scope.is_optimal() { &theory.levels[..] } else { &[] };
         let (labelled, (prices, packed)) = (sink.labelled_for_tables(theory), prices::pack(levels, theory.var_count));
         // All parts fix a prefix of these, so what one part learns about the depth serves the others.
-        let mut splitters = self.plan.fixed.clone();
-        let (mut pending, mut total) = (vec![splitters.clone()], None);
+        let mut cutset = self.plan.fixed.clone();
+        let (mut pending, mut total) = (vec![cutset.clone()], None);
         while let Some(fixed) = pending.pop() {
-            if let Some(&splitter) = splitters.get(fixed.len()) {
-                pending.extend([!splitter, splitter].map(|lit| [&fixed[..], &[lit]].concat()));
+            if let Some(&next) = cutset.get(fixed.len()) {
+                pending.extend([!next, next].map(|lit| [&fixed[..], &[lit]].concat()));
                 continue;
             }
             let mut lease = budget.memory.lease();
             let (pace, tunables, labelled, prices) = (Pace::new(settings), &*settings.tunables, &labelled, &prices);
-            let engine = Engine {
+            let filler = Filler {
                 theory,
                 network,
                 schedule,
@@ -73,7 +73,7 @@ impl<'a> Parts<'a> {
                 usage,
                 lease: &lease,
             };
-            let outcome = stats.timed("tables", || engine.run()).and_then(|circuit| {
+            let outcome = stats.timed("tables", || filler.run()).and_then(|circuit| {
                 lease.resize(if prices.is_empty() { lease.bytes() } else { circuit.bytes() })?;
                 finish(circuit, if prices.is_empty() { 0 } else { packed }, theory, sink, budget, stats)
             });
@@ -85,15 +85,15 @@ impl<'a> Parts<'a> {
                 }
                 Err(Stop::Refuted) => {}
                 // Smaller parts would not make the recorded circuit smaller.
-                Err(Stop::Memory) if splitters.len() < self.most_fixed() && !sink.is_full(total.as_ref()) => {
+                Err(Stop::Memory) if cutset.len() < self.most_fixed() && !sink.is_full(total.as_ref()) => {
                     // Parts that differ only in a hidden variable would share projections.
                     let is_free = |field| {
-                        splitters.iter().all(|&lit| network.field_of(lit) != field)
+                        cutset.iter().all(|&lit| network.field_of(lit) != field)
                             && !network.vars_of(field).any(|var| theory.is_hidden(var))
                     };
                     let field = schedule.busiest_field(network, is_free).ok_or(Stop::Memory)?;
                     let vars = network.vars_of(field);
-                    splitters.extend(vars.clone().take((vars.count() - 1).max(1)).map(|var| var.positive()));
+                    cutset.extend(vars.clone().take((vars.count() - 1).max(1)).map(|var| var.positive()));
                     pending.push(fixed);
                 }
                 Err(stop) => return Err(stop),

@@ -2,7 +2,7 @@
 //!
 //! The bound is linear in the values of a row. Everything is rounded in the row's favour, so ties stay.
 
-use super::{Engine, Key, Rows};
+use super::{Filler, Key, Rows};
 use crate::bounds::Cutoff;
 use crate::circuit::Links;
 use crate::lists::Lists;
@@ -14,9 +14,9 @@ const PLACES: u32 = 16;
 const LARGEST: i128 = 1 << 50;
 
 /// `rows` and `links` are those of the join at `step`.
-pub(super) fn prune(engine: &Engine<'_>, cutoff: &Cutoff, step: usize, rows: &mut Rows, links: &mut Links) {
-    let (Engine { network, schedule, .. }, Cutoff { limit, duals }) = (engine, cutoff);
-    if (rows.len() as u64).saturating_mul(engine.tunables.pruning_effort) < duals.effort() as u64 {
+pub(super) fn prune(filler: &Filler<'_>, cutoff: &Cutoff, step: usize, rows: &mut Rows, links: &mut Links) {
+    let (Filler { network, schedule, .. }, Cutoff { limit, duals }) = (filler, cutoff);
+    if (rows.len() as u64).saturating_mul(filler.tunables.pruning_effort) < duals.effort() as u64 {
         return;
     }
     let field = |var: Var| network.field_of(var.positive());
@@ -25,7 +25,7 @@ pub(super) fn prune(engine: &Engine<'_>, cutoff: &Cutoff, step: usize, rows: &mu
     let (constant, shares) = duals.of_rest(is_paid, |var| schedule.has_removed(step, field(var)));
 
     // The lower priorities together cost less than the price of one step.
-    let unit = (engine.prices.iter().map(|&price| i128::from(price)).sum::<i128>() + 1) / (i128::from(duals.total) + 1);
+    let unit = (filler.prices.iter().map(|&price| i128::from(price)).sum::<i128>() + 1) / (i128::from(duals.total) + 1);
     let priced = |parts: i128| ((parts * unit) << PLACES).div_euclid(duals.scale.into());
     let room = priced(i128::from(*limit) * i128::from(duals.scale) - i128::from(constant)) + ((unit - 1) << PLACES);
     if room >= LARGEST {
@@ -34,7 +34,7 @@ pub(super) fn prune(engine: &Engine<'_>, cutoff: &Cutoff, step: usize, rows: &mu
     let staying = schedule.scopes[step].iter().filter(|&&field| !schedule.removes(step, field));
     let lits = staying.flat_map(|&field| network.vars_of(field)).flat_map(|var| [var.with(true), var.with(false)]);
     let shares: Vec<((Key, Key), i64)> = (lits.filter(|lit| shares[lit.index()] > 0))
-        .map(|lit| (engine.pattern([lit].into_iter()), priced(shares[lit.index()].into()).min(LARGEST) as i64))
+        .map(|lit| (filler.pattern([lit].into_iter()), priced(shares[lit.index()].into()).min(LARGEST) as i64))
         .collect();
     // What the values on some bits of a key add to the bound.
     let share = |bits: Key, key: Key| -> i64 {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::families::{Algebra, Prepared};
 use super::rows::{Row, RowSet, Sparse, hash_key};
 use super::states::Transition;
-use super::{Engine, Key, Stop};
+use super::{Filler, Key, Stop};
 use crate::circuit::{Link, Links};
 use crate::lists::Lists;
 use crate::memory::Lease;
@@ -28,7 +28,7 @@ pub(super) struct Operand {
 
 /// Each row of the larger table, the *probe*, looks up its partners in the smaller one.
 struct Join<'a> {
-    engine: &'a Engine<'a>,
+    filler: &'a Filler<'a>,
     transition: &'a Transition,
     algebra: &'a Algebra<'a>,
     nogoods: &'a [(Key, Key)],
@@ -61,7 +61,7 @@ struct Part {
 }
 
 pub(super) fn join(
-    engine: &Engine<'_>,
+    filler: &Filler<'_>,
     transition: &Transition,
     algebra: &Algebra<'_>,
     nogoods: &[(Key, Key)],
@@ -73,20 +73,20 @@ pub(super) fn join(
     // A counter that must end at exactly one is set on exactly one side.
     let opposite = shared & transition.exclusive & transition.required;
     let matched = shared & transition.values | opposite;
-    let is_small = probe.table.rows.len() * partners.table.rows.len() <= engine.tunables.most_pairs_tried;
+    let is_small = probe.table.rows.len() * partners.table.rows.len() <= filler.tunables.most_pairs_tried;
     let scratch = 2 * size_of::<Row>() * (probe.table.rows.len() + 2 * partners.table.rows.len());
-    let lease = (!is_small).then(|| engine.budget.memory.reserve(scratch)).transpose()?;
-    (!is_small).then(|| engine.budget.spend(100 * partners.table.rows.len() as u64, 0)).transpose()?;
+    let lease = (!is_small).then(|| filler.budget.memory.reserve(scratch)).transpose()?;
+    (!is_small).then(|| filler.budget.spend(100 * partners.table.rows.len() as u64, 0)).transpose()?;
     let index = (!is_small).then(|| Index::new(&mut partners.table.rows, matched));
     let families = [
-        algebra.prepare(engine, usize::from(!probe_is_left), &probe.table.words)?,
-        algebra.prepare(engine, usize::from(probe_is_left), &partners.table.words)?,
+        algebra.prepare(filler, usize::from(!probe_is_left), &probe.table.words)?,
+        algebra.prepare(filler, usize::from(probe_is_left), &partners.table.words)?,
     ];
     let loses_bits = (probe.bits | partners.bits) & !transition.staying != 0 || shared & !transition.values != 0;
     let is_injective = !loses_bits && matches!(algebra, Algebra::Tight);
     let partners = &partners.table.rows;
     let join = Join {
-        engine,
+        filler,
         transition,
         algebra,
         nogoods,
@@ -149,7 +149,7 @@ impl Join<'_> {
         };
         let stride = rows.len().div_ceil(64);
         let pairs: usize = rows.iter().step_by(stride).map(pairs).sum::<usize>() * stride;
-        (pairs / self.engine.tunables.pairs_per_task).clamp(1, 64).min(rows.len())
+        (pairs / self.filler.tunables.pairs_per_task).clamp(1, 64).min(rows.len())
     }
 
     #[inline(always)]
@@ -179,7 +179,7 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
         let bytes = (part.bytes() + part.bytes() / 2).max(leased);
         join.lease.iter().try_for_each(|lease| lease.grow(bytes - leased))?;
         leased = bytes;
-        join.engine.budget.spend(effort, 0)
+        join.filler.budget.spend(effort, 0)
     };
     for row in probe {
         let wanted = (row.key ^ join.opposite) & join.matched;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Engine, Key};
+use super::{Filler, Key};
 use crate::structure::{FieldId, FieldKind};
 
 /// For each counter of several bits, the weight of its terms that a table has seen.
@@ -32,8 +32,8 @@ struct WideCounter {
 }
 
 impl Transition {
-    pub fn new(engine: &Engine<'_>, step: usize, seen: &Seen) -> Self {
-        let (network, schedule) = (engine.network, engine.schedule);
+    pub fn new(filler: &Filler<'_>, step: usize, seen: &Seen) -> Self {
+        let (network, schedule) = (filler.network, filler.schedule);
         let mut transition = Self::default();
         for &field in &schedule.scopes[step] {
             let (mask, is_removed) = (schedule.mask(field), schedule.removes(step, field));

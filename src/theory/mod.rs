@@ -65,12 +65,12 @@ pub(crate) enum Role {
     Kept,
 }
 
-/// `result` is true exactly if the weights of the true terms reach `bound`. Without a result, they must reach it.
+/// `result` is true exactly if the coefficients of the true terms reach `bound`. Without a result, they must reach it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Sum {
     /// Its variable may be among those of the terms.
     pub result: Option<Lit>,
-    /// Sorted, with each variable once at most, and positive weights.
+    /// Sorted, with each variable once at most, and positive coefficients.
     pub terms: Vec<(Lit, i64)>,
     pub bound: i64,
 }
@@ -102,10 +102,10 @@ pub(crate) struct RecursiveSum {
     pub bound: i64,
 }
 
-/// The cost at one priority: `offset` and the weights of the true terms.
+/// The cost at one priority: `offset` and the costs of the true terms.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Level {
-    /// Sorted, with each variable once at most, and positive weights.
+    /// Sorted, with each variable once at most, and positive costs.
     pub terms: Vec<(Lit, i64)>,
     pub offset: i64,
 }
@@ -209,7 +209,7 @@ impl Theory {
 }
 
 impl Sum {
-    /// A sum of terms in any order, with weights of any sign.
+    /// A sum of terms in any order, with coefficients of any sign.
     pub fn new(result: Option<Lit>, mut terms: Vec<(Lit, i64)>, bound: i64) -> Self {
         let constant = normalise_terms(&mut terms);
         Self { result, terms, bound: bound - constant }
@@ -227,7 +227,7 @@ impl Sum {
 
     /// The sum when every term is true.
     pub fn total(&self) -> i64 {
-        self.terms.iter().map(|&(_, weight)| weight).sum()
+        self.terms.iter().map(|&(_, coefficient)| coefficient).sum()
     }
 }
 
@@ -263,7 +263,7 @@ impl RecursiveSum {
 }
 
 impl Level {
-    /// A level of terms in any order, with weights of any sign.
+    /// A level of terms in any order, with costs of any sign.
     pub fn new(mut terms: Vec<(Lit, i64)>, offset: i64) -> Self {
         let constant = normalise_terms(&mut terms);
         Self { terms, offset: offset + constant }
@@ -289,12 +289,12 @@ pub(crate) fn sort_lits<A: smallvec::Array<Item = Lit>>(lits: &mut SmallVec<A>) 
     lits.windows(2).all(|pair| pair[0] != !pair[1])
 }
 
-/// Leaves one term of positive weight for each variable that matters, and returns the constant that this splits off.
+/// Leaves one positive term for each variable that matters, and returns the constant that this takes out.
 fn normalise_terms(terms: &mut Vec<(Lit, i64)>) -> i64 {
     let mut constant = 0;
-    let mut flip = |(lit, weight): &mut (Lit, i64)| {
-        constant += *weight;
-        (*lit, *weight) = (!*lit, -*weight);
+    let mut flip = |(lit, coefficient): &mut (Lit, i64)| {
+        constant += *coefficient;
+        (*lit, *coefficient) = (!*lit, -*coefficient);
     };
     terms.iter_mut().filter(|(lit, _)| !lit.is_positive()).for_each(&mut flip);
     terms.sort_unstable_by_key(|&(lit, _)| lit);
@@ -302,7 +302,7 @@ fn normalise_terms(terms: &mut Vec<(Lit, i64)>) -> i64 {
         first.1 += if later.0 == first.0 { later.1 } else { 0 };
         later.0 == first.0
     });
-    terms.retain(|&(_, weight)| weight != 0);
-    terms.iter_mut().filter(|(_, weight)| *weight < 0).for_each(flip);
+    terms.retain(|&(_, coefficient)| coefficient != 0);
+    terms.iter_mut().filter(|(_, coefficient)| *coefficient < 0).for_each(flip);
     constant
 }

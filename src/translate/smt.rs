@@ -17,7 +17,8 @@ pub(super) fn write(theory: &Theory, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "(assert {})", apply("or", "false", clause.iter().map(|&lit| Term(lit))))?;
     }
     for sum in &theory.sums {
-        let total = apply("+", "0", sum.terms.iter().map(|&(lit, weight)| format!("(ite {} {weight} 0)", Term(lit))));
+        let total =
+            apply("+", "0", sum.terms.iter().map(|&(lit, coefficient)| format!("(ite {} {coefficient} 0)", Term(lit))));
         // SMT-LIB has no negative numerals, and no sum is below zero.
         writeln!(out, "(assert (= {} (>= {total} {})))", or_true(sum.result), sum.bound.max(0))?;
     }

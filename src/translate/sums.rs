@@ -17,17 +17,20 @@ pub(super) fn reaches_bound(cnf: &mut Cnf, sum: &Sum, diagram_width: usize) -> R
     }
 }
 
-/// Before each term, the weights that may still be needed and are still within reach, ascending.
+/// Before each term, the sums that may still be needed and are still within reach, ascending.
 /// `None` if there are more than `width` of them somewhere.
 fn open_needs(sum: &Sum, width: usize) -> Option<Vec<Vec<i64>>> {
     let (mut layers, mut needs, mut left) = (Vec::new(), vec![sum.bound], sum.total());
-    for &(_, weight) in &sum.terms {
+    for &(_, coefficient) in &sum.terms {
         if needs.len() > width {
             return None;
         }
-        left -= weight;
-        let mut next: Vec<i64> =
-            needs.iter().flat_map(|&need| [need - weight, need]).filter(|need| (1..=left).contains(need)).collect();
+        left -= coefficient;
+        let mut next: Vec<i64> = needs
+            .iter()
+            .flat_map(|&need| [need - coefficient, need])
+            .filter(|need| (1..=left).contains(need))
+            .collect();
         next.sort_unstable();
         next.dedup();
         layers.push(std::mem::replace(&mut needs, next));
@@ -37,10 +40,10 @@ fn open_needs(sum: &Sum, width: usize) -> Option<Vec<Vec<i64>>> {
 
 fn diagram(cnf: &mut Cnf, sum: &Sum, layers: &[Vec<i64>]) -> Result<Bit> {
     let (mut later_needs, mut later_bits): (&[i64], Vec<Bit>) = (&[], Vec::new());
-    for (&(lit, weight), needs) in sum.terms.iter().zip(layers).rev() {
+    for (&(lit, coefficient), needs) in sum.terms.iter().zip(layers).rev() {
         cnf.check()?;
         let met = |need: i64| later_needs.binary_search(&need).map_or(Bit::constant(need <= 0), |at| later_bits[at]);
-        later_bits = needs.iter().map(|&need| cnf.choose(lit.into(), met(need - weight), met(need))).collect();
+        later_bits = needs.iter().map(|&need| cnf.choose(lit.into(), met(need - coefficient), met(need))).collect();
         later_needs = needs;
     }
     Ok(later_bits[0])

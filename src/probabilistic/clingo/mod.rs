@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::draws::{Distribution, Draw, conjunction};
+use super::draws::{Distribution, Draw};
 use super::{Model, problog, sort_naturally};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::Sources;

@@ -124,8 +124,8 @@ impl Clauses {
         number.filter(|&number| !self.predicates[number].clauses.is_empty())
     }
 
-    /// If the clause is `p(A,C) :- p(A,B), p(B,C)`, has its second call take a single step: a new predicate with the other
-    /// clauses of `p`. The closure is the same, but a question about one start then leaves out the other pairs.
+    /// If the clause is `p(A,C) :- p(A,B), p(B,C)`, has its second call take a single step: a new predicate with the
+    /// other clauses of `p`. The closure is the same, and a question about one start does not involve all pairs.
     fn linearise(&mut self, number: usize, terms: &mut Terms) {
         let Clause { head, predicate, annotation, variable_count, place, ref body } = self.all[number];
         let (&[Goal::Call(first, one), Goal::Call(second, other)], None) = (&body[..], annotation) else { return };

@@ -82,7 +82,7 @@ impl Component {
 }
 
 impl Store {
-    /// Stores all of `theory` as one component. Its sums and supports name no members yet: splitting looks them up.
+    /// Stores all of `theory` as one component. Its sums and supports name no members yet: partitioning looks them up.
     pub fn push_whole(&mut self, theory: &Theory) -> Component {
         self.words.extend(0..(theory.var_count + theory.nodes.len()) as u32);
         let members = 0..self.words.len();

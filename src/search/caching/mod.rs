@@ -9,10 +9,11 @@
 mod cache;
 mod component;
 mod cutset;
+mod frame;
 mod guide;
+mod partition;
 mod pending;
 mod pruning;
-mod split;
 mod worker;
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -26,7 +27,7 @@ use crate::theory::Theory;
 use crate::value::Ranks;
 use cache::Cache;
 pub(crate) use guide::Guide;
-use split::Graph;
+use partition::Graph;
 use worker::Worker;
 
 pub(crate) struct Caching<'a> {

@@ -1,7 +1,7 @@
 //! Which nodes of a component may yet be in an unfounded set.
 //!
 //! A node stops being pending when it is false, or when a support founds it whatever the open variables become. From
-//! then on only its truth matters, like that of any other literal. Between two splits, no node is marked.
+//! then on only its truth matters, like that of any other literal. Outside a partition, no node is marked.
 
 use super::component::{Component, Kind, Store};
 use crate::lists::Lists;

@@ -1,15 +1,13 @@
 //! One thread's way through the tree of components.
-//!
-//! With costs, each component has an *allowance*: the highest rank at which its models still matter. One that has no
-//! model within it is cached with a lower bound (Marinescu and Dechter, 2009). Only what is strictly dearer is cut off.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Caching;
 use super::cache::{self, Known};
 use super::component::{Component, Store};
+use super::frame::Frame;
+use super::partition::Partitioner;
 use super::pruning::Pruning;
-use super::split::Splitter;
 use crate::budget::Stop;
 use crate::circuit::{Branch, Written};
 use crate::memory::Lease;
@@ -29,7 +27,7 @@ const FEWEST_SHARED: usize = 12;
 pub(super) struct Worker {
     solver: Solver,
     store: Store,
-    splitter: Splitter,
+    partitioner: Partitioner,
     pruning: Pruning,
     /// The components being compiled. Frame `i` has decision level `i + 1`.
     frames: Vec<Frame>,
@@ -48,62 +46,6 @@ pub(super) struct Worker {
     solver_lease: Lease,
 }
 
-struct Frame {
-    component: Component,
-    /// The bound on its rank that the frame before has counted on.
-    assumed: Int,
-    /// Whether dearer models are dropped, and whether one of the cheapest stands for all.
-    keeps_cheapest: bool,
-    keeps_one: bool,
-    is_shared: bool,
-    allowance: Option<Int>,
-    /// The decision of the branch to come.
-    other: Option<Lit>,
-    /// The finished branches that count, and their rank.
-    done: [Option<Branch>; 2],
-    /// With a branch that counts, its rank. Until then, the least bound of those that were cut off.
-    least: Option<Int>,
-    /// The current branch, unless it has ended, with a lower bound on its rank.
-    branch: Option<(Branch, Int)>,
-    /// Roughly, the models of the finished branches, and those of the finished components of the current one.
-    numbers: (f32, f32),
-    /// The heights of `waiting` and of the store's stacks without the current branch's components.
-    heights: [usize; 3],
-    began: u64,
-}
-
-impl Frame {
-    fn limit(&self) -> Option<&Int> {
-        if self.done[0].is_some() && self.keeps_cheapest { self.least.as_ref() } else { self.allowance.as_ref() }
-    }
-
-    /// The allowance of a component of the current branch, which has counted on the rank `assumed` for it.
-    fn allowance_for(&self, assumed: &Int) -> Option<Int> {
-        self.limit().zip(self.branch.as_ref()).map(|(limit, (_, rank))| &(limit - rank) + assumed)
-    }
-
-    /// Ends the current branch if it is too dear.
-    fn cut_off(&mut self) {
-        if self.branch.as_ref().zip(self.limit()).is_some_and(|((_, rank), limit)| rank > limit) {
-            let rank = self.branch.take().map(|(_, rank)| rank);
-            if self.done[0].is_none() {
-                self.least = self.least.take().into_iter().chain(rank).min();
-            }
-        }
-    }
-
-    fn end_branch(&mut self) {
-        let Some((branch, rank)) = self.branch.take() else { return };
-        if self.done[0].is_none() || self.keeps_cheapest && Some(&rank) < self.least.as_ref() {
-            (self.done[0], self.least) = (Some(branch), Some(rank));
-            self.numbers.0 = self.numbers.1;
-        } else if !self.keeps_one {
-            self.done[1] = Some(branch);
-            self.numbers.0 += self.numbers.1;
-        }
-    }
-}
-
 impl Worker {
     pub fn new(caching: &Caching<'_>, number: usize) -> Result<Self, Stop> {
         let (theory, settings) = (caching.theory, caching.sink.settings);
@@ -115,7 +57,7 @@ impl Worker {
         let mut worker = Self {
             solver,
             store: Store::default(),
-            splitter: Splitter::new(theory),
+            partitioner: Partitioner::new(theory),
             pruning: Pruning::default(),
             frames: Vec::new(),
             waiting: Vec::new(),
@@ -212,7 +154,7 @@ impl Worker {
         let allowance = parent.allowance_for(&assumed);
         let (theory, hash) = (caching.theory, component.hash);
         let is_shared = caching.workers.load(Relaxed) > 1 && component.members.len() >= FEWEST_SHARED;
-        // Another worker may have finished it since the split.
+        // Another worker may have finished it since it was looked up.
         let is_finished = |known: &Known| known.models.is_some().then(|| known.clone());
         if let Some(known) =
             is_shared.then(|| caching.cache.get(self.store.key(&component), hash, is_finished)).flatten().flatten()
@@ -224,7 +166,7 @@ impl Worker {
             self.solver.conflict_counts().iter_mut().for_each(|count| *count /= 2.0);
         }
         let vars = self.store.vars(&component, theory);
-        let var = caching.guide.choose(vars.clone(), theory, &self.splitter.degrees, self.solver.conflict_counts());
+        let var = caching.guide.choose(vars.clone(), theory, &self.partitioner.degrees, self.solver.conflict_counts());
         let keeps_one = var.is_none_or(|var| theory.is_hidden(var));
         let is_priced =
             |var: Var| [true, false].iter().any(|&value| *caching.ranks.price(var.with(value)) != Int::ZERO);
@@ -276,7 +218,7 @@ impl Worker {
 
     /// Starts a branch of the last frame. If `is_minimal`, its nodes near head cycles have passed their check.
     fn branch(&mut self, caching: &Caching<'_>, decision: Lit, has_model: bool, is_minimal: bool) {
-        let Self { solver, store, splitter, pruning, frames, waiting, counts, .. } = self;
+        let Self { solver, store, partitioner, pruning, frames, waiting, counts, .. } = self;
         let Caching { theory, ranks, writer, cache, .. } = caching;
         let level = frames.len() - 1;
         let frame = &mut frames[level];
@@ -300,9 +242,9 @@ impl Worker {
             assigned.for_each(|var| assign(&mut branch, var.with(solver.trail.is_true(var.positive()))));
         }
         let is_founded = |node| is_minimal && solver.needs_check(node);
-        solver.work += splitter.split(&frame.component, store, caching, &solver.trail, is_founded);
+        solver.work += partitioner.partition(&frame.component, store, caching, &solver.trail, is_founded);
         // A variable that nothing holds takes both values, or else its cheaper one.
-        splitter.free.retain(|&var| {
+        partitioner.free.retain(|&var| {
             let [dearer, cheaper] = match [true, false].map(|value| var.with(value)) {
                 [a, b] if ranks.price(a) < ranks.price(b) => [b, a],
                 lits => lits,
@@ -310,11 +252,11 @@ impl Worker {
             let takes_one = theory.is_hidden(var) || is_ranked && ranks.price(dearer) != ranks.price(cheaper);
             takes_one.then(|| assign(&mut branch, cheaper)).is_none()
         });
-        writer.free(&mut branch, &splitter.free);
-        frame.numbers.1 = (1u128 << splitter.free.len().min(127)) as f32;
-        for mut part in splitter.parts.drain(..) {
+        writer.free(&mut branch, &partitioner.free);
+        frame.numbers.1 = (1u128 << partitioner.free.len().min(127)) as f32;
+        for mut part in partitioner.parts.drain(..) {
             solver.work += 120 + 2 * part.size() as u64;
-            store.push_key(&mut part, theory, &solver.trail, &splitter.pending);
+            store.push_key(&mut part, theory, &solver.trail, &partitioner.pending);
             part.hash = cache::hash(store.key(&part));
             let read = |known: &Known| {
                 known.models.as_ref().inspect(|models| branch.multiply(models));
@@ -326,7 +268,7 @@ impl Worker {
             rank += &bound;
             if is_known { counts[1] += 1 } else { waiting.push((part, bound)) }
         }
-        splitter.pending.clear(store.nodes(&frame.component, theory));
+        partitioner.pending.clear(store.nodes(&frame.component, theory));
         frame.branch = Some((branch, rank));
         frame.cut_off();
         let new = &mut waiting[frame.heights[0]..];

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::{Engine, Key, Stop};
+use super::{Filler, Key, Stop};
 use crate::structure::FieldId;
 pub(super) use reach::{SLOTS as REACH_SLOTS, WORDS as REACH_WORDS};
 
@@ -49,12 +49,12 @@ impl Prepared<'_> {
 }
 
 impl<'a> Algebra<'a> {
-    pub fn new(engine: &Engine<'a>, step: usize, children: Option<[usize; 2]>) -> Result<Self, Stop> {
-        let schedule = engine.schedule;
+    pub fn new(filler: &Filler<'a>, step: usize, children: Option<[usize; 2]>) -> Result<Self, Stop> {
+        let schedule = filler.schedule;
         let fields = |step: usize| {
-            schedule.scopes[step].iter().copied().filter(|&f| engine.network.field(f).kind.is_in_family())
+            schedule.scopes[step].iter().copied().filter(|&f| filler.network.field(f).kind.is_in_family())
         };
-        if engine.theory.nodes.is_empty() || fields(step).next().is_none() {
+        if filler.theory.nodes.is_empty() || fields(step).next().is_none() {
             return Ok(Self::Tight);
         }
         let sides = children.map_or([[].into_iter().collect(), [].into_iter().collect()], |children| {
@@ -64,8 +64,8 @@ impl<'a> Algebra<'a> {
         });
         let sides = [&sides[0][..], &sides[1][..]];
         Ok(match schedule.is_linear {
-            true => Self::Reach(reach::Step::new(engine, step, fields(step), sides)),
-            false => Self::Truth(truth::Step::new(engine, step, fields(step), sides)?),
+            true => Self::Reach(reach::Step::new(filler, step, fields(step), sides)),
+            false => Self::Truth(truth::Step::new(filler, step, fields(step), sides)?),
         })
     }
 
@@ -103,7 +103,7 @@ impl<'a> Algebra<'a> {
     }
 
     /// `side` is the child's place in the pair given to [`Algebra::new`].
-    pub fn prepare<'w>(&self, engine: &Engine<'_>, side: usize, words: &'w [u64]) -> Result<Prepared<'w>, Stop> {
+    pub fn prepare<'w>(&self, filler: &Filler<'_>, side: usize, words: &'w [u64]) -> Result<Prepared<'w>, Stop> {
         Ok(match self {
             Self::Tight => Prepared { words: Cow::Borrowed(&[]), stride: 0 },
             Self::Reach(_) if words.is_empty() => {
@@ -111,7 +111,7 @@ impl<'a> Algebra<'a> {
             }
             Self::Reach(_) => Prepared { words: Cow::Borrowed(words), stride: reach::WORDS },
             Self::Truth(step) => {
-                Prepared { words: step.prepare(engine, side, words)?.into(), stride: step.prepared_stride() }
+                Prepared { words: step.prepare(filler, side, words)?.into(), stride: step.prepared_stride() }
             }
         })
     }

@@ -7,7 +7,7 @@ use bytemuck::cast;
 
 use super::Clause;
 use crate::structure::FieldId;
-use crate::tables::{Engine, Key};
+use crate::tables::{Filler, Key};
 
 pub(in crate::tables) const SLOTS: usize = 15;
 pub(in crate::tables) const WORDS: usize = 4;
@@ -35,12 +35,12 @@ struct Fullness {
 
 impl<'a> Step<'a> {
     pub fn new(
-        engine: &Engine<'a>,
+        filler: &Filler<'a>,
         step: usize,
         fields: impl Iterator<Item = FieldId>,
         sides: [&[FieldId]; 2],
     ) -> Self {
-        let schedule = engine.schedule;
+        let schedule = filler.schedule;
         let bit = |field: &FieldId| 1u16 << schedule.slots[field.index()];
         let [left, right] = sides.map(|side| side.iter().map(bit).sum::<u16>());
         let (mut all, mut removed) = (0, 0);
@@ -55,7 +55,7 @@ impl<'a> Step<'a> {
             shared: left & right,
             removed,
             staying,
-            degree_bounds: fullness_tests(engine, step),
+            degree_bounds: fullness_tests(filler, step),
         }
     }
 
@@ -121,8 +121,8 @@ impl<'a> Step<'a> {
 }
 
 /// The degree bounds of the nodes that outlive `step`. A counter tells only while none of its variables is half seen.
-fn fullness_tests(engine: &Engine<'_>, step: usize) -> Vec<Fullness> {
-    let (degree_bounds, schedule) = (&engine.network.degree_bounds, engine.schedule);
+fn fullness_tests(filler: &Filler<'_>, step: usize) -> Vec<Fullness> {
+    let (degree_bounds, schedule) = (&filler.network.degree_bounds, filler.schedule);
     if degree_bounds.of_node.is_empty() {
         return Vec::new();
     }

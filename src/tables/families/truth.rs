@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Clause;
 use crate::structure::{FieldId, FieldKind};
-use crate::tables::{Engine, Stop};
+use crate::tables::{Filler, Stop};
 
 /// At this many variables a family takes 128 KiB.
 const MOST_VARIABLES: usize = 20;
@@ -41,14 +41,14 @@ pub(in crate::tables) struct Step {
 
 impl Step {
     pub fn new(
-        engine: &Engine<'_>,
+        filler: &Filler<'_>,
         step: usize,
         fields: impl Iterator<Item = FieldId>,
         sides: [&[FieldId]; 2],
     ) -> Result<Self, Stop> {
-        let is_escape = |field: FieldId| matches!(engine.network.field(field).kind, FieldKind::Escape);
+        let is_escape = |field: FieldId| matches!(filler.network.field(field).kind, FieldKind::Escape);
         let mut variables: SmallVec<[FieldId; 16]> = fields.collect();
-        variables.sort_by_key(|&field| (Reverse(engine.schedule.removals[field.index()]), is_escape(field), field));
+        variables.sort_by_key(|&field| (Reverse(filler.schedule.removals[field.index()]), is_escape(field), field));
         let positions =
             |wanted: &dyn Fn(FieldId) -> bool| (0..variables.len()).filter(|&i| wanted(variables[i])).collect();
         let shared_escapes: Positions =
@@ -56,7 +56,7 @@ impl Step {
         if variables.len() > MOST_VARIABLES || variables.len() + shared_escapes.len() > MOST_VARIABLES + 4 {
             return Err(Stop::Width);
         }
-        let staying = variables.iter().filter(|&&field| !engine.schedule.removes(step, field)).count();
+        let staying = variables.iter().filter(|&&field| !filler.schedule.removes(step, field)).count();
         Ok(Self {
             escapes: positions(&is_escape),
             shared_escapes,
@@ -94,12 +94,12 @@ impl Step {
     }
 
     /// Widens each family to all variables, once for each set of shared escapes that is left to the other side.
-    pub fn prepare(&self, engine: &Engine<'_>, side: usize, families: &[u64]) -> Result<Vec<u64>, Stop> {
+    pub fn prepare(&self, filler: &Filler<'_>, side: usize, families: &[u64]) -> Result<Vec<u64>, Stop> {
         let own = self.variables.len() - self.missing[side].len();
         let families = if own == 0 { &[!0] } else { families }.chunks_exact(word_count(own));
         let length = families.len() * self.prepared_stride();
         if length > 1 << 12 {
-            engine.budget.spend(4 * length as u64, 16 * length)?;
+            filler.budget.spend(4 * length as u64, 16 * length)?;
         }
         let mut prepared = Vec::with_capacity(length);
         for family in families {

@@ -1,4 +1,4 @@
-//! Splits what a branch leaves of a component into smaller components. The trail must be propagated.
+//! Partitions what a branch leaves of a component into smaller components. The trail must be propagated.
 
 use multiversion::multiversion;
 
@@ -19,9 +19,9 @@ pub(super) struct Graph {
     neighbours: Lists<(u64, u32)>,
 }
 
-pub(super) struct Splitter {
+pub(super) struct Partitioner {
     groups: Partition,
-    /// The pending nodes of the last split. The caller clears it.
+    /// The pending nodes of the last call. The caller clears it.
     pub pending: Pending,
     /// For each member of a component, how strongly the constraints hold it. Zero if none does.
     pub degrees: Vec<u32>,
@@ -29,7 +29,7 @@ pub(super) struct Splitter {
     part_of: Vec<u32>,
     members: Vec<u32>,
     constraints: Vec<u32>,
-    /// As sets of bits, which are empty between splits: the open variables, and those that are in no group yet.
+    /// As sets of bits, which are empty between calls: the open variables, and those that are in no group yet.
     open: Vec<u64>,
     unreached: Vec<u64>,
     stack: Vec<u32>,
@@ -56,8 +56,8 @@ impl Graph {
 
 /// Groups the first `count` members, which are the open variables, by the binary clauses. Returns the work.
 #[multiversion(targets("x86_64+popcnt+bmi1"))]
-fn connect(splitter: &mut Splitter, graph: &Graph, count: usize) -> u64 {
-    let Splitter { groups, degrees, members, open, unreached, stack, .. } = splitter;
+fn connect(partitioner: &mut Partitioner, graph: &Graph, count: usize) -> u64 {
+    let Partitioner { groups, degrees, members, open, unreached, stack, .. } = partitioner;
     members[..count].iter().for_each(|&var| open[var as usize / 64] |= 1 << (var % 64));
     members[..count].iter().for_each(|&var| unreached[var as usize / 64] = open[var as usize / 64]);
     let mut work = 0;
@@ -87,7 +87,7 @@ fn connect(splitter: &mut Splitter, graph: &Graph, count: usize) -> u64 {
     2 * work
 }
 
-impl Splitter {
+impl Partitioner {
     pub fn new(theory: &Theory) -> Self {
         let size = theory.var_count + theory.nodes.len();
         Self {
@@ -106,7 +106,7 @@ impl Splitter {
     }
 
     /// Fills `parts` and `free`, and returns the work. Nodes that `is_founded` accepts go.
-    pub fn split(
+    pub fn partition(
         &mut self,
         component: &Component,
         store: &mut Store,
