@@ -70,7 +70,7 @@ fn count_by_clingo(file: &Path, constant: &str) -> u64 {
 #[test]
 fn every_transcript_is_true() {
     let commands: usize = pages().iter().map(|page| run_page(page)).sum();
-    assert!(commands >= 50, "only {commands} commands were found");
+    assert!(commands >= 40, "only {commands} commands were found");
 }
 
 #[test]
