@@ -124,7 +124,8 @@ tunables! {
 
     /// The effort for each step of its first run, for each literal of the theory.
     preprocessing_effort: u64 = 3000, [1, 100, 3000];
-    /// The part of the variables that a first and a later run must remove. A rewrite makes all engines start again.
+    /// The part of the variables that a first run must remove, and one that comes later or lengthens the theory. A
+    /// rewrite makes all engines start again.
     least_gains: [f64; 2] = [0.05, 0.2], [[0.05, 0.2]];
     /// The effort after which a solver gives up asking whether a variable is defined.
     definition_effort: u64 = 300_000, [100, 300_000];

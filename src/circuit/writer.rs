@@ -116,11 +116,13 @@ impl Writer {
         for Branch { lits, rows, .. } in [first].into_iter().chain(second) {
             dag.push_branch(lits.into_iter(), rows.into_iter());
         }
+        // Even if memory is lacking, or these branches would become part of another thread's row.
+        let row = dag.end_row();
         // Vectors double as they grow, and the end takes a copy.
         if 2 * dag.bytes() > lease.bytes() {
             lease.resize(2 * dag.bytes())?;
         }
-        Ok(Written::Row(dag.end_row()))
+        Ok(Written::Row(row))
     }
 
     pub fn finish(&self, root: Written, memory: &Memory) -> Result<Models, OutOfMemory> {
@@ -133,5 +135,29 @@ impl Writer {
             (Written::Total(amount), _) => Ok(Models::Total(amount)),
             (Written::Row(_), None) => unreachable!("only a DAG has rows"),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Pace, Total};
+    use crate::settings::Settings;
+    use crate::testing::counting_sink;
+    use crate::value::Weights;
+
+    #[test]
+    fn a_sum_that_lacks_memory_leaves_nothing_to_the_next() {
+        let (settings, theory) = (Settings::default(), Theory { var_count: 1, ..Theory::default() });
+        let writer = Writer::new(&theory, &Sink { target: Target::Circuit, ..counting_sink(&settings) });
+        let memory = Memory::exactly(1 << 20);
+        writer.dag().unwrap().1 = memory.lease();
+        let all = memory.reserve(memory.room(1 << 20)).unwrap();
+        assert!(writer.sum(Branch::new(), None).is_err());
+        drop(all);
+        let root = writer.sum(Branch::new(), None).unwrap();
+        let Models::Circuits(circuits, _) = writer.finish(root, &memory).unwrap() else { panic!("no circuit") };
+        let total = Total(&circuits[0], Pace::new(&settings)).amount(&Weights::default(), &settings);
+        assert_eq!(total.unwrap(), Amount::Exact(Int::ONE));
     }
 }

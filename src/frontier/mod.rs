@@ -142,21 +142,19 @@ impl Engine for Frontier<'_> {
                 self.expected.iter().for_each(|expected| expected.store(u64::MAX, Relaxed));
                 return Err(Stop::Memory);
             }
-            let leader = &mut field.runners[0];
-            let spent = budget.spent();
+            // A sweep that has ended or failed must be gone before another thread gets here.
+            let (mut leader, spent) = (field.runners.remove(0), budget.spent());
             match leader.sweep.step(&budget) {
                 Ok(Some(models)) => {
                     self.spent.fetch_add(budget.spent(), Relaxed);
-                    return Ok(Step::Found(Finding::Models(
-                        models,
-                        Method::Frontier { rows: leader.pace.most_rows() },
-                    )));
+                    let method = Method::Frontier { rows: leader.pace.most_rows() };
+                    return Ok(Step::Found(Finding::Models(models, method)));
                 }
                 Ok(None) => {
-                    let effort = budget.spent() - spent;
-                    leader.pace.note_step(effort, leader.sweep.open_guesses, leader.sweep.rows);
+                    leader.pace.note_step(budget.spent() - spent, leader.sweep.open_guesses, leader.sweep.rows);
+                    field.runners.insert(0, leader);
                 }
-                Err(Stop::Width | Stop::Memory) => drop(field.runners.remove(0)),
+                Err(Stop::Width | Stop::Memory) => {}
                 Err(stop) => return Err(stop),
             }
         }

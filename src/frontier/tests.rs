@@ -127,3 +127,20 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
         assert!(check(&theory, || tally_of(compiled.ok()), rng));
     }
 }
+
+/// Another thread may ask for a slice before the schedule has seen the end.
+#[test]
+fn a_sweep_that_has_ended_takes_no_further_step() {
+    for_random_programs(500, |program, _| {
+        let settings = Settings::default();
+        let (theory, _) = complete(program, &settings).unwrap();
+        let sink = Sink { target: Target::Circuit, ..counting_sink(&settings) };
+        let Some(course) = Course::new(&theory, &sink) else { return };
+        let (frontier, expected) = (Frontier::new(&course), brute_force(&theory));
+        let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(20);
+        let has_models: Vec<_> =
+            ends.take_while(|end| !matches!(end, Err(Stop::Memory))).map(|end| end.is_ok()).collect();
+        assert!((1..20).contains(&has_models.len()));
+        assert!(has_models.iter().all(|&found| found == (expected != Tally::default())));
+    });
+}

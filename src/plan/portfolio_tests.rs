@@ -119,11 +119,14 @@ fn a_cancelled_count_leaves_a_lower_bound() {
 fn the_outlook_names_the_engine_that_counts() {
     let (settings, narrow) = (Settings::default(), testing::parse("{a; b; c}. :- a, b. :- b, c."));
     // Random constraints, about as many as can hold together, leave a wide graph and few answer sets.
-    let mut rng = fastrand::Rng::with_seed(1);
-    let mut literal = || format!("{}a{}", if rng.bool() { "not " } else { "" }, rng.u8(..100));
-    let constraints: String = (0..420).map(|_| format!(":- {}, {}, {}. ", literal(), literal(), literal())).collect();
-    let choices: String = (0..100).map(|atom| format!("{{a{atom}}}. ")).collect();
-    for (program, algorithm) in [(narrow, "mixed"), (testing::parse(&(choices + &constraints)), "cdnl")] {
+    let (mut rng, mut wide) = (Rng::with_seed(1), Program::default());
+    let atoms: Vec<Atom> = (0..100).map(|_| wide.new_atom()).collect();
+    wide.choose(&atoms);
+    for _ in 0..420 {
+        let three = rng.choose_multiple(&atoms, 3).into_iter();
+        wide.forbid(&three.map(|atom| if rng.bool() { atom.positive() } else { atom.negative() }).collect::<Vec<_>>());
+    }
+    for (program, algorithm) in [(narrow, "mixed"), (wide, "cdnl")] {
         let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
         assert_eq!(expects_tables(&TablePlan::new(&theory, &settings).unwrap()), algorithm == "mixed");
         assert_eq!(count(&program, &settings).unwrap().stats().algorithm(), algorithm);

@@ -213,7 +213,7 @@ impl<'a> Searches<'a> {
         self.work(self.spent() + most.min(2 * effort), 1, |kind| {
             kind == Kind::Enumeration && self.is_listing_well() && !self.trusts_sweep()
         });
-        let trial = effort.min(self.settings.tunables.caching_trial);
+        let trial = effort.min(self.settings.tunables.caching_trial / 2);
         if let Some(plan) = plan.filter(|_| {
             trial > 0
                 && self.seen().models > 0

@@ -69,7 +69,8 @@ impl Engine for Preprocessing<'_> {
         };
         pipeline.run()?;
         let Pipeline { theory: new, is_complete, .. } = pipeline;
-        let least_gain = settings.tunables.least_gains[usize::from(*effort > first_effort(old, settings))];
+        let is_costly = *effort > first_effort(old, settings) || new.size() > old.size();
+        let least_gain = settings.tunables.least_gains[usize::from(is_costly)];
         let is_better = (new.var_count as f64) < (1.0 - least_gain) * old.var_count as f64
             || 5 * new.size() < 4 * old.size()
             || old.is_projected() && !new.is_projected();

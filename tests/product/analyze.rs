@@ -13,10 +13,11 @@ const BAND: &str = "vertex(1..300). edge(V,V+1) :- vertex(V), vertex(V+1). edge(
 ";
 const TANGLE: &str = r":- in(U), in(V), U < V, V <= 60, (31*U*V+U) \ 101 < 12.";
 
-const QUEENS: &str = "{ queen(R,1..n) } = 1 :- R = 1..n.
-:- C = 1..n, #count { R : queen(R,C) } != 1.
-:- D = 2..2*n, 2 { queen(R,D-R) }.
-:- D = 1-n..n-1, 2 { queen(R,R-D) }.";
+/// Pseudo-random constraints on three atoms each, which leave a wide graph with no structure.
+const SCATTERED: &str = r"{ a(0..n-1) }.
+seed(0,1). seed(I+1,(S*75+74)\65537) :- seed(I,S), I < 13*n.
+term(I/3,S\n,S/n\2) :- seed(I,S), I/3 < 42*n/10.
+:- term(C,_,_), a(X) : term(C,X,1); not a(X) : term(C,X,0).";
 
 fn analyze(options: &[&str], input: &str) -> Value {
     run(&[&["analyze", "--json"], options].concat(), input).json()
@@ -112,15 +113,14 @@ fn a_long_rule_widens_only_the_primal_graph() {
 
 #[test]
 fn the_predicted_engine_is_the_one_that_counts() {
-    for size in ["n=10", "n=11"] {
-        assert!(run(&["analyze", "-c", size], QUEENS).result().contains("search will be used\n"));
+    for size in ["n=120", "n=150"] {
+        assert!(run(&["analyze", "-c", size], SCATTERED).result().contains("search will be used\n"));
+        assert_eq!(run(&["--json", "-c", size, "--threads=2"], SCATTERED).json()["algorithm"], "cdnl");
     }
-    // On queens the race is close, and sparse tables win it at some sizes and numbers of threads.
-    assert_eq!(run(&["--json", "-c", "n=11", "--threads=2"], QUEENS).json()["algorithm"], "cdnl");
     let narrow = ["--problem=dominating-set", STATES];
     assert_eq!(profile(&narrow, "")["prediction"]["engine"], "tables");
     assert_eq!(run(&["--json", narrow[0], narrow[1]], "").json()["algorithm"], "mixed");
-    assert_eq!(profile(&["-c", "n=10"], &format!("{QUEENS}{BAND}"))["prediction"]["engine"], "hybrid");
+    assert_eq!(profile(&["-c", "n=150"], &format!("{SCATTERED}{BAND}"))["prediction"]["engine"], "hybrid");
     assert_eq!(profile(&["--algorithm=cdnl"], BAND)["prediction"]["engine"], "search");
 }
 
