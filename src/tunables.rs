@@ -115,6 +115,8 @@ tunables! {
     sweep_trust: f64 = 100.0, [1.0, 100.0];
     /// A sweep that is expected to take more than this is likely to run out of memory.
     slow_sweep: f64 = 3e10, [1e3, 3e10];
+    /// Where variables have many values, sweeps get this effort, and that for each literal, before their growth counts.
+    sweep_trial: (u64, u64) = (3_000_000, 50), [(0, 0), (3000, 50)];
     /// After this effort, a sweep that shows no promise loses its share bit by bit.
     sweep_patience: f64 = 1e7, [1e3, 1e7];
     /// The sweep that is furthest goes on until another is expected to be this many times faster.

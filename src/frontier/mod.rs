@@ -48,6 +48,8 @@ pub(crate) struct Frontier<'a> {
     course: &'a Course<'a>,
     field: Mutex<Field<'a>>,
     spent: AtomicU64,
+    /// The part of that which went into steps, and not into setting up.
+    stepped: AtomicU64,
     /// The effort that the best sweep is expected to need yet, if its tables stay as they are and if they go on growing.
     expected: [AtomicU64; 2],
 }
@@ -81,12 +83,18 @@ impl<'a> Frontier<'a> {
     pub fn new(course: &'a Course<'a>) -> Self {
         let untried = orders::candidates(&course.layout).into_iter().rev().collect();
         let field = Mutex::new(Field { runners: Vec::new(), untried, tried: Vec::new() });
-        Self { course, field, spent: 0.into(), expected: [u64::MAX.into(), u64::MAX.into()] }
+        Self { course, field, spent: 0.into(), stepped: 0.into(), expected: [u64::MAX.into(), u64::MAX.into()] }
     }
 
     /// The effort that is expected yet if the tables stay as they are.
     pub fn steady_rest(&self) -> f64 {
         self.expected[0].load(Relaxed) as f64
+    }
+
+    /// Whether the theory suits sweeps, and they have not yet had the time to get past the growth of their first tables.
+    fn is_on_trial(&self) -> bool {
+        let (layout, (least, per_literal)) = (&self.course.layout, self.course.settings.tunables.sweep_trial);
+        layout.has_many_values && self.stepped.load(Relaxed) < least + per_literal * layout.theory.size() as u64
     }
 
     pub fn is_trusted(&self) -> bool {
@@ -152,6 +160,7 @@ impl Engine for Frontier<'_> {
                 }
                 Ok(None) => {
                     leader.pace.note_step(budget.spent() - spent, leader.sweep.open_guesses, leader.sweep.rows);
+                    self.stepped.fetch_add(budget.spent() - spent, Relaxed);
                     field.runners.insert(0, leader);
                 }
                 Err(Stop::Width | Stop::Memory) => {}
@@ -169,9 +178,8 @@ impl Engine for Frontier<'_> {
     fn share(&self) -> f64 {
         let tunables = &self.course.settings.tunables;
         let minor = 1.0 / tunables.minor_share as f64;
-        let patience = self.spent.load(Relaxed) as f64 / tunables.sweep_patience;
-        let is_at_home = patience < 0.3 && self.course.layout.has_many_values;
-        let least = if is_at_home { 1.5 } else { 2.0 * minor / patience.clamp(1.0, 1.0 / minor) };
+        let patience = self.stepped.load(Relaxed) as f64 / tunables.sweep_patience;
+        let least = if self.is_on_trial() { 1.5 } else { 2.0 * minor / patience.clamp(1.0, 1.0 / minor) };
         // A projection is still to come after the sweep, and may well be the harder part.
         let most = if self.course.layout.theory.is_projected() { 2.0 * minor } else { 2.0 / minor };
         (most * self.trust().sqrt()).max(least.min(most))

@@ -23,9 +23,12 @@ pub(super) fn is_dense(theory: &Theory, settings: &Settings) -> bool {
 }
 
 /// How many times the effort of the search the tables deserve. They nearly always win on a graph that is many times
-/// longer than wide.
+/// longer than wide, unless they join long counters, which a sweep never does.
 pub(super) fn advantage(plan: &TablePlan<'_>) -> f64 {
     let tunables = &plan.settings.tunables;
+    if plan.has_long_joins() {
+        return 1.0;
+    }
     let heaviest = plan.decomposition.bags().map(|bag| plan.bag_weight(bag)).fold(1.0, f32::max);
     let length = plan.graph.vertex_count() as f64 / f64::from(heaviest);
     (length / tunables.slender_ratio).powi(2).clamp(1.0, tunables.most_advantage)

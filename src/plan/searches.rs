@@ -87,7 +87,10 @@ impl Board<'_> {
         match (slot.kind, self.lead_of_caching()) {
             (Kind::Frontier, _) if self.slots.iter().any(is_on_trial) => slot.engine.share().min(1.0),
             (Kind::Caching, Some(lead)) => (lead * lead).clamp(1.0 / caching, 1.0),
-            (Kind::Enumeration, Some(lead)) => (2.0 / lead).clamp(1.0 / enumeration, 1.0),
+            // With too many models to list, it is no better for the caching being slow too.
+            (Kind::Enumeration, Some(lead)) if slot.engine.share() > 1.0 / enumeration => {
+                (2.0 / lead).clamp(1.0 / enumeration, 1.0)
+            }
             _ => slot.engine.share(),
         }
     }

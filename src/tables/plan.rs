@@ -116,6 +116,11 @@ impl<'a> TablePlan<'a> {
         self.decomposition.work(&self.graph) * self.links * self.row_effort()
     }
 
+    /// Whether joins of long counters take most of the work.
+    pub fn has_long_joins(&self) -> bool {
+        self.links > SHORT_RANGE as f64
+    }
+
     pub fn forecast(&self) -> Forecast {
         if self.network.refuted || self.network.factors.is_empty() {
             return Forecast::default();
