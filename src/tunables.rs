@@ -160,10 +160,6 @@ tunables! {
     most_pairwise: usize = 24, [3];
     /// The conflicts of the shortest run between restarts.
     restart_unit: u64 = 200, [1];
-    /// A restart by glue needs this many conflicts since the last, and this many times the usual glue.
-    glue_restarts: (u64, f64) = (20, 1.15), [(1, 0.5)];
-    /// The conflicts of a turn of restarts by units, and of one by glue.
-    restart_turns: [u64; 2] = [10_000, 0], [[3, 3]];
     /// What is left of the activities after a conflict.
     activity_decay: f64 = 0.97, [0.97];
     /// Learnt clauses of this glue or less stay for good (Audemard and Simon, 2009).

@@ -78,7 +78,6 @@ impl Solver {
         levels.extend(learnt.iter().map(|&lit| level_of(lit)));
         levels.sort_unstable();
         levels.dedup();
-        self.restarts.note(levels.len(), self.conflicts);
         let reason = self.clauses.attach(learnt, Some(levels.len()));
         if let Reason::Clause(clause) = reason {
             self.clauses.mark_used(clause, self.conflicts as usize);
