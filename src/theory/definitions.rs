@@ -18,8 +18,8 @@ pub(crate) struct Definitions {
 pub(crate) struct Extension {
     /// In the order of evaluation.
     rules: Definitions,
-    /// For each variable, the rules that read it no later than its last rule.
-    earlier_readers: Lists<u32>,
+    /// For each variable, the rules that read it. On a cycle it may still gain after its last rule has had its turn.
+    readers: Lists<u32>,
     inputs: Vec<Var>,
     outputs: Vec<Var>,
 }
@@ -70,12 +70,9 @@ impl Definitions {
         }
         let needed = (0..self.heads.len()).rev().filter(|&rule| is_needed[self.heads[rule].0.index()]);
         needed.for_each(|rule| extension.rules.copy(self, rule, &meaning));
-        let mut last_rules = vec![None; var_count];
-        extension.rules.heads.iter().zip(0u32..).for_each(|(head, rule)| last_rules[head.0.index()] = Some(rule));
         let reads = extension.rules.bodies.iter().zip(0u32..);
         let reads = reads.flat_map(|(body, rule)| body.iter().map(move |term| (term.0.var().index(), rule)));
-        extension.earlier_readers =
-            Lists::grouped(var_count, reads.filter(|&(var, rule)| last_rules[var] >= Some(rule)));
+        extension.readers = Lists::grouped(var_count, reads);
         extension
     }
 }
@@ -87,7 +84,7 @@ impl Extension {
         if self.outputs.is_empty() {
             return;
         }
-        columns.resize(self.earlier_readers.len(), 0);
+        columns.resize(self.readers.len(), 0);
         for batch in models.chunks_mut(64 * words) {
             for var in &self.inputs {
                 let bits = batch.chunks(words).map(|model| model[var.index() / 64] >> (var.index() % 64) & 1);
@@ -113,7 +110,7 @@ impl Extension {
                 let gained = holds(&bodies[rule as usize], bound, columns, count) & !columns[head.index()];
                 if gained != 0 {
                     columns[head.index()] |= gained;
-                    pending.extend(self.earlier_readers[head.index()].iter().filter(|&&reader| reader <= newest));
+                    pending.extend(self.readers[head.index()].iter().filter(|&&reader| reader <= newest));
                 }
             }
         }
@@ -128,4 +125,20 @@ fn holds(terms: &[(Lit, i64)], bound: i64, columns: &[u64], count: usize) -> u64
     }
     let sum = |model: usize| terms.iter().map(|term| (column(term.0) >> model & 1) as i64 * term.1).sum::<i64>();
     (0..count).rev().fold(0, |models, model| models << 1 | u64::from(sum(model) >= bound))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_late_gain_goes_all_round_a_cycle() {
+        let mut definitions = Definitions::default();
+        for (head, body) in [(3, 0), (3, 2), (2, 1), (1, 3)] {
+            definitions.push(Var(head), std::iter::once(Var(body).positive()));
+        }
+        let mut models = [0b0001, 0];
+        definitions.extension(&[1, 2, 3].map(Var), 4, Meaning::Same).apply(&mut models, 1, &mut Vec::new());
+        assert_eq!(models, [0b1111, 0]);
+    }
 }
