@@ -1,7 +1,5 @@
 //! What the schedule asks of everything that works on a theory in slices.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use crate::budget::Stop;
 use crate::circuit::Compiled;
 use crate::theory::{Theory, Trace};
@@ -72,9 +70,4 @@ pub(crate) enum Rewrite {
     Simplified { effort: u64 },
     /// The models within the scope do.
     Bounded,
-}
-
-/// A panic on another thread ends the run anyway.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

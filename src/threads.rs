@@ -1,6 +1,6 @@
 //! The threads of a run.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -30,4 +30,9 @@ pub(crate) fn apart<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
         let thread = thread.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
+}
+
+/// A panic on another thread ends the run anyway.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -4,7 +4,7 @@
 
 use super::cutoff::Duals;
 use crate::budget::Stop;
-use crate::circuit::{Scope, Sink, Target};
+use crate::circuit::Sink;
 use crate::count::Stats;
 use crate::plan::{Problem, compile_within};
 use crate::settings::Settings;
@@ -12,7 +12,6 @@ use crate::simplify::simplify;
 use crate::solver::{Outcome, Solver};
 use crate::theory::{Level, Lit, Sum, Theory, Trace};
 use crate::threads;
-use crate::value::Weights;
 
 /// Facts with more open literals would make a theory wider. One that is only to be optimised gains more from them.
 const LONGEST_FACT: usize = 2;
@@ -21,7 +20,7 @@ const LONGEST_ASIDE: usize = 6;
 pub(super) struct Knowledge<'a> {
     pub theory: &'a Theory,
     pub settings: &'a Settings,
-    /// As in [`Scope::Within`].
+    /// As in [`crate::circuit::Scope::Within`].
     slack: Vec<i64>,
     has_definitions: bool,
     pub current: usize,
@@ -157,7 +156,7 @@ impl<'a> Knowledge<'a> {
         }
         self.work += solver.work;
         if outcome == Outcome::Model {
-            self.note(self.theory.levels.iter().map(|level| level.offset + solver.trail.sum(&level.terms)).collect());
+            self.note(solver.trail.costs(&self.theory.levels));
         }
         Ok(outcome)
     }
@@ -204,7 +203,7 @@ impl<'a> Knowledge<'a> {
             outcome => Theory { roles: Vec::new(), ..outcome?.0 },
         };
         let settings = &Settings { control: self.settings.control.aside(), ..self.settings.clone() };
-        let sink = Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings };
+        let sink = Sink::counting(settings);
         let trace = Trace::new(theory.var_count, false);
         let outcome = threads::apart(|| compile_within(effort, Problem { theory, sink }, trace, &mut Stats::default()));
         self.settings.control.check()?;

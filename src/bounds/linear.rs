@@ -184,7 +184,7 @@ impl Round<'_> {
     /// A solver for the wanted models, which starts from the relaxation's point.
     fn guided(&self, knowledge: &Knowledge<'_>) -> Solver {
         let (point, mut solver) = (&self.relaxation.point, knowledge.solver());
-        knowledge.theory.vars().for_each(|var| solver.prefer(var.with(point.rounds_up(var.positive()))));
+        knowledge.theory.vars().for_each(|var| solver.try_first(var.with(point.rounds_up(var.positive()))));
         solver
     }
 

@@ -22,10 +22,11 @@ use std::sync::{Arc, Mutex};
 
 use crate::budget::Stop;
 use crate::circuit::{Scope, Sink};
-use crate::engine::{Engine, Finding, Rewrite, Step, lock};
+use crate::engine::{Engine, Finding, Rewrite, Step};
 use crate::memory::Lease;
 use crate::search::Seen;
 use crate::theory::Theory;
+use crate::threads::lock;
 use crate::tunables::Tunables;
 use cutoff::Duals;
 pub(crate) use cutoff::{Cutoff, Floor};

@@ -16,8 +16,8 @@ use crate::settings::{Algorithm, OptMode, Settings};
 use crate::simplify::simplify;
 use crate::tables::{TablePlan, Usage};
 use crate::testing::{
-    Solution, answer_sets, counting_sink, for_random_programs, models, parse, projections, random_settings, scale,
-    show, tally, tally_of,
+    Solution, answer_sets, for_random_programs, models, parse, projections, random_settings, scale, show, tally,
+    tally_of,
 };
 use crate::theory::{Role, Sum, Trace, Var, complete};
 use crate::tunables::Tunables;
@@ -142,7 +142,7 @@ fn check_claims(program: &Program, rng: &mut Rng) -> bool {
         slack.truncate(rng.usize(..slack.len()));
         slack.push(rng.choice([0, 1, 2, 6, 400_000_001]).unwrap());
     }
-    let sink = Sink { scope: Scope::Within(slack.clone()), ..counting_sink(&settings) };
+    let sink = Sink { scope: Scope::Within(slack.clone()), ..Sink::counting(&settings) };
     let Some(bounds) = Bounds::new(&theory, &sink, false) else { return false };
     let (all, mut has_rewritten) = (models(&theory), false);
     let wanted = within(all.clone(), &slack);
@@ -179,7 +179,7 @@ fn what_the_bounds_claim_holds_in_all_wanted_models() {
 /// the tables were spared a row, and whether the search was spared a decision.
 fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
     let settings = eager_settings(rng);
-    let (theory, sink) = (theory_of(program, &settings, rng), counting_sink(&settings));
+    let (theory, sink) = (theory_of(program, &settings, rng), Sink::counting(&settings));
     let expected = tally(&projections(models(&theory), |var| !theory.is_hidden(Var(var as u32))));
     let Some(bounds) = Bounds::new(&theory, &sink, false).filter(|_| !expected.is_zero()).map(Arc::new) else {
         return [false; 2];
@@ -243,7 +243,7 @@ fn a_side_problem_gives_the_optimum_under_more_constraints() {
 #[test]
 fn a_saturation_is_bounded_however_its_atoms_are_numbered() {
     let settings = Settings::default();
-    let sink = counting_sink(&settings);
+    let sink = Sink::counting(&settings);
     for seed in 0..20 {
         let mut atoms: Vec<char> = (0..15).map(atom).collect();
         Rng::with_seed(seed).shuffle(&mut atoms);

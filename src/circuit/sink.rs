@@ -62,7 +62,12 @@ impl Scope {
     }
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    /// For the plain count of the cheapest models.
+    pub fn counting(settings: &'a Settings) -> Self {
+        Self { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings }
+    }
+
     pub fn with_weights(&self, weights: Weights) -> Self {
         Self { weights, target: self.target, scope: self.scope.clone(), settings: self.settings }
     }

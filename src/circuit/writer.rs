@@ -1,12 +1,13 @@
 //! How a search that splits into components writes to a [`Sink`]: one sum of products at a time, from any thread.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use smallvec::SmallVec;
 
 use super::{Amount, Circuit, Dag, Gate, Models, Sink, Target};
 use crate::memory::{Lease, Memory, OutOfMemory};
 use crate::theory::{Lit, Theory, Var};
+use crate::threads::lock;
 use crate::value::{Float, Int};
 
 pub(crate) struct Writer {
@@ -102,7 +103,7 @@ impl Writer {
     }
 
     fn dag(&self) -> Option<MutexGuard<'_, (Dag, Lease)>> {
-        self.dag.as_ref().map(|dag| dag.lock().unwrap_or_else(PoisonError::into_inner))
+        self.dag.as_ref().map(lock)
     }
 
     /// The union of one or two branches that share no model.
@@ -143,13 +144,12 @@ mod tests {
     use super::*;
     use crate::circuit::{Pace, Total};
     use crate::settings::Settings;
-    use crate::testing::counting_sink;
     use crate::value::Weights;
 
     #[test]
     fn a_sum_that_lacks_memory_leaves_nothing_to_the_next() {
         let (settings, theory) = (Settings::default(), Theory { var_count: 1, ..Theory::default() });
-        let writer = Writer::new(&theory, &Sink { target: Target::Circuit, ..counting_sink(&settings) });
+        let writer = Writer::new(&theory, &Sink { target: Target::Circuit, ..Sink::counting(&settings) });
         let memory = Memory::exactly(1 << 20);
         writer.dag().unwrap().1 = memory.lease();
         let all = memory.reserve(memory.room(1 << 20)).unwrap();

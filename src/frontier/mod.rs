@@ -25,12 +25,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::{Budget, Stop};
-use crate::circuit::{Scope, Sink, Target};
-use crate::engine::{Engine, Finding, Method, Step, lock};
+use crate::circuit::Sink;
+use crate::engine::{Engine, Finding, Method, Step};
 use crate::error::Error;
 use crate::settings::Settings;
 use crate::theory::Theory;
-use crate::value::Weights;
+use crate::threads::lock;
 use layout::Layout;
 use ledger::Labels;
 use orders::{Order, Strategy, Unit};
@@ -188,7 +188,7 @@ impl Engine for Frontier<'_> {
 
 /// The effort and the most rows of a plain count by a sweep, as far as a start of `effort` tells them.
 pub(crate) fn rehearse(theory: &Theory, effort: u64, settings: &Settings) -> Result<Option<(f64, usize)>, Error> {
-    let sink = Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings };
+    let sink = Sink::counting(settings);
     let Some(course) = Course::new(theory, &sink) else { return Ok(None) };
     let frontier = Frontier::new(&course);
     let (outcome, spent) = (frontier.advance(effort), frontier.spent.load(Relaxed) as f64);

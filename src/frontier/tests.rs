@@ -3,19 +3,18 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::circuit::Target;
 use crate::settings::Algorithm;
 use crate::simplify::simplify;
 use crate::tables::{TablePlan, Usage};
-use crate::testing::{
-    counting_sink, for_random_programs, models, projections, random_settings, scale, tally, tally_of,
-};
+use crate::testing::{for_random_programs, models, projections, random_settings, scale, tally, tally_of};
 use crate::theory::{Level, Lit, Node, Role, Sum, Support, Trace, Var, complete};
 use crate::value::Tally;
 
 /// Returns false if the theory suits no sweep.
 fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bool {
     let settings = Settings::default();
-    let (sink, budget) = (counting_sink(&settings), Budget::new(u64::MAX, &settings));
+    let (sink, budget) = (Sink::counting(&settings), Budget::new(u64::MAX, &settings));
     let Some(Course { layout, labels, .. }) = Course::new(theory, &sink) else { return false };
     let mut orders: Vec<_> =
         orders::candidates(&layout).into_iter().map(|(unit, way)| Order::new(&layout, unit, way)).collect();
@@ -123,7 +122,7 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
             });
         }
         let (plan, budget) = (TablePlan::new(&theory, &settings).unwrap(), Budget::new(u64::MAX, &settings));
-        let compiled = plan.compile(&counting_sink(&settings), &budget, &Usage::default(), &mut Default::default());
+        let compiled = plan.compile(&Sink::counting(&settings), &budget, &Usage::default(), &mut Default::default());
         assert!(check(&theory, || tally_of(compiled.ok()), rng));
     }
 }
@@ -134,7 +133,7 @@ fn a_sweep_that_has_ended_takes_no_further_step() {
     for_random_programs(500, |program, _| {
         let settings = Settings::default();
         let (theory, _) = complete(program, &settings).unwrap();
-        let sink = Sink { target: Target::Circuit, ..counting_sink(&settings) };
+        let sink = Sink { target: Target::Circuit, ..Sink::counting(&settings) };
         let Some(course) = Course::new(&theory, &sink) else { return };
         let (frontier, expected) = (Frontier::new(&course), brute_force(&theory));
         let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(20);

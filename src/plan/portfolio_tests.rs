@@ -6,14 +6,13 @@ use fastrand::Rng;
 
 use super::*;
 use crate::budget::Budget;
+use crate::circuit::Sink;
 use crate::count::{Count, Stats};
 use crate::counter::Counter;
 use crate::program::{Atom, HeadKind, Program, Rule, WeightBody};
 use crate::settings::Algorithm;
 use crate::tables::{TablePlan, Usage};
-use crate::testing::{
-    self, answer_sets, banded_program, counting_sink, for_random_programs, random_settings, tally_of,
-};
+use crate::testing::{self, answer_sets, banded_program, for_random_programs, random_settings, tally_of};
 use crate::value::Tally;
 
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Auto, Algorithm::Cdnl];
@@ -53,7 +52,7 @@ fn the_portfolio_agrees_with_the_tables_on_larger_programs() {
         let (program, settings) = (banded_program(rng.usize(20..=60), rng), random_settings(&ALGORITHMS, rng));
         let (theory, _) = prepare_for_tables(&program, &plain).unwrap();
         let (plan, budget) = (TablePlan::new(&theory, &plain).unwrap(), Budget::new(10_000_000, &plain));
-        let expected = match plan.compile(&counting_sink(&plain), &budget, &Usage::default(), &mut Stats::default()) {
+        let expected = match plan.compile(&Sink::counting(&plain), &budget, &Usage::default(), &mut Stats::default()) {
             outcome @ (Ok(_) | Err(crate::budget::Stop::Refuted)) => tally_of(outcome.ok()),
             Err(_) => continue,
         };
@@ -159,7 +158,7 @@ fn a_trial_corrects_the_prediction_for_sparse_tables() {
         (TablePlan::new(&theory, &settings).unwrap(), trials::Trials::default(), Usage::default());
     assert!(!trials.is_worth_much(&plan, 1 << 40, true));
     let budget = Budget::new(trials.effort(&plan, 16_000_000, false).unwrap(), &settings);
-    assert!(plan.compile(&counting_sink(&settings), &budget, &usage, &mut Stats::default()).is_err());
+    assert!(plan.compile(&Sink::counting(&settings), &budget, &usage, &mut Stats::default()).is_err());
     trials.learn(&plan, &usage, budget.spent(), false);
     let (estimate, predicted) = (trials.estimate(&plan), plan.work());
     assert!(estimate < predicted / 10.0, "{estimate} against {predicted}");

@@ -12,7 +12,7 @@ use super::schedule::History;
 use crate::bounds::{Bounds, Cutoff};
 use crate::budget::Stop;
 use crate::circuit::Sink;
-use crate::engine::{Engine, Finding, Step, lock};
+use crate::engine::{Engine, Finding, Step};
 use crate::error::Result;
 use crate::frontier::{Course, Frontier};
 use crate::search::{Caching, Enumeration, Guide, Seen};
@@ -20,6 +20,7 @@ use crate::settings::Settings;
 use crate::simplify::Preprocessing;
 use crate::tables::TablePlan;
 use crate::theory::Theory;
+use crate::threads::lock;
 use crate::tunables::Tunables;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -199,8 +200,8 @@ impl<'a> Searches<'a> {
         self.guided_at.0.is_finite() && lock(&self.board).slots.is_empty()
     }
 
-    /// Spends `most` effort at most on what often settles a theory at once: a short enumeration, which is all that an
-    /// easy one needs, a sweep, and then the preprocessing, which may shrink it for every engine.
+    /// Tries what often settles a theory at once: a short enumeration, a sweep, component caching, and then the
+    /// preprocessing, which may shrink it for every engine. `most` bounds each trial, not their sum.
     pub fn head_start(&mut self, most: u64, plan: Option<&TablePlan<'_>>) -> Result<Option<Finding>> {
         let effort = most.min(self.settings.tunables.head_start * self.setup);
         if effort < 2 * self.setup || self.has_started {

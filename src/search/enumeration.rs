@@ -11,10 +11,11 @@ use super::optimum::{Optimiser, Progress};
 use super::stream::{compare, projection};
 use crate::budget::Stop;
 use crate::circuit::{Compiled, Scope, Sink};
-use crate::engine::{Engine, Finding, Method, Step, lock};
+use crate::engine::{Engine, Finding, Method, Step};
 use crate::memory::Lease;
 use crate::solver::Solver;
 use crate::theory::Theory;
+use crate::threads::lock;
 use crate::tunables::Tunables;
 
 pub(crate) struct Enumeration<'a> {

@@ -10,11 +10,11 @@ use super::cores::Cores;
 use super::descent::Descent;
 use crate::budget::Stop;
 use crate::circuit::Sink;
-use crate::engine::lock;
 use crate::memory::Lease;
 use crate::settings::Settings;
-use crate::solver::{Outcome, Solver, Trail};
-use crate::theory::{Level, Theory};
+use crate::solver::{Outcome, Solver};
+use crate::theory::Theory;
+use crate::threads::lock;
 
 pub(super) enum Progress<'a> {
     Busy,
@@ -158,7 +158,7 @@ impl<'a> Optimiser<'a> {
                 }
                 Side::Cores(cores) => match cores.solve(until) {
                     Outcome::Model => {
-                        keep(best, costs(levels, &cores.solver.trail));
+                        keep(best, cores.solver.trail.costs(levels));
                         cores.refine();
                     }
                     outcome => return Ok(outcome == Outcome::Refuted),
@@ -167,7 +167,7 @@ impl<'a> Optimiser<'a> {
                     best.iter().for_each(|best| descent.note(best[current]));
                     match descent.solve(until) {
                         Outcome::Model => {
-                            let costs = costs(levels, &descent.solver.trail);
+                            let costs = descent.solver.trail.costs(levels);
                             descent.accept(costs[current])?;
                             keep(best, costs);
                         }
@@ -177,9 +177,4 @@ impl<'a> Optimiser<'a> {
             }
         }
     }
-}
-
-/// The costs of the model on `trail`.
-pub(super) fn costs(levels: &[Level], trail: &Trail) -> Vec<i64> {
-    levels.iter().map(|level| level.offset + trail.sum(&level.terms)).collect()
 }

@@ -7,12 +7,11 @@ use fastrand::Rng;
 
 use super::*;
 use crate::budget::Stop;
+use crate::circuit::Sink;
 use crate::engine::{Engine, Finding, Step};
 use crate::settings::{Algorithm, Settings};
 use crate::tables::TablePlan;
-use crate::testing::{
-    banded_program, counting_sink, for_random_programs, models, projections, random_settings, tally, tally_of,
-};
+use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally, tally_of};
 use crate::theory::{Role, Theory, Var, complete};
 use crate::value::Tally;
 
@@ -36,7 +35,7 @@ fn finish(engine: &dyn Engine, threads: usize, settings: &Settings) -> Tally {
 }
 
 fn enumerated(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
-    let sink = counting_sink(settings);
+    let sink = Sink::counting(settings);
     let enumeration = Enumeration::new(theory, &sink).unwrap();
     let tally = finish(&enumeration, threads, settings);
     let seen = enumeration.seen();
@@ -45,7 +44,7 @@ fn enumerated(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
 }
 
 fn cached(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
-    let (sink, (guide, _)) = (counting_sink(settings), Guide::along(&TablePlan::new(theory, settings).unwrap()));
+    let (sink, (guide, _)) = (Sink::counting(settings), Guide::along(&TablePlan::new(theory, settings).unwrap()));
     finish(&Caching::new(theory, guide, &sink), threads, settings)
 }
 

@@ -212,7 +212,7 @@ impl Solver {
     }
 
     /// Makes `lit` the value that its variable is tried with first.
-    pub fn prefer(&mut self, lit: Lit) {
+    pub fn try_first(&mut self, lit: Lit) {
         self.order.save_phase(lit);
     }
 

@@ -1,6 +1,6 @@
 //! The assignment, in the order in which it was made. Every literal comes after those of its reason.
 
-use crate::theory::{Lit, Var};
+use crate::theory::{Level, Lit, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Reason {
@@ -69,6 +69,11 @@ impl Trail {
     /// The sum of the true terms.
     pub fn sum(&self, terms: &[(Lit, i64)]) -> i64 {
         terms.iter().filter(|&&(lit, _)| self.is_true(lit)).map(|&(_, coefficient)| coefficient).sum()
+    }
+
+    /// The costs of the model on the trail.
+    pub fn costs(&self, levels: &[Level]) -> Vec<i64> {
+        levels.iter().map(|level| level.offset + self.sum(&level.terms)).collect()
     }
 
     /// The first literal of `level`, which must be above zero and not empty.

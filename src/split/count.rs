@@ -2,7 +2,7 @@
 
 use super::{Part, states};
 use crate::budget::{Budget, Stop};
-use crate::circuit::{Amount, Compiled, Models, Scope, Sink, Target};
+use crate::circuit::{Amount, Compiled, Models, Sink};
 use crate::control::Proven;
 use crate::count::{Count, Stats};
 use crate::counter::Counter;
@@ -12,7 +12,6 @@ use crate::settings::{Algorithm, OptMode, Settings};
 use crate::simplify::simplify;
 use crate::tables::{TablePlan, Usage};
 use crate::theory::{Theory, Trace};
-use crate::value::Weights;
 
 impl Counter {
     /// Counts the answer sets of a part, or its cheapest if the program was split with its costs.
@@ -49,7 +48,7 @@ impl Part {
     }
 
     fn compile(&self, settings: &Settings, stats: &mut Stats) -> Result<Option<Compiled>> {
-        let sink = Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings };
+        let sink = Sink::counting(settings);
         if let Some(plan) = stats.timed("decomposing", || self.narrowed_plan(settings)) {
             match plan.compile(&sink, &Budget::new(u64::MAX, settings), &Usage::default(), stats) {
                 Err(Stop::Width | Stop::Effort | Stop::Memory) => {}

@@ -4,7 +4,7 @@
 //! tables look alike whatever led to them, and what is found does not depend on what is remembered.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -14,6 +14,7 @@ use super::{Filler, Handed, Key, Rows, Stop, Table, leaf};
 use crate::circuit::Gate;
 use crate::structure::{Factor, FieldId, FieldKind, Probe};
 use crate::theory::Lit;
+use crate::threads::lock;
 
 const MOST_ROWS: usize = 64;
 const MOST_STEPS_REMEMBERED: usize = 1 << 14;
@@ -101,8 +102,7 @@ impl Memo {
     }
 
     fn shelf(&self) -> MutexGuard<'_, Shelf> {
-        let shelf = &self.shelves[rayon::current_thread_index().unwrap_or(0) % self.shelves.len()];
-        shelf.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.shelves[rayon::current_thread_index().unwrap_or(0) % self.shelves.len()])
     }
 
     fn remember(

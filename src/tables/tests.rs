@@ -10,9 +10,7 @@ use crate::memory::Memory;
 use crate::plan::prepare_for_tables;
 use crate::program::Program;
 use crate::settings::{Algorithm, OptMode, Settings};
-use crate::testing::{
-    answer_sets, counting_sink, for_random_programs, models, parse, random_settings, tally, tally_of,
-};
+use crate::testing::{answer_sets, for_random_programs, models, parse, random_settings, tally, tally_of};
 use crate::value::Tally;
 
 const TABLES: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Prim, Algorithm::Inc];
@@ -34,7 +32,7 @@ fn compile(plan: &TablePlan<'_>, sink: &Sink<'_>, stats: &mut Stats) -> Result<O
 }
 
 fn count(plan: &TablePlan<'_>) -> Tally {
-    tally_of(compile(plan, &counting_sink(plan.settings), &mut Stats::default()).unwrap())
+    tally_of(compile(plan, &Sink::counting(plan.settings), &mut Stats::default()).unwrap())
 }
 
 #[test]
@@ -73,7 +71,7 @@ fn parts_share_out_the_models_under_a_memory_limit() {
             for bytes in (8..80).map(|step| 1.25f64.powi(step) as usize * 50) {
                 let (settings, mut stats) =
                     (Settings { memory: Memory::exactly(bytes), ..settings.clone() }, Stats::default());
-                if let Ok(compiled) = compile(&plan, &counting_sink(&settings), &mut stats) {
+                if let Ok(compiled) = compile(&plan, &Sink::counting(&settings), &mut stats) {
                     with_parts.set(with_parts.get() + u64::from(*stats.size("parts") > 1));
                     return assert_eq!(tally_of(compiled), tally(&answer_sets(program)));
                 }
@@ -89,8 +87,10 @@ fn every_arithmetic_counts_the_circuit() {
     for_random_programs(2000, |program, rng| {
         let settings = Settings { opt_mode: OptMode::Ignore, ..random_settings(&TABLES, rng) };
         with_plan(program, &settings, |plan| {
-            let (sink, pace) =
-                (Sink { target: Target::Circuit, scope: Scope::ALL, ..counting_sink(&settings) }, Pace::new(&settings));
+            let (sink, pace) = (
+                Sink { target: Target::Circuit, scope: Scope::ALL, ..Sink::counting(&settings) },
+                Pace::new(&settings),
+            );
             let expected = num_bigint::BigUint::from(answer_sets(program).len());
             let Some(Models::Circuits(circuits, _)) =
                 compile(&plan, &sink, &mut Stats::default()).unwrap().map(|all| all.models)

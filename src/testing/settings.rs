@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::circuit::{Amount, Compiled, Models, Scope, Sink, Target};
+use crate::circuit::{Amount, Compiled, Models};
 use crate::settings::{Algorithm, Settings};
 use crate::tunables::Tunables;
-use crate::value::{Tally, Weights};
+use crate::value::Tally;
 
 /// With one of `algorithms`, and mostly with tunables that let tiny programs reach the paths meant for large ones.
 pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settings {
@@ -20,11 +20,7 @@ pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settin
     }
 }
 
-pub(crate) fn counting_sink(settings: &Settings) -> Sink<'_> {
-    Sink { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings }
-}
-
-/// Needs the result of a [`counting_sink`].
+/// Needs the result of [`crate::circuit::Sink::counting`].
 pub(crate) fn tally_of(compiled: Option<Compiled>) -> Tally {
     match compiled {
         Some(Compiled { models: Models::Total(Amount::Exact(count)), costs, .. }) => {

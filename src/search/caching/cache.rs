@@ -7,10 +7,10 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::circuit::Written;
-use crate::engine::lock;
 use crate::memory::{Lease, Memory};
 use crate::settings::Settings;
 use crate::theory::Lit;
+use crate::threads::lock;
 use crate::value::Int;
 
 /// Threads seldom want the same shard at once.
