@@ -10,59 +10,30 @@
 
 #![warn(missing_docs)]
 
-mod analyze;
-mod bounds;
-mod budget;
-mod circuit;
-mod control;
-mod count;
-mod counter;
-mod decompose;
-mod engine;
-mod error;
-mod frontier;
+mod core;
+mod engines;
 mod input;
-mod language;
-mod lists;
-mod memory;
-mod number;
 mod plan;
-mod probabilistic;
-mod program;
-mod queries;
-mod saved;
-mod search;
-mod settings;
-mod simplify;
-mod solver;
-mod split;
-mod structure;
-mod tables;
-mod termination;
+mod questions;
 #[cfg(test)]
 mod testing;
-mod theory;
-mod threads;
-mod translate;
-mod tunables;
-mod value;
 
-pub use analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
-pub use control::{Control, Proven};
-pub use count::{Count, Stats};
-pub use counter::Counter;
-pub use decompose::{Decomposed, GraphFormat};
-pub use error::{Error, ErrorKind};
-pub use input::{Graph, Input, Message, MessageKind, Sources, read_text};
-pub use number::Number;
-pub use probabilistic::{MostProbable, Probabilities, Probability, Query};
-pub use program::Program;
-pub use queries::{AnswerSet, Histogram, Marginal, Marginals, Prepared};
-pub use saved::{Compilation, Nnf};
-pub use settings::{Algorithm, OptMode};
-pub use split::{Merge, Part, Split};
-pub use termination::{ArgumentRank, Finding, FindingKind, Termination};
-pub use translate::{Target, Translation};
+pub use crate::core::control::{Control, Proven};
+pub use crate::core::count::{Count, Stats};
+pub use crate::core::error::{Error, ErrorKind};
+pub use crate::core::number::Number;
+pub use crate::core::program::Program;
+pub use crate::core::saved::{Compilation, Nnf};
+pub use crate::core::settings::{Algorithm, OptMode};
+pub use crate::input::termination::{ArgumentRank, Finding, FindingKind, Termination};
+pub use crate::input::{Graph, Input, Message, MessageKind, Sources, read_text};
+pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+pub use crate::questions::counter::Counter;
+pub use crate::questions::decompose::{Decomposed, GraphFormat};
+pub use crate::questions::probabilistic::{MostProbable, Probabilities, Probability, Query};
+pub use crate::questions::queries::{AnswerSet, Histogram, Marginal, Marginals, Prepared};
+pub use crate::questions::split::{Merge, Part, Split};
+pub use crate::questions::translate::{Target, Translation};
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

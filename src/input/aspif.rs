@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::builder::{Builder, External, MAX_NUMBER, MIN_NUMBER};
 use super::scanner::Scanner;
 use super::{Context, limits};
-use crate::error::Result;
-use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
+use crate::core::error::Result;
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
     let mut reader = Reader {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::scanner::{Scanner, quote};
-use crate::error::Result;
-use crate::program::{Atom, HeadKind, Literal, Program, Rule};
+use crate::core::error::Result;
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};
 
 pub(super) const MAX_NUMBER: i64 = i32::MAX as i64;
 pub(super) const MIN_NUMBER: i64 = i32::MIN as i64;

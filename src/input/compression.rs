@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use liblzma::stream::{CONCATENATED, Stream};
 
 use super::limits::{self, FREELY_EXPANDED_BYTES, MAX_COMPRESSION_LAYERS, MAX_EXPANSION, MAX_XZ_MEMORY};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::control::Control;
+use crate::core::error::{Error, ErrorKind, Result};
 
 /// The expanded data, or `None` if it is not compressed.
 pub(super) fn expand(packed: &[u8], max_bytes: u64, control: &Control) -> Result<Option<Vec<u8>>> {

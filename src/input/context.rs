@@ -5,8 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Message, limits};
-use crate::control::Control;
-use crate::error::Result;
+use crate::core::control::Control;
+use crate::core::error::Result;
 
 type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
 

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::graph;
 use super::scanner::{Scanner, quote};
-use crate::error::Result;
-use crate::saved::Compilation;
+use crate::core::error::Result;
+use crate::core::saved::Compilation;
 
 /// How the file of a part starts, in every version.
 const PART_SIGNATURE: &[u8] = br#"{"format":"count-as part""#;

@@ -8,10 +8,10 @@ use super::grounder::{self, Grounding, Job};
 use super::instance::Checks;
 use super::source::Source;
 use super::{Context, Message, Settings, Sources, question, sources};
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::Survey;
-use crate::program::Program;
-use crate::termination::FindingKind;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::Program;
+use crate::input::language::Survey;
+use crate::input::termination::FindingKind;
 
 /// After this time, the user is told of rules that may keep the grounder going for ever.
 const LONG_GROUNDING: Duration = Duration::from_secs(2);

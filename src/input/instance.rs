@@ -4,9 +4,9 @@
 
 use super::graph::Graph;
 use super::{Message, Settings};
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::{Kind, Survey, Usage, is_identifier, string_term, tokens};
-use crate::program::{Program, closest, without_blanks};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::{Program, closest, without_blanks};
+use crate::input::language::{Kind, Survey, Usage, is_identifier, string_term, tokens};
 
 const TERMINALS: &str = "#defined vertex/1.
 #show _count_as_terminal(T) : terminal(T), not vertex(T).

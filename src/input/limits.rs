@@ -1,7 +1,7 @@
 //! The limits on input. `docs/formats.md` states them for users.
 
-use crate::error::{Error, ErrorKind, Result};
-pub(super) use crate::program::MAX_BYTES;
+use crate::core::error::{Error, ErrorKind, Result};
+pub(super) use crate::core::program::MAX_BYTES;
 
 /// Up to this size, compressed input may expand by any factor.
 pub(super) const FREELY_EXPANDED_BYTES: u64 = 128 << 20;

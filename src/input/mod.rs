@@ -13,6 +13,7 @@ mod graph;
 mod grounder;
 mod grounding;
 mod instance;
+pub(crate) mod language;
 mod limits;
 mod message;
 mod probabilistic;
@@ -23,18 +24,19 @@ mod scanner;
 mod smodels;
 mod source;
 mod sources;
+pub(crate) mod termination;
 #[cfg(test)]
 mod tests;
-pub(crate) mod text;
+mod text;
 mod weights;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::program::Program;
+use crate::core::control::Control;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::Program;
 use context::{Context, Settings};
 pub use graph::Graph;
 pub use message::{Message, MessageKind};

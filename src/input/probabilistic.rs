@@ -3,9 +3,9 @@
 use super::format::{Format, extension};
 use super::source::{Origin, Source};
 use super::{Input, Message, Sources};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::{Survey, Usage, tokens};
+use crate::core::control::Control;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::input::language::{Survey, Usage, tokens};
 
 impl Input {
     /// Like [`Input::read`], and says whether the input is in ProbLog's language, as it is in any case if `is_problog`.

@@ -1,6 +1,6 @@
 //! The encodings that are built in. The first line of each says what it counts.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 
 macro_rules! encodings {
     ($($name:literal),* $(,)?) => {

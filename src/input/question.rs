@@ -6,9 +6,9 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::{Settings, weights};
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::{Survey, is_identifier};
-use crate::program::{Dictionary, Predicate, Program, VariableWeights, without_blanks, without_not};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::{Dictionary, Predicate, Program, VariableWeights, without_blanks, without_not};
+use crate::input::language::{Survey, is_identifier};
 
 /// The grounder shows a hidden atom `A` as this function of `A`, which then leaves the shown names again.
 pub(super) const HIDDEN: &str = "_count_as_hidden";

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 
 /// Any number of this many digits fits an `i64`.
 const MAX_DIGITS: usize = 18;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::format::{self, Format};
 use super::graph::{self, Graph};
 use super::{Context, Settings, compression, limits, problems, text};
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {

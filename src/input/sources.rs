@@ -6,10 +6,10 @@ use super::format::Format;
 use super::graph::{Graph, Wanted};
 use super::source::Source;
 use super::{Context, Settings, aspif, dimacs, question, smodels};
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::Text;
-use crate::program::Program;
-use crate::termination::{self, Outline, Termination};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::Program;
+use crate::input::language::Text;
+use crate::input::termination::{self, Outline, Termination};
 
 /// The inputs of a run, read into memory but not yet parsed or ground. [`Input::read`](super::Input::read) makes it.
 #[derive(Debug)]
@@ -133,7 +133,7 @@ pub(super) fn read_ground(text: &[u8], format: Format, context: Context<'_>) -> 
     match format {
         Format::Smodels => smodels::read(text, context),
         Format::Cnf => dimacs::read(text, context),
-        Format::Circuit => crate::saved::read(text, &context.settings.control),
+        Format::Circuit => crate::core::saved::read(text, &context.settings.control),
         _ => aspif::read(text, context),
     }
 }

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 
 use super::Input;
 use super::rational::parse_rational;
-use crate::program::Program;
+use crate::core::program::Program;
 use crate::testing::{answer_sets, for_random_programs, tally};
 
 fn load(text: &str) -> Program {
@@ -21,7 +21,7 @@ fn joined<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 
 /// Writes aspif with atom `a` as `1 + a * stride`.
 fn to_aspif(program: &Program, stride: i64) -> String {
-    let number = |literal: crate::program::Literal| {
+    let number = |literal: crate::core::program::Literal| {
         (1 + i64::from(literal.atom().0) * stride) * if literal.is_positive() { 1 } else { -1 }
     };
     let mut text = String::from("asp 1 0 0\n");

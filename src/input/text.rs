@@ -1,7 +1,7 @@
 //! From text as editors save it to the one form that the readers know: no byte-order mark, ASCII as ASCII, and lines
 //! that end in a line feed.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 
 /// The normal form of `data`, or `None` if it is in that form already.
 pub(crate) fn normalise(data: &[u8]) -> Result<Option<Vec<u8>>> {

@@ -9,8 +9,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::rational::parse_rational;
-use crate::error::{Error, ErrorKind};
-use crate::program::{Dictionary, Literal, Program, VariableWeights, outer_bytes};
+use crate::core::error::{Error, ErrorKind};
+use crate::core::program::{Dictionary, Literal, Program, VariableWeights, outer_bytes};
 
 /// In order of preference, since a comma may be a decimal one.
 const SEPARATORS: [char; 4] = ['\t', ';', ',', ' '];

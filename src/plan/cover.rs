@@ -4,10 +4,10 @@
 //! one portfolio keeps them all, and beside it others keep ever smaller groups. Whichever way is done first wins.
 
 use super::portfolio::{Outcome, Portfolio, Problem, Store};
-use crate::count::Stats;
-use crate::error::Result;
-use crate::program::Atom;
-use crate::theory::{Meaning, Trace};
+use crate::core::count::Stats;
+use crate::core::error::Result;
+use crate::core::program::Atom;
+use crate::core::theory::{Meaning, Trace};
 
 /// A group is halved once it has taken this many times the effort of the circuit that keeps nothing.
 const PATIENCE: u64 = 4;

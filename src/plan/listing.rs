@@ -7,14 +7,14 @@ use std::ops::ControlFlow;
 
 use super::portfolio::{Outcome, Portfolio, Problem, Store};
 use super::prepare::uses_only_tables;
-use crate::budget::Stop;
-use crate::circuit::{Scope, Sink};
-use crate::count::Stats;
-use crate::error::Result;
-use crate::memory::OutOfMemory;
-use crate::search::Stream;
-use crate::solver::Trail;
-use crate::theory::{Level, Theory, Trace};
+use crate::core::budget::Stop;
+use crate::core::circuit::{Scope, Sink};
+use crate::core::count::Stats;
+use crate::core::error::Result;
+use crate::core::memory::OutOfMemory;
+use crate::core::theory::{Level, Theory, Trace};
+use crate::engines::search::Stream;
+use crate::engines::solver::Trail;
 
 /// Models that cost no less than any before.
 pub(crate) enum Batch<'a> {

@@ -5,7 +5,7 @@
 
 use std::time::Instant;
 
-use crate::settings::Settings;
+use crate::core::settings::Settings;
 
 pub(super) struct Meter {
     start: Option<Instant>,

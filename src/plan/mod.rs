@@ -14,10 +14,10 @@ mod searches;
 mod trials;
 mod verdicts;
 
-use crate::control::Proven;
-use crate::error::Result;
-use crate::memory::Memory;
-use crate::settings::Settings;
+use crate::core::control::Proven;
+use crate::core::error::Result;
+use crate::core::memory::Memory;
+use crate::core::settings::Settings;
 pub(crate) use cover::cover;
 pub(crate) use listing::{Batch, list};
 pub(crate) use outlook::expects_tables;
@@ -30,5 +30,5 @@ pub(crate) fn run<T: Send>(settings: &Settings, work: impl FnOnce(&Settings) -> 
     settings.control.prove(|proven| *proven = Proven::default());
     let memory = settings.capacity.map_or_else(|| Memory::new(settings.memory_limit), Memory::exactly);
     let settings = &Settings { memory, ..settings.clone() };
-    crate::threads::install(settings.threads, || work(settings))?
+    crate::core::threads::install(settings.threads, || work(settings))?
 }

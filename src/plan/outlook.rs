@@ -1,8 +1,8 @@
 //! What the plan of the tables says about the schedule before it is run.
 
-use crate::settings::Settings;
-use crate::tables::TablePlan;
-use crate::theory::Theory;
+use crate::core::settings::Settings;
+use crate::core::theory::Theory;
+use crate::engines::tables::TablePlan;
 
 /// Whether `auto` is expected to count by tables, and not by search. The schedule itself may end otherwise.
 pub(crate) fn expects_tables(plan: &TablePlan<'_>) -> bool {

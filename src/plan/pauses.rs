@@ -2,9 +2,9 @@
 
 use super::meter::Meter;
 use super::searches::Searches;
-use crate::engine::Finding;
-use crate::error::Result;
-use crate::tables::TablePlan;
+use crate::core::engine::Finding;
+use crate::core::error::Result;
+use crate::engines::tables::TablePlan;
 
 /// The terms on which the tables run.
 pub(super) struct Grant {

@@ -10,12 +10,12 @@ use typed_arena::Arena;
 
 use super::schedule::{History, Round, Schedule};
 use super::verdicts::Verdicts;
-use crate::circuit::{Amount, Circuit, Compiled, Models, Sink};
-use crate::count::Stats;
-use crate::engine::Rewrite;
-use crate::error::Result;
-use crate::frontier::Course;
-use crate::theory::{Theory, Trace, Var};
+use crate::core::circuit::{Amount, Circuit, Compiled, Models, Sink};
+use crate::core::count::Stats;
+use crate::core::engine::Rewrite;
+use crate::core::error::Result;
+use crate::core::theory::{Theory, Trace, Var};
+use crate::engines::frontier::Course;
 
 /// A theory, and where its models go.
 pub(crate) struct Problem<'s> {

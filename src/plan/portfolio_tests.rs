@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::budget::Budget;
-use crate::circuit::Sink;
-use crate::count::{Count, Stats};
-use crate::counter::Counter;
-use crate::program::{Atom, HeadKind, Program, Rule, WeightBody};
-use crate::settings::Algorithm;
-use crate::tables::{TablePlan, Usage};
+use crate::core::budget::Budget;
+use crate::core::circuit::Sink;
+use crate::core::count::{Count, Stats};
+use crate::core::program::{Atom, HeadKind, Program, Rule, WeightBody};
+use crate::core::settings::Algorithm;
+use crate::core::value::Tally;
+use crate::engines::tables::{TablePlan, Usage};
+use crate::questions::counter::Counter;
 use crate::testing::{self, answer_sets, banded_program, for_random_programs, random_settings, tally_of};
-use crate::value::Tally;
 
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Auto, Algorithm::Cdnl];
 
@@ -53,7 +53,7 @@ fn the_portfolio_agrees_with_the_tables_on_larger_programs() {
         let (theory, _) = prepare_for_tables(&program, &plain).unwrap();
         let (plan, budget) = (TablePlan::new(&theory, &plain).unwrap(), Budget::new(10_000_000, &plain));
         let expected = match plan.compile(&Sink::counting(&plain), &budget, &Usage::default(), &mut Stats::default()) {
-            outcome @ (Ok(_) | Err(crate::budget::Stop::Refuted)) => tally_of(outcome.ok()),
+            outcome @ (Ok(_) | Err(crate::core::budget::Stop::Refuted)) => tally_of(outcome.ok()),
             Err(_) => continue,
         };
         let (found, algorithm) = pools[usize::from(seed % 16 == 0)].install(|| checked(&program, &settings));

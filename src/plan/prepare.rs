@@ -1,11 +1,11 @@
 //! From a program to the theory that is compiled.
 
-use crate::count::Stats;
-use crate::error::Result;
-use crate::program::{Atom, Program};
-use crate::settings::{Algorithm, OptMode, Settings};
-use crate::simplify::{essence, simplify};
-use crate::theory::{Meaning, Role, Theory, Trace, complete, unfold};
+use crate::core::count::Stats;
+use crate::core::error::Result;
+use crate::core::program::{Atom, Program};
+use crate::core::settings::{Algorithm, OptMode, Settings};
+use crate::core::theory::{Meaning, Role, Theory, Trace, complete, unfold};
+use crate::engines::simplify::{essence, simplify};
 
 /// What is to be read off the models.
 #[derive(Clone, Copy, Default)]

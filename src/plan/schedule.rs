@@ -15,17 +15,17 @@ use super::prepare::uses_only_tables;
 use super::searches::Searches;
 use super::trials::Trials;
 use super::verdicts::Verdict;
-use crate::budget::{Budget, Stop};
-use crate::circuit::Compiled;
-use crate::count::Stats;
-use crate::engine::{Finding, Method, Rewrite};
-use crate::error::{Error, ErrorKind, Result};
-use crate::frontier::Course;
-use crate::search::Seen;
-use crate::settings::{Algorithm, Settings};
-use crate::simplify::simplify;
-use crate::tables::{TablePlan, Usage};
-use crate::theory::{Level, Theory, Trace, Var, components, unfold, unfolded_size};
+use crate::core::budget::{Budget, Stop};
+use crate::core::circuit::Compiled;
+use crate::core::count::Stats;
+use crate::core::engine::{Finding, Method, Rewrite};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::settings::{Algorithm, Settings};
+use crate::core::theory::{Level, Theory, Trace, Var, components, unfold, unfolded_size};
+use crate::engines::frontier::Course;
+use crate::engines::search::Seen;
+use crate::engines::simplify::simplify;
+use crate::engines::tables::{TablePlan, Usage};
 
 /// What has been done to a theory already, and need not be tried again.
 #[derive(Clone, Copy, Default)]

@@ -9,19 +9,19 @@ use std::sync::{Arc, Mutex};
 
 use super::meter::Meter;
 use super::schedule::History;
-use crate::bounds::{Bounds, Cutoff};
-use crate::budget::Stop;
-use crate::circuit::Sink;
-use crate::engine::{Engine, Finding, Step};
-use crate::error::Result;
-use crate::frontier::{Course, Frontier};
-use crate::search::{Caching, Enumeration, Guide, Seen};
-use crate::settings::Settings;
-use crate::simplify::Preprocessing;
-use crate::tables::TablePlan;
-use crate::theory::Theory;
-use crate::threads::lock;
-use crate::tunables::Tunables;
+use crate::core::budget::Stop;
+use crate::core::circuit::Sink;
+use crate::core::engine::{Engine, Finding, Step};
+use crate::core::error::Result;
+use crate::core::settings::Settings;
+use crate::core::theory::Theory;
+use crate::core::threads::lock;
+use crate::core::tunables::Tunables;
+use crate::engines::bounds::{Bounds, Cutoff};
+use crate::engines::frontier::{Course, Frontier};
+use crate::engines::search::{Caching, Enumeration, Guide, Seen};
+use crate::engines::simplify::Preprocessing;
+use crate::engines::tables::TablePlan;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {

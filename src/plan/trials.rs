@@ -4,7 +4,7 @@
 //! of a trial had the square root of its predicted rows, the others are expected to have theirs.
 
 use super::outlook::is_slender;
-use crate::tables::{TablePlan, Usage};
+use crate::engines::tables::{TablePlan, Usage};
 
 /// The effort for a row of a sparse table, without positive cycles and with them.
 const ROW_EFFORTS: [f64; 2] = [100.0, 300.0];

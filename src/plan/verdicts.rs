@@ -1,9 +1,9 @@
 //! Says in a run's statistics which engines counted, and why.
 
 use super::schedule::History;
-use crate::count::Stats;
-use crate::engine::{Method, Rewrite};
-use crate::settings::Settings;
+use crate::core::count::Stats;
+use crate::core::engine::{Method, Rewrite};
+use crate::core::settings::Settings;
 
 /// The number of components that get a sentence of their own.
 const MOST_REASONS: usize = 4;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
 /// A program of about `size` atoms. Each rule names atoms that are close together or among the first few, so the program
 /// is narrow and falls apart under search. Its constraints are dense enough to leave some parts with no answer set.

@@ -1,8 +1,8 @@
 //! Answer sets and models, straight from their definitions.
 
-use crate::program::{HeadKind, Literal, Program, Rule};
-use crate::theory::{Lit, Node, Support, Theory};
-use crate::value::Tally;
+use crate::core::program::{HeadKind, Literal, Program, Rule};
+use crate::core::theory::{Lit, Node, Support, Theory};
+use crate::core::value::Tally;
 
 /// An assignment and its costs, from the highest priority down.
 pub(crate) type Solution = (Vec<bool>, Vec<i64>);

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 
 use super::{parse, show};
-use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
 /// What the variable `COUNT_AS_TEST_SCALE` multiplies the numbers of cases by, for a longer hunt.
 pub(crate) fn scale() -> u64 {

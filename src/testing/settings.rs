@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::circuit::{Amount, Compiled, Models};
-use crate::settings::{Algorithm, Settings};
-use crate::tunables::Tunables;
-use crate::value::Tally;
+use crate::core::circuit::{Amount, Compiled, Models};
+use crate::core::settings::{Algorithm, Settings};
+use crate::core::tunables::Tunables;
+use crate::core::value::Tally;
 
 /// With one of `algorithms`, and mostly with tunables that let tiny programs reach the paths meant for large ones.
 pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settings {
@@ -20,7 +20,7 @@ pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settin
     }
 }
 
-/// Needs the result of [`crate::circuit::Sink::counting`].
+/// Needs the result of [`crate::core::circuit::Sink::counting`].
 pub(crate) fn tally_of(compiled: Option<Compiled>) -> Tally {
     match compiled {
         Some(Compiled { models: Models::Total(Amount::Exact(count)), costs, .. }) => {

@@ -4,7 +4,7 @@
 //! {a; b} :- c, not d.    a | b.    c :- 2 {a = 1, not b = 2}.    minimize 1 {a = 3, not b = -1}.
 //! ```
 
-use crate::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
 pub(crate) fn parse(text: &str) -> Program {
     let mut program = Program::default();

@@ -5,10 +5,10 @@ use super::multiplier::Multiplier;
 use super::names::Names;
 use super::weights::Weights;
 use super::xor::Xors;
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::program::{Atom, Formula, Program};
 use crate::input::Context;
 use crate::input::scanner::{Scanner, quote};
-use crate::program::{Atom, Formula, Program};
 
 /// The type of count that a file announces.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The `p` line. It is read ahead, since annotations may come before it.
 
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::scanner::Scanner;
 use crate::input::{format, limits};

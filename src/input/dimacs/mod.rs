@@ -12,8 +12,8 @@ mod xor;
 
 use super::Context;
 use super::scanner::Scanner;
-use crate::error::Result;
-use crate::program::{Atom, Literal, Program};
+use crate::core::error::Result;
+use crate::core::program::{Atom, Literal, Program};
 use annotations::Annotations;
 use header::Header;
 use xor::Xors;

@@ -6,11 +6,11 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::program::{Atom, Literal, Program, VariableWeights};
 use crate::input::limits::MAX_MULTIPLIER_BITS;
 use crate::input::rational::parse_rational;
 use crate::input::scanner::{Scanner, quote};
-use crate::program::{Atom, Literal, Program, VariableWeights};
 
 pub(super) struct Multiplier(BigRational);
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::program::Atom;
+use crate::core::program::Atom;
 
 #[derive(Default)]
 pub(super) struct Names<'a>(BTreeMap<Atom, &'a [u8]>);

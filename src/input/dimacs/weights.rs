@@ -7,10 +7,10 @@ use num_traits::{One, Signed};
 
 use super::header::Header;
 use super::literal;
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::{Atom, Literal, VariableWeights};
 use crate::input::rational::parse_rational;
 use crate::input::scanner::Scanner;
-use crate::program::{Atom, Literal, VariableWeights};
 
 pub(super) struct Weights<'a> {
     header: Header<'a>,

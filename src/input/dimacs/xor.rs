@@ -1,10 +1,10 @@
 //! CryptoMiniSat's `x` lines, each of which asks for an odd number of true literals.
 
 use super::literal;
-use crate::error::Result;
+use crate::core::error::Result;
+use crate::core::lists::Lists;
+use crate::core::program::{Atom, Literal, Program};
 use crate::input::scanner::Scanner;
-use crate::lists::Lists;
-use crate::program::{Atom, Literal, Program};
 
 /// The clauses of a parity double with each literal. Longer ones become a chain of these.
 const LONGEST_PIECE: usize = 4;

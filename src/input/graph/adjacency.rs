@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::records::{Row, Table, is_number, utf8};
 use super::vertices::Vertices;
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 
 /// Each line has a vertex, and then its neighbours.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Column, Graph, Link, headings};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 
 pub(super) struct Builder<'a> {

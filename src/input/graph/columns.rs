@@ -6,7 +6,7 @@
 use super::ends::{self, Profile};
 use super::headings::{self, named_ends};
 use super::records::{Row, Table, is_number};
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::scanner::quote;
 
 /// Titles and notes above a header may take this many rows.

@@ -6,7 +6,7 @@ use super::preamble::Preamble;
 use super::records::{Row, Table, is_number, utf8};
 use super::vertices::Vertices;
 use super::{Graph, adjacency, check_no_ends_chosen, konect, networkx};
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::Context;
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {

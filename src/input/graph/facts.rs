@@ -6,10 +6,10 @@ use num_rational::BigRational;
 
 use super::values::Units;
 use super::{Column, Graph, headings, vertices};
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::Context;
+use crate::input::language::{Survey, Usage, string_term};
 use crate::input::scanner::quote;
-use crate::language::{Survey, Usage, string_term};
 
 /// Which predicates the programs have a use for.
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,7 @@ use quick_xml::escape;
 
 use super::nodes::{Document, Element, latin1};
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::scanner::{Lines, quote};
 

@@ -10,7 +10,7 @@ use quick_xml::{Reader, XmlVersion, escape};
 use super::nodes::{Document, Element, latin1};
 use super::records::utf8;
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::limits::MAX_ATTRIBUTE_NAME;
 use crate::input::scanner::{Lines, quote};

@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::preamble::Preamble;
 use super::vertices::Vertices;
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::{Context, limits};
 
 /// How the names of the kinds of weights end.

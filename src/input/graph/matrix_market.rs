@@ -3,7 +3,7 @@
 use super::Graph;
 use super::builder::Builder;
 use super::records::is_number;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::scanner::{Lines, Scanner};
 use crate::input::{Context, limits};

@@ -24,7 +24,7 @@ mod values;
 mod vertices;
 
 use super::Context;
-use crate::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 pub(super) use facts::{Facts, Wanted};
 pub(super) use signs::{by_content, by_signature};
 

@@ -5,7 +5,7 @@ use super::preamble::Preamble;
 use super::records::is_number;
 use super::vertices::Vertices;
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::scanner::quote;
 

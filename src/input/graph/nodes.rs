@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::builder::Builder;
 use super::vertices::{check_name, is_printable};
 use super::{Graph, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::scanner::quote;
 

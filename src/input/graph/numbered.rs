@@ -1,7 +1,7 @@
 //! Graphs with a `p` line and vertices numbered from 1: PACE `.gr` (`U V`) and DIMACS `.col` (`e U V`).
 
 use super::{Graph, Link};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::{Context, format, limits};
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use csv::{ReaderBuilder, StringRecord};
 
 use super::error_at;
-use crate::error::{Error, Result};
+use crate::core::error::{Error, Result};
 use crate::input::scanner::Lines;
 
 /// In order of preference: where two fit, the later one is more likely part of a name or a decimal comma.

@@ -5,8 +5,8 @@ use memchr::memmem;
 use super::preamble::is_in_preamble;
 use super::records::{is_comment, is_number};
 use super::{Format, gml, matrix_market, networkx};
-use crate::error::{Error, ErrorKind, Result};
-use crate::language::tokens;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::input::language::tokens;
 
 /// The formats whose start no program has. Those that are not read are refused by name.
 pub(in crate::input) fn by_signature(text: &[u8], extension: Option<&str>) -> Result<Option<Format>> {

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::{Column, Graph, Link, error_at};
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::rational::parse_rational;
 use crate::input::scanner::quote;
 

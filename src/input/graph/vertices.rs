@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error_at;
-use crate::error::Result;
+use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::rational::parse_rational;
 use crate::input::scanner::quote;

@@ -10,8 +10,8 @@ use std::process::Command;
 
 use super::scripts::Scripts;
 use crate::input::Settings;
+use crate::input::language::{Script, string_term};
 use crate::input::source::Source;
-use crate::language::{Script, string_term};
 
 #[derive(Default)]
 pub(in crate::input) struct Job {

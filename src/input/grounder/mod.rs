@@ -16,8 +16,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Message, Settings, compression, limits};
-use crate::error::{Error, ErrorKind, Result};
-use crate::memory::Memory;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::memory::Memory;
 use command::{Candidate, Version};
 pub(super) use job::Job;
 use process::Process;

@@ -4,8 +4,8 @@ use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 
-use crate::error::{Error, ErrorKind};
-use crate::language::Script;
+use crate::core::error::{Error, ErrorKind};
+use crate::input::language::Script;
 
 /// How the lines start that our own scripts write.
 pub(super) const MARK: &str = "*** count-as: ";

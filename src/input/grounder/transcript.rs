@@ -3,7 +3,7 @@
 //! `python -m clingo` exits with 0 after an error, so its messages decide whether it failed.
 
 use super::scripts::MARK;
-use crate::error::{Error, ErrorKind};
+use crate::core::error::{Error, ErrorKind};
 
 /// Enough for the twenty errors after which clingo gives up.
 const MAX_ERROR_LINES: usize = 200;

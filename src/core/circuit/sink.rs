@@ -1,0 +1,205 @@
+//! Where the compilers write to. A sink adds up as it goes where one number is wanted, and else records the circuit.
+
+use num_bigint::BigInt;
+
+use super::{Amount, Circuit, Pace, Total};
+use crate::core::budget::{Budget, Stop};
+use crate::core::error::ErrorKind;
+use crate::core::memory::{Lease, Memory, OutOfMemory};
+use crate::core::settings::Settings;
+use crate::core::theory::{Role, Theory, Var};
+use crate::core::value::{Int, Weights};
+
+/// Which models are wanted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// Just the cheapest.
+    Optimal,
+    /// At least those that cost no more than the cheapest and this slack, from the highest priority down. Levels past
+    /// its end are free, so with no slack these are all. The variables with costs are labelled.
+    Within(Vec<i64>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// The number of the models, or their weight.
+    Total,
+    /// A circuit that names every variable but the hidden ones.
+    Circuit,
+}
+
+#[derive(Clone)]
+pub(crate) struct Sink<'a> {
+    pub target: Target,
+    pub scope: Scope,
+    /// Empty for a circuit.
+    pub weights: Weights,
+    pub settings: &'a Settings,
+}
+
+/// A set of models that is not empty.
+#[derive(Debug)]
+pub(crate) enum Models {
+    Total(Amount),
+    /// The disjoint union of these.
+    Circuits(Vec<Circuit>, Lease),
+}
+
+#[derive(Debug)]
+pub(crate) struct Compiled {
+    pub models: Models,
+    /// What each of them costs. Empty unless the scope is [`Scope::Optimal`].
+    pub costs: Vec<i64>,
+    /// Whether models were left out for their costs.
+    pub is_cut: bool,
+}
+
+impl Scope {
+    pub const ALL: Self = Self::Within(Vec::new());
+
+    pub fn is_optimal(&self) -> bool {
+        *self == Self::Optimal
+    }
+}
+
+impl<'a> Sink<'a> {
+    /// For the plain count of the cheapest models.
+    pub fn counting(settings: &'a Settings) -> Self {
+        Self { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings }
+    }
+
+    pub fn with_weights(&self, weights: Weights) -> Self {
+        Self { weights, target: self.target, scope: self.scope.clone(), settings: self.settings }
+    }
+
+    /// For each variable, whether the sink reads it.
+    pub fn labelled(&self, theory: &Theory) -> Vec<bool> {
+        let is_recorded = |var| self.target == Target::Circuit && theory.role(var) != Role::Hidden;
+        let mut labelled: Vec<bool> = theory.vars().map(is_recorded).collect();
+        self.weights.vars().for_each(|var| labelled[var.index()] = true);
+        let priced = theory.levels.iter().flat_map(|level| &level.terms).filter(|_| !self.scope.is_optimal());
+        priced.for_each(|(lit, _)| labelled[lit.var().index()] = true);
+        labelled
+    }
+
+    /// The same for a circuit that is yet to be cut down to its cheapest models and to be projected.
+    pub fn labelled_for_tables(&self, theory: &Theory) -> Vec<bool> {
+        let mut labelled = self.labelled(theory);
+        theory.levels.iter().flat_map(|level| &level.terms).for_each(|(lit, _)| labelled[lit.var().index()] = true);
+        if theory.is_projected() {
+            theory.vars().for_each(|var| labelled[var.index()] |= !theory.is_hidden(var));
+        }
+        labelled
+    }
+
+    /// Whether each projection is wanted at its own least cost, which its variables do not show.
+    pub fn needs_hidden_costs(&self, theory: &Theory) -> bool {
+        let mut priced = theory.levels.iter().flat_map(|level| &level.terms);
+        !self.scope.is_optimal() && priced.any(|(lit, _)| theory.is_hidden(lit.var()))
+    }
+
+    /// Whether the circuit recorded so far leaves too little room to go on.
+    pub fn is_full(&self, so_far: Option<&Compiled>) -> bool {
+        matches!(so_far, Some(Compiled { models: Models::Circuits(_, lease), .. }) if !self.settings.memory.allows(lease.bytes()))
+    }
+
+    /// Whether the models' number is all that is wanted.
+    pub fn counts(&self) -> bool {
+        self.target == Target::Total && self.weights.vars().next().is_none()
+    }
+
+    /// Takes a circuit of the tables, which must have a model.
+    pub fn absorb(&self, circuit: Circuit, budget: &Budget<'_>) -> Result<Models, Stop> {
+        let (settings, peak) = (self.settings, circuit.peak_rows() * Circuit::ROW_BYTES);
+        budget.spend(circuit.link_count() * 4, peak)?;
+        if self.target == Target::Circuit {
+            return Ok(Models::recorded(circuit, budget.memory)?);
+        }
+        if !self.counts() {
+            let amount = Total(&circuit, Pace::within_memory(&circuit, settings)).amount(&self.weights, settings);
+            let lacks_memory =
+                amount.as_ref().is_err_and(|e| e.kind() == ErrorKind::Limit && !budget.memory.allows(2 * peak));
+            return if lacks_memory { Err(Stop::Memory) } else { Ok(Models::Total(amount?)) };
+        }
+        // Each thread may be at its own peak, and as much again is worth keeping for reuse.
+        let threads = if peak < 1 << 20 { 1 } else { rayon::current_num_threads().min(8) };
+        let room = budget.memory.room(peak.saturating_mul(threads + 1));
+        let (forks, _lease) = (room >= peak.saturating_mul(threads), budget.memory.reserve(room)?);
+        let spare = (room - room.min(if forks { peak * threads } else { peak })) / Circuit::ROW_BYTES;
+        let count = circuit.count(spare, Pace { forks, ..Pace::new(settings) })?;
+        Ok(Models::Total(Amount::Exact(BigInt::from(count).into())))
+    }
+
+    /// The combinations of one model of each of `parts`, which share no variable.
+    pub fn product(&self, parts: Vec<Compiled>, level_count: usize) -> Compiled {
+        let mut costs = vec![0; if self.scope.is_optimal() { level_count } else { 0 }];
+        let (mut amounts, mut circuits, mut lease) = (Vec::new(), Vec::new(), self.settings.memory.lease());
+        let is_cut = parts.iter().any(|part| part.is_cut);
+        for part in parts {
+            costs.iter_mut().zip(part.costs).for_each(|(sum, cost)| *sum += cost);
+            match part.models {
+                Models::Total(amount) => amounts.push(amount),
+                Models::Circuits(union, own) => {
+                    circuits.push(Circuit::union(union));
+                    lease.merge(own);
+                }
+            }
+        }
+        // In a balanced order, which takes less than quadratic time.
+        while amounts.len() > 1 {
+            let upper = amounts.split_off(amounts.len().div_ceil(2));
+            amounts.iter_mut().zip(&upper).for_each(|(product, factor)| product.multiply(factor));
+        }
+        let models = match self.target {
+            Target::Total => Models::Total(amounts.pop().unwrap_or(Amount::Exact(Int::ONE))),
+            Target::Circuit => Models::Circuits(vec![Circuit::product(circuits)], lease),
+        };
+        Compiled { models, costs, is_cut }
+    }
+}
+
+impl Models {
+    pub fn recorded(circuit: Circuit, memory: &Memory) -> Result<Self, OutOfMemory> {
+        memory.reserve(circuit.bytes()).map(|lease| Self::Circuits(vec![circuit], lease))
+    }
+
+    /// Adds models that are not among these.
+    pub fn add(&mut self, other: Self) {
+        match (self, other) {
+            (Self::Total(sum), Self::Total(term)) => sum.add(&term),
+            (Self::Circuits(all, lease), Self::Circuits(more, own)) => {
+                all.extend(more);
+                lease.merge(own);
+            }
+            _ => unreachable!("a sink has one target"),
+        }
+    }
+}
+
+impl Compiled {
+    /// Adds the models of `part` to those of `sum`, or keeps the cheaper of the two.
+    pub fn add_to(sum: &mut Option<Self>, part: Self) {
+        match sum {
+            Some(sum) if sum.costs < part.costs => {}
+            Some(sum) if sum.costs == part.costs => sum.models.add(part.models),
+            _ => *sum = Some(part),
+        }
+    }
+
+    /// The same models, with `names[v]` in the place of each variable `v`.
+    pub fn rename(&mut self, names: &[Var]) {
+        if let Models::Circuits(circuits, _) = &mut self.models {
+            circuits.iter_mut().for_each(|circuit| circuit.rename(names));
+        }
+    }
+
+    pub fn copy(&self, memory: &Memory) -> Result<Self, OutOfMemory> {
+        let models = match &self.models {
+            Models::Total(amount) => Models::Total(amount.clone()),
+            Models::Circuits(circuits, lease) => {
+                memory.reserve(lease.bytes()).map(|own| Models::Circuits(circuits.clone(), own))?
+            }
+        };
+        Ok(Self { models, costs: self.costs.clone(), is_cut: self.is_cut })
+    }
+}

@@ -1,0 +1,107 @@
+//! The result of a count.
+
+use std::time::{Duration, Instant};
+
+use num_bigint::BigUint;
+
+use crate::core::number::Number;
+
+/// The number of (optimal) answer sets, and how it was found. A `Count<Number>` may be a weight.
+#[derive(Clone, Debug)]
+pub struct Count<N = BigUint> {
+    pub(crate) value: N,
+    /// Empty if there are no costs or no answer set.
+    pub(crate) costs: Vec<i64>,
+    pub(crate) priorities: Vec<i32>,
+    pub(crate) stats: Stats,
+}
+
+impl<N> Count<N> {
+    /// The number.
+    pub fn value(&self) -> &N {
+        &self.value
+    }
+
+    /// The least costs, from the highest priority down. `None` if there are no costs or no answer set.
+    pub fn optimum(&self) -> Option<&[i64]> {
+        Some(&self.costs[..]).filter(|costs| !costs.is_empty())
+    }
+
+    /// The priorities of the costs, from the highest down.
+    pub fn priorities(&self) -> &[i32] {
+        &self.priorities
+    }
+
+    /// What ran, and for how long.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    pub(crate) fn map<M>(self, change: impl FnOnce(N) -> M) -> Count<M> {
+        Count { value: change(self.value), costs: self.costs, priorities: self.priorities, stats: self.stats }
+    }
+}
+
+impl From<Count> for Count<Number> {
+    fn from(count: Count) -> Self {
+        count.map(Number::from)
+    }
+}
+
+/// What a run did. The names of phases and sizes, and the reasons, are for people and may change.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    pub(crate) algorithm: &'static str,
+    pub(crate) width: Option<usize>,
+    pub(crate) reasons: Vec<String>,
+    phases: Vec<(&'static str, Duration)>,
+    sizes: Vec<(&'static str, u64)>,
+}
+
+impl Stats {
+    /// The method that ran: `prim`, `inc`, `mixed` (tables, rule by rule), `cdnl`, or `hybrid` (search and tables).
+    /// After a [`Merge`](crate::Merge) it is `merge`, and on a saved circuit `circuit`.
+    pub fn algorithm(&self) -> &str {
+        self.algorithm
+    }
+
+    /// The width of the tree decomposition, if one was made.
+    pub fn width(&self) -> Option<usize> {
+        self.width
+    }
+
+    /// Why each engine was chosen, a sentence each.
+    pub fn reasons(&self) -> impl Iterator<Item = &str> {
+        self.reasons.iter().map(String::as_str)
+    }
+
+    /// The time spent in each phase.
+    pub fn phases(&self) -> impl Iterator<Item = (&str, Duration)> {
+        self.phases.iter().copied()
+    }
+
+    /// Named sizes, such as the number of rows in the largest table.
+    pub fn sizes(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.sizes.iter().copied()
+    }
+
+    /// Runs `work` and adds its time to `phase`.
+    pub(crate) fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        *entry(&mut self.phases, phase) += start.elapsed();
+        result
+    }
+
+    pub(crate) fn size(&mut self, name: &'static str) -> &mut u64 {
+        entry(&mut self.sizes, name)
+    }
+}
+
+fn entry<'a, T: Default>(entries: &'a mut Vec<(&'static str, T)>, name: &'static str) -> &'a mut T {
+    let index = entries.iter().position(|entry| entry.0 == name).unwrap_or_else(|| {
+        entries.push((name, T::default()));
+        entries.len() - 1
+    });
+    &mut entries[index].1
+}

@@ -1,0 +1,171 @@
+//! A number of answer sets, or their weight.
+
+use std::fmt;
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+
+use crate::core::value::Float;
+
+/// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
+///
+/// It is displayed as `12` or `19/20` if it is exact, and else as `9.5e-1`. The format `{:.2e}` rounds either kind.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Number(Kind);
+
+#[derive(Clone, Debug, PartialEq)]
+enum Kind {
+    /// In lowest terms.
+    Exact(BigInt, BigUint),
+    Float(Float),
+}
+
+/// The digits after the point that a floating-point number shows at most.
+const DECIMALS: usize = 14;
+
+impl Number {
+    pub(crate) fn exact(numerator: BigInt, denominator: BigUint) -> Self {
+        Self(Kind::Exact(numerator, denominator))
+    }
+
+    pub(crate) fn float(value: Float) -> Self {
+        Self(Kind::Float(value))
+    }
+
+    pub(crate) fn from_ratio(ratio: BigRational, is_rounded: bool) -> Self {
+        let (numerator, denominator) = ratio.into_raw();
+        let exact = Self::exact(numerator, denominator.into_parts().1);
+        if is_rounded { Self::float(exact.rounded()) } else { exact }
+    }
+
+    pub(crate) fn to_ratio(&self) -> Option<BigRational> {
+        self.as_fraction().map(|(top, bottom)| BigRational::new_raw(top.clone(), bottom.clone().into()))
+    }
+
+    /// This number over `whole`, of which it is a part. Needs a positive `whole`.
+    pub(crate) fn part_of(&self, whole: &Self) -> Self {
+        let Some(((a, b), (c, d))) = self.as_fraction().zip(whole.as_fraction()) else {
+            let share = self.rounded().over(whole.rounded());
+            return Self::float(if share.exceeds(Float::ONE) { Float::ONE } else { share });
+        };
+        if a.is_zero() || c.magnitude() == d {
+            return self.clone();
+        }
+        let (tops, bottoms) = (a.magnitude().gcd(c.magnitude()), b.gcd(d));
+        Self::exact((a.magnitude() / &tops * (d / &bottoms)).into(), b / bottoms * (c.magnitude() / tops))
+    }
+
+    /// Whether nothing was rounded.
+    pub fn is_exact(&self) -> bool {
+        matches!(self.0, Kind::Exact(..))
+    }
+
+    /// Whether this is zero.
+    pub fn is_zero(&self) -> bool {
+        match &self.0 {
+            Kind::Exact(numerator, _) => numerator.is_zero(),
+            Kind::Float(value) => value.is_zero(),
+        }
+    }
+
+    /// The numerator and the denominator in lowest terms, if this is exact.
+    pub fn as_fraction(&self) -> Option<(&BigInt, &BigUint)> {
+        match &self.0 {
+            Kind::Exact(numerator, denominator) => Some((numerator, denominator)),
+            Kind::Float(_) => None,
+        }
+    }
+
+    /// The value, if it is exact, whole and not negative, as every count without weights is.
+    pub fn as_natural(&self) -> Option<&BigUint> {
+        let (numerator, denominator) = self.as_fraction()?;
+        (denominator.is_one() && numerator.sign() != Sign::Minus).then(|| numerator.magnitude())
+    }
+
+    /// A close `f64`, which is infinite or zero beyond its range.
+    pub fn to_f64(&self) -> f64 {
+        self.rounded().to_f64()
+    }
+
+    /// The decimal logarithm, which is minus infinity for zero and NaN below that.
+    pub fn log10(&self) -> f64 {
+        if self.rounded().is_negative() { f64::NAN } else { self.log10_of_size() }
+    }
+
+    /// The decimal logarithm of the absolute value.
+    pub fn log10_of_size(&self) -> f64 {
+        match (self.to_f64().abs(), self.as_fraction()) {
+            // Near 1, rounding the number first would lose the digits of its logarithm.
+            (0.5..2.0, Some((numerator, denominator))) => {
+                let excess = BigInt::from(numerator.magnitude().clone()) - BigInt::from(denominator.clone());
+                Self::exact(excess, denominator.clone()).to_f64().ln_1p() / std::f64::consts::LN_10
+            }
+            (size, _) if size.is_normal() => size.log10(),
+            _ => self.rounded().log10(),
+        }
+    }
+
+    /// This number over `whole`, or NaN if `whole` is zero.
+    pub fn share_of(&self, whole: &Self) -> f64 {
+        if whole.is_zero() { f64::NAN } else { self.rounded().over(whole.rounded()).to_f64() }
+    }
+
+    fn rounded(&self) -> Float {
+        match &self.0 {
+            Kind::Exact(numerator, denominator) => {
+                Float::from_integer(numerator).over(Float::from_natural(denominator))
+            }
+            Kind::Float(value) => *value,
+        }
+    }
+}
+
+impl From<BigUint> for Number {
+    fn from(count: BigUint) -> Self {
+        Self::exact(count.into(), BigUint::one())
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Kind::Exact(numerator, denominator) if denominator.is_one() => numerator.fmt(f),
+            Kind::Exact(numerator, denominator) => f.pad(&format!("{numerator}/{denominator}")),
+            Kind::Float(_) => f.pad(&format!("{self:e}")),
+        }
+    }
+}
+
+impl fmt::LowerExp for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = self.rounded().scientific(f.precision().unwrap_or(DECIMALS));
+        match text.split_once('e').filter(|_| f.precision().is_none()) {
+            Some((digits, tens)) => write!(f, "{}e{tens}", digits.trim_end_matches('0').trim_end_matches('.')),
+            None => f.write_str(&text),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_notation_tells_exact_from_rounded() {
+        let fraction = Number::exact(19.into(), 20u8.into());
+        let shown =
+            [&fraction, &Number::float(fraction.rounded()), &Number::float(Float::ZERO), &BigUint::one().into()];
+        assert_eq!(shown.map(Number::to_string), ["19/20", "9.5e-1", "0e0", "1"]);
+        assert_eq!(format!("{fraction:.2e}"), "9.50e-1");
+    }
+
+    #[test]
+    fn logarithms_go_beyond_f64() {
+        assert_eq!(Number::from(BigUint::ZERO).log10(), f64::NEG_INFINITY);
+        let near_one = Number::exact((-1_000_000_000_001i64).into(), 1_000_000_000_000u64.into());
+        assert_eq!(format!("{:.10e}", near_one.log10_of_size()), "4.3429448190e-13");
+        assert!((Number::from(BigUint::from(10u8).pow(1000) * 2u8).log10() - 1_000.301_029_996).abs() < 1e-8);
+    }
+}

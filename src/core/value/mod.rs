@@ -1,0 +1,58 @@
+//! What rows carry: costs, counts in several forms, and the two together.
+
+mod float;
+mod int;
+mod integers;
+mod magnitude;
+mod matrix;
+mod min_plus;
+mod polynomial;
+mod ranks;
+mod remainders;
+mod residues;
+mod tally;
+mod transform;
+mod weights;
+
+use num_bigint::BigInt;
+
+use crate::core::theory::Lit;
+pub(crate) use float::{Float, Floats};
+pub(crate) use int::Int;
+pub(crate) use integers::Integers;
+pub(crate) use magnitude::Magnitudes;
+pub(crate) use matrix::Matrix;
+pub(crate) use min_plus::{Cost, MinPlus};
+pub(crate) use polynomial::Polynomials;
+pub(crate) use ranks::{Cheapest, Ranks};
+pub(crate) use residues::{Moduli, Residues};
+pub(crate) use tally::Tally;
+pub(crate) use weights::{Weighted, Weights};
+
+/// A way to sum up sets of models: alternatives add, and independent parts multiply.
+pub(crate) trait Semiring: Sync {
+    type Value: Clone + Send + Sync;
+
+    /// The value of no model.
+    fn zero(&self) -> Self::Value;
+
+    /// The value of one partial model, of which `lits` are the labelled literals.
+    fn single(&self, lits: impl Iterator<Item = Lit>) -> Self::Value;
+
+    fn add(&self, sum: &mut Self::Value, term: &Self::Value);
+
+    /// The inner loop of every evaluation: inline it, so that it is compiled for the processor at hand.
+    fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value);
+
+    #[inline(always)]
+    fn times(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
+        let mut product = self.zero();
+        self.add_product(&mut product, a, b);
+        product
+    }
+}
+
+/// A semiring that counts, and so has a value for every integer.
+pub(crate) trait Ring: Semiring {
+    fn integer(&self, number: &BigInt) -> Self::Value;
+}

@@ -1,0 +1,184 @@
+//! A theory as a sweep reads it: its sums as exclusions and counters, and what each variable occurs in.
+
+use rustc_hash::FxHashMap;
+
+use crate::core::lists::Lists;
+use crate::core::theory::{Lit, Node, Sum, Theory};
+
+pub(super) struct Layout<'a> {
+    pub theory: &'a Theory,
+    /// Of the literals of each, at most one is true.
+    pub exclusions: Lists<Lit>,
+    /// The values of one variable with many: an exclusion, or a single literal. Each variable is in one.
+    pub groups: Lists<Lit>,
+    /// For each variable, its group and its literal there.
+    pub group_of: Vec<(u32, Lit)>,
+    pub counters: Vec<Counter>,
+    pub arcs: Vec<Arc>,
+    /// For each variable.
+    pub occurrences: Lists<Occurrence>,
+    /// For each literal, the exclusions that hold it.
+    pub exclusions_of: Lists<u32>,
+    /// For each node, the arcs that leave it and those that enter it.
+    pub arcs_of: [Lists<u32>; 2],
+    /// Whether most guesses are values of larger variables or terms of counters, which tends to leave few states.
+    pub has_many_values: bool,
+}
+
+/// All sums over the same terms.
+pub(super) struct Counter {
+    /// Each list has the terms of one group.
+    pub segments: Lists<(Lit, i64)>,
+    pub total: i64,
+    /// The value must be at least the first, and below the second.
+    pub bounds: (i64, i64),
+    /// Each literal is true exactly if the value reaches its threshold.
+    pub readings: Vec<(Lit, i64)>,
+}
+
+/// A support with one head and at most one node in its body.
+pub(super) struct Arc {
+    pub source: Option<Node>,
+    pub target: Node,
+    pub condition: Vec<Lit>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Occurrence {
+    Clause(u32, Lit),
+    Exclusion(u32, Lit),
+    /// The counter, the segment, and the place in that.
+    Term(u32, u32, u32),
+    /// The counter, and the place among its readings.
+    Reading(u32, u32),
+    Condition(u32, Lit),
+    Truth(Node, Lit),
+}
+
+impl Default for Occurrence {
+    fn default() -> Self {
+        Self::Reading(0, 0)
+    }
+}
+
+impl<'a> Layout<'a> {
+    /// Whether being founded is reachability in a graph, which is all that a sweep can follow.
+    pub fn suits(theory: &Theory) -> bool {
+        theory.recursive_sums.is_empty() && theory.supports.iter().all(|s| s.heads.len() == 1 && s.body.len() <= 1)
+    }
+
+    pub fn new(theory: &'a Theory) -> Self {
+        let mut exclusions = Lists::default();
+        let (short, long): (Vec<&Sum>, Vec<&Sum>) = theory.sums.iter().partition(|sum| sum.is_exclusion());
+        short.iter().for_each(|sum| exclusions.push(sum.terms.iter().map(|term| !term.0)));
+        let (groups, group_of) = groups(theory, &exclusions);
+        let (counters, arcs) = (counters(&long, &group_of), arcs(theory));
+
+        let mut all = Vec::with_capacity(theory.size());
+        let mut note = |lit: Lit, occurrence| all.push((lit.var().index(), occurrence));
+        for (clause, index) in theory.clauses.iter().zip(0..) {
+            clause.iter().for_each(|&lit| note(lit, Occurrence::Clause(index, lit)));
+        }
+        let members = exclusions.iter().zip(0..).flat_map(|(lits, index)| lits.iter().map(move |&lit| (lit, index)));
+        members.clone().for_each(|(lit, index)| note(lit, Occurrence::Exclusion(index, lit)));
+        for (counter, index) in counters.iter().zip(0..) {
+            for (terms, segment) in counter.segments.iter().zip(0..) {
+                terms.iter().zip(0..).for_each(|(term, place)| note(term.0, Occurrence::Term(index, segment, place)));
+            }
+            counter.readings.iter().zip(0..).for_each(|(own, place)| note(own.0, Occurrence::Reading(index, place)));
+        }
+        for (arc, index) in arcs.iter().zip(0..) {
+            arc.condition.iter().for_each(|&lit| note(lit, Occurrence::Condition(index, lit)));
+        }
+        for (truth, node) in theory.nodes.iter().zip(0..) {
+            truth.iter().for_each(|&lit| note(lit, Occurrence::Truth(Node(node), lit)));
+        }
+        let by = |end: fn(&Arc) -> Option<Node>| {
+            Lists::grouped(
+                theory.nodes.len(),
+                arcs.iter().zip(0..).filter_map(|(arc, index)| Some((end(arc)?.index(), index))),
+            )
+        };
+        let occurrences = Lists::grouped(theory.var_count, all.iter().copied());
+        let is_value = |var: &usize| {
+            groups[group_of[*var].0 as usize].len() > 3
+                || occurrences[*var].iter().any(|occurrence| matches!(occurrence, Occurrence::Term(..)))
+        };
+        let guesses = theory.vars().filter(|&var| theory.is_guess(var)).map(|var| var.index());
+        Self {
+            has_many_values: 2 * guesses.clone().filter(is_value).count() > guesses.count(),
+            occurrences,
+            exclusions_of: Lists::grouped(2 * theory.var_count, members.map(|(lit, index)| (lit.index(), index))),
+            arcs_of: [by(|arc| arc.source), by(|arc| Some(arc.target))],
+            theory,
+            exclusions,
+            groups,
+            group_of,
+            counters,
+            arcs,
+        }
+    }
+}
+
+/// A grounder numbers the values of one choice in a row, so the exclusions with the fewest gaps come first.
+fn groups(theory: &Theory, exclusions: &Lists<Lit>) -> (Lists<Lit>, Vec<(u32, Lit)>) {
+    let mut candidates: Vec<&[Lit]> = exclusions.iter().filter(|lits| lits.len() > 1).collect();
+    candidates.retain(|lits| lits.iter().all(|lit| theory.is_guess(lit.var())));
+    let spread = |lits: &[Lit]| (lits[lits.len() - 1].var().index() - lits[0].var().index() + 1) / lits.len();
+    candidates.sort_by_key(|lits| (spread(lits), std::cmp::Reverse(lits.len())));
+    let mut chosen: Vec<Option<&[Lit]>> = vec![None; theory.var_count];
+    for lits in candidates {
+        if lits.iter().all(|lit| chosen[lit.var().index()].is_none()) {
+            lits.iter().for_each(|lit| chosen[lit.var().index()] = Some(lits));
+        }
+    }
+    let (mut groups, mut group_of) = (Lists::default(), vec![(0, Lit::default()); theory.var_count]);
+    for var in theory.vars() {
+        let single = [var.positive()];
+        let lits = chosen[var.index()].unwrap_or(&single);
+        if lits[0].var() == var {
+            lits.iter().for_each(|&lit| group_of[lit.var().index()] = (groups.len() as u32, lit));
+            groups.push_slice(lits);
+        }
+    }
+    (groups, group_of)
+}
+
+fn counters(sums: &[&Sum], group_of: &[(u32, Lit)]) -> Vec<Counter> {
+    let (mut counters, mut places) = (Vec::new(), FxHashMap::default());
+    for sum in sums {
+        // An upper bound is a lower one on the negated terms.
+        let (is_negated, total) = (sum.terms.first().is_some_and(|term| !term.0.is_positive()), sum.total());
+        let terms: Vec<_> = sum.terms.iter().map(|&(lit, size)| (if is_negated { !lit } else { lit }, size)).collect();
+        let place = *places.entry(terms).or_insert_with_key(|terms: &Vec<(Lit, i64)>| {
+            let (group, mut terms) = (|term: &(Lit, i64)| group_of[term.0.var().index()].0, terms.clone());
+            terms.sort_by_key(group);
+            let mut segments = Lists::default();
+            terms.chunk_by(|a, b| group(a) == group(b)).for_each(|segment| segments.push_slice(segment));
+            counters.push(Counter { segments, total, bounds: (0, total + 1), readings: Vec::new() });
+            counters.len() - 1
+        });
+        let (counter, bound) = (&mut counters[place], sum.bound.clamp(0, total + 1));
+        match (sum.result, is_negated) {
+            (Some(result), false) => counter.readings.push((result, bound)),
+            (Some(result), true) => counter.readings.push((!result, total + 1 - bound)),
+            (None, false) => counter.bounds.0 = counter.bounds.0.max(bound),
+            (None, true) => counter.bounds.1 = counter.bounds.1.min(total + 1 - bound),
+        }
+    }
+    counters
+}
+
+fn arcs(theory: &Theory) -> Vec<Arc> {
+    let arcs = theory.supports.iter().map(|support| {
+        let (source, target) = (support.body.first().copied(), support.heads[0]);
+        // An arc with no condition waits for its ends, or else all such arcs would be due at the start.
+        let ends = source.into_iter().chain([target]).filter_map(|node| theory.nodes[node.index()]);
+        Arc {
+            source,
+            target,
+            condition: if support.condition.is_empty() { ends.collect() } else { support.condition.to_vec() },
+        }
+    });
+    arcs.collect()
+}

@@ -1,0 +1,145 @@
+//! Sweeps in every order, and in random ones, against the definition of a model.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::core::circuit::Target;
+use crate::core::settings::Algorithm;
+use crate::core::theory::{Level, Lit, Node, Role, Sum, Support, Trace, Var, complete};
+use crate::core::value::Tally;
+use crate::engines::simplify::simplify;
+use crate::engines::tables::{TablePlan, Usage};
+use crate::testing::{for_random_programs, models, projections, random_settings, scale, tally, tally_of};
+
+/// Returns false if the theory suits no sweep.
+fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bool {
+    let settings = Settings::default();
+    let (sink, budget) = (Sink::counting(&settings), Budget::new(u64::MAX, &settings));
+    let Some(Course { layout, labels, .. }) = Course::new(theory, &sink) else { return false };
+    let mut orders: Vec<_> =
+        orders::candidates(&layout).into_iter().map(|(unit, way)| Order::new(&layout, unit, way)).collect();
+    if theory.var_count < 20 {
+        let singles: Vec<_> = theory.vars().map(|var| [var.with(rng.bool())]).collect();
+        let mut steps: Vec<&[Lit]> = singles.iter().map(|single| &single[..]).collect();
+        steps.extend(layout.exclusions.iter());
+        rng.shuffle(&mut steps);
+        orders.push(Order { steps: Default::default() });
+        orders.last_mut().into_iter().for_each(|order| steps.iter().for_each(|lits| order.steps.push_slice(lits)));
+    }
+    let expected = expected();
+    for order in orders {
+        let mut sweep = Sweep::new(&layout, &labels, order, &budget).unwrap();
+        let outcome = std::iter::repeat_with(|| sweep.step(&budget).transpose()).flatten().next().unwrap();
+        assert!(matches!(outcome, Ok(_) | Err(Stop::Refuted)));
+        assert_eq!(tally_of(outcome.ok()), expected, "{theory:?}");
+    }
+    true
+}
+
+fn brute_force(theory: &Theory) -> Tally {
+    tally(&projections(models(theory), |var| !theory.is_hidden(Var(var as u32))))
+}
+
+#[test]
+fn sweeps_count_the_optimal_answer_sets() {
+    let checked = std::sync::atomic::AtomicUsize::new(0);
+    for_random_programs(4000, |program, rng| {
+        let settings = random_settings(&[Algorithm::Auto], rng);
+        let (mut theory, _) = complete(program, &settings).unwrap();
+        if rng.u8(..3) == 0 {
+            theory.roles = theory.vars().map(|_| if rng.bool() { Role::Hidden } else { Role::Plain }).collect();
+        }
+        if settings.simplify {
+            theory = simplify(theory.clone(), &mut Trace::new(theory.var_count, false), &settings).unwrap();
+        }
+        checked.fetch_add(usize::from(check(&theory, || brute_force(&theory), rng)), Relaxed);
+    });
+    assert!(checked.into_inner() > 2000);
+}
+
+fn some_lits(vars: std::ops::Range<usize>, most: usize, rng: &mut Rng) -> Vec<Lit> {
+    let mut vars = rng.choose_multiple(vars, most);
+    vars.truncate(rng.usize(1..=most));
+    let is_positive = rng.bool();
+    vars.into_iter().map(|var| Var(var as u32).with(is_positive ^ (rng.u8(..6) == 0))).collect()
+}
+
+/// Adds an exclusion, a clause, or several sums over the same terms.
+fn add_constraint(theory: &mut Theory, vars: std::ops::Range<usize>, rng: &mut Rng) {
+    let lits = some_lits(vars.clone(), 6, rng);
+    match rng.u8(..4) {
+        0 | 1 => theory.sums.push(Sum::new(None, lits.iter().map(|&lit| (!lit, 1)).collect(), lits.len() as i64 - 1)),
+        2 => theory.add_clause(lits),
+        _ => {
+            let scale = if rng.u8(..8) == 0 { 1 << 40 } else { 1 };
+            let terms: Vec<_> = lits.iter().map(|&lit| (lit, scale * rng.i64(1..6))).collect();
+            for _ in 0..rng.usize(1..4) {
+                let (sign, total) = (if rng.bool() { 1 } else { -1 }, terms.iter().map(|term| term.1).sum::<i64>());
+                let result = rng.bool().then(|| some_lits(vars.clone(), 1, rng)[0]);
+                let terms = terms.iter().map(|&(lit, size)| (lit, sign * size)).collect();
+                theory.sums.push(Sum::new(result, terms, sign * rng.i64(0..=total)));
+            }
+        }
+    }
+}
+
+fn guessed(var_count: usize) -> Theory {
+    Theory { var_count, guesses: vec![true; var_count], ..Theory::default() }
+}
+
+#[test]
+fn sweeps_follow_counters_groups_and_arcs() {
+    for seed in 0..4000 * scale() {
+        let rng = &mut Rng::with_seed(seed);
+        let (mut theory, node_count) = (guessed(rng.usize(6..=10)), if rng.bool() { 0 } else { rng.u32(2..=5) });
+        let vars = 0..theory.var_count;
+        (0..rng.usize(1..=5)).for_each(|_| add_constraint(&mut theory, vars.clone(), rng));
+        theory.nodes = (0..node_count).map(|_| rng.bool().then(|| some_lits(vars.clone(), 1, rng)[0])).collect();
+        for _ in 0..3 * node_count {
+            let (head, body) = (Node(rng.u32(..node_count)), (rng.u8(..5) > 0).then(|| Node(rng.u32(..node_count))));
+            let condition = if rng.u8(..6) > 0 { some_lits(vars.clone(), 2, rng).into() } else { Default::default() };
+            let support = Support { heads: [head].into_iter().collect(), body: body.into_iter().collect(), condition };
+            theory.supports.extend(support.normalised());
+        }
+        for _ in 0..rng.usize(..3) {
+            let terms = some_lits(vars.clone(), 5, rng).into_iter().map(|lit| (lit, rng.i64(-2..3))).collect();
+            theory.levels.push(Level::new(terms, 1));
+        }
+        assert!(check(&theory, || brute_force(&theory), rng));
+    }
+}
+
+#[test]
+fn long_keys_and_long_counts_agree_with_the_tables() {
+    let settings = Settings::default();
+    for seed in 0..20 * scale() {
+        let (mut theory, rng) = (guessed(400), &mut Rng::with_seed(seed));
+        for start in 0..392 {
+            (0..8).for_each(|_| {
+                theory.add_clause(
+                    (start..start + 8).filter_map(|var| Some(Var(var).with(rng.bool())).filter(|_| rng.u8(..8) > 0)),
+                )
+            });
+        }
+        let (plan, budget) = (TablePlan::new(&theory, &settings).unwrap(), Budget::new(u64::MAX, &settings));
+        let compiled = plan.compile(&Sink::counting(&settings), &budget, &Usage::default(), &mut Default::default());
+        assert!(check(&theory, || tally_of(compiled.ok()), rng));
+    }
+}
+
+/// Another thread may ask for a slice before the schedule has seen the end.
+#[test]
+fn a_sweep_that_has_ended_takes_no_further_step() {
+    for_random_programs(500, |program, _| {
+        let settings = Settings::default();
+        let (theory, _) = complete(program, &settings).unwrap();
+        let sink = Sink { target: Target::Circuit, ..Sink::counting(&settings) };
+        let Some(course) = Course::new(&theory, &sink) else { return };
+        let (frontier, expected) = (Frontier::new(&course), brute_force(&theory));
+        let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(20);
+        let has_models: Vec<_> =
+            ends.take_while(|end| !matches!(end, Err(Stop::Memory))).map(|end| end.is_ok()).collect();
+        assert!((1..20).contains(&has_models.len()));
+        assert!(has_models.iter().all(|&found| found == (expected != Tally::default())));
+    });
+}

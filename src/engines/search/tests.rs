@@ -1,0 +1,110 @@
+//! Each search against the definition of a model, with and without projection, on one thread and on several.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::core::budget::Stop;
+use crate::core::circuit::Sink;
+use crate::core::engine::{Engine, Finding, Step};
+use crate::core::settings::{Algorithm, Settings};
+use crate::core::theory::{Role, Theory, Var, complete};
+use crate::core::value::Tally;
+use crate::engines::tables::TablePlan;
+use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally, tally_of};
+
+fn finish(engine: &dyn Engine, threads: usize, settings: &Settings) -> Tally {
+    let tally = OnceLock::new();
+    let work = || {
+        while tally.get().is_none() {
+            match engine.advance(settings.tunables.slice) {
+                Ok(Step::Found(Finding::Models(compiled, _))) => drop(tally.set(tally_of(Some(compiled)))),
+                Ok(_) => {}
+                Err(Stop::Refuted) => drop(tally.set(Tally::default())),
+                Err(stop) => panic!("{stop:?}"),
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        (1..threads).for_each(|_| drop(scope.spawn(work)));
+        work();
+    });
+    tally.into_inner().unwrap()
+}
+
+fn enumerated(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
+    let sink = Sink::counting(settings);
+    let enumeration = Enumeration::new(theory, &sink).unwrap();
+    let tally = finish(&enumeration, threads, settings);
+    let seen = enumeration.seen();
+    assert!(tally.count >= seen.models.into() && (tally.is_zero() || seen.least_costs <= tally.costs));
+    tally
+}
+
+fn cached(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
+    let (sink, (guide, _)) = (Sink::counting(settings), Guide::along(&TablePlan::new(theory, settings).unwrap()));
+    finish(&Caching::new(theory, guide, &sink), threads, settings)
+}
+
+fn hide_some(theory: &mut Theory, rng: &mut Rng) {
+    if rng.u8(..3) == 0 {
+        theory.roles = theory.vars().map(|_| if rng.bool() { Role::Hidden } else { Role::Plain }).collect();
+    }
+}
+
+#[test]
+fn both_searches_count_the_optimal_models() {
+    for_random_programs(8000, |program, rng| {
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let ((mut theory, _), threads) = (complete(program, &settings).unwrap(), if rng.u8(..40) == 0 { 3 } else { 1 });
+        hide_some(&mut theory, rng);
+        let expected = tally(&projections(models(&theory), |var| !theory.is_hidden(Var(var as u32))));
+        assert_eq!(enumerated(&theory, threads, &settings), expected);
+        assert_eq!(cached(&theory, threads, &settings), expected);
+    });
+}
+
+#[test]
+fn enumeration_and_caching_agree_on_larger_programs() {
+    let mut satisfiable = 0;
+    for seed in 0..900 * crate::testing::scale() {
+        let rng = &mut Rng::with_seed(seed);
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let (mut theory, _) = complete(&banded_program(rng.usize(12..=24), rng), &settings).unwrap();
+        hide_some(&mut theory, rng);
+        let tally = cached(&theory, if seed % 8 == 0 { 3 } else { 1 }, &settings);
+        if tally.count < 20_000u32.into() {
+            assert_eq!(tally, enumerated(&theory, 1, &settings), "seed {seed}");
+        }
+        satisfiable += u64::from(!tally.is_zero());
+    }
+    assert!(satisfiable > 200, "{satisfiable}");
+}
+
+#[test]
+fn a_stream_has_each_model_of_the_next_cost_once() {
+    for_random_programs(2000, |program, rng| {
+        let settings = random_settings(&[Algorithm::Cdnl], rng);
+        let (mut theory, _) = complete(program, &settings).unwrap();
+        hide_some(&mut theory, rng);
+        let mut expected = models(&theory);
+        let above =
+            rng.choice(&expected).map(|model| model.1[..rng.usize(..=model.1.len())].to_vec()).filter(|_| rng.bool());
+        expected.retain(|model| above.as_ref().is_none_or(|above| model.1[..above.len()] > above[..]));
+        let least = tally(&expected).costs;
+        expected.retain(|model| model.1 == least);
+        let project = |model: &[bool]| theory.vars().map(|var| model[var.index()] && !theory.is_hidden(var)).collect();
+        let mut left: BTreeSet<Vec<bool>> = expected.iter().map(|(model, _)| project(model)).collect();
+        let mut stream = Stream::new(&theory, above.as_deref(), &settings);
+        while let Ok(model) = stream.next(settings.tunables.slice) {
+            if let Some(values) =
+                model.map(|model| theory.vars().map(|var| model.is_true(var.positive())).collect::<Vec<_>>())
+            {
+                assert!(left.remove(&project(&values)) && expected.contains(&(values, stream.costs.clone())));
+            }
+        }
+        assert!(left.is_empty());
+    });
+}

@@ -1,0 +1,103 @@
+//! Rewrites that keep the number of models and their costs.
+//!
+//! Each rewrite removes only variables whose value follows from the rest, or that are hidden, so the models before and
+//! after match one to one. A [`Trace`] records how. Rewrites look at the structure of the theory, never at names, and
+//! they count their work, so none takes more than linear time.
+
+mod at_most_one;
+mod backbone;
+mod closures;
+mod cycles;
+mod elimination;
+mod equivalences;
+mod founded;
+mod gates;
+mod locality;
+mod padoa;
+mod pipeline;
+mod preprocessing;
+mod propagator;
+mod saturation;
+mod store;
+mod substitute;
+mod subsumption;
+#[cfg(test)]
+mod tests;
+mod units;
+mod unread;
+
+use crate::core::error::Result;
+use crate::core::settings::Settings;
+use crate::core::theory::{Meaning, Theory, Trace, Var};
+pub(crate) use backbone::Backbone;
+pub(crate) use cycles::shift;
+pub(crate) use preprocessing::Preprocessing;
+pub(crate) use units::forced;
+pub(crate) use unread::essence;
+
+/// Later rounds find little, and a bound keeps the time linear.
+const MOST_ROUNDS: usize = 8;
+
+/// Returns a smaller theory. One that is found to have no model comes back with no variables and an empty clause.
+pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Settings) -> Result<Theory> {
+    if locality::is_scattered(&theory) {
+        theory = locality::renumber(&theory, trace);
+    }
+    let mut state = State { theory, trace, changed: false };
+    for _ in 0..MOST_ROUNDS {
+        state.changed = false;
+        state.propagate();
+        state.substitute(equivalences::find(&state.theory));
+        let theory = &mut state.theory;
+        state.changed |= cycles::shift(theory) | founded::settle(theory) | saturation::eliminate(theory);
+        state.changed |= cycles::tighten(theory);
+        settings.control.check()?;
+        let folded = gates::fold(theory, state.trace);
+        state.remove(&folded);
+        state.changed |= subsumption::subsume(&mut state.theory);
+        settings.control.check()?;
+        if !state.changed {
+            break;
+        }
+    }
+    if state.changed {
+        state.propagate();
+    }
+    at_most_one::recover(&mut state.theory);
+    state.trace.catch_up(state.theory.var_count);
+    Ok(state.theory)
+}
+
+struct State<'a> {
+    theory: Theory,
+    trace: &'a mut Trace,
+    changed: bool,
+}
+
+impl State<'_> {
+    fn propagate(&mut self) {
+        let values = units::propagate(&self.theory);
+        self.substitute(values);
+    }
+
+    /// Drops variables that occur nowhere any more.
+    fn remove(&mut self, gone: &[Var]) {
+        if !gone.is_empty() {
+            let mut replacements = unchanged(&self.theory);
+            gone.iter().for_each(|var| replacements[var.index()] = Meaning::Gone);
+            self.substitute(Some(replacements));
+        }
+    }
+
+    fn substitute(&mut self, replacements: Option<Vec<Meaning>>) {
+        if let Some(replacements) = replacements {
+            self.theory = substitute::apply(&self.theory, replacements, self.trace);
+            self.changed = true;
+        }
+    }
+}
+
+/// The replacements that leave every variable as it is.
+fn unchanged(theory: &Theory) -> Vec<Meaning> {
+    theory.vars().map(|var| Meaning::Same(var.positive())).collect()
+}

@@ -1,0 +1,93 @@
+//! The search for one model under assumptions.
+//!
+//! The assumptions are the first decisions. A conflict may jump back among them, and they are then decided again.
+
+use super::{Solver, Verdict};
+use crate::core::theory::Lit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// The trail holds a model.
+    Model,
+    /// The assumption at this index is false, given those before it.
+    Blocked(usize),
+    /// There is no model, whatever the assumptions.
+    Refuted,
+    /// The work ran out. Another call goes on from here.
+    Paused,
+}
+
+impl Solver {
+    pub fn assumptions(&self) -> &[Lit] {
+        &self.assumptions
+    }
+
+    /// Replaces the assumptions, and keeps the part of the trail that the old and the new have in common.
+    pub fn assume(&mut self, lits: &[Lit]) {
+        if self.assumptions != lits {
+            let shared = self.assumptions.iter().zip(lits).take_while(|(old, new)| old == new).count();
+            self.assume_after(shared, &lits[shared..]);
+        }
+    }
+
+    /// Replaces all but the first `kept` assumptions.
+    pub fn assume_after(&mut self, kept: usize, lits: &[Lit]) {
+        self.backtrack(kept);
+        self.assumptions.truncate(kept);
+        self.assumptions.extend_from_slice(lits);
+    }
+
+    /// Turns the first free decision into an assumption, if there is one and `accept` holds for it.
+    pub fn adopt_decision(&mut self, accept: impl FnOnce(&Self, Lit) -> bool) -> bool {
+        let level = self.assumptions.len() + 1;
+        let adopted = level <= self.trail.level() && accept(self, self.trail.decision(level));
+        if adopted {
+            self.assumptions.push(self.trail.decision(level));
+        }
+        adopted
+    }
+
+    /// Rules out the model on the trail, and takes back all decisions.
+    pub fn block_model(&mut self) {
+        let decisions: Vec<Lit> = (1..=self.trail.level()).map(|level| !self.trail.decision(level)).collect();
+        self.add_clause(decisions);
+    }
+
+    /// Deletes clauses, and restarts from `level`, if it is time.
+    #[inline]
+    pub(super) fn tidy_up(&mut self, level: usize) {
+        self.reduce_if_due();
+        if self.restarts.take_due(self.conflicts, &self.tunables) {
+            self.backtrack(level);
+        }
+    }
+
+    /// Searches until there is an answer, or [`Solver::work`] reaches `until`.
+    pub fn solve(&mut self, until: u64) -> Outcome {
+        loop {
+            if self.propagate() {
+                if self.work >= until {
+                    return Outcome::Paused;
+                }
+                self.tidy_up(self.assumptions.len());
+                let assumed = self.assumptions.get(self.trail.level()).copied();
+                if let Some(lit) = assumed.or_else(|| self.order.pick(&self.trail, &mut self.work)) {
+                    if self.trail.is_false(lit) {
+                        return Outcome::Blocked(self.trail.level());
+                    }
+                    self.work += 20;
+                    self.trail.decide(lit);
+                    continue;
+                }
+                match self.check_minimality(until) {
+                    Verdict::Minimal => return Outcome::Model,
+                    Verdict::Unknown => return Outcome::Paused,
+                    Verdict::Unfounded => self.blame_unfounded_set(),
+                }
+            }
+            let Some(assertion) = self.learn() else { return Outcome::Refuted };
+            self.backtrack(assertion.level);
+            self.apply(assertion);
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! Dense tables, for tight parts where most combinations of the vertices' states exist.
+//!
+//! A row's number has a digit for the state of each vertex, so rows need no keys. The links of a join are the product of
+//! each vertex's own few links, so they need no search and almost no memory.
+
+use super::rows::{Row, Sparse};
+use super::states::Transition;
+use super::{Filler, Key, Stop};
+use crate::core::circuit::{Gate, Link, Links, Product};
+use crate::core::value::MinPlus;
+
+/// The cost of a row with no assignment.
+pub(super) const ABSENT: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub(super) struct Dense {
+    /// From the lowest digit up. Vertices that are removed last come first, so that neighbouring rows stay neighbours.
+    axes: Vec<Axis>,
+    pub costs: Vec<u32>,
+    /// The number of rows that are present, less the share that clauses on the table's own variables will rule out.
+    pub expected_rows: f64,
+    /// That share's complement.
+    pub unfiltered: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    vertex: u32,
+    mask: Key,
+    /// Sorted.
+    states: Vec<Key>,
+}
+
+/// A dense join, before any row is touched.
+pub(super) struct Plan {
+    sides: [Vec<Axis>; 2],
+    axes: Vec<Axis>,
+    /// For each axis, its links in digits.
+    links: Vec<Vec<Link>>,
+}
+
+/// The vertices of a step, without states.
+pub(super) fn blank_axes(filler: &Filler<'_>, step: usize) -> Vec<Axis> {
+    let (network, schedule) = (filler.network, filler.schedule);
+    let axis = |&field| Axis { vertex: network.field(field).vertex, mask: schedule.mask(field), states: Vec::new() };
+    let mut axes: Vec<Axis> = schedule.scopes[step].iter().map(axis).collect();
+    axes.sort_by_key(|axis| std::cmp::Reverse(schedule.ranks[axis.vertex as usize]));
+    axes.dedup_by(|later, first| {
+        first.mask |= if later.vertex == first.vertex { later.mask } else { 0 };
+        later.vertex == first.vertex
+    });
+    axes
+}
+
+/// The states that `rows` take on each axis, or `None` if there are more than `most` combinations of them.
+pub(super) fn sparse_axes(rows: &[Row], bits: Key, blank: &[Axis], most: f64) -> Option<Vec<Axis>> {
+    let (mut axes, mut size) = (blank.to_vec(), 1.0);
+    for axis in &mut axes {
+        let possible = 1usize << (axis.mask & bits).count_ones().min(31);
+        for row in rows {
+            if let Err(place) = axis.states.binary_search(&(row.key & axis.mask)) {
+                axis.states.insert(place, row.key & axis.mask);
+                if axis.states.len() > 1 << 12 {
+                    return None;
+                } else if axis.states.len() == possible {
+                    break;
+                }
+            }
+        }
+        size *= axis.states.len() as f64;
+        if size > most {
+            return None;
+        }
+    }
+    Some(axes)
+}
+
+pub(super) fn size(axes: &[Axis]) -> f64 {
+    axes.iter().map(|axis| axis.states.len() as f64).product()
+}
+
+/// Renumbers the rows of a sparse table, and of its gate, by their digits. Returns their costs in that order.
+pub(super) fn spread(table: &Sparse, axes: &[Axis], gate: &mut Gate) -> Vec<u32> {
+    let mut costs = vec![ABSENT; size(axes) as usize];
+    let mut places = vec![0; table.rows.len()];
+    let varying: Vec<&Axis> = axes.iter().rev().filter(|axis| axis.states.len() > 1).collect();
+    for row in &table.rows {
+        let digit = |axis: &Axis| axis.states.partition_point(|&state| state < row.key & axis.mask);
+        let place = varying.iter().fold(0, |place, axis| place * axis.states.len() + digit(axis));
+        (places[row.number as usize], costs[place]) = (place as u32, row.cost);
+    }
+    gate.spread(&places, costs.len());
+    costs
+}
+
+impl Axis {
+    pub fn len(&self) -> usize {
+        self.states.len()
+    }
+}
+
+impl Dense {
+    pub fn present_rows(&self) -> usize {
+        (self.expected_rows / self.unfiltered).min(self.costs.len() as f64) as usize
+    }
+
+    /// The table's axes among those of its parent.
+    pub fn axes_in(&self, blank: &[Axis]) -> Vec<Axis> {
+        let states =
+            |vertex: u32| self.axes.iter().find(|axis| axis.vertex == vertex).map_or(vec![0], |a| a.states.clone());
+        blank.iter().map(|axis| Axis { states: states(axis.vertex), ..*axis }).collect()
+    }
+
+    /// The keys of the low digits and those of the high ones, each with their bits.
+    fn halves(&self) -> [(Key, Vec<Key>); 2] {
+        let keys = |axes: &[Axis]| {
+            let extend = |keys: Vec<Key>, axis: &Axis| {
+                axis.states.iter().flat_map(|s| keys.iter().map(move |k| k | s)).collect()
+            };
+            axes.iter().fold(vec![0], extend)
+        };
+        let (low, high) = self.axes.split_at(self.axes.len() / 2);
+        [low, high].map(|axes| (axes.iter().fold(0, |bits, axis| bits | axis.mask), keys(axes)))
+    }
+
+    /// Drops the rows that `is_dear` accepts, given their cost and the sum of `share` over the parts of their key.
+    pub fn drop_rows(&mut self, share: impl Fn(Key, Key) -> i64, is_dear: impl Fn(u32, i64) -> bool) {
+        let [low, high] =
+            self.halves().map(|(bits, keys)| keys.iter().map(|&key| share(bits, key)).collect::<Vec<_>>());
+        let mut present = 0;
+        for (block, high) in self.costs.chunks_mut(low.len()).zip(high) {
+            for (cost, low) in block.iter_mut().zip(&low) {
+                *cost = if is_dear(*cost, high + low) { ABSENT } else { *cost };
+                present += usize::from(*cost != ABSENT);
+            }
+        }
+        self.expected_rows = present as f64 * self.unfiltered;
+    }
+
+    /// The rows that are present, under the numbers that they have here.
+    pub fn to_sparse(&self) -> Sparse {
+        let [(_, low), (_, high)] = self.halves();
+        let keys = high.iter().flat_map(|high| low.iter().map(move |low| high | low));
+        let present = keys.zip(&self.costs).zip(0..).filter(|&((_, &cost), _)| cost != ABSENT);
+        Sparse {
+            rows: present.map(|((key, &cost), number)| Row { key, number, family: 0, cost }).collect(),
+            words: Vec::new(),
+        }
+    }
+}
+
+impl Plan {
+    /// `shared` has the bits of the values that both sides hold.
+    pub fn new(sides: [Vec<Axis>; 2], transition: &Transition, shared: Key) -> Self {
+        let (mut axes, mut links) = (Vec::new(), Vec::new());
+        for (left, right) in sides[0].iter().zip(&sides[1]) {
+            let transition = transition.within(left.mask);
+            let mut outcomes = Vec::new();
+            for (&a, left) in left.states.iter().zip(0..) {
+                let agreeing = right.states.iter().zip(0..).filter(|&(b, _)| (a ^ b) & shared == 0);
+                outcomes.extend(
+                    agreeing
+                        .filter_map(|(&b, right)| Some((transition.merge(a, b)? & transition.staying, left, right))),
+                );
+            }
+            let mut states: Vec<Key> = outcomes.iter().map(|outcome| outcome.0).collect();
+            states.sort_unstable();
+            states.dedup();
+            let link = |&(state, left, right): &(Key, u32, u32)| Link {
+                row: states.partition_point(|&s| s < state) as u32,
+                left,
+                right,
+            };
+            links.push(outcomes.iter().map(link).collect());
+            axes.push(Axis { states, ..*left });
+        }
+        Self { sides, axes, links }
+    }
+
+    pub fn link_count(&self) -> f64 {
+        self.links.iter().map(|links| links.len() as f64).product()
+    }
+
+    pub fn rows(&self) -> f64 {
+        size(&self.axes)
+    }
+
+    pub fn side(&self, side: usize) -> &[Axis] {
+        &self.sides[side]
+    }
+
+    /// Needs a link. `unfiltered` is the share of rows that pending clauses are expected to leave.
+    pub fn run(self, filler: &Filler<'_>, costs: [&[u32]; 2], unfiltered: f64) -> Result<(Dense, Links), Stop> {
+        let target = filler.tunables.most_inner_links.min(4.0 * self.link_count().sqrt());
+        let (mut split, mut inner_links) = (0, 1.0);
+        while let Some(links) = self.links.get(split).map(|links| inner_links * links.len() as f64)
+            && (links <= target || inner_links < target / 32.0)
+        {
+            (split, inner_links) = (split + 1, links);
+        }
+        let rows = self.rows();
+        if rows >= f64::from(u32::MAX) {
+            return Err(Stop::Memory);
+        }
+        let listed = 40.0 * (inner_links + self.link_count() / inner_links);
+        filler.budget.spend((3.0 * self.link_count()) as u64, (listed + rows * filler.row_bytes()) as usize)?;
+        let (inner, block_rows) = self.product(0..split);
+        let (outer, blocks) = self.product(split..self.axes.len());
+        let links = Links::Product(Box::new(Product::new(&outer, blocks, inner, block_rows)));
+        let mut own = vec![0; rows as usize];
+        links.evaluate(&MinPlus::<u32>(&[]), costs, &mut own, filler.pace.grain);
+        let expected_rows = own.iter().filter(|&&cost| cost != ABSENT).count() as f64 * unfiltered;
+        Ok((Dense { axes: self.axes, costs: own, expected_rows, unfiltered }, links))
+    }
+
+    /// The links of some neighbouring axes together, and their number of rows.
+    fn product(&self, axes: std::ops::Range<usize>) -> (Vec<Link>, usize) {
+        let (mut links, mut rows) = (vec![Link::default()], 1);
+        for axis in axes {
+            let [left, right] = [0, 1].map(|side| size(&self.sides[side][..axis]) as u32);
+            let shifted = |high: &Link, low: &Link| Link {
+                row: high.row * rows + low.row,
+                left: high.left * left + low.left,
+                right: high.right * right + low.right,
+            };
+            let mut longer = Vec::with_capacity(links.len() * self.links[axis].len());
+            self.links[axis].iter().for_each(|high| longer.extend(links.iter().map(|low| shifted(high, low))));
+            links = longer;
+            rows *= self.axes[axis].states.len() as u32;
+        }
+        (links, rows as usize)
+    }
+}

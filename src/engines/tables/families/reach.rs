@@ -1,0 +1,159 @@
+//! Families as matrices of reachability, for supports with one head and at most one node in the body.
+//!
+//! Such supports only say "if x is in U, so is y" or "x is not in U". Row x of the matrix has the nodes that U must hold
+//! with x, closed under transitivity, or only the bit [`FOUNDED`]. For an undirected graph this is a partition of the bag.
+
+use bytemuck::cast;
+
+use super::Clause;
+use crate::engines::structure::FieldId;
+use crate::engines::tables::{Filler, Key};
+
+pub(in crate::engines::tables) const SLOTS: usize = 15;
+pub(in crate::engines::tables) const WORDS: usize = 4;
+const FOUNDED: u16 = 1 << SLOTS;
+
+type Matrix = [u16; 16];
+
+pub(in crate::engines::tables) struct Step<'a> {
+    slots: &'a [u8],
+    all: u16,
+    /// The nodes through which a path can pass from one side to the other.
+    shared: u16,
+    removed: u16,
+    /// The entries that outlive the step: none on the diagonal, and none for a removed node.
+    staying: Matrix,
+    degree_bounds: Vec<Fullness>,
+}
+
+/// A node is full as a head, or as a body, in the rows whose key has all the given bits.
+struct Fullness {
+    node: u16,
+    as_head: Key,
+    as_body: Option<Key>,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(
+        filler: &Filler<'a>,
+        step: usize,
+        fields: impl Iterator<Item = FieldId>,
+        sides: [&[FieldId]; 2],
+    ) -> Self {
+        let schedule = filler.schedule;
+        let bit = |field: &FieldId| 1u16 << schedule.slots[field.index()];
+        let [left, right] = sides.map(|side| side.iter().map(bit).sum::<u16>());
+        let (mut all, mut removed) = (0, 0);
+        for field in fields {
+            all |= bit(&field);
+            removed |= if schedule.removes(step, field) { bit(&field) } else { 0 };
+        }
+        let staying = std::array::from_fn(|slot| if removed >> slot & 1 == 1 { 0 } else { !removed & !(1 << slot) });
+        Self {
+            slots: &schedule.slots,
+            all,
+            shared: left & right,
+            removed,
+            staying,
+            degree_bounds: fullness_tests(filler, step),
+        }
+    }
+
+    pub fn has_degree_bounds(&self) -> bool {
+        !self.degree_bounds.is_empty()
+    }
+
+    pub fn stride(&self) -> usize {
+        if self.all == self.removed { 0 } else { WORDS }
+    }
+
+    pub fn leaf(&self, clauses: &[Clause], words: &mut Vec<u64>) -> bool {
+        let mut matrix = Matrix::default();
+        for nodes in clauses.iter().filter_map(|clause| clause.nodes.as_ref()) {
+            let slot = |inside: bool| nodes.iter().find(|node| node.1 == inside).map(|node| self.slots[node.0.index()]);
+            let head = slot(false).expect("every check holds for the empty set");
+            matrix[head as usize] |= slot(true).map_or(FOUNDED, |body| 1 << body);
+        }
+        self.close(matrix, self.all).map(|matrix| store(matrix, words)).is_some()
+    }
+
+    #[inline(always)]
+    pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
+        let matrix = self.close(cast::<[u64; WORDS], _>(std::array::from_fn(|word| a[word] | b[word])), self.shared);
+        matrix.and_then(|matrix| self.close_full(matrix, key)).map(|matrix| store(matrix, words)).is_some()
+    }
+
+    /// Forgets what no later support can ask about. A node that none has as its head may be in U for free, so no row
+    /// needs to name it. If none has it in the body either, it may as well stay out of U.
+    #[inline(always)]
+    fn close_full(&self, mut matrix: Matrix, key: Key) -> Option<Matrix> {
+        let (mut heads, mut both) = (0, 0);
+        for fullness in &self.degree_bounds {
+            let node = if key & fullness.as_head == fullness.as_head { fullness.node } else { 0 };
+            heads |= node;
+            both |= if fullness.as_body.is_some_and(|bits| key & bits == bits) { node } else { 0 };
+        }
+        if heads != 0 {
+            matrix = matrix.map(|row| row & !heads);
+            if slots_of(heads).any(|slot| matrix[slot] == 0) {
+                return None;
+            }
+            slots_of(both).for_each(|slot| matrix[slot] = FOUNDED);
+        }
+        Some(matrix)
+    }
+
+    /// Warshall's algorithm on `pivots`, then the removals.
+    #[inline(always)]
+    fn close(&self, mut matrix: Matrix, pivots: u16) -> Option<Matrix> {
+        for pivot in slots_of(pivots) {
+            let (bit, through) = (1 << pivot, matrix[pivot]);
+            matrix = matrix.map(|row| row | if row & bit != 0 { through } else { 0 });
+        }
+        if slots_of(self.removed).any(|slot| matrix[slot] & !self.removed == 0) {
+            return None;
+        }
+        for (row, staying) in matrix.iter_mut().zip(self.staying) {
+            *row = if *row & FOUNDED != 0 { FOUNDED } else { *row } & staying;
+        }
+        Some(matrix)
+    }
+}
+
+/// The degree bounds of the nodes that outlive `step`. A counter tells only while none of its variables is half seen.
+fn fullness_tests(filler: &Filler<'_>, step: usize) -> Vec<Fullness> {
+    let (degree_bounds, schedule) = (&filler.network.degree_bounds, filler.schedule);
+    if degree_bounds.of_node.is_empty() {
+        return Vec::new();
+    }
+    let staying = || schedule.scopes[step].iter().copied().filter(|&field| !schedule.removes(step, field));
+    let bits = |counter: FieldId| match staying().any(|field| degree_bounds.fed_by[field.index()].contains(&counter)) {
+        true => None,
+        false if schedule.has_removed(step, counter) => Some(0),
+        false => staying().find(|&field| field == counter).map(|counter| schedule.mask(counter)),
+    };
+    let fullness = |node: FieldId| {
+        let bound = degree_bounds.of_node.get(&node)?;
+        Some(Fullness {
+            node: 1 << schedule.slots[node.index()],
+            as_head: bits(bound.as_head)?,
+            as_body: bound.as_body.and_then(bits),
+        })
+    };
+    staying().filter_map(fullness).collect()
+}
+
+#[inline(always)]
+fn store(matrix: Matrix, words: &mut Vec<u64>) {
+    words.clear();
+    words.extend_from_slice(&cast::<_, [u64; WORDS]>(matrix));
+}
+
+#[inline(always)]
+fn slots_of(mut bits: u16) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let slot = (bits != 0).then(|| bits.trailing_zeros() as usize % 16);
+        bits &= bits.wrapping_sub(1);
+        slot
+    })
+}

@@ -1,0 +1,160 @@
+//! The tables against the definition of an answer set.
+
+use decompositions::Decomposition;
+
+use super::*;
+use crate::core::circuit::{Models, Scope, Sink, Target};
+use crate::core::count::Stats;
+use crate::core::memory::Memory;
+use crate::core::program::Program;
+use crate::core::settings::{Algorithm, OptMode, Settings};
+use crate::core::value::Tally;
+use crate::plan::prepare_for_tables;
+use crate::questions::counter::Counter;
+use crate::testing::{answer_sets, for_random_programs, models, parse, random_settings, tally, tally_of};
+
+const TABLES: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Prim, Algorithm::Inc];
+
+/// Runs `check` on the tables of `program` unless they would be large, as an unfolded sum can make them.
+fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePlan<'_>)) {
+    let (theory, _) = prepare_for_tables(program, settings).unwrap();
+    let plan = TablePlan::new(&theory, settings).unwrap();
+    if plan.decomposition.work(&plan.graph) < 1e6 {
+        check(plan);
+    }
+}
+
+fn compile(
+    plan: &TablePlan<'_>,
+    sink: &Sink<'_>,
+    stats: &mut Stats,
+) -> Result<Option<crate::core::circuit::Compiled>, Stop> {
+    match plan.compile(sink, &Budget::new(u64::MAX, sink.settings), &Usage::default(), stats) {
+        Err(Stop::Refuted) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn count(plan: &TablePlan<'_>) -> Tally {
+    tally_of(compile(plan, &Sink::counting(plan.settings), &mut Stats::default()).unwrap())
+}
+
+#[test]
+fn every_algorithm_agrees_with_brute_force_on_any_threads() {
+    let pools = [1, 2, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for_random_programs(6000, |program, rng| {
+        let (settings, pool) = (random_settings(&TABLES, rng), &pools[rng.usize(..3)]);
+        with_plan(program, &settings, |plan| assert_eq!(pool.install(|| count(&plan)), tally(&answer_sets(program))));
+    });
+}
+
+#[test]
+fn any_elimination_order_gives_the_same_count() {
+    for_random_programs(2000, |program, rng| {
+        with_plan(program, &random_settings(&TABLES, rng), |mut plan| {
+            let mut order: Vec<u32> = (0..plan.graph.vertex_count() as u32).collect();
+            rng.shuffle(&mut order);
+            plan.decomposition = Decomposition::from_order(&plan.graph, &order);
+            if plan.decomposition.work(&plan.graph) < 1e5 {
+                assert_eq!(count(&plan), tally(&answer_sets(program)));
+            }
+        });
+    });
+}
+
+#[test]
+fn parts_share_out_the_models_under_a_memory_limit() {
+    let with_parts = std::cell::Cell::new(0);
+    for_random_programs(3000, |program, rng| {
+        let settings = random_settings(&TABLES, rng);
+        with_plan(program, &settings, |plan| {
+            if plan.theory.var_count > 10 {
+                return;
+            }
+            // The least memory in which the tables get through is where they need parts, if they ever do.
+            for bytes in (8..80).map(|step| 1.25f64.powi(step) as usize * 50) {
+                let (settings, mut stats) =
+                    (Settings { memory: Memory::exactly(bytes), ..settings.clone() }, Stats::default());
+                if let Ok(compiled) = compile(&plan, &Sink::counting(&settings), &mut stats) {
+                    with_parts.set(with_parts.get() + u64::from(*stats.size("parts") > 1));
+                    return assert_eq!(tally_of(compiled), tally(&answer_sets(program)));
+                }
+            }
+            panic!("the tables never fit");
+        });
+    });
+    assert!(with_parts.get() > 50, "{with_parts:?}");
+}
+
+#[test]
+fn every_arithmetic_counts_the_circuit() {
+    for_random_programs(2000, |program, rng| {
+        let settings = Settings { opt_mode: OptMode::Ignore, ..random_settings(&TABLES, rng) };
+        with_plan(program, &settings, |plan| {
+            let (sink, pace) = (
+                Sink { target: Target::Circuit, scope: Scope::ALL, ..Sink::counting(&settings) },
+                Pace::new(&settings),
+            );
+            let expected = num_bigint::BigUint::from(answer_sets(program).len());
+            let Some(Models::Circuits(circuits, _)) =
+                compile(&plan, &sink, &mut Stats::default()).unwrap().map(|all| all.models)
+            else {
+                return assert_eq!(expected, 0u8.into());
+            };
+            assert!(expected.bits() <= circuits[0].rough_bits());
+            assert_eq!(circuits[0].count_with_residues(600, 0, pace).unwrap(), expected);
+            assert_eq!(circuits[0].count_with_long_numbers(pace).unwrap(), expected);
+        });
+    });
+}
+
+/// Subgraphs in which all or some vertices are reached from the first, with bounds on the arcs into and out of each.
+#[test]
+fn bounded_degrees_close_nodes_rightly() {
+    let mut bounded = 0;
+    for seed in 0..800 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let size = rng.u8(3..6);
+        let mut arcs: Vec<(u8, u8)> =
+            (0..size).flat_map(|u| (0..size).map(move |v| (u, v))).filter(|(u, v)| u != v).collect();
+        rng.shuffle(&mut arcs);
+        arcs.truncate(12);
+        let vertex = |number: u8| char::from(b'a' + number);
+        let mut text = String::new();
+        for (&(u, v), arc) in arcs.iter().zip((size..).map(vertex)) {
+            let from = if u == 0 { String::new() } else { format!(", {}", vertex(u)) };
+            text += &format!("{{{arc}}}. {} :- {arc}{from}. ", vertex(v));
+        }
+        let (bounds_out, reaches_all) = (rng.u8(..4) > 0, rng.bool());
+        for (number, is_out) in (0..size).flat_map(|number| [(number, false), (number, true)]) {
+            let ends = arcs.iter().zip(size..).filter(|&(&(u, v), _)| number == if is_out { u } else { v });
+            let ends: Vec<String> = ends.map(|(_, arc)| vertex(arc).to_string()).collect();
+            text += &format!(
+                ":- {} {{{}}}. ",
+                if (bounds_out || !is_out) && rng.u8(..8) > 0 { 2 } else { 9 },
+                ends.join(", ")
+            );
+            text += &format!(
+                ":- not {0}{1}. ",
+                vertex(number),
+                if reaches_all || rng.bool() { String::new() } else { format!(", {}", vertex(number)) }
+            );
+        }
+        let mut settings = Settings { simplify: true, ..random_settings(&[Algorithm::Auto], rng) };
+        Arc::make_mut(&mut settings.tunables).longest_clique = if rng.bool() { 1 } else { 4 };
+        let (theory, _) = prepare_for_tables(&parse(&text), &settings).unwrap();
+        let plan = TablePlan::new(&theory, &settings).unwrap();
+        bounded += plan.network.degree_bounds.of_node.len();
+        assert_eq!(count(&plan), tally(&models(&theory)), "{text}");
+    }
+    assert!(bounded > 300, "only {bounded} nodes had degree bounds");
+}
+
+#[test]
+fn the_first_example_of_the_paper_has_three_answer_sets() {
+    let program = parse("{a; b} :- c. c :- 1 {b = 1, not a = 1}. d | a.");
+    for (algorithm, simplify) in TABLES.into_iter().flat_map(|algorithm| [(algorithm, false), (algorithm, true)]) {
+        let settings = Settings { algorithm, simplify, ..Settings::default() };
+        assert_eq!(Counter { settings }.count(&program).unwrap().value(), &3u8.into());
+    }
+}

@@ -1,0 +1,133 @@
+//! How hard a program is to count and why, found without counting.
+
+mod advice;
+mod causes;
+mod class;
+mod html;
+mod names;
+mod origins;
+mod picture;
+mod prediction;
+mod report;
+mod shapes;
+mod text;
+mod widths;
+
+use std::time::{Duration, Instant};
+
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::program::Program;
+use crate::core::settings::Settings;
+use crate::core::theory::Theory;
+use crate::engines::tables::TablePlan;
+use crate::input::Sources;
+use crate::input::termination::{FindingKind, Termination};
+use crate::plan::{self, prepare_for_tables};
+use crate::questions::counter::Counter;
+use causes::Groups;
+use names::Names;
+use picture::Picture;
+pub use report::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+
+/// The most effort for the decomposition that is reported, in units of about a nanosecond. A count may spend more.
+const MOST_EFFORT: u64 = 500_000_000;
+
+impl Counter {
+    /// Finds the class, the size and the width of a program, what causes the width, and what counting would take.
+    ///
+    /// If grounding is not sure to end, it is given up after `patience`. The analysis then says why it may not end.
+    ///
+    /// ```
+    /// let sources = count_as::Input::new().text("p cnf 3 2\n1 -2 0\n2 3 0\n").read()?;
+    /// let analysis = count_as::Counter::new().analyze(&sources, None)?;
+    /// assert_eq!(analysis.program.unwrap().widths.primal, Some(1));
+    /// # Ok::<(), count_as::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Sources::into_program`] that [`Sources::termination`] does not explain, or if the run is cancelled.
+    pub fn analyze(&self, sources: &Sources, patience: Option<Duration>) -> std::result::Result<Analysis, Error> {
+        let settings = &self.settings;
+        let (termination, outlines) = (sources.termination(), sources.outlines());
+        let patience = patience.filter(|_| has_finding(&termination, FindingKind::Grows));
+        let mut analysis = Analysis {
+            inputs: sources.names(),
+            termination,
+            program: None,
+            not_ground_because: None,
+            advice: Vec::new(),
+        };
+        let start = Instant::now();
+        let grounding = sources.program(&origins::show_all(&outlines), patience);
+        // A grounder looks at safety first, so one that runs out of time has accepted the program too.
+        if grounding.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Limit) {
+            analysis.termination.iter_mut().for_each(Termination::accept);
+        }
+        match grounding {
+            Ok(program) => {
+                let names = Names::new(&program);
+                let traced =
+                    origins::trace(sources, &outlines, &program, 10 * start.elapsed() + Duration::from_secs(10));
+                let rules = traced.unwrap_or_else(|| shapes::group(&program, &names));
+                analysis.program = Some(plan::run(settings, |settings| profile(&program, &names, &rules, settings))?);
+            }
+            Err(error) if explains(&analysis.termination, &error) && !settings.control.is_cancelled() => {
+                analysis.not_ground_because = Some(error.to_string());
+            }
+            Err(error) => return Err(error),
+        }
+        analysis.advice = advice::advise(&analysis);
+        Ok(analysis)
+    }
+}
+
+fn has_finding(termination: &Option<Termination>, kind: FindingKind) -> bool {
+    termination.iter().flat_map(|termination| &termination.findings).any(|finding| finding.kind == kind)
+}
+
+fn explains(termination: &Option<Termination>, error: &Error) -> bool {
+    let has = |kind| has_finding(termination, kind);
+    match error.kind() {
+        ErrorKind::Limit => has(FindingKind::Grows),
+        ErrorKind::Input => {
+            (has(FindingKind::Unsafe) || has(FindingKind::BoundInAggregate)) && error.to_string().contains("unsafe")
+        }
+        _ => false,
+    }
+}
+
+fn profile(program: &Program, names: &Names<'_>, rules: &Groups<'_>, settings: &Settings) -> Result<Profile> {
+    let (theory, meanings) = prepare_for_tables(program, settings)?;
+    let mut plan = TablePlan::first(&theory, settings)?;
+    plan.refine(MOST_EFFORT)?;
+    let named = names.on_vertices(&plan, &meanings);
+    let (predicates, untried_predicates) = causes::predicates(&plan, &named)?;
+    let (rules, untried_rules) = causes::rules(rules, plan.width(), settings)?;
+    let class::Classes { class, cyclic, disjunctive, head_cyclic, unstratified } = class::classify(program, names);
+    Ok(Profile {
+        class,
+        stratified: disjunctive.atoms == 0 && unstratified.atoms == 0,
+        cyclic,
+        disjunctive,
+        head_cyclic,
+        unstratified,
+        size: size_of_program(program),
+        simplified_size: size_of_theory(&theory),
+        widths: widths::measure(&plan)?,
+        prediction: prediction::predict(program, &plan)?,
+        predicates,
+        rules,
+        untried: untried_predicates + untried_rules,
+        picture: Picture::new(&plan, &named),
+    })
+}
+
+fn size_of_program(program: &Program) -> Size {
+    let literals = program.rules().map(|rule| rule.head.len() + rule.body.len()).sum();
+    Size { atoms: program.atom_count(), rules: program.rule_count(), literals }
+}
+
+fn size_of_theory(theory: &Theory) -> Size {
+    let lengths = widths::rule_lengths(theory);
+    Size { atoms: theory.var_count, rules: lengths.clone().count(), literals: lengths.sum() }
+}

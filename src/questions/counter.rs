@@ -1,0 +1,74 @@
+//! The entry point for counting.
+
+use crate::core::control::Control;
+use crate::core::settings::{Algorithm, OptMode, Settings};
+
+/// Counts answer sets. The count depends on the program and on [`Counter::opt_mode`] alone; the rest affects speed.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Counter {
+    pub(crate) settings: Settings,
+}
+
+impl Counter {
+    /// A counter of optimal answer sets that picks its own method and uses all cores.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Forces a method.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.settings.algorithm = algorithm;
+        self
+    }
+
+    /// Says whether costs matter.
+    pub fn opt_mode(mut self, mode: OptMode) -> Self {
+        self.settings.opt_mode = mode;
+        self
+    }
+
+    /// Sets the number of threads. Zero means all cores.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = threads;
+        self
+    }
+
+    /// Seeds every random choice.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Turns simplification on or off.
+    pub fn simplify(mut self, simplify: bool) -> Self {
+        self.settings.simplify = simplify;
+        self
+    }
+
+    /// Computes weights, marginals and the numbers at each cost in floating point, which is faster than the exact
+    /// arithmetic. It has 53 bits of precision and cannot overflow or underflow.
+    pub fn floating_point(mut self, floating_point: bool) -> Self {
+        self.settings.floating_point = floating_point;
+        self
+    }
+
+    /// Keeps the memory of the process under `bytes`, by counting in parts where that is needed.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.settings.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Counts on a tree decomposition, given in PACE format, of the graph that these settings make of the program.
+    /// Errors in the text are reported under `name`.
+    pub fn decomposition(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        self.settings.decomposition = Some((name.into(), text.into()));
+        self
+    }
+
+    /// Lets `control` watch and cancel the run.
+    pub fn control(mut self, control: &Control) -> Self {
+        self.settings.control = control.clone();
+        self
+    }
+}

@@ -1,0 +1,124 @@
+//! Independent random choices, and the weights and constraints that make atoms behave as they do.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
+
+/// Probabilities that were written with few digits may pass 1 by one part in this many.
+const TOLERANCE: u32 = 1_000_000_000;
+
+pub(super) enum Chance {
+    Exact(BigRational),
+    /// Such as a square root.
+    Rounded(BigRational),
+}
+
+/// The probabilities of the heads of an annotated disjunction.
+#[derive(Clone)]
+pub(super) struct Distribution {
+    /// Each head's, and lastly that of no head, over `denominator`.
+    numerators: Rc<[BigInt]>,
+    denominator: BigInt,
+    pub is_rounded: bool,
+}
+
+/// One ground instance of a probabilistic rule. At most one of its outcomes holds, whether or not its body does.
+pub(super) struct Draw {
+    /// The program leaves them free.
+    pub outcomes: Vec<Literal>,
+    pub distribution: Distribution,
+}
+
+impl Distribution {
+    /// The error is a message for users.
+    pub fn new(chances: Vec<Chance>) -> Result<Self, String> {
+        let is_rounded = chances.iter().any(|chance| matches!(chance, Chance::Rounded(_)));
+        let values: Vec<_> = chances.into_iter().map(|(Chance::Exact(value) | Chance::Rounded(value))| value).collect();
+        let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
+        let mut numerators: Vec<BigInt> =
+            values.iter().map(|value| value.numer() * (&common / value.denom())).collect();
+        let sum: BigInt = numerators.iter().sum();
+        let shown = |value: &BigRational| value.to_f64().unwrap_or(f64::NAN);
+        if let Some(value) = values.iter().find(|value| value.is_negative()) {
+            return Err(format!("the probability {} is negative", shown(value)));
+        }
+        if (&sum - &common) * TOLERANCE > common {
+            let what = if values.len() == 1 { "the probability is" } else { "the probabilities add up to" };
+            return Err(format!("{what} {}, which is more than 1", shown(&BigRational::new(sum, common))));
+        }
+        let (is_rounded, denominator) = (is_rounded || sum > common, common.max(sum.clone()));
+        numerators.push(&denominator - sum);
+        Ok(Self { numerators: numerators.into(), denominator, is_rounded })
+    }
+}
+
+impl Draw {
+    /// Gives each way in which the draw may go its probability as its weight, and rules out all else.
+    pub fn apply(&self, program: &mut Program) {
+        let Distribution { numerators, denominator, .. } = &self.distribution;
+        let none = match self.outcomes[..] {
+            [only] => !only,
+            _ => {
+                at_most_one(program, &self.outcomes);
+                program.conjunction(&self.outcomes.iter().map(|&outcome| !outcome).collect::<Vec<_>>())
+            }
+        };
+        let mut ways = Vec::new();
+        for (&literal, numerator) in self.outcomes.iter().chain([&none]).zip(numerators.iter()) {
+            if numerator.is_zero() { program.require(&[!literal]) } else { ways.push((literal, numerator)) }
+        }
+        let mut weigh = |literal: Literal, pair: [&BigInt; 2], denominator: &BigInt| {
+            let pair = pair.map(|numerator| BigRational::new(numerator.clone(), denominator.clone()));
+            program.literal_weights.push(VariableWeights::of_literal(literal, pair));
+        };
+        // One atom bears the denominator for all, which keeps exact numbers short.
+        let one = BigInt::one();
+        match &ways[..] {
+            [(first, own), (_, other)] => weigh(*first, [own, other], denominator),
+            [(first, own), rest @ ..] if !rest.is_empty() => {
+                weigh(*first, [own, &one], denominator);
+                rest.iter().for_each(|(literal, own)| weigh(*literal, [own, &one], &one));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Like [`Draw::apply`] for each, but a draw is made only where the body of its rule holds. All sums of weights stay the
+/// same, and the weight of one answer set is not lowered by draws that play no part in it (Shterionov et al., 2015).
+pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
+    let mut made_by = vec![None; program.atom_count()];
+    let made: Vec<Atom> = draws.iter().map(|_| program.new_atom()).collect();
+    for (draw, &atom) in draws.iter().zip(&made) {
+        draw.outcomes.iter().for_each(|outcome| made_by[outcome.atom().index()] = Some(atom));
+    }
+    let occasion = |rule: Rule<'_>| {
+        let head = rule.body.iter().find_map(|literal| made_by[literal.atom().index()])?;
+        Some((head, rule.body.iter().copied().filter(|literal| made_by[literal.atom().index()].is_none()).collect()))
+    };
+    let occasions: Vec<(Atom, Vec<Literal>)> = program.rules().filter_map(occasion).collect();
+    for (head, body) in &occasions {
+        program.derive(&[*head], body);
+    }
+    for (Draw { outcomes, distribution }, made) in draws.iter().zip(made) {
+        at_most_one(program, outcomes);
+        outcomes.iter().for_each(|&outcome| program.forbid(&[outcome, made.negative()]));
+        let none = program.conjunction(&outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
+        let mut weigh =
+            |atom, if_true| program.literal_weights.push(VariableWeights { atom, if_true, if_false: One::one() });
+        weigh(made, BigRational::new(One::one(), distribution.denominator.clone()));
+        for (way, numerator) in outcomes.iter().chain([&none]).zip(distribution.numerators.iter()) {
+            weigh(way.atom(), numerator.clone().into());
+        }
+    }
+}
+
+pub(super) fn at_most_one(program: &mut Program, literals: &[Literal]) {
+    let sum = WeightBody { bound: 2, weights: &vec![1; literals.len()] };
+    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: Some(sum) });
+}

@@ -1,0 +1,227 @@
+//! Programs with probabilities in ProbLog's notation, and the questions about them.
+//!
+//! Either language is ground to a [`Model`]: a program in which some atoms are the free outcomes of independent *draws*.
+//! The draws become weights, and the questions become those that any weighted program answers.
+
+mod bounds;
+mod clingo;
+mod draws;
+mod problog;
+mod results;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashSet;
+
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::number::Number;
+use crate::core::program::{HeadKind, Literal, Program, without_not};
+use crate::core::settings::OptMode;
+use crate::input::Input;
+use crate::questions::counter::Counter;
+use draws::{Draw, apply_where_used};
+pub use results::{MostProbable, Probabilities, Probability};
+
+/// A probabilistic program, and what is asked of it.
+///
+/// Files that end in `.pl` are in ProbLog's language, and need no grounder. All other input is in clingo's, with
+/// ProbLog's annotations, queries and evidence. What the input [assumes](Input::assume) is evidence too.
+///
+/// ```
+/// use count_as::{Counter, Input, Query};
+///
+/// let input = Input::new().bytes("coins.pl", "1/3::a. 0.5::b. c :- a ; b. evidence(c).");
+/// let probabilities = Counter::new().query(Query::new(input).atom("a"))?;
+/// assert_eq!(probabilities.get("a").unwrap().lower().to_string(), "1/2");
+/// # Ok::<(), count_as::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Query {
+    input: Input,
+    atoms: Vec<String>,
+    is_problog: bool,
+    shows_names: bool,
+}
+
+/// A ground probabilistic program.
+struct Model {
+    program: Program,
+    draws: Vec<Draw>,
+    queries: Vec<(String, Literal)>,
+    evidence: Vec<Literal>,
+}
+
+/// How much of a ProbLog program is ground.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    /// What the queries and the evidence depend on.
+    Relevant,
+    /// What they call.
+    Called,
+    All,
+}
+
+impl Query {
+    /// Asks what the statements `query(...)` of the input ask.
+    pub fn new(input: Input) -> Self {
+        Self { input, atoms: Vec::new(), is_problog: false, shows_names: false }
+    }
+
+    /// Also asks for this atom, which may have variables.
+    pub fn atom(mut self, atom: impl Into<String>) -> Self {
+        self.atoms.push(atom.into());
+        self
+    }
+
+    /// Reads all input in ProbLog's language, whatever it is called.
+    pub fn problog(mut self, is_problog: bool) -> Self {
+        self.is_problog = is_problog;
+        self
+    }
+
+    /// Has [`Counter::most_probable`] show a formula as [`Program::show_variable_names`] does.
+    pub fn variable_names(mut self, shows_names: bool) -> Self {
+        self.shows_names = shows_names;
+        self
+    }
+
+    fn ground(self, extent: Extent) -> Result<Model> {
+        let (mut sources, is_problog) = self.input.read_probabilistic(self.is_problog)?;
+        if is_problog || sources.has_programs() {
+            for assumed in sources.take_assumptions() {
+                let (atom, value) = without_not(&assumed).map_or((&*assumed, true), |atom| (atom, false));
+                sources.add_program("--assume", format!("evidence({atom},{value})."));
+            }
+            self.atoms.iter().for_each(|atom| sources.add_program("--query", format!("query({atom}).")));
+        }
+        let mut model = if is_problog { problog::ground(&sources, extent)? } else { clingo::ground(sources)? };
+        if self.shows_names && model.program.has_variable_names() {
+            model.program.show_variable_names();
+        }
+        let mut seen = FxHashSet::default();
+        model.queries.retain(|query| seen.insert(query.0.clone()));
+        Ok(model)
+    }
+}
+
+impl Counter {
+    /// The probability of each query given the evidence, or its bounds if a draw may have several answer sets or none.
+    ///
+    /// # Errors
+    /// As for [`Input::load`] and [`Counter::count`], and if there is no query or the evidence is impossible.
+    pub fn query(&self, query: Query) -> std::result::Result<Probabilities, Error> {
+        let model = query.ground(Extent::Relevant)?;
+        if model.program.is_weighted() || model.program.is_formula() || model.program.is_saved_circuit() {
+            let message = "queries are for programs with probabilities such as `0.3::a.`; \
+                           `count-as marginals` gives the shares of atoms under weights";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        if model.queries.is_empty() {
+            let message =
+                "nothing is asked; add `query(ATOM).` to the program, or pass --query ATOM or --most-probable";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        model.probabilities(self)
+    }
+
+    /// The answer set of the most probable explanation of the evidence: an outcome for each draw whose body holds. For
+    /// input with weights in place of probabilities, such as a formula, it is the heaviest (optimal) answer set.
+    ///
+    /// Weights are compared in floating point, so of two that agree in about twelve digits either may be taken.
+    ///
+    /// # Errors
+    /// As for [`Input::load`] and [`Counter::weigh`], and if a weight is negative or no answer set weighs anything.
+    pub fn most_probable(&self, query: Query) -> std::result::Result<MostProbable, Error> {
+        query.ground(Extent::All)?.most_probable(self)
+    }
+}
+
+/// How many answer sets the draws may have, going by the shape of the rules.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Plurality {
+    One,
+    AtMostOne,
+    Any,
+}
+
+impl Model {
+    fn probabilities(&self, counter: &Counter) -> Result<Probabilities> {
+        let (counter, plurality) = self.examine(counter)?;
+        let mut program = self.program.with_rules(|_| true);
+        self.draws.iter().for_each(|draw| draw.apply(&mut program));
+        if plurality != Plurality::One {
+            return bounds::credal(self, program, &counter);
+        }
+        program.require(&self.evidence);
+        let literals: Vec<Literal> = self.queries.iter().map(|query| query.1).collect();
+        let (weights, total) = weights_of(&literals, program, &counter)?;
+        if total.is_zero() {
+            return Err(impossible());
+        }
+        let point = |atom: &str, value: Number| Probability { atom: atom.into(), lower: value.clone(), upper: value };
+        let queries = self.queries.iter().zip(weights).map(|(query, own)| point(&query.0, own.part_of(&total)));
+        let queries = queries.collect();
+        let evidence = (!self.evidence.is_empty()).then(|| point("evidence", total));
+        Ok(Probabilities { queries, evidence, inconsistent: None })
+    }
+
+    fn most_probable(mut self, counter: &Counter) -> Result<MostProbable> {
+        let (counter, plurality) = match self.draws.is_empty() {
+            true => (counter.clone(), Plurality::One),
+            false => self.examine(counter)?,
+        };
+        apply_where_used(&self.draws, &mut self.program);
+        self.program.require(&self.evidence);
+        let nothing = || match self.evidence.is_empty() {
+            true => Error::new(ErrorKind::Input, "no answer set has a weight above 0, so none is the most probable"),
+            false => impossible(),
+        };
+        let (atoms, weight, total) = counter.heaviest(&self.program)?.ok_or_else(nothing)?;
+        let probability = (plurality == Plurality::One).then(|| weight.part_of(&total));
+        Ok(MostProbable { atoms, weight, probability })
+    }
+
+    /// Also returns the counter that suits the model.
+    fn examine(&self, counter: &Counter) -> Result<(Counter, Plurality)> {
+        let mut is_drawn = vec![false; self.program.atom_count()];
+        self.draws.iter().flat_map(|draw| &draw.outcomes).for_each(|outcome| is_drawn[outcome.atom().index()] = true);
+        let has_constraint =
+            self.program.rules().any(|rule| rule.kind == HeadKind::Disjunction && rule.head.is_empty());
+        let plurality = match self.program.is_determined_by(&is_drawn) {
+            true if has_constraint => Plurality::AtMostOne,
+            true => Plurality::One,
+            false => Plurality::Any,
+        };
+        if self.program.is_weighted() {
+            return Err(Error::new(ErrorKind::Usage, "a program with probabilities takes no weights besides"));
+        }
+        let has_costs = !self.program.costs.is_empty() && counter.settings.opt_mode == OptMode::Optimal;
+        if has_costs && plurality == Plurality::Any {
+            let message = "the optimal answer sets of each draw are not supported; --opt-mode ignore takes them all";
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let is_rounded = counter.settings.floating_point || self.draws.iter().any(|draw| draw.distribution.is_rounded);
+        Ok((counter.clone().opt_mode(OptMode::Ignore).floating_point(is_rounded), plurality))
+    }
+}
+
+/// The weight of the answer sets with each of `literals`, and of all. Needs a program without names.
+fn weights_of(literals: &[Literal], mut program: Program, counter: &Counter) -> Result<(Vec<Number>, Number)> {
+    literals.iter().zip(0u64..).for_each(|(&literal, number)| program.add_name(&number.to_be_bytes(), &[literal]));
+    let marginals = counter.marginals(&program)?;
+    Ok((marginals.iter().map(|marginal| marginal.value().clone()).collect(), marginals.total().value().clone()))
+}
+
+fn impossible() -> Error {
+    Error::new(ErrorKind::Input, "the evidence is impossible: its probability is 0")
+}
+
+/// Puts `p(9)` before `p(10)`.
+fn sort_naturally<T>(named: &mut [(String, T)]) {
+    named.sort_by_cached_key(|(name, _)| {
+        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        runs.map(|run| (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec()))
+            .collect::<Vec<_>>()
+    });
+}

@@ -1,0 +1,95 @@
+//! The answers to questions about probabilities.
+
+use crate::core::number::Number;
+
+/// The probabilities of the queries of a program.
+#[derive(Clone, Debug)]
+pub struct Probabilities {
+    pub(super) queries: Vec<Probability>,
+    pub(super) evidence: Option<Probability>,
+    pub(super) inconsistent: Option<Number>,
+}
+
+/// The bounds on the probability of an atom. They are equal if each draw has one answer set.
+#[derive(Clone, Debug)]
+pub struct Probability {
+    pub(super) atom: String,
+    pub(super) lower: Number,
+    pub(super) upper: Number,
+}
+
+/// The most probable answer set.
+#[derive(Clone, Debug)]
+pub struct MostProbable {
+    pub(super) atoms: Vec<String>,
+    pub(super) weight: Number,
+    pub(super) probability: Option<Number>,
+}
+
+impl Probabilities {
+    /// Those of the queries given the evidence, in the order of their statements.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Probability> {
+        self.queries.iter()
+    }
+
+    /// That of the query that is spelled `atom`.
+    pub fn get(&self, atom: &str) -> Option<&Probability> {
+        self.iter().find(|probability| probability.atom == atom)
+    }
+
+    /// That of the evidence, if there is any.
+    pub fn evidence(&self) -> Option<&Probability> {
+        self.evidence.as_ref()
+    }
+
+    /// The probability of the draws that have no answer set, unless that is zero. They count for neither bound of any
+    /// query, and they do not agree with any evidence.
+    pub fn inconsistent(&self) -> Option<&Number> {
+        self.inconsistent.as_ref()
+    }
+
+    /// Whether some bounds differ, or some draws have no answer set.
+    pub fn is_credal(&self) -> bool {
+        self.inconsistent.is_some() || self.iter().chain(&self.evidence).any(|own| own.value().is_none())
+    }
+}
+
+impl Probability {
+    /// The name of the atom.
+    pub fn atom(&self) -> &str {
+        &self.atom
+    }
+
+    /// The probability, if its bounds are equal.
+    pub fn value(&self) -> Option<&Number> {
+        (self.lower == self.upper).then_some(&self.lower)
+    }
+
+    /// Without evidence, the probability of the draws that have answer sets, all with the atom.
+    pub fn lower(&self) -> &Number {
+        &self.lower
+    }
+
+    /// Without evidence, the probability of the draws that have some answer set with the atom.
+    pub fn upper(&self) -> &Number {
+        &self.upper
+    }
+}
+
+impl MostProbable {
+    /// The shown atoms that it holds. Of a ProbLog program, those that hold whatever is drawn are left out.
+    pub fn atoms(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.atoms.iter().map(String::as_str)
+    }
+
+    /// Its weight, which in a probabilistic program is the probability of its explanation before any evidence.
+    pub fn weight(&self) -> &Number {
+        &self.weight
+    }
+
+    /// Its share of the weight of all answer sets that agree with the evidence. `None` if the rules may leave a draw
+    /// with several answer sets or none.
+    pub fn probability(&self) -> Option<&Number> {
+        self.probability.as_ref()
+    }
+}

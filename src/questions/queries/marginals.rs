@@ -1,0 +1,211 @@
+//! For every shown atom, the answer sets that hold it: one pass up the circuit and one back down.
+
+use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
+
+use super::answer_set::Shown;
+use super::{Needs, Subject, View};
+use crate::core::circuit::{Amount, Circuit, Pace, Scope, Sums, Target, Total};
+use crate::core::count::{Count, Stats};
+use crate::core::error::Error;
+use crate::core::number::Number;
+use crate::core::program::{Atom, Literal, Program};
+use crate::core::settings::Settings;
+use crate::core::theory::{Lit, Meaning};
+use crate::core::value::{Int, MinPlus, Semiring, Weights};
+use crate::plan::{self, Outcome};
+use crate::questions::counter::Counter;
+
+/// How many (optimal) answer sets hold each shown atom, or what they weigh.
+#[derive(Debug)]
+pub struct Marginals {
+    total: Count<Number>,
+    shown: Shown,
+    /// For each shown atom.
+    entries: Vec<Entry>,
+    numbers: Vec<Number>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    /// An index into the numbers.
+    number: usize,
+    is_brave: bool,
+    is_cautious: bool,
+}
+
+/// The answer sets that hold one atom.
+#[derive(Clone, Copy, Debug)]
+pub struct Marginal<'a> {
+    atom: &'a str,
+    value: &'a Number,
+    total: &'a Number,
+    is_brave: bool,
+    is_cautious: bool,
+}
+
+impl Counter {
+    /// For every shown atom, the number or weight of the (optimal) answer sets that hold it. Under a
+    /// [projection](Program::project), only the atoms that are projected on are listed.
+    ///
+    /// # Errors
+    /// As for [`Counter::weigh`].
+    pub fn marginals(&self, program: &Program) -> Result<Marginals, Error> {
+        plan::run(&self.settings, |settings| {
+            let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
+            let (mut stats, mut found, mut numbers, mut costs) =
+                (Stats::default(), FxHashMap::default(), Vec::new(), Vec::new());
+            let mut consume = |outcome: Outcome, atoms: &[Meaning], wanted: &mut Vec<Atom>, stats: &mut Stats| {
+                let view = subject.view(&outcome.trace, atoms);
+                stats
+                    .timed("counting", || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers))?;
+                wanted.retain(|atom| view.meaning(atom.positive()) == Meaning::Gone);
+                costs = outcome.costs().to_vec();
+                Ok(())
+            };
+            let optimal = || (Target::Circuit, Scope::Optimal);
+            if program.is_saved_circuit() {
+                let (outcome, atoms) = subject.compile(&[], optimal(), false, &mut stats)?;
+                consume(outcome, &atoms, &mut Vec::new(), &mut stats)?;
+            } else {
+                let prepare = |kept: &[_], stats: &mut _| subject.problem(kept, optimal(), false, stats);
+                plan::cover(subject.shown_atoms(), &mut stats, prepare, consume)?;
+            }
+            let total = Count {
+                value: numbers[numbers.len() - 1].clone(),
+                costs,
+                priorities: subject.priorities.clone(),
+                stats,
+            };
+            let shown = Shown::new(subject.names().map(|(text, _)| (text, Meaning::Gone)));
+            Ok(Marginals { total, shown, entries: subject.names().map(|name| found[&name.1]).collect(), numbers })
+        })
+    }
+}
+
+/// Finds the entries that `circuit` has and that are not yet `found`. The last of the `numbers` is then the total.
+fn add_entries(
+    subject: &Subject<'_>,
+    view: &View<'_>,
+    circuit: &Circuit,
+    found: &mut FxHashMap<Literal, Entry>,
+    numbers: &mut Vec<Number>,
+) -> Result<(), Error> {
+    let new = subject.names().filter(|name| !found.contains_key(&name.1)).map(|name| (name.1, view.meaning(name.1)));
+    let new: Vec<(Literal, Meaning)> = new.filter(|&(_, meaning)| meaning != Meaning::Gone).collect();
+    let mut lits: Vec<Lit> = new.iter().filter_map(|(_, meaning)| meaning.lit()).collect();
+    lits.sort_unstable();
+    lits.dedup();
+    let (settings, weights, var_count, first) =
+        (subject.settings, view.weights(), view.trace.origin_count(), numbers.len());
+    let shares = Shares { circuit, var_count, lits: &lits, pace: Pace::within_memory(circuit, settings) };
+    numbers.extend(Amount::scaled(shares.by_cheapest_way(&weights, settings)?, &weights, settings.floating_point));
+    // Neither a weight of zero nor a rounded share of one says which answer sets there are.
+    let costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
+    let is_possible = |meaning: Meaning| {
+        meaning != Meaning::Fixed(false) && costs[meaning.lit().map_or(2 * var_count, Lit::index)] == 0
+    };
+    for (literal, meaning) in new {
+        let place = match meaning {
+            Meaning::Same(lit) => lits.partition_point(|&other| other < lit),
+            _ => lits.len() + usize::from(meaning == Meaning::Fixed(true)),
+        };
+        found.insert(
+            literal,
+            Entry { number: first + place, is_brave: is_possible(meaning), is_cautious: !is_possible(!meaning) },
+        );
+    }
+    Ok(())
+}
+
+impl Marginals {
+    /// The number or weight of all (optimal) answer sets.
+    pub fn total(&self) -> &Count<Number> {
+        &self.total
+    }
+
+    /// The shown atoms, in the order in which the program names them.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Marginal<'_>> {
+        self.shown.iter().zip(&self.entries).map(|((atom, _), &Entry { number, is_brave, is_cautious })| Marginal {
+            atom,
+            value: &self.numbers[number],
+            total: self.total.value(),
+            is_brave,
+            is_cautious,
+        })
+    }
+}
+
+impl<'a> Marginal<'a> {
+    /// The name of the atom.
+    pub fn atom(&self) -> &'a str {
+        self.atom
+    }
+
+    /// The number or weight of the answer sets that hold it.
+    pub fn value(&self) -> &'a Number {
+        self.value
+    }
+
+    /// Their share of the total, or NaN if that is zero.
+    pub fn share(&self) -> f64 {
+        self.value.share_of(self.total)
+    }
+
+    /// Whether some answer set holds it, whatever that weighs.
+    pub fn is_brave(&self) -> bool {
+        self.is_brave
+    }
+
+    /// Whether no answer set lacks it.
+    pub fn is_cautious(&self) -> bool {
+        self.is_cautious
+    }
+}
+
+/// The models with each of `lits`, then none, and then all.
+struct Shares<'a> {
+    circuit: &'a Circuit,
+    var_count: usize,
+    lits: &'a [Lit],
+    pace: Pace<'a>,
+}
+
+impl Shares<'_> {
+    /// The way up and down again costs about as much as this many totals.
+    const TOTALS: f64 = 3.0;
+
+    /// For few literals, a total with each is cheaper, above all since most of its numbers are short.
+    fn by_cheapest_way(&self, weights: &Weights, settings: &Settings) -> Result<Vec<Amount>, Error> {
+        let (total, repeats) = (Total(self.circuit, self.pace), (self.lits.len() + 1) as f64 / Self::TOTALS);
+        if settings.floating_point || (repeats >= 1.0 && !total.suits_integers(repeats, weights, settings)) {
+            return self.amounts(weights, settings);
+        }
+        let with = |&lit: &Lit| {
+            let mut weights = weights.clone();
+            weights.add(Meaning::Same(lit), [&One::one(), &Zero::zero()]);
+            total.amount(&weights, settings)
+        };
+        self.lits.iter().map(with).chain([Ok(Amount::Exact(Int::ZERO)), total.amount(weights, settings)]).collect()
+    }
+}
+
+impl Sums for Shares<'_> {
+    fn under<S: Semiring>(&self, ring: &S) -> Result<Vec<S::Value>, Error> {
+        let sums = self.circuit.marginals(ring, self.var_count, self.pace)?;
+        let own = self.lits.iter().map(|lit| sums[lit.index()].clone());
+        Ok(own.chain([ring.zero(), sums[2 * self.var_count].clone()]).collect())
+    }
+
+    fn bounds<S: Semiring>(&self, ring: &S) -> Result<Vec<S::Value>, Error> {
+        Total(self.circuit, self.pace).under(ring)
+    }
+
+    fn work(&self) -> u64 {
+        2 * Total(self.circuit, self.pace).work()
+    }
+
+    fn rows(&self) -> usize {
+        self.circuit.row_count() + self.circuit.peak_rows() + 3 * self.var_count
+    }
+}

@@ -1,0 +1,90 @@
+//! The file of a part: a line of JSON that says which part it is, and a line that all parts of its split share.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Part;
+use super::lineage::Lineage;
+use super::stored::{Whole, literal, numbers};
+use crate::core::error::{Error, ErrorKind};
+use crate::input::Sources;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: String,
+    format_version: u32,
+    part: String,
+    width: usize,
+    fixed: Option<Vec<i32>>,
+    checksum: String,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    format_version: u32,
+}
+
+impl Part {
+    /// Writes the file that [`Sources::part`] reads.
+    ///
+    /// # Errors
+    /// Those of the writer.
+    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        let header = Header {
+            format: "count-as part".to_owned(),
+            format_version: VERSION,
+            part: self.id(),
+            width: self.width,
+            fixed: self.fixed.as_deref().map(numbers),
+            checksum: self.checksum(),
+        };
+        [&serde_json::to_vec(&header)?, &self.whole.json].into_iter().try_for_each(|line| {
+            out.write_all(line)?;
+            out.write_all(b"\n")
+        })
+    }
+
+    fn checksum(&self) -> String {
+        format!("{:016x}", self.whole.fingerprint(&self.lineage, [self.fixed.as_deref()].into_iter()))
+    }
+
+    pub(super) fn parse(text: &[u8]) -> Result<Self, Error> {
+        let refusal = |line, message: &str| Error::new(ErrorKind::Input, message).at_line(line);
+        let damaged = |line| refusal(line, "the part is damaged or cut short");
+        let (first, rest) = text.split_at(memchr::memchr(b'\n', text).unwrap_or(text.len()));
+        let Versioned { format_version } = serde_json::from_slice(first).map_err(|_| damaged(1))?;
+        if format_version != VERSION {
+            let message = format!("the part has format version {format_version}, and this count-as reads {VERSION}");
+            return Err(refusal(1, &message));
+        }
+        let header: Header = serde_json::from_slice(first).map_err(|_| damaged(1))?;
+        let lineage = Lineage::parse(&header.part).map_err(|error| error.at_line(1))?;
+        let whole = Whole::parse(rest.trim_ascii()).ok_or_else(|| damaged(2))?;
+        let literals = |numbers: Vec<i32>| {
+            numbers
+                .into_iter()
+                .map(|number| literal(number, whole.theory.var_count).ok_or_else(|| damaged(1)))
+                .collect()
+        };
+        let fixed = header.fixed.map(literals).transpose()?;
+        let part = Self { whole: Arc::new(whole), lineage, fixed, width: header.width };
+        if part.checksum() != header.checksum {
+            return Err(refusal(1, "the part was changed after it was written: its checksum does not match"));
+        }
+        Ok(part)
+    }
+}
+
+impl Sources {
+    /// The part, if the input is one file that [`Part::write`] wrote and nothing else.
+    ///
+    /// # Errors
+    /// If the file is damaged, or of a format version that this one does not read.
+    pub fn part(&self) -> Result<Option<Part>, Error> {
+        self.part_text().map(|(name, text)| Part::parse(text).map_err(|error| error.in_file(name))).transpose()
+    }
+}
