@@ -16,7 +16,7 @@ mod instance;
 pub(crate) mod language;
 mod limits;
 mod message;
-mod probabilistic;
+pub(crate) mod probabilistic;
 mod problems;
 mod question;
 pub(crate) mod rational;

@@ -7,11 +7,11 @@
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::draws::at_most_one;
 use super::{Model, Probabilities, Probability, impossible, weights_of};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program};
+use crate::input::probabilistic::draws::at_most_one;
 use crate::questions::counter::Counter;
 
 /// `program` has the rules and the weights of `model`.

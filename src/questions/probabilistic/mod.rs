@@ -1,25 +1,20 @@
-//! Programs with probabilities in ProbLog's notation, and the questions about them.
+//! The questions about a probabilistic program.
 //!
-//! Either language is ground to a [`Model`]: a program in which some atoms are the free outcomes of independent *draws*.
-//! The draws become weights, and the questions become those that any weighted program answers.
+//! The draws of its [`Model`] become weights, and the questions become those that any weighted program answers.
 
 mod bounds;
-mod clingo;
-mod draws;
-mod problog;
 mod results;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashSet;
-
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
-use crate::core::program::{HeadKind, Literal, Program, without_not};
+use crate::core::program::{HeadKind, Literal, Program};
 use crate::core::settings::OptMode;
 use crate::input::Input;
+use crate::input::probabilistic::draws::apply_where_used;
+use crate::input::probabilistic::{Extent, Model};
 use crate::questions::counter::Counter;
-use draws::{Draw, apply_where_used};
 pub use results::{MostProbable, Probabilities, Probability};
 
 /// A probabilistic program, and what is asked of it.
@@ -42,24 +37,6 @@ pub struct Query {
     atoms: Vec<String>,
     is_problog: bool,
     shows_names: bool,
-}
-
-/// A ground probabilistic program.
-struct Model {
-    program: Program,
-    draws: Vec<Draw>,
-    queries: Vec<(String, Literal)>,
-    evidence: Vec<Literal>,
-}
-
-/// How much of a ProbLog program is ground.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Extent {
-    /// What the queries and the evidence depend on.
-    Relevant,
-    /// What they call.
-    Called,
-    All,
 }
 
 impl Query {
@@ -87,20 +64,10 @@ impl Query {
     }
 
     fn ground(self, extent: Extent) -> Result<Model> {
-        let (mut sources, is_problog) = self.input.read_probabilistic(self.is_problog)?;
-        if is_problog || sources.has_programs() {
-            for assumed in sources.take_assumptions() {
-                let (atom, value) = without_not(&assumed).map_or((&*assumed, true), |atom| (atom, false));
-                sources.add_program("--assume", format!("evidence({atom},{value})."));
-            }
-            self.atoms.iter().for_each(|atom| sources.add_program("--query", format!("query({atom}).")));
-        }
-        let mut model = if is_problog { problog::ground(&sources, extent)? } else { clingo::ground(sources)? };
+        let mut model = self.input.ground_model(self.is_problog, &self.atoms, extent)?;
         if self.shows_names && model.program.has_variable_names() {
             model.program.show_variable_names();
         }
-        let mut seen = FxHashSet::default();
-        model.queries.retain(|query| seen.insert(query.0.clone()));
         Ok(model)
     }
 }
@@ -215,13 +182,4 @@ fn weights_of(literals: &[Literal], mut program: Program, counter: &Counter) -> 
 
 fn impossible() -> Error {
     Error::new(ErrorKind::Input, "the evidence is impossible: its probability is 0")
-}
-
-/// Puts `p(9)` before `p(10)`.
-fn sort_naturally<T>(named: &mut [(String, T)]) {
-    named.sort_by_cached_key(|(name, _)| {
-        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-        runs.map(|run| (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec()))
-            .collect::<Vec<_>>()
-    });
 }

@@ -4,10 +4,10 @@ use fastrand::Rng;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::draws::{Chance, Distribution, Draw};
 use super::{Model, MostProbable, Probabilities, Query};
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};
 use crate::core::settings::{Algorithm, OptMode, Settings};
+use crate::input::probabilistic::draws::{Chance, Distribution, Draw};
 use crate::testing::{answer_sets, for_random_programs, random_settings, scale};
 use crate::{Counter, Error, ErrorKind, Input, Number};
 

@@ -1,7 +1,7 @@
 //! A program in clingo's language as statements of tokens, among which are ProbLog's decimals, `::` and `\+`.
 
 use crate::input::language::{Kind, is_identifier, tokens};
-use crate::questions::probabilistic::problog::number_length;
+use crate::input::probabilistic::problog::number_length;
 
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {

@@ -19,7 +19,7 @@ use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
 use crate::core::program::Literal;
-use crate::questions::probabilistic::draws::{Distribution, Draw};
+use crate::input::probabilistic::draws::{Distribution, Draw};
 
 /// The limits are looked at after this many steps.
 const STEPS_PER_CHECK: u64 = 1 << 10;

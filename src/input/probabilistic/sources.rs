@@ -1,11 +1,11 @@
 //! Inputs on their way to a probabilistic program, which is read or rewritten before any grounder sees it.
 
-use super::format::{Format, extension};
-use super::source::{Origin, Source};
-use super::{Input, Message, Sources};
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
+use crate::input::format::{Format, extension};
 use crate::input::language::{Survey, Usage, tokens};
+use crate::input::source::{Origin, Source};
+use crate::input::{Input, Message, Sources};
 
 impl Input {
     /// Like [`Input::read`], and says whether the input is in ProbLog's language, as it is in any case if `is_problog`.
@@ -82,7 +82,7 @@ impl Sources {
     }
 
     /// Adds a hint to an `error` of the grounder if a program has an annotation, which clingo cannot read.
-    pub(super) fn point_to_query(&self, error: Error) -> Error {
+    pub(in crate::input) fn point_to_query(&self, error: Error) -> Error {
         let is_annotated = |source: &Source| {
             tokens(&source.text).any(|token| token.text == b":" && source.text[token.start..].starts_with(b"::"))
         };

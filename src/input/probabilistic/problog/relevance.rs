@@ -4,7 +4,7 @@ use super::resolution::Resolution;
 use crate::core::error::Error;
 use crate::core::lists::Lists;
 use crate::core::program::{Atom, Cycles, Literal, Rule};
-use crate::questions::probabilistic::{Extent, Model};
+use crate::input::probabilistic::{Extent, Model};
 
 pub(super) fn model(
     resolution: Resolution<'_>,

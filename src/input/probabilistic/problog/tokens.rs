@@ -95,7 +95,7 @@ impl<'a> Tokens<'a> {
 }
 
 /// The length of the number, such as `12`, `.5` or `2.5e-3`, that `text` starts with.
-pub(in crate::questions::probabilistic) fn number_length(text: &[u8]) -> usize {
+pub(in crate::input::probabilistic) fn number_length(text: &[u8]) -> usize {
     let digits = |from: usize| from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let mut end = digits(0);
     if let [b'.', b'0'..=b'9', ..] = text[end..] {

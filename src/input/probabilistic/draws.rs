@@ -12,7 +12,7 @@ use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeigh
 /// Probabilities that were written with few digits may pass 1 by one part in this many.
 const TOLERANCE: u32 = 1_000_000_000;
 
-pub(super) enum Chance {
+pub(crate) enum Chance {
     Exact(BigRational),
     /// Such as a square root.
     Rounded(BigRational),
@@ -20,7 +20,7 @@ pub(super) enum Chance {
 
 /// The probabilities of the heads of an annotated disjunction.
 #[derive(Clone)]
-pub(super) struct Distribution {
+pub(crate) struct Distribution {
     /// Each head's, and lastly that of no head, over `denominator`.
     numerators: Rc<[BigInt]>,
     denominator: BigInt,
@@ -28,7 +28,7 @@ pub(super) struct Distribution {
 }
 
 /// One ground instance of a probabilistic rule. At most one of its outcomes holds, whether or not its body does.
-pub(super) struct Draw {
+pub(crate) struct Draw {
     /// The program leaves them free.
     pub outcomes: Vec<Literal>,
     pub distribution: Distribution,
@@ -91,7 +91,7 @@ impl Draw {
 
 /// Like [`Draw::apply`] for each, but a draw is made only where the body of its rule holds. All sums of weights stay the
 /// same, and the weight of one answer set is not lowered by draws that play no part in it (Shterionov et al., 2015).
-pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
+pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     let mut made_by = vec![None; program.atom_count()];
     let made: Vec<Atom> = draws.iter().map(|_| program.new_atom()).collect();
     for (draw, &atom) in draws.iter().zip(&made) {
@@ -118,7 +118,7 @@ pub(super) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     }
 }
 
-pub(super) fn at_most_one(program: &mut Program, literals: &[Literal]) {
+pub(crate) fn at_most_one(program: &mut Program, literals: &[Literal]) {
     let sum = WeightBody { bound: 2, weights: &vec![1; literals.len()] };
     program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: Some(sum) });
 }
