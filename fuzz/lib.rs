@@ -3,7 +3,7 @@
 use count_as::{Error, Input, Sources};
 
 fn read(name: &str, data: &[u8]) -> Result<Sources, Error> {
-    Input::new().bytes(name, data).memory_limit(1 << 20).read()
+    Input::new().bytes(name, data).memory_limit(1 << 20).on_message(|_| ()).read()
 }
 
 /// The numbers of atoms and rules. Neither `name` nor `data` may suggest a program that needs the grounder.
@@ -13,7 +13,7 @@ pub fn program(name: &str, data: &[u8]) -> Result<(usize, usize), Error> {
 
 /// Input that is prepared for the grounder in full, and then fails, since this is no command.
 pub fn never_ground() -> Input {
-    Input::new().grounder("\"").memory_limit(1 << 20)
+    Input::new().grounder("\"").memory_limit(1 << 20).on_message(|_| ())
 }
 
 /// The number of vertices, and the edges. The graph is also made into facts, with options that go by its length.

@@ -26,7 +26,7 @@ pub use crate::core::program::Program;
 pub use crate::core::saved::{Compilation, Nnf};
 pub use crate::core::settings::{Algorithm, OptMode};
 pub use crate::input::termination::{ArgumentRank, Finding, FindingKind, Termination};
-pub use crate::input::{Graph, Input, Message, MessageKind, Sources, read_text};
+pub use crate::input::{Graph, Input, Message, MessageKind, Sources};
 pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
 pub use crate::questions::counter::Counter;
 pub use crate::questions::decompose::{Decomposed, GraphFormat};

@@ -13,7 +13,7 @@ from ._options import Options
 from ._probabilities import Bounds, MostProbable, Probabilities, most_probable, query
 from ._questions import analyze, costs, count, marginals, samples, weigh
 from ._questions import enumerate as enumerate
-from ._results import AnswerSet, Count, Marginal
+from ._results import AnswerSet, Count, Listing, Marginal, Samples
 
 # `compile` and `enumerate` are left out, so that `import *` does not hide the built-in functions.
 __all__ = [
@@ -27,10 +27,12 @@ __all__ = [
     "GrounderError",
     "InputError",
     "LimitError",
+    "Listing",
     "Marginal",
     "MostProbable",
     "Options",
     "Probabilities",
+    "Samples",
     "UsageError",
     "analyze",
     "costs",

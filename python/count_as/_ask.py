@@ -41,6 +41,8 @@ def ask(
             if not has_encoding:
                 raise UsageError("a graph alone has nothing to count; add an encoding, or name one with problem=")
         if text is not None:
+            # Unlike an empty pipe, an empty string is surely whole.
+            text = text if text.strip() else "%"
             paths.append("-")
         if not paths:
             raise UsageError("no input; pass files, text= or graph=")

@@ -12,12 +12,14 @@ from typing import Any, Self, Unpack
 from . import _probabilities, _questions, _weights
 from ._ask import ask
 from ._errors import InputError, UsageError
+from ._files import write_whole
 from ._options import FilePath, Options, Source, literals
 from ._results import Count, parse_unweighted, parse_weight
 from ._server import Server
 from ._shapes import PATH, PREDICATES, check, checked, listed
 
 SERVED = {"assume", "weights", "opt_mode", "floating_point"}
+SIGNATURE = b'{"format":"count-as circuit"'
 
 
 def compile(*files: Source, keep: Iterable[str] | str = (), **options: Unpack[Options]) -> "Circuit":
@@ -63,14 +65,12 @@ class Circuit:
     most_probable = _probabilities.most_probable
 
     def save(self, file: FilePath) -> None:
-        """Writes the file that `Circuit` and the command read, whole or not at all."""
+        """Writes the file that `Circuit` and the command read, whole or not at all. It replaces no other kind."""
         target = Path(os.fsdecode(file)).resolve()
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".count-as-") as folder:
-            with open(self, "rb") as source, open(draft := Path(folder, "draft"), "wb") as copy:
-                shutil.copyfileobj(source, copy)
-                copy.flush()
-                os.fsync(copy.fileno())
-            draft.replace(target)
+        if target.exists() and not (target.is_file() and is_circuit_or_empty(target)):
+            raise UsageError(f"{os.fsdecode(file)} holds something else, so it is left as it is; name another file")
+        with open(self, "rb") as source:
+            write_whole(target, source)
 
     def save_nnf(self, file: FilePath, **options: Unpack[Options]) -> list[str]:
         """Writes a d-DNNF in the format of c2d, and returns the atoms that its variables from 1 up stand for."""
@@ -111,6 +111,11 @@ class Circuit:
             "floating_point": bool(given.get("floating_point")),
         }
         return self._server.ask(request)
+
+
+def is_circuit_or_empty(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(SIGNATURE)) in (SIGNATURE, b"")
 
 
 def release(server: Server, owner: int) -> None:

@@ -40,6 +40,7 @@ class Options(TypedDict, total=False):
     project: bool
     names: bool
     enable_python: bool
+    encoding: str | None
     default_weight: float | str | None
     weights: FilePath | Mapping[Any, Weight | tuple[Weight, Weight]] | None
     """A CSV file, or for atoms and predicates their probability, or their weights if true and if false."""

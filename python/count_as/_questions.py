@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from ._ask import ask
 from ._options import FilePath, Options, Source
-from ._results import AnswerSet, Count, Marginal, atom_parser, parse_number, parse_unweighted, parse_weight
+from ._results import AnswerSet, Count, Listing, Marginal, Samples, atom_parser, parse_number, parse_unweighted, parse_weight
 from ._shapes import AMOUNT, BOUND, INTEGER, PATH, check, listed
 
 if TYPE_CHECKING:
@@ -42,31 +42,37 @@ def marginals(*files: Source, symbols: bool = False, **options: Unpack[Options])
 @overload
 def samples(
     *files: Source, number: int = 1, symbols: Literal[False] = False, **options: Unpack[Options]
-) -> list[AnswerSet[str]]: ...
+) -> Samples[str]: ...
 @overload
 def samples(
     *files: Source, number: int = 1, symbols: Literal[True], **options: Unpack[Options]
-) -> "list[AnswerSet[Symbol]]": ...
-def samples(*files: Source, number: int = 1, symbols: bool = False, **options: Unpack[Options]) -> list[AnswerSet[Any]]:
+) -> "Samples[Symbol]": ...
+def samples(*files: Source, number: int = 1, symbols: bool = False, **options: Unpack[Options]) -> Samples[Any]:
     """Independent draws of (optimal) answer sets, uniform or by weight. The list is empty if there is none."""
     check("number", number, INTEGER)
-    return answer_sets(atom_parser(symbols), ask(["sample", f"--number={number}"], files, options))
+    atom, result = atom_parser(symbols), ask(["sample", f"--number={number}"], files, options)
+    drawn = Samples(answer_sets(atom, result))
+    drawn.seed = result["seed"]
+    return drawn
 
 
 @overload
 def enumerate(
     *files: Source, number: int = 10, symbols: Literal[False] = False, **options: Unpack[Options]
-) -> list[AnswerSet[str]]: ...
+) -> Listing[str]: ...
 @overload
 def enumerate(
     *files: Source, number: int = 10, symbols: Literal[True], **options: Unpack[Options]
-) -> "list[AnswerSet[Symbol]]": ...
+) -> "Listing[Symbol]": ...
 def enumerate(
     *files: Source, number: int = 10, symbols: bool = False, **options: Unpack[Options]
-) -> list[AnswerSet[Any]]:
+) -> Listing[Any]:
     """Up to `number` distinct answer sets, the cheapest first. With 0, all of them."""
     check("number", number, INTEGER)
-    return answer_sets(atom_parser(symbols), ask(["enumerate", f"--number={number}"], files, options))
+    atom, result = atom_parser(symbols), ask(["enumerate", f"--number={number}"], files, options)
+    listing = Listing(answer_sets(atom, result))
+    listing.complete = result["complete"]
+    return listing
 
 
 def answer_sets(atom: Callable[[str], object], result: Any) -> list[AnswerSet[Any]]:

@@ -55,6 +55,20 @@ class AnswerSet(Generic[Atom_co]):
     costs: tuple[int, ...]
 
 
+class Samples(list[AnswerSet[Atom_co]]):
+    """Independent draws."""
+
+    seed: int
+    """Passing this as `seed` draws the same ones again."""
+
+
+class Listing(list[AnswerSet[Atom_co]]):
+    """Distinct answer sets, the cheapest first."""
+
+    complete: bool
+    """False if the list reached the number that was asked for, so that there may be more."""
+
+
 def atom_parser(symbols: bool) -> Callable[[str], object]:
     check("symbols", symbols, SWITCH)
     if not symbols:

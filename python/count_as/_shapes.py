@@ -121,6 +121,7 @@ SHAPES: dict[str, Shape] = {
     "project": ("True or False; the atoms are those of #project, or else the shown ones", is_switch),
     "names": SWITCH,
     "enable_python": SWITCH,
+    "encoding": TEXT,
     "weights": ("the path of a CSV file, or a mapping from atoms to numbers or to pairs of them", are_weights),
     "floating_point": SWITCH,
     "default_weight": ("a number", is_amount),

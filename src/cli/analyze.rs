@@ -6,11 +6,14 @@ use std::time::Duration;
 use count_as::{Analysis, FindingKind};
 use serde::Serialize;
 
+use super::atomic::{Destination, Own};
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
 use super::run::Run;
-use super::{output, units};
+use super::units;
+
+const PAGE: Own = Own::StartsWith("<!DOCTYPE html>\n<!-- written by count-as -->");
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -44,12 +47,13 @@ impl Args {
         if prints_page && self.common.json {
             return Err(Failure::new(Exit::Usage, "--json and `--html -` both need standard output"));
         }
-        run.mark_as_analysis();
+        let page = self.html.as_ref().filter(|_| !prints_page);
+        let page = page.map(|path| Destination::new(path, PAGE, &self.input.paths(&self.engine))).transpose()?;
         let counter = self.engine.counter(run)?;
         let patience = Some(self.patience).filter(|patience| !patience.is_zero());
         let analysis = counter.analyze(&self.input.input(run)?.read()?, patience)?;
-        if let Some(path) = self.html.as_ref().filter(|_| !prints_page) {
-            output::save(path, |out| analysis.write_html(out))?;
+        if let Some(page) = page {
+            page.write(run.control(), |out| analysis.write_html(out))?;
         }
         match () {
             _ if prints_page => run.print(|out| Ok(analysis.write_html(out)?))?,

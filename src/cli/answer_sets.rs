@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use count_as::Counter;
+
 use super::failure::{Exit, Failure, Outcome};
 use super::habits::Gives;
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
-use super::printer::Printer;
+use super::printer::{Ending, Printer};
 use super::questions::{NameOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
 
@@ -15,6 +17,7 @@ const LISTED_BY_DEFAULT: u64 = 10;
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_arg("number", |arg| shown(arg, "How many answer sets to draw [default: 1]")))]
+#[command(mut_arg("seed", |arg| arg.help("Draw the same answer sets as the run that reported this seed")))]
 pub struct SampleArgs {
     #[command(flatten)]
     input: InputOptions,
@@ -46,9 +49,13 @@ impl SampleArgs {
         }
         let input = self.weights.apply(self.input.input_for(Gives::AnswerSets, run)?)?;
         let program = self.names.apply(self.selection.load(input, run)?, run);
+        let seed = self.engine.seed.unwrap_or_else(Counter::fresh_seed);
+        if self.engine.seed.is_none() && !self.common.json {
+            run.note(format_args!("seed: {seed}"));
+        }
         let mut printer = Printer::new(run, self.common.json, self.quiet);
-        let outcome = counter.sample(&program, number, |answer_set| printer.add(answer_set));
-        printer.finish(outcome)
+        let outcome = counter.seed(seed).sample(&program, number, |answer_set| printer.add(answer_set));
+        printer.finish(outcome.map(drop), Ending::Drawn { seed })
     }
 }
 
@@ -90,7 +97,11 @@ impl EnumerateArgs {
             printer.add(answer_set)?;
             if printer.count == number { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        printer.finish(outcome)
+        let is_complete = outcome.is_ok() && (number == 0 || printer.count < number);
+        if self.quiet && printer.count == number && self.input.number()?.is_none() {
+            run.note(format_args!("these are the first {number}, and there may be more; -n 0 lists all"));
+        }
+        printer.finish(outcome, Ending::Listed { is_complete })
     }
 }
 

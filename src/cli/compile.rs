@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use count_as::{Compilation, Counter, Input, Program};
 use serde::Serialize;
 
-use super::atomic::Destination;
+use super::atomic::{Destination, Own};
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
@@ -83,8 +83,17 @@ impl Args {
         let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
         self.check(output.is_some()).map_err(|message| Failure::new(Exit::Usage, message))?;
         let signature = if self.to == Format::Nnf { "nnf " } else { Compilation::SIGNATURE };
-        let output = output.map(|path| Destination::new(path, signature.as_bytes())).transpose()?;
-        let variables = self.variables.as_deref().map(|path| Destination::new(path, b"c 1 ")).transpose()?;
+        let inputs = self.input.paths(&self.engine);
+        let output = output.map(|path| Destination::new(path, Own::StartsWith(signature), &inputs)).transpose()?;
+        let variables = self.variables.as_deref().map(|path| Destination::new(path, Own::NumberedComments, &inputs));
+        let variables = variables.transpose()?;
+        if output
+            .as_ref()
+            .zip(variables.as_ref())
+            .is_some_and(|(one, other)| one.path == other.path && !one.is_device())
+        {
+            return Err(Failure::new(Exit::Usage, "--output and --variables name the same file"));
+        }
         let counter = self.engine.counter(run)?;
         let program = self.selection.load(self.keep.iter().fold(self.input.input(run)?, Input::keep), run)?;
         let job = Job { counter, program, output, json: self.common.json, run };

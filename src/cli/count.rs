@@ -43,13 +43,16 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let sources = self.weights.apply(self.input.input(run)?)?.read()?;
+        let sources = run.read(self.weights.apply(self.input.input(run)?)?)?;
         let part = sources.part()?;
         let program = match part {
-            None => self.selection.narrow(sources.into_program()?, run),
+            None => self.selection.ground(sources, run)?,
             Some(_) if self.selection.is_empty() => Program::default(),
             Some(_) => return Err(split::other_question()),
         };
+        if !(program.is_weighted() || program.is_projected() || program.is_saved_circuit()) {
+            run.mark_as_splittable();
+        }
         let loading = run.elapsed();
         if program.is_formula() && !self.quiet {
             run.use_competition_format();
@@ -71,8 +74,11 @@ impl Args {
         // Models may weigh zero, or cancel each other.
         let may_cancel = program.is_formula() && program.is_weighted() && !self.quiet;
         // Under the run's control, a stop would show this count's lower bound as one on the weight.
-        let has_model =
-            || counter.clone().control(&Control::new()).count(&program).map(|count| count.value().bits() > 0);
+        let has_model = || {
+            let mut plain = program.clone();
+            plain.drop_weights();
+            counter.clone().control(&Control::new()).count(&plain).map(|count| count.value().bits() > 0)
+        };
         let is_satisfiable = !count.value().is_zero() || may_cancel && has_model()?;
         run.print(|out| match () {
             _ if self.quiet => Ok(writeln!(out, "{digits}")?),
@@ -114,6 +120,8 @@ struct Json<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     part: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    checksum: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<JsonStats<'a>>,
 }
 
@@ -126,6 +134,7 @@ struct JsonStats<'a> {
 impl<'a> Json<'a> {
     fn new(summary: Summary<'a>, part: Option<String>, figures: Option<Figures<'a>>) -> Self {
         Self {
+            checksum: part.as_deref().map(|id| summary.checksum(id)),
             summary,
             part,
             stats: figures.map(|figures| JsonStats {

@@ -6,10 +6,10 @@ use clap::ValueEnum;
 use count_as::{Decomposed, GraphFormat};
 use serde::Serialize;
 
+use super::atomic::{Destination, Own};
 use super::failure::Outcome;
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
-use super::output;
 use super::run::Run;
 
 #[derive(clap::Args)]
@@ -41,6 +41,13 @@ enum FormatName {
 
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
+        let (format, signature) = match self.to {
+            FormatName::Pace => (GraphFormat::Pace, "c written by count-as"),
+            FormatName::Dot => (GraphFormat::Dot, "// written by count-as"),
+        };
+        let (path, inputs) =
+            (self.write_graph.as_ref().filter(|path| path.as_os_str() != "-"), self.input.paths(&self.engine));
+        let file = path.map(|path| Destination::new(path, Own::StartsWith(signature), &inputs)).transpose()?;
         let counter = self.engine.counter(run)?;
         let sources = self.input.input(run)?.read()?;
         let decomposed = match sources.graph()? {
@@ -50,15 +57,13 @@ impl Args {
         if self.common.json {
             return run.print_json(&Json::new(&decomposed));
         }
-        let format = match self.to {
-            FormatName::Pace => GraphFormat::Pace,
-            FormatName::Dot => GraphFormat::Dot,
-        };
-        if let Some(path) = &self.write_graph {
-            if path.as_os_str() == "-" {
-                return run.print(|out| Ok(decomposed.write_graph(out, format)?));
-            }
-            output::save(path, |out| decomposed.write_graph(out, format))?;
+        if let Some(file) = file {
+            file.write(run.control(), |out| {
+                writeln!(out, "{signature}")?;
+                decomposed.write_graph(out, format)
+            })?;
+        } else if self.write_graph.is_some() {
+            return run.print(|out| Ok(decomposed.write_graph(out, format)?));
         }
         run.print(|out| Ok(decomposed.write_decomposition(out, format)?))
     }

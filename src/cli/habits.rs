@@ -1,62 +1,12 @@
 //! What users of clingo type without thinking. It does what they mean, or the message names the way to that.
+//! The options that are refused outright have their tips in `tips`.
 
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::builder::StyledStr;
-use clap::error::{ContextKind, ContextValue};
 use clap::{Args, ValueEnum};
 
 use super::failure::{Exit, Failure, Outcome};
-
-/// The start of an argument that was refused, and what to do instead. The first that fits is shown.
-const TIPS: &[(&[&str], &str)] = &[
-    (
-        &["--opt-mode"],
-        "--opt-mode ignore counts all answer sets, and `count-as costs --bound COSTS` those up to a cost",
-    ),
-    (&["--outf"], "--json prints JSON, and -q the count alone"),
-    (&["--enum-mode"], "`count-as marginals` gives the brave and the cautious consequences"),
-    (&["--project"], "--project takes no value: it projects on the atoms of #project, or else on the shown ones"),
-    (&["--quiet", "-0", "-1", "-2"], "no answer sets are printed anyway; -q alone prints just the count"),
-    (&["--stats", "-s"], "--stats takes no value"),
-    (&["--parallel-mode", "--threads"], "--threads takes a number alone, and the default is all cores"),
-    (
-        &["--text", "--output", "--mode", "--convert"],
-        "clingo itself prints the ground program, and `count-as translate` a formula",
-    ),
-    (&["--verbose", "--out-"], "-q prints the count alone, --json JSON, and --stats what ran"),
-    (
-        &[
-            "--configuration",
-            "--heuristic",
-            "--opt-strategy",
-            "--sign-def",
-            "--restarts",
-            "--eq",
-            "--trans-ext",
-            "--rand-freq",
-        ],
-        "clasp's settings have no part in a count; --algorithm chooses the method",
-    ),
-    (&["--imin", "--imax", "--istop"], "multi-shot programs have no single count; fix the number of steps with -c"),
-    (
-        &["--keep-facts", "--preserve-facts", "--single-shot", "--parts"],
-        "pass it to the grounder: --grounder 'clingo OPTION'",
-    ),
-];
-
-/// Adds a tip to the complaint about an option of clingo's.
-pub fn with_tip(mut error: clap::Error) -> clap::Error {
-    let Some(ContextValue::String(argument)) = error.get(ContextKind::InvalidArg) else { return error };
-    let is_meant = |start: &&str| argument.starts_with(start) && (start.len() > 2 || argument == start);
-    let is_conflict = error.kind() == clap::error::ErrorKind::ArgumentConflict;
-    if let Some((_, tip)) = TIPS.iter().find(|(starts, _)| starts.iter().any(is_meant)).filter(|_| !is_conflict) {
-        error.remove(ContextKind::SuggestedArg);
-        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![StyledStr::from(*tip)]));
-    }
-    error
-}
 
 #[derive(Args)]
 pub struct Habits {

@@ -10,6 +10,7 @@ use count_as::Input;
 
 use super::failure::{Exit, Failure, Outcome};
 use super::habits::{self, Gives, Habits};
+use super::options::EngineOptions;
 use super::run::Run;
 
 #[derive(Args)]
@@ -19,6 +20,10 @@ pub struct InputOptions {
     /// With `-` or no file, standard input is read
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+
+    /// The encoding of files that are not UTF-8, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
 
     /// Add a built-in encoding, to be counted on a graph
     #[arg(short, long, value_name = "NAME", value_parser = problem_names())]
@@ -32,7 +37,7 @@ pub struct InputOptions {
     #[arg(long, value_name = "COMMAND")]
     grounder: Option<OsString>,
 
-    /// Run the program's Python scripts, which can do anything that you can
+    /// Run the program's scripts, in Python or Lua, which can do anything that you can
     #[arg(long)]
     enable_python: bool,
 
@@ -110,6 +115,7 @@ impl InputOptions {
         input = run.memory_limit().into_iter().fold(input, Input::memory_limit);
         input = self.grounder.iter().fold(input, Input::grounder).enable_python(self.enable_python);
         input = self.habits.grounder_arguments().fold(input, Input::grounder_argument);
+        input = self.encoding.iter().fold(input, Input::encoding);
         input = self.constants.iter().fold(input, Input::constant);
         input = self.problem.iter().fold(input, Input::problem);
         input = self.default_weight.iter().fold(input, Input::default_weight);
@@ -127,6 +133,11 @@ impl InputOptions {
     /// The number of answer sets that is asked for.
     pub fn number(&self) -> Outcome<Option<u64>> {
         self.habits.number(self.files.iter().map(PathBuf::as_path))
+    }
+
+    /// Every file that the run reads by name.
+    pub fn paths<'a>(&'a self, engine: &'a EngineOptions) -> Vec<&'a Path> {
+        self.files().chain(engine.decomposition.as_deref()).collect()
     }
 
     /// `None` for standard input.

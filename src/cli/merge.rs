@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use count_as::{Count, Merge, Number, Program};
+use count_as::{Count, Input, Merge, Number, Program};
 use serde::Deserialize;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::failure::{Exit, Failure, Outcome};
 use super::options::CommonOptions;
@@ -33,6 +34,8 @@ struct Json {
     status: Option<String>,
     stopped_because: Option<String>,
     part: Option<String>,
+    /// The first release wrote none.
+    checksum: Option<String>,
     count: Option<String>,
     optimum: Option<Vec<i64>>,
     #[serde(default)]
@@ -43,7 +46,7 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let mut merge = Merge::new();
         for path in self.paths()? {
-            add_results(&mut merge, &path.to_string_lossy(), &count_as::read_text(&path)?)?;
+            add_results(&mut merge, &path.to_string_lossy(), &Input::new().read_text(&path)?)?;
         }
         let count: Count<Number> = merge.finish()?.into();
         // Only plain counts are split, and those are shown alike for all programs.
@@ -97,11 +100,21 @@ fn add_results(merge: &mut Merge, name: &str, text: &str) -> Outcome {
             return Err(refusal(name, "this is not the result of a part"));
         };
         let digits = json.count.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()));
-        let count =
-            digits.and_then(|digits| digits.parse().ok()).ok_or_else(|| refusal(name, "the count is no number"))?;
+        let parsed = digits.and_then(|digits| Some((digits.parse().ok()?, digits)));
+        let (count, digits) = parsed.ok_or_else(|| refusal(name, "the count is no number"))?;
+        if json.checksum.is_some_and(|sum| sum != checksum(id, &digits, json.optimum.as_deref(), &json.priorities)) {
+            let cause = "was changed after it was written: its checksum does not match; count the part again";
+            return Err(refusal(name, format!("the result of `{}` {cause}", id.escape_debug())));
+        }
         merge.add(name, id, count, json.optimum.as_deref(), &json.priorities)?;
     }
     Ok(())
+}
+
+/// Of all that a merge takes from a result. It goes by the values, so other tools may lay out the JSON anew.
+pub fn checksum(part: &str, count: &str, optimum: Option<&[i64]>, priorities: &[i32]) -> String {
+    let values = serde_json::to_vec(&(part, count, optimum, priorities)).expect("texts and numbers have a JSON form");
+    format!("{:016x}", xxh3_64(&values))
 }
 
 fn refusal(name: &str, cause: impl std::fmt::Display) -> Failure {

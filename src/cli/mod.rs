@@ -28,10 +28,11 @@ mod serve;
 mod split;
 mod stopped;
 mod summary;
+mod tips;
 mod translate;
 mod units;
 
-use clap::{Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 use options::CommonOptions;
 
 const AFTER_HELP: &str = "\
@@ -87,8 +88,22 @@ enum Command {
     Man(manuals::ManArgs),
 }
 
+fn parse() -> Cli {
+    // In `-n -1`, the fault is the value, and not an option `-1`.
+    let with_signs = |arg: Arg| {
+        let has_value = !arg.is_positional() && arg.get_action().takes_values();
+        arg.allow_negative_numbers(has_value)
+    };
+    let mut command = Cli::command().mut_args(with_signs).mut_subcommands(|command| command.mut_args(with_signs));
+    let matches = command.try_get_matches_from_mut(std::env::args_os());
+    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| {
+        let arguments: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
+        tips::add(error, &mut command, &arguments).exit()
+    })
+}
+
 pub fn main() -> ! {
-    let cli = Cli::try_parse().unwrap_or_else(|error| habits::with_tip(error).exit());
+    let cli = parse();
     match cli.command.unwrap_or(Command::Count(cli.count)) {
         Command::Count(args) => args.common.execute(|run| args.run(run)),
         Command::Marginals(args) => args.common.execute(|run| args.run(run)),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
-use count_as::{Algorithm, Counter, OptMode};
+use count_as::{Algorithm, Counter, Input, OptMode};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::run::Run;
@@ -25,9 +25,9 @@ pub struct EngineOptions {
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
 
-    /// The seed of every random choice; no count depends on it
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    /// The seed of every random choice; no count depends on it [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
 
     /// Take the program as it is, without simplifying it
     #[arg(long)]
@@ -35,7 +35,7 @@ pub struct EngineOptions {
 
     /// Count on this tree decomposition, in PACE format
     #[arg(long, value_name = "FILE")]
-    decomposition: Option<PathBuf>,
+    pub decomposition: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -74,7 +74,7 @@ impl EngineOptions {
         let mut counter = Counter::new()
             .control(run.control())
             .threads(self.threads.map_or(0, usize::from))
-            .seed(self.seed)
+            .seed(self.seed.unwrap_or(0))
             .simplify(!self.no_simplify)
             .opt_mode(self.opt_mode.into())
             .algorithm(match self.algorithm {
@@ -90,7 +90,7 @@ impl EngineOptions {
             if matches!(self.algorithm, AlgorithmName::Cdnl) {
                 return Err(Failure::new(Exit::Usage, "--decomposition is for tables, and --algorithm cdnl uses none"));
             }
-            counter = counter.decomposition(path.to_string_lossy(), count_as::read_text(path)?);
+            counter = counter.decomposition(path.to_string_lossy(), Input::new().read_text(path)?);
         }
         Ok(counter)
     }

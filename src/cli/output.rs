@@ -2,13 +2,8 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::Path;
 
-use count_as::Control;
 use serde::Serialize;
-
-use super::atomic::Destination;
-use super::failure::Outcome;
 
 /// Raised only if a field of the JSON output goes away or changes its meaning.
 pub const JSON_VERSION: u32 = 1;
@@ -22,15 +17,6 @@ pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()>
     }
     serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value })?;
     writeln!(out)
-}
-
-/// Writes a short file, in place of none or of one that starts alike.
-pub fn save(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Outcome {
-    const COMPARED: usize = 5;
-    let mut content = Vec::new();
-    write(&mut content)?;
-    Destination::new(path, &content[..content.len().min(COMPARED)])?
-        .write(&Control::new(), |out| out.write_all(&content))
 }
 
 /// `text` with nothing that a terminal would act on.

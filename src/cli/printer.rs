@@ -23,6 +23,13 @@ enum Style {
     Json,
 }
 
+/// What there is to say after the answer sets.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Drawn { seed: u64 },
+    Listed { is_complete: bool },
+}
+
 pub struct Printer<'a> {
     run: &'a Run,
     style: Style,
@@ -76,7 +83,7 @@ impl<'a> Printer<'a> {
     }
 
     /// What was printed before a stop is right, so the JSON is closed then too.
-    pub fn finish(mut self, outcome: Result<(), Error>) -> Outcome {
+    pub fn finish(mut self, outcome: Result<(), Error>, ending: Ending) -> Outcome {
         if let Some(failure) = self.failure.take() {
             return Err(failure);
         }
@@ -86,7 +93,15 @@ impl<'a> Printer<'a> {
         let ending = match (self.style, &outcome) {
             (Style::Json, _) => {
                 let start = if self.count == 0 { json_start() } else { String::new() };
-                format!("{start}],\"status\":\"{}\"}}\n", if outcome.is_ok() { "listed" } else { "stopped" })
+                let status = if outcome.is_ok() { "listed" } else { "stopped" };
+                let field = match ending {
+                    Ending::Drawn { seed } => format!(r#""seed":{seed}"#),
+                    Ending::Listed { is_complete } => format!(r#""complete":{is_complete}"#),
+                };
+                format!("{start}],{field},\"status\":\"{status}\"}}\n")
+            }
+            (Style::Clingo, Ok(())) if matches!(ending, Ending::Listed { is_complete: false }) => {
+                format!("SATISFIABLE\nModels: {}+ (there may be more; -n 0 lists all)\n", self.count)
             }
             (Style::Clingo, Ok(())) => format!("{}SATISFIABLE\n", if self.count == 0 { "UN" } else { "" }),
             _ => String::new(),

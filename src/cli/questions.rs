@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use count_as::{Counter, Input, Number, Program};
+use count_as::{Counter, Input, Number, Program, Sources};
 
 use super::failure::Outcome;
 use super::run::Run;
@@ -26,17 +26,16 @@ impl SelectionOptions {
 
     /// The program of `input`, narrowed down as the options say.
     pub fn load(&self, input: Input, run: &Run) -> Outcome<Program> {
-        Ok(self.narrow(input.load()?, run))
+        self.ground(run.read(input)?, run)
     }
 
-    pub fn narrow(&self, mut program: Program, run: &Run) -> Program {
+    pub fn ground(&self, sources: Sources, run: &Run) -> Outcome<Program> {
+        let mut program = sources.into_program()?;
         if self.project {
             program.project();
         }
-        if program.is_formula() && program.has_projection() && !program.is_projected() {
-            run.note("warning: the `c ind` lines are taken as a hint; to project on them, pass --project");
-        }
-        program
+        let _ = run;
+        Ok(program)
     }
 }
 
@@ -51,7 +50,8 @@ pub struct WeightOptions {
 impl WeightOptions {
     pub fn apply(&self, input: Input) -> Outcome<Input> {
         let Some(path) = &self.weights else { return Ok(input) };
-        Ok(input.weights(path.to_string_lossy(), count_as::read_text(path)?))
+        let csv = input.read_text(path)?;
+        Ok(input.weights(path.to_string_lossy(), csv))
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use count_as::{Control, Message, MessageKind};
+use count_as::{Control, Input, Message, MessageKind, Sources};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -19,7 +19,7 @@ use super::allocator;
 use super::failure::{Exit, Failure, Outcome};
 use super::options::CommonOptions;
 use super::output;
-use super::stopped::{Stage, Stopped};
+use super::stopped::{Remedies, Stage, Stopped};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -53,7 +53,7 @@ struct Screen {
     /// Whether standard output has been handed out. From then on there is no bar, and no report of a stop there.
     has_output: bool,
     competition_format: bool,
-    is_analysis: bool,
+    remedies: Remedies,
 }
 
 impl Screen {
@@ -100,9 +100,16 @@ impl Run {
         self.screen().competition_format = true;
     }
 
-    /// Keeps a stop from advising an analysis.
-    pub fn mark_as_analysis(&self) {
-        self.screen().is_analysis = true;
+    /// Reads the input of a question, and lets a stop advise what suits such input.
+    pub fn read(&self, input: Input) -> Outcome<Sources> {
+        let sources = input.read()?;
+        self.screen().remedies = Remedies { has_rules: sources.has_rules(), can_split: false };
+        Ok(sources)
+    }
+
+    /// Lets a stop advise `split`.
+    pub fn mark_as_splittable(&self) {
+        self.screen().remedies.can_split = true;
     }
 
     /// Writes a line to standard error.
@@ -149,7 +156,7 @@ impl Run {
             let (control, by_watcher) = (&self.0.control, self.0.stop_reason.get().cloned());
             let is_out_of_time = by_watcher.is_some();
             let (reason, stage) = by_watcher.unwrap_or_else(|| (&failure.message, Stage::of(control, self.elapsed())));
-            let stopped = Stopped::new(reason, stage, control, is_out_of_time, !screen.is_analysis);
+            let stopped = Stopped::new(reason, stage, control, is_out_of_time, screen.remedies);
             complain(&stopped);
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {

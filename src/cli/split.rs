@@ -1,6 +1,6 @@
 //! The subcommand `split`: files of parts, to be counted apart and merged.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -10,6 +10,7 @@ use clap::value_parser;
 use count_as::{Part, Split};
 use serde::Serialize;
 
+use super::atomic::draft_beside;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::{CommonOptions, EngineOptions};
@@ -41,7 +42,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
-        let sources = self.input.input(run)?.read()?;
+        let sources = run.read(self.input.input(run)?)?;
         let part = sources.part()?;
         let beside = part.as_ref().and(self.input.first_file()).and_then(Path::parent);
         let folder = self.output.as_deref().or(beside).unwrap_or(Path::new("parts"));
@@ -50,7 +51,7 @@ impl Args {
         let split = match part {
             Some(_) if !self.selection.is_empty() => return Err(other_question()),
             Some(part) => counter.split_part(&part, self.parts)?,
-            None => counter.split(&self.selection.narrow(sources.into_program()?, run), self.parts)?,
+            None => counter.split(&self.selection.ground(sources, run)?, self.parts)?,
         };
         let files: Vec<_> = split.parts().iter().map(|part| folder.join(part.name() + ".part")).collect();
         let failure = |path: &Path, error| Failure::new(Exit::OutputFailed, format!("{}: {error}", path.display()));
@@ -89,9 +90,9 @@ pub fn other_question() -> Failure {
 
 /// The file appears whole or not at all.
 fn save(part: &Part, path: &Path) -> io::Result<()> {
-    let unfinished = path.with_extension("unfinished");
-    part.write(File::create(&unfinished)?)?;
-    fs::rename(unfinished, path)
+    let draft = draft_beside(path)?;
+    part.write(draft.as_file())?;
+    Ok(draft.persist_noclobber(path).map(drop)?)
 }
 
 #[derive(Serialize)]

@@ -27,6 +27,13 @@ pub struct Stopped<'a> {
     advice: Vec<String>,
 }
 
+/// Which other commands would take the same input. Advice names no others.
+#[derive(Clone, Copy, Default)]
+pub struct Remedies {
+    pub has_rules: bool,
+    pub can_split: bool,
+}
+
 /// Where a run is.
 #[derive(Clone, Default, Serialize)]
 pub struct Stage {
@@ -42,8 +49,8 @@ impl Stage {
         Self { seconds: elapsed.as_secs_f64(), phase, progress, width_found: control.proven().width }
     }
 
-    fn advice(&self, is_out_of_time: bool, may_analyze: bool) -> Vec<String> {
-        let analyze = |purpose: &str| may_analyze.then(|| format!("`count-as analyze` with the same input {purpose}"));
+    fn advice(&self, is_out_of_time: bool, Remedies { has_rules, can_split }: Remedies) -> Vec<String> {
+        let analyze = |purpose: &str| has_rules.then(|| format!("`count-as analyze` on the same files {purpose}"));
         let more = if is_out_of_time { "more time" } else { "a higher --memory-limit" };
         let lines = match self.phase {
             "" | "reading" => vec![is_out_of_time.then(|| more.to_owned())],
@@ -54,10 +61,11 @@ impl Stage {
             _ => {
                 let is_wide = self.width_found.is_some_and(|width| width > WIDE);
                 vec![
-                    (!is_wide).then(|| more.to_owned()),
+                    (!is_wide || !has_rules).then(|| more.to_owned()),
                     analyze("predicts the time, and names the rules that cause the width"),
-                    is_wide.then(|| "--assume, to count a part of the answer sets, or a smaller instance".to_owned()),
-                    may_analyze.then(|| "`count-as split` shares a plain count among several machines".to_owned()),
+                    (is_wide && has_rules)
+                        .then(|| "--assume, to count a part of the answer sets, or a smaller instance".to_owned()),
+                    can_split.then(|| "`count-as split` shares the count among several machines".to_owned()),
                 ]
             }
         };
@@ -66,7 +74,7 @@ impl Stage {
 }
 
 impl<'a> Stopped<'a> {
-    pub fn new(reason: &'a str, stage: Stage, control: &Control, is_out_of_time: bool, may_analyze: bool) -> Self {
+    pub fn new(reason: &'a str, stage: Stage, control: &Control, is_out_of_time: bool, remedies: Remedies) -> Self {
         let proven = control.proven();
         Self {
             status: "stopped",
@@ -75,7 +83,7 @@ impl<'a> Stopped<'a> {
             is_optimum_proven: proven.best_costs.is_some() && proven.best_costs == proven.least_costs,
             best_costs: proven.best_costs,
             least_costs: proven.least_costs,
-            advice: stage.advice(is_out_of_time, may_analyze),
+            advice: stage.advice(is_out_of_time, remedies),
             stage,
             ..Self::default()
         }

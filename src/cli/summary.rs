@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use count_as::{Count, Number, Program};
 use serde::Serialize;
 
-use super::output;
+use super::{merge, output};
 
 pub fn write_for_people(out: &mut dyn Write, program: &Program, count: &Count<Number>, digits: &str) -> io::Result<()> {
     if let Some(costs) = count.optimum() {
@@ -58,5 +58,9 @@ impl<'a> Summary<'a> {
             width: count.stats().width(),
             reasons: count.stats().reasons().collect(),
         }
+    }
+
+    pub fn checksum(&self, part: &str) -> String {
+        merge::checksum(part, self.count, self.optimum, self.priorities)
     }
 }

@@ -50,6 +50,8 @@ pub(crate) struct Settings {
     /// Zero for all cores.
     pub threads: usize,
     pub seed: u64,
+    /// `None` for a new one in each run.
+    pub sample_seed: Option<u64>,
     pub simplify: bool,
     pub floating_point: bool,
     /// In bytes, for the whole process. `None` for most of what the machine allows.
@@ -79,6 +81,7 @@ impl Default for Settings {
             opt_mode: OptMode::Optimal,
             threads: 0,
             seed: 0,
+            sample_seed: None,
             simplify: true,
             floating_point: false,
             memory_limit: None,

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Context;
 use super::scanner::{Scanner, quote};
+use super::{Context, externals};
 use crate::core::error::Result;
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};
 
@@ -105,8 +105,7 @@ impl Builder {
     }
 
     fn lower_externals(&mut self, context: Context<'_>) {
-        let mut defined = vec![false; self.program.atom_count()];
-        self.program.rules().flat_map(|rule| rule.head).for_each(|atom| defined[atom.index()] = true);
+        let defined = externals::defined_atoms(&self.program);
         let mut overridden = Vec::new();
         for (atom, value) in std::mem::take(&mut self.externals) {
             let kind = match value {
@@ -124,7 +123,7 @@ impl Builder {
             let name = self.program.names().find(|(_, condition)| *condition == [first.positive()]);
             let example = name.map(|(text, _)| format!(", such as {}", quote(text))).unwrap_or_default();
             context.warn(format!(
-                "rules override the value of {} external atom(s){example}; clasp may differ if it simplifies them away",
+                "rules override the value of {} external atom(s){example}",
                 overridden.len()
             ));
         }

@@ -2,9 +2,10 @@
 
 use std::ffi::OsString;
 use std::fmt;
+use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::{Message, limits};
+use super::{Message, MessageKind, limits};
 use crate::core::control::Control;
 use crate::core::error::Result;
 
@@ -16,6 +17,7 @@ pub(super) struct Settings {
     pub grounder: Option<OsString>,
     pub grounder_arguments: Vec<OsString>,
     pub enable_python: bool,
+    pub encoding: Option<String>,
     /// The columns of an edge list, by name or number.
     pub ends: Option<[String; 2]>,
     pub edge_weight: Option<String>,
@@ -42,9 +44,16 @@ impl Settings {
     }
 
     pub fn tell(&self, message: &Message) {
-        if let Some(listener) = &self.listener {
-            listener(message);
+        match (&self.listener, message.kind()) {
+            (Some(listener), _) => listener(message),
+            (None, MessageKind::Warning) => drop(writeln!(io::stderr(), "count-as: warning: {message}")),
+            (None, MessageKind::Grounder) => drop(writeln!(io::stderr(), "{message}")),
         }
+    }
+
+    /// For work whose messages the user has had already.
+    pub fn silent(&self) -> Self {
+        Self { listener: Some(Arc::new(|_| {})), ..self.clone() }
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::graph;
 use super::scanner::{Scanner, quote};
-use crate::core::error::Result;
+use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::saved::Compilation;
 
 /// How the file of a part starts, in every version.
@@ -44,19 +44,49 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
     }
     let extension = extension(name);
     let extension = extension.as_deref();
+    if let Some((format, way_out)) = foreign(text, extension) {
+        return Err(Error::new(ErrorKind::Input, format!("{format} is not read; {way_out}")));
+    }
     if let Some(format) = graph::by_signature(text, extension)? {
         return Ok(Format::Graph(format));
     }
     Ok(match extension {
         _ if is_smodels(text) => Format::Smodels,
-        Some("aspif") if text.trim_ascii().is_empty() => Format::Aspif,
-        Some("smodels" | "sm") if text.trim_ascii().is_empty() => Format::Smodels,
         Some("cnf" | "dimacs") => Format::Cnf,
         _ => match graph::by_content(text, extension) {
             Some(format) => Format::Graph(format),
             None if starts_with_numbers(text) => Format::Smodels,
             None => Format::Text,
         },
+    })
+}
+
+/// The formats of neighbouring tools, which the grounder would meet with a syntax error, and what to do instead.
+fn foreign(text: &[u8], extension: Option<&str>) -> Option<(&'static str, &'static str)> {
+    const CIRCUIT: &str = "give the program or the formula, or a circuit that `count-as compile` saved without --to";
+    const FORMULA: &str = "export it as DIMACS CNF";
+    let mut first = skip_comments(text);
+    let words = [first.word(), first.word(), first.word()];
+    let is_number = |word: &[u8]| !word.is_empty() && word.iter().all(u8::is_ascii_digit);
+    let has_no_rule = || !text.trim_ascii_end().ends_with(b".") && memchr::memmem::find(text, b":-").is_none();
+    let starts = |signs: &[&str]| signs.iter().any(|sign| text.trim_ascii_start().starts_with(sign.as_bytes()));
+    Some(match (words, extension) {
+        (_, Some("lp" | "asp")) if !has_no_rule() => return None,
+        (_, Some("csv" | "tsv" | "edges" | "edgelist" | "ncol" | "adjlist")) => return None,
+        ([b"nnf", nodes, edges], _) if is_number(nodes) && is_number(edges) => ("a d-DNNF", CIRCUIT),
+        ([b"o" | b"a" | b"t" | b"f", b"1", b"0"], _) | (_, Some("nnf" | "ddnnf")) => ("a d-DNNF", CIRCUIT),
+        ([b"sdd" | b"vtree", nodes, b""], _) if is_number(nodes) => ("an SDD", CIRCUIT),
+        ([b"s", b"td", bags], _) if is_number(bags) => ("a tree decomposition alone", "pass it with --decomposition"),
+        ([b"features" | b"imports" | b"include", b"", _] | [b"namespace", _, b""], _) | (_, Some("uvl"))
+            if has_no_rule() =>
+        {
+            ("a feature model in UVL", FORMULA)
+        }
+        ([b"aag", inputs, _], _) if is_number(inputs) => ("AIGER", FORMULA),
+        ([b"BAYES" | b"MARKOV", b"", _], _) => ("UAI", FORMULA),
+        _ if starts(&["(set-", "(declare-"]) || extension == Some("smt2") => ("SMT-LIB", FORMULA),
+        _ if starts(&["* #variable="]) || extension == Some("opb") => ("OPB", FORMULA),
+        _ => return None,
     })
 }
 

@@ -9,7 +9,7 @@ use super::instance::Checks;
 use super::source::Source;
 use super::{Context, Message, Settings, Sources, question, sources};
 use crate::core::error::{Error, ErrorKind, Result};
-use crate::core::program::Program;
+use crate::core::program::{Program, closest};
 use crate::input::language::Survey;
 use crate::input::termination::FindingKind;
 
@@ -43,13 +43,9 @@ impl Sources {
             let message = "a graph alone has nothing to count; add an encoding, or name one with --problem";
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        if let Some(place) = &survey.incmode {
-            let message = "`#include <incmode>` solves step by step, and such multi-shot solving has no single count; \
-                           fix the number of steps instead, with `time(1..n)` in the base program and -c n=10";
-            return Err(Error::new(ErrorKind::Input, message).in_file(&place.file).at_line(place.line));
-        }
+        check(&survey, settings)?;
         for source in self.programs().filter(|source| source.text.trim_ascii().is_empty()) {
-            Context { name: &source.name, settings }.warn("the input is empty");
+            Context { name: &source.name, settings }.warn("the program is empty");
         }
         let additions = self.additions(&graphs, &survey, settings)?;
         if self.sources.iter().all(|source| source.text.trim_ascii().is_empty()) {
@@ -67,11 +63,11 @@ impl Sources {
             })
         };
         let grounding = self.run_grounder(&job(true), patience)?;
-        point_out_unused(&survey, &grounding, settings);
+        check_parts(&survey, &grounding, settings)?;
         let mut program = self.read_output(&grounding, settings)?;
         // clingo 6 shows nothing of a program that it finds inconsistent, as a stray terminal makes a problem.
         if additions.checks.has_terminals && program.rules().any(|rule| rule.head.is_empty() && rule.body.is_empty()) {
-            let silent = Settings { listener: None, ..settings.clone() };
+            let silent = settings.silent();
             let instance = grounder::ground(&job(false), &silent, &mut |elapsed| within(patience, elapsed))?;
             additions.checks.judge(&mut self.read_output(&instance, &silent)?, &silent)?;
         }
@@ -80,7 +76,7 @@ impl Sources {
 
     /// Grounds the graphs with `texts`, each under its name, in place of the programs. There are no messages.
     pub(crate) fn ground_instead(&self, texts: &[(&str, Vec<u8>)], patience: Duration) -> Result<Program> {
-        let (settings, survey) = (Settings { listener: None, ..self.settings.clone() }, Survey::new(&self.texts()));
+        let (settings, survey) = (self.settings.silent(), Survey::new(&self.texts()));
         let additions = self.additions(&self.graphs(&settings)?, &survey, &settings)?;
         let job = Job::new(&survey.scripts, |job| {
             additions.facts.iter().for_each(|(source, facts)| job.add_text(&source.name, facts.text.as_bytes()));
@@ -143,18 +139,54 @@ impl Sources {
     }
 }
 
-/// The grounder passes over these in silence.
-fn point_out_unused(survey: &Survey<'_>, grounding: &Grounding, settings: &Settings) {
-    let mut told: std::collections::HashSet<&String> = grounding.parts.iter().collect();
-    for (part, place) in survey.parts.iter().filter(|(part, _)| told.insert(part)) {
-        let message = format!("the program part `{part}` is never ground, as in clingo, so its rules play no part");
-        Context { name: &place.file, settings }.warn_at(place.line, message);
+/// Fails on what the grounder would run unasked, misread, or pass over in silence.
+fn check(survey: &Survey<'_>, settings: &Settings) -> Result<()> {
+    if let Some(place) = &survey.incmode {
+        return Err(place.error(
+            "`#include <incmode>` solves step by step, and such multi-shot solving has no single count; fix the number \
+             of steps instead, with `time(1..n)` in the base program and -c n=10",
+        ));
     }
-    for (name, _) in settings.constants.iter().filter_map(|constant| constant.split_once('=')) {
-        if !survey.has_word(name.trim()) {
-            settings.tell(&Message::warning(format!("the constant `{}` occurs in no program", name.trim())));
+    if let Some(place) = &survey.undecoded {
+        return Err(place.error(
+            "the grounder reads an included file as it is, and this one is not plain text with line feeds and without \
+             a byte-order mark; name it as an input instead",
+        ));
+    }
+    if !settings.enable_python {
+        if let Some(script) = survey.scripts.first() {
+            let language = if script.is_lua { "Lua" } else { "Python" };
+            return Err(script.place.error(format!(
+                "the program has a {language} script, which can do anything that you can; to run it, pass \
+                 --enable-python"
+            )));
+        }
+        if let Some((place, reason)) = &survey.unread {
+            return Err(place.error(format!("the included file {reason}")));
         }
     }
+    let mut names = settings.constants.iter().filter_map(|constant| Some(constant.split_once('=')?.0.trim()));
+    let Some(name) = names.find(|name| !survey.uses_constant(name)) else { return Ok(()) };
+    let way_out = match closest(name.as_bytes(), survey.constants.iter().map(Vec::as_slice)) {
+        Some(names) => format!("the closest that `#const` defines are {names}"),
+        None => "leave it out, or declare it with `#const`".to_owned(),
+    };
+    Err(Error::new(ErrorKind::Usage, format!("no program has a constant `{name}` for -c to define; {way_out}")))
+}
+
+/// Only a script may choose to leave a part out.
+fn check_parts(survey: &Survey<'_>, grounding: &Grounding, settings: &Settings) -> Result<()> {
+    let is_left_out = |part: &String| grounding.parts.as_ref().map_or(part != "base/0", |parts| !parts.contains(part));
+    let Some((part, place)) = survey.parts.iter().find(|(part, _)| is_left_out(part)) else { return Ok(()) };
+    if grounding.parts.is_none() {
+        return Err(place.error(format!(
+            "the program part `{part}` is never ground, so its rules would not count; move them into the base program, \
+             or remove them"
+        )));
+    }
+    let message = format!("the program part `{part}` is never ground, since the script's `main` leaves it out");
+    Context { name: &place.file, settings }.warn_at(place.line, message);
+    Ok(())
 }
 
 fn within(patience: Option<Duration>, elapsed: Duration) -> Result<()> {

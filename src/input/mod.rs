@@ -8,6 +8,7 @@ mod builder;
 mod compression;
 mod context;
 mod dimacs;
+mod externals;
 mod format;
 mod graph;
 mod grounder;
@@ -78,7 +79,7 @@ impl Input {
 
     /// Adds text in any of the formats.
     pub fn text(self, text: impl Into<String>) -> Self {
-        self.bytes("<text>", text.into())
+        self.bytes(source::TEXT, text.into())
     }
 
     /// Adds the content of a file, under a name for messages.
@@ -96,6 +97,12 @@ impl Input {
         self.with(Origin::Problem(name.into()))
     }
 
+    /// Names the encoding, such as `windows-1252`, of the inputs that are not UTF-8 and have no byte-order mark.
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.settings.encoding = Some(label.into());
+        self
+    }
+
     /// Defines a constant for the grounder, written `NAME=TERM`.
     pub fn constant(mut self, definition: impl Into<String>) -> Self {
         self.settings.constants.push(definition.into());
@@ -111,12 +118,13 @@ impl Input {
     }
 
     /// Passes one more argument to the grounder, such as `--keep-facts`.
+    #[doc(hidden)]
     pub fn grounder_argument(mut self, argument: impl Into<OsString>) -> Self {
         self.settings.grounder_arguments.push(argument.into());
         self
     }
 
-    /// Lets a Python's clingo run the program's scripts, which can do anything that the caller can.
+    /// Lets the grounder run the program's scripts, in Python or Lua, which can do anything that the caller can.
     pub fn enable_python(mut self, enable: bool) -> Self {
         self.settings.enable_python = enable;
         self
@@ -183,7 +191,7 @@ impl Input {
         self
     }
 
-    /// Passes warnings and the grounder's messages to `listener` as they arise. By default they are dropped.
+    /// Passes warnings and the grounder's messages to `listener` as they arise. Without one, they go to standard error.
     pub fn on_message(mut self, listener: impl Fn(&Message) + Send + Sync + 'static) -> Self {
         self.settings.listener = Some(Arc::new(listener));
         self
@@ -206,21 +214,23 @@ impl Input {
                 format!("the constant `{constant}` is not of the form NAME=TERM"),
             ));
         }
+        settings.encoding.as_deref().map(text::encoding).transpose()?;
         settings.control.begin("reading", 0);
         let sources = origins.into_iter().map(|origin| origin.read(&settings)).collect::<Result<_>>()?;
         let sources = Sources { sources, settings };
         sources.check_options().map(|()| sources)
     }
 
+    /// Reads a file that goes with the input, such as one of weights, as input is read: expanded, decoded and within
+    /// the limits.
+    #[doc(hidden)]
+    pub fn read_text(&self, path: impl Into<PathBuf>) -> Result<String> {
+        let source = Origin::File(path.into()).read_text(&self.settings)?;
+        text::utf8(&source.text).map(String::from).map_err(|error| error.in_file(&source.name))
+    }
+
     fn with(mut self, origin: Origin) -> Self {
         self.origins.push(origin);
         self
     }
-}
-
-/// Reads a file that goes with the input, such as a decomposition, as input is read: expanded, decoded and within the
-/// limits. Bytes that are not UTF-8 become U+FFFD.
-pub fn read_text(path: impl Into<PathBuf>) -> Result<String> {
-    let source = Origin::File(path.into()).read_text(&Settings::default())?;
-    Ok(String::from_utf8(source.text).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }

@@ -1,4 +1,6 @@
 //! Assumptions and weights that are known before grounding, and so may name atoms that `#show` hides.
+//!
+//! A name means the atom, whatever `#show` says. It means a shown term only if the program has no such atom.
 
 use std::collections::BTreeSet;
 
@@ -16,18 +18,19 @@ pub(super) const HIDDEN: &str = "_count_as_hidden";
 /// A signature merely declares its arity.
 const MAX_ARITY: usize = 256;
 
-/// Statements that show the hidden predicates which the question names. They change no rule.
+/// Statements that show the true atoms of the predicates which the question names, and of those that a later question
+/// could mistake for a shown term. They change no rule.
 pub(super) fn revealing(survey: &Survey<'_>, settings: &Settings) -> String {
     let assumed = settings.assumptions.iter().map(|literal| without_not(literal).unwrap_or(literal).to_owned());
     let weighted = settings.weights.iter().flat_map(|(_, csv)| weights::names(csv));
-    let names = assumed.chain(weighted).chain(settings.kept.iter().cloned());
+    let names = assumed.chain(weighted).chain(settings.kept.iter().chain(&survey.imitated).cloned());
     let names = names.chain(settings.edge_probability.iter().map(|_| "up/2".to_owned()));
     let statement = |name: String| {
         let name = without_blanks(&name);
         let predicate @ Predicate(symbol, arity) =
             Predicate::with_signature(&name).or(Predicate::of(name.as_bytes()))?;
         let signature = predicate.signature();
-        let is_hidden = is_identifier(symbol.strip_prefix(b"-").unwrap_or(symbol)) && survey.hides(&signature);
+        let is_hidden = is_identifier(symbol.strip_prefix(b"-").unwrap_or(symbol)) && survey.may_disguise(&signature);
         let variables: Vec<String> = (1..=arity.min(MAX_ARITY)).map(|position| format!("X{position}")).collect();
         let atom = format!("{}({})", String::from_utf8_lossy(symbol), variables.join(","));
         (is_hidden && arity <= MAX_ARITY).then(|| format!("#defined {signature}.\n#show {HIDDEN}({atom}) : {atom}.\n"))

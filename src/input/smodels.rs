@@ -18,7 +18,7 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
     while reader.rule()? {
         progress.reach(reader.scanner.position())?;
     }
-    reader.names(context)?;
+    reader.names()?;
     reader.compute_statement()?;
     if reader.scanner.next_start().is_some() {
         return Err(reader.scanner.error("a program of several steps (multi-shot solving) has no single count"));
@@ -136,15 +136,15 @@ impl Reader<'_> {
         Ok((number != 0).then(|| self.builder.atom(number as u32)))
     }
 
-    fn names(&mut self, context: Context<'_>) -> Result<()> {
-        let mut has_edges = false;
+    fn names(&mut self) -> Result<()> {
         while let Some(atom) = self.listed_atom()? {
             let name = self.scanner.rest_of_line();
-            has_edges |= name.starts_with(b"_edge(") || name.starts_with(b"_acyc_");
+            if name.starts_with(b"_edge(") || name.starts_with(b"_acyc_") {
+                return Err(self.scanner.error(
+                    "this may be a plain atom or stand for `#edge`; ground the program to aspif, or rename the atom",
+                ));
+            }
             self.builder.program.add_name(name, &[atom.positive()]);
-        }
-        if has_edges {
-            context.warn("`_edge` and `_acyc_` atoms are plain atoms here; to enforce #edge, ground to aspif");
         }
         Ok(())
     }

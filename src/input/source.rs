@@ -10,6 +10,9 @@ use super::graph::{self, Graph};
 use super::{Context, Settings, compression, limits, problems, text};
 use crate::core::error::{Error, ErrorKind, Result};
 
+/// The name of text that the caller hands over.
+pub(super) const TEXT: &str = "<text>";
+
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
     File(PathBuf),
@@ -33,7 +36,14 @@ pub(super) struct Source {
 
 impl Origin {
     pub fn read(self, settings: &Settings) -> Result<Source> {
+        let is_given_as_text = matches!(&self, Self::Bytes { name, .. } if name == TEXT);
         let mut source = self.read_text(settings)?;
+        // A full disk or a failed command in a pipe leaves nothing, which would count as a program of one answer set.
+        let is_named_as_program = matches!(format::extension(&source.name).as_deref(), Some("lp" | "asp"));
+        if source.text.trim_ascii().is_empty() && !is_given_as_text && !is_named_as_program {
+            let message = "the input is empty, so it may be cut short; for the empty program, write a comment: `%`";
+            return Err(Error::new(ErrorKind::Input, message).in_file(&source.name));
+        }
         source.format = format::detect(&source.text, &source.name).map_err(|error| error.in_file(&source.name))?;
         Ok(source)
     }
@@ -74,7 +84,8 @@ impl Origin {
 impl Source {
     fn new(name: String, data: Vec<u8>, path: Option<PathBuf>, settings: &Settings) -> Result<Self> {
         let expanded = compression::expand(&data, settings.max_bytes(), &settings.control)?;
-        let changed = text::normalise(expanded.as_deref().unwrap_or(&data))?.or(expanded);
+        let legacy = settings.encoding.as_deref().map(text::encoding).transpose()?;
+        let changed = text::normalise(expanded.as_deref().unwrap_or(&data), legacy)?.or(expanded);
         let verbatim = changed.is_none();
         let text = changed.unwrap_or(data);
         Ok(Self { format: Format::Text, name, text, path, verbatim, is_built_in: false })

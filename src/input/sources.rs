@@ -36,6 +36,12 @@ impl Sources {
         (!texts.is_empty()).then(|| termination::check(&texts, &self.settings.constants))
     }
 
+    /// Whether there are rules to analyse, which a saved circuit and a part lack.
+    #[doc(hidden)]
+    pub fn has_rules(&self) -> bool {
+        !self.sources.iter().any(|source| matches!(source.format, Format::Circuit | Format::Part))
+    }
+
     /// The ground program, for which the grounder is run if need be.
     pub fn into_program(self) -> Result<Program> {
         self.program("", None)
@@ -74,7 +80,7 @@ impl Sources {
             context.warn("the circuit has the weights of its input, and those of --weights multiply them");
         }
         if !self.settings.constants.is_empty() {
-            context.warn("constants have no effect on ground input");
+            return Err(Error::new(ErrorKind::Usage, "the input is ground already, so -c can define no constant"));
         }
         Ok(program)
     }

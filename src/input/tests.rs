@@ -80,6 +80,9 @@ fn externals_take_their_last_value_unless_released_or_defined() {
     assert_eq!(count("5 1 0\n5 1 1"), 2);
     assert_eq!(count("5 1 3\n5 1 0"), 1);
     assert_eq!(count("5 1 0\n1 0 1 1 0 1 3"), 1);
+    // The counts of clingo 5.8, which drops a rule that needs its own head, or an atom that is known to be false.
+    assert_eq!(count("5 1 1\n1 0 1 1 0 1 1"), 2);
+    assert_eq!(count("5 1 1\n1 1 1 3 0 0\n1 0 0 0 1 3\n1 0 1 1 0 1 3"), 2);
 }
 
 #[test]
@@ -111,11 +114,11 @@ fn rationals_have_three_spellings() {
 }
 
 #[test]
-fn only_show_lines_force_a_projection() {
+fn show_lines_and_else_ind_lines_force_a_projection() {
     let shown = load("p cnf 3 0\nc ind 3 0\nc p show 1 0\nc p show 2 0\n");
     assert!(shown.is_projected());
     assert_eq!(joined(shown.projection.iter().flatten().map(|atom| atom.0)), "0 1");
     let hinted = load("c ind 3 0\nc ind is only a hint\np cnf 3 0\n");
-    assert!(hinted.has_projection() && !hinted.is_projected());
+    assert!(hinted.is_projected());
     assert_eq!(joined(hinted.names().map(|(name, _)| String::from_utf8_lossy(name))), "1 2 3");
 }

@@ -1,23 +1,48 @@
 //! From text as editors save it to the one form that the readers know: no byte-order mark, ASCII as ASCII, and lines
 //! that end in a line feed.
+//!
+//! Bytes that are not UTF-8 are kept unless an encoding is named, since they do no harm in a comment. Readers of names
+//! ask for [`utf8`].
 
+use encoding_rs::Encoding;
+
+use super::scanner::Lines;
 use crate::core::error::{Error, ErrorKind, Result};
 
-/// The normal form of `data`, or `None` if it is in that form already.
-pub(crate) fn normalise(data: &[u8]) -> Result<Option<Vec<u8>>> {
-    let mut changed = match data {
-        [0xef, 0xbb, 0xbf, rest @ ..] => Some(rest.to_vec()),
-        [0xff, 0xfe, 0, 0, rest @ ..] => Some(utf32(rest, u32::from_le_bytes)?),
-        [0, 0, 0xfe, 0xff, rest @ ..] => Some(utf32(rest, u32::from_be_bytes)?),
-        [0xff, 0xfe, rest @ ..] => Some(utf16(rest, u16::from_le_bytes)?),
-        [0xfe, 0xff, rest @ ..] => Some(utf16(rest, u16::from_be_bytes)?),
-        [1..=0xff, 0, 1..=0xff, 0, ..] => Some(utf16(data, u16::from_le_bytes)?),
-        [0, 1..=0xff, 0, 1..=0xff, ..] => Some(utf16(data, u16::from_be_bytes)?),
-        _ => None,
-    };
+pub(super) fn encoding(label: &str) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        let message = format!("no encoding is called `{label}`; usual ones are windows-1252, shift_jis and utf-16le");
+        Error::new(ErrorKind::Usage, message)
+    })
+}
+
+pub(super) fn decode(data: &[u8], encoding: &'static Encoding) -> Result<String> {
+    match encoding.decode(data) {
+        (text, _, false) => Ok(text.into_owned()),
+        (_, used, true) => {
+            Err(Error::new(ErrorKind::Input, format!("this is not {} text, or it is cut short", used.name())))
+        }
+    }
+}
+
+pub(super) fn utf8(text: &[u8]) -> Result<&str> {
+    str::from_utf8(text).map_err(|error| {
+        let message = "the text is not UTF-8; name its code page, as in --encoding windows-1252";
+        Error::new(ErrorKind::Input, message).at_line(Lines::new(text).at(error.valid_up_to()))
+    })
+}
+
+/// The normal form of `data`, or `None` if it is in that form already. `legacy` is for data that is not UTF-8 text,
+/// so that one run can take files of both kinds.
+pub(super) fn normalise(data: &[u8], legacy: Option<&'static Encoding>) -> Result<Option<Vec<u8>>> {
+    let marked = Encoding::for_bom(data).map(|(encoding, _)| encoding);
+    let encoding = marked.or(legacy.filter(|_| data.contains(&0) || str::from_utf8(data).is_err()));
+    let mut changed = encoding.map(|encoding| decode(data, encoding).map(String::into_bytes)).transpose()?;
     let text = changed.as_deref().unwrap_or(data);
     if memchr::memchr(0, text).is_some() {
-        return Err(Error::new(ErrorKind::Input, "this is not a text file: it holds a zero byte"));
+        let message = "this is not a text file: it holds a zero byte; for UTF-16 without a byte-order mark, pass \
+                       --encoding utf-16le or utf-16be, and save UTF-32 as UTF-8";
+        return Err(Error::new(ErrorKind::Input, message));
     }
     // A comment that ends in a lone carriage return would otherwise swallow the next line.
     let lone_returns: Vec<usize> =
@@ -25,25 +50,10 @@ pub(crate) fn normalise(data: &[u8]) -> Result<Option<Vec<u8>>> {
     let dos_end_mark = text.trim_ascii_end().strip_suffix(b"\x1a").map(<[u8]>::len);
     if !lone_returns.is_empty() || dos_end_mark.is_some() {
         let text = changed.get_or_insert_with(|| data.to_vec());
-        lone_returns.into_iter().for_each(|at| text[at] = b'\n');
+        for at in lone_returns {
+            text[at] = b'\n';
+        }
         text.truncate(dos_end_mark.unwrap_or(text.len()));
     }
     Ok(changed)
-}
-
-fn utf16(data: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>> {
-    let (units, rest) = data.as_chunks();
-    collect(char::decode_utf16(units.iter().map(|&bytes| unit(bytes))).map(|c| c.ok()), rest, "UTF-16")
-}
-
-fn utf32(data: &[u8], unit: fn([u8; 4]) -> u32) -> Result<Vec<u8>> {
-    let (units, rest) = data.as_chunks();
-    collect(units.iter().map(|&bytes| char::from_u32(unit(bytes))), rest, "UTF-32")
-}
-
-fn collect(characters: impl Iterator<Item = Option<char>>, rest: &[u8], encoding: &str) -> Result<Vec<u8>> {
-    let text = characters.collect::<Option<String>>().filter(|_| rest.is_empty());
-    let damaged =
-        || Error::new(ErrorKind::Input, format!("this starts as {encoding} text, but is damaged or cut short"));
-    text.map(String::into_bytes).ok_or_else(damaged)
 }

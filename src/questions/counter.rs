@@ -1,5 +1,7 @@
 //! The entry point for counting.
 
+use std::hash::{BuildHasher, RandomState};
+
 use crate::core::control::Control;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 
@@ -34,10 +36,16 @@ impl Counter {
         self
     }
 
-    /// Seeds every random choice.
+    /// Seeds every random choice. Without a seed, samples differ from run to run, and nothing else does.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
+        (self.settings.seed, self.settings.sample_seed) = (seed, Some(seed));
         self
+    }
+
+    /// A seed that no other run has. It has 53 bits, which every reader of JSON keeps.
+    #[doc(hidden)]
+    pub fn fresh_seed() -> u64 {
+        RandomState::new().hash_one(()) >> 11
     }
 
     /// Turns simplification on or off.

@@ -11,9 +11,11 @@ use crate::core::value::Tally;
 
 /// With one of `algorithms`, and mostly with tunables that let tiny programs reach the paths meant for large ones.
 pub(crate) fn random_settings(algorithms: &[Algorithm], rng: &mut Rng) -> Settings {
+    let (algorithm, seed) = (algorithms[rng.usize(..algorithms.len())], rng.u64(..));
     Settings {
-        algorithm: algorithms[rng.usize(..algorithms.len())],
-        seed: rng.u64(..),
+        algorithm,
+        seed,
+        sample_seed: Some(seed),
         simplify: rng.bool(),
         tunables: Arc::new(if rng.u8(..5) > 0 { Tunables::small(rng) } else { Tunables::default() }),
         ..Settings::default()

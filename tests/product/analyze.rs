@@ -178,7 +178,7 @@ fn bad_input_and_bad_output_fail() {
 
 #[test]
 fn programs_with_nothing_to_count_have_a_report() {
-    for program in ["", "a.", "a. :- a.", "{a}.", "p cnf 0 0\n", "p cnf 1 2\n1 0\n-1 0\n"] {
+    for program in ["%", "a.", "a. :- a.", "{a}.", "p cnf 0 0\n", "p cnf 1 2\n1 0\n-1 0\n"] {
         assert_eq!(profile(&[], program)["widths"], json!({"used": 0, "primal": 0, "incidence": 0}), "{program}");
     }
 }

@@ -71,7 +71,7 @@ fn unreadable_files_end_in_65() {
     run(&["absent.lp"], "").assert_fails(65, "absent.lp: cannot be read");
     run(&["encodings"], "").assert_fails(65, "encodings: cannot be read");
     run(&["--decomposition", "absent.td"], FORMULA).assert_fails(65, "absent.td");
-    run(&[&Folder::new().file("empty.cnf", "")], "").assert_fails(65, "p cnf");
+    run(&[&Folder::new().file("empty.cnf", "")], "").assert_fails(65, "the input is empty");
 }
 
 #[test]
@@ -111,4 +111,41 @@ fn an_input_is_never_overwritten() {
         assert_eq!(std::fs::read_to_string(source).unwrap(), "{a}.");
         assert_eq!([(); 2].map(|()| run(&[command, option, &earlier], FORMULA).code), [Some(0); 2]);
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_of_the_right_kind_is_kept_if_it_is_an_input_or_not_ours() {
+    let folder = Folder::new();
+    let keeps = |arguments: &[&str], path: &str, cause: &str| {
+        let before = std::fs::read(path).unwrap();
+        finish(count_as(arguments).current_dir(&folder.0), "{a}.").assert_fails(2, cause);
+        assert_eq!(std::fs::read(path).unwrap(), before);
+    };
+    let model = folder.file("car.dimacs", "c 1 Base\nc 2 Radio\np cnf 2 1\n1 -2 0\n");
+    keeps(&["compile", "--to=nnf", "-o", "n", "--variables", &model], &model, "holds something else");
+    let graph = folder.file("metro.gr", "p tw 3 2\n1 2\n2 3\n");
+    keeps(&["decompose", "--write-graph", &graph], &graph, "holds something else");
+    let page = folder.file("page.html", "<!DOCTYPE html>\n<html lang=\"en\">");
+    keeps(&["analyze", "--html", &page], &page, "holds something else");
+    keeps(&["compile", "--to=nnf", "-o", "n", "--variables", "./n"], &page, "name the same file");
+
+    let circuit = folder.file("own.circuit", run(&["compile"], "{a; b}.").out);
+    std::fs::hard_link(&circuit, folder.0.join("hard")).unwrap();
+    std::os::unix::fs::symlink(&circuit, folder.0.join("soft")).unwrap();
+    for name in ["./own.circuit", "hard", "soft"] {
+        keeps(&["compile", &circuit, "--assume=a", "-o", name], &circuit, "is also an input");
+    }
+    let redirected = count_as(&["compile", "-o", &circuit]).stdin(std::fs::File::open(&circuit).unwrap()).output();
+    Finished::from(redirected.unwrap()).assert_fails(2, "is also an input");
+
+    let (own, names) = (folder.file("own.gr", ""), folder.file("names", ""));
+    for _ in 0..2 {
+        run(&["decompose", &graph, "--write-graph", &own], "").result();
+        run(&["compile", "--to=nnf", "--variables", &names], "{a; b}.").result();
+    }
+    keeps(&["decompose", &own, "--write-graph", &own], &own, "is also an input");
+    let draft = folder.file("parts/1.unfinished", "{a}.");
+    run(&["split", "--parts=1", "-o", &format!("{}/parts", folder.0.display()), &draft], "").result();
+    assert_eq!(std::fs::read_to_string(draft).unwrap(), "{a}.");
 }

@@ -65,7 +65,7 @@ fn ambiguous_and_damaged_lists_are_refused() {
         (b"from,to,w\na,b,1\nTotal,,1\n", ":3: an edge needs two ends"),
         (b"from,to\na,\"b\nb,c\n", ":2: the name `b\\nb,c` holds a line break"),
         (b"from,to\na,Z\xfcrich\n", ":2: the text is not UTF-8"),
-        (b"\n", ": the edge list is empty"),
+        (b",\n", ": the edge list is empty"),
     ];
     for (text, message) in cases {
         let error = edges(text).unwrap_err().to_string();

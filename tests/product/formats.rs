@@ -4,7 +4,7 @@ use std::io::Read;
 
 use count_as::{ErrorKind, Input};
 
-use crate::support::{gzip, run};
+use crate::support::{Folder, gzip, run};
 
 const INDEPENDENT_SETS: &[&str] = &["-q", "--problem", "independent-set"];
 
@@ -34,11 +34,10 @@ fn compressed(data: &[u8]) -> [Vec<u8>; 3] {
 fn text_may_be_saved_in_any_usual_way() {
     for (arguments, text) in SAMPLES {
         let marked = format!("\u{feff}{text}");
-        let forms: [Vec<u8>; 8] = [
+        let forms: [Vec<u8>; 7] = [
             marked.clone().into(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             (text.replace('\n', "\r\n") + "\x1a").into(),
             text.replace('\n', "\r").into(),
             text.replace(' ', " \t").replace('\n', " \n\n ").into(),
@@ -48,6 +47,63 @@ fn text_may_be_saved_in_any_usual_way() {
             assert_eq!(run(arguments, &form).result(), "5", "{}", String::from_utf8_lossy(&form));
         }
     }
+}
+
+#[test]
+fn a_legacy_encoding_is_named_and_never_guessed() {
+    let with = |label: &'static str| [INDEPENDENT_SETS, &["--encoding", label]].concat();
+    let towns = b"from,to\nK\xf6ln,Bonn\n";
+    run(INDEPENDENT_SETS, towns).assert_fails(65, ":2: the text is not UTF-8; name its code page, as in --encoding");
+    run(&with("latin1"), towns).assert_silent("3");
+    run(&with("shift_jis"), b"a,\x82\n").assert_fails(65, "this is not Shift_JIS text");
+    run(&with("klingon"), towns).assert_fails(2, "no encoding is called `klingon`");
+    let unmarked: Vec<u8> = SAMPLES[6].1.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    run(INDEPENDENT_SETS, &unmarked).assert_fails(65, "--encoding utf-16le or utf-16be");
+    run(&with("utf-16be"), &unmarked).assert_silent("5");
+    run(&["-q"], b"% Universit\xe4t\n{a}.").assert_silent("2");
+
+    // A program in UTF-8 and weights in a code page agree on a name.
+    let folder = Folder::new();
+    let (program, weights) =
+        ("{ in(\"Köln\") }. :- not in(\"Köln\").", folder.file("w.csv", b"in(\"K\xf6ln\"),0.25\n"));
+    run(&["-q", "--weights", &weights, "--encoding=windows-1252"], program).assert_silent("1/4");
+    run(&["-q", "--weights", &weights], program).assert_fails(65, "w.csv:1: the text is not UTF-8");
+    let declared = b"<?xml version='1.0' encoding='KOI8-R'?><graphml><graph><node id='\xf1'/></graph></graphml>";
+    assert_eq!(Input::new().bytes("g", declared).read().unwrap().graph().unwrap().unwrap().name(0), Some("Я"));
+}
+
+#[test]
+fn an_empty_input_is_a_program_only_by_its_name() {
+    let folder = Folder::new();
+    for name in ["a.circuit", "1.part", "a.cnf", "a.aspif", "a.txt", "a"] {
+        run(&[&folder.file(name, "")], "").assert_fails(65, "the input is empty");
+    }
+    run(&[&folder.file("b.lp", "{b}."), "-"], " \n").assert_fails(65, "<stdin>: the input is empty");
+    run(&[], gzip(b"")).assert_fails(65, "the input is empty");
+    run(&["-q", &folder.file("a.lp", "")], "").assert_warns("1", "the program is empty");
+    run(&["-q"], "%").assert_silent("1");
+}
+
+#[test]
+fn formats_of_neighbouring_tools_are_refused_by_name() {
+    let own = run(&["compile", "--to=nnf"], "{a; b}.").out;
+    let cases = [
+        (own.as_str(), "a d-DNNF"),
+        ("o 1 0\nt 2 0\n1 2 -1 0\n", "a d-DNNF"),
+        ("c ids\nsdd 1\nL 0 0 1\n", "an SDD"),
+        ("s td 1 2 2\nb 1 1 2\n", "a tree decomposition alone"),
+        ("features\n\tBike\n\t\toptional\n\t\t\tBell\n", "a feature model in UVL"),
+        ("namespace Bike\n\nfeatures\n\tBike\n", "a feature model in UVL"),
+        ("(set-logic QF_IDL)\n", "SMT-LIB"),
+        ("* #variable= 1 #constraint= 1\n+1 x1 >= 1;\n", "OPB"),
+        ("MARKOV\n1\n2\n", "UAI"),
+    ];
+    for (text, name) in cases {
+        run(&[], text).assert_fails(65, &format!("{name} is not read"));
+    }
+    run(&["-q"], "features\n:- a. {a}.").assert_silent("2");
+    let edge = "3 1 2 0 0\n0\n2 _edge(1,1)\n0\nB+\n0\nB-\n0\n1\n";
+    run(&[], edge).assert_fails(65, ":3: this may be a plain atom or stand for `#edge`");
 }
 
 #[test]
@@ -113,12 +169,8 @@ fn errors_name_the_line_and_the_cause() {
 
 #[test]
 fn doubtful_input_is_counted_with_a_warning() {
-    let cases = [
-        ("p cnf 2 7\n1 2 0\n", "3", "declares 7 clauses"),
-        ("c ind 1 0\np cnf 2 0\n", "4", "--project"),
-        ("asp 1 0 0\n5 1 0\n1 0 1 1 0 1 2\n0\n", "1", "external"),
-        ("", "1", "empty"),
-    ];
+    let cases =
+        [("p cnf 2 7\n1 2 0\n", "3", "declares 7 clauses"), ("asp 1 0 0\n5 1 0\n1 0 1 1 0 1 2\n0\n", "1", "external")];
     for (text, count, warning) in cases {
         let finished = run(&["-q"], text);
         assert_eq!(finished.result(), count);

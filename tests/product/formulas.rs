@@ -81,7 +81,7 @@ fn xor_lines_against_brute_force() {
         assert_eq!(found, expected.map(|count| count.to_string()).collect::<Vec<_>>(), "{text}");
     }
     let forced = "p cnf 5 5\nx1 2 3 4 5 0\n1 0\n-2 0\n-3 0\n4 0\n";
-    run(&["sample", "-q"], forced).assert_silent("1 4 5");
+    run(&["sample", "-q", "--seed=1"], forced).assert_silent("1 4 5");
     run(&["--assume=6"], forced).assert_fails(2, "the numbers up to 5");
 }
 
@@ -109,8 +109,37 @@ fn headers_and_weights_of_other_years() {
         ("p cnf 1 0\nc MUST SHIFT BY 1\nc MUST SHIFT BY 1\n", ":3: a second multiplier"),
     ];
     refused.iter().for_each(|(text, message)| run(&[], text).assert_fails(65, message));
-    run(&["-q"], "p cnf 1 0\nc p shwo 1 0\n").assert_warns("2", ":2: the line `c p shwo 1 0` is not used");
-    run(&["-q"], "p cnf 2 0\nc p show 1 0\nc p weight 2 .5 0\n").assert_warns("2", "not shown, such as 2");
+}
+
+#[test]
+fn a_sampling_set_is_projected_on() {
+    run(&["-q"], "p cnf 3 1\nc ind 1 0\n1 2 3 0\n").assert_silent("2");
+    run(&["-q"], "p cnf 3 1\nc ind 1 0\nc ind 2 0\nw 1 0.25\nw 2 0.5\n1 2 0\n").assert_silent("5/8");
+    run(&["-q", "--default-weight=0.5"], "p cnf 3 1\nc ind 1 2 0\nw 1 0.25\n1 2 0\n").assert_silent("5/8");
+}
+
+#[test]
+fn an_annotation_is_used_or_refused() {
+    let unread = ["c show 1 0", "c w 1 0.3", "c weight 1 0.3 0", "c p shwo 1 0", "c vp 1 0", "c max 1 0", "c IND 1 0"];
+    for line in unread.into_iter().chain(["c ind: 1 0", "cp show 1 0", "c p SHOW 1", "c must multiply by 8"]) {
+        run(&[], format!("p cnf 2 0\n{line}\n")).assert_fails(65, ":2: the line");
+    }
+    for line in ["c p is the parameter", "c max 3 colours", "c Must have 3", "c show 1 0 5", "c p cnf 2 0"] {
+        run(&["-q"], format!("p cnf 2 0\n{line}\n")).assert_silent("4");
+    }
+    for list in ["p show", "ind"] {
+        run(&[], format!("p cnf 2 0\nc {list} 1 0\nc p weight 2 .5 0\n"))
+            .assert_fails(65, ":3: variable 2 has a weight");
+    }
+    run(&[], "p cnf 3 0 2\nc p show 1 0\n").assert_fails(65, ":1: the header declares 2 shown variables");
+}
+
+#[test]
+fn the_library_drops_weights_only_when_told() {
+    let mut formula = count_as::Input::new().text("p cnf 2 0\nc p weight 1 0.3 0\n").load().unwrap();
+    assert!(count_as::Counter::new().count(&formula).unwrap_err().to_string().contains("Counter::weigh"));
+    formula.drop_weights();
+    assert_eq!(count_as::Counter::new().count(&formula).unwrap().value().to_string(), "4");
 }
 
 #[test]
@@ -124,12 +153,12 @@ fn the_estimate_has_a_sign_and_fifteen_digits() {
 fn comments_name_the_variables() {
     let model = "c 1 Car\nc 2 \"Sun roof\"\nc 3$ _aux\np cnf 4 4\n1 0\n-2 1 0\n-3 0\n-4 0\n";
     run(&["-q", "--assume", "not Sun roof", "--assume=1"], model).assert_silent("1");
-    run(&["sample", "-q", "--names", "--assume=2"], model).assert_silent("Car \"Sun roof\"");
-    run(&["sample", "-q", "--assume=Car", "--assume=-Sun roof"], model).assert_warns("1", "--names");
+    run(&["sample", "-q", "--seed=1", "--names", "--assume=2"], model).assert_silent("Car \"Sun roof\"");
+    run(&["sample", "-q", "--seed=1", "--assume=Car", "--assume=-Sun roof"], model).assert_warns("1", "--names");
     let marginals = run(&["marginals", "--json", "--names"], model).json();
     assert_eq!([0, 2, 3].map(|row| marginals["marginals"][row]["atom"].clone()), ["Car", "_aux", "4"]);
     run(&["--assume=Cra"], model).assert_fails(2, "the closest names are `Car`");
     let folder = Folder::new();
     assert_eq!(run(&["-q", "--weights", &folder.file("w.csv", "Car,0.25\n")], model).result(), "1/2");
-    run(&["sample", "-q"], "c 2 nodes, expanded to 3\np cnf 3 3\n1 0\n2 0\n3 0\n").assert_silent("1 2 3");
+    run(&["sample", "-q", "--seed=1"], "c 2 nodes, expanded to 3\np cnf 3 3\n1 0\n2 0\n3 0\n").assert_silent("1 2 3");
 }

@@ -30,9 +30,21 @@ fn includes_are_found_beside_the_file() {
 }
 
 #[test]
+fn each_file_includes_its_own_neighbours() {
+    let folder = Folder::new();
+    let files = [("x", "{a}."), ("y", "{b; c}.")].map(|(name, choice)| {
+        folder.file(&format!("{name}/choice.lp"), choice);
+        folder.file(&format!("{name}/main.lp.gz"), gzip(b"#include \"choice.lp\"."))
+    });
+    run(&["-q", &files[0], &files[1]], "").assert_silent("8");
+    folder.file("x/choice.lp", "% The grounder would take all of this for a comment.\r{a}.");
+    run(&[&files[0]], "").assert_fails(65, "main.lp.gz:1: the grounder reads an included file as it is");
+}
+
+#[test]
 fn each_input_starts_in_the_base_program() {
     let folder = Folder::new();
-    let first = folder.file("first.lp.gz", gzip(b"{a}. #program other. {b}. % no line break"));
+    let first = folder.file("first.lp.gz", gzip(b"{a}. #program other. % no line break"));
     assert_eq!(run(&["-q", &first, "-"], "{c}.").result(), "4");
 }
 

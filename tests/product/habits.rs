@@ -21,7 +21,7 @@ fn other_options_of_clingo_get_our_way() {
     let cases = [
         ("--enum-mode=brave", "count-as marginals"),
         ("--enum-mode=cautious", "count-as marginals"),
-        ("--enum-mode=domRec", "count-as marginals"),
+        ("--enum-mode=domRec", "subset-minimal"),
         ("5", "count-as enumerate -n 5"),
         ("-n 1", "count-as enumerate -n 1"),
         ("--outf=1", "--json"),
@@ -62,7 +62,53 @@ fn hidden_atoms_of_any_form() {
     let folder = Folder::new();
     assert_eq!(run(&["-q", "--weights", &folder.file("w.csv", "g/1,0.5\na,3,1\n")], program).result(), "4");
     let partly_shown = "{ p(1..2) }. #show. #show p(1) : p(1).";
-    assert_eq!(run(&["-q", "--weights", &folder.file("w.csv", "p/1,0.5\n")], partly_shown).result(), "2");
+    assert_eq!(run(&["-q", "--weights", &folder.file("w.csv", "p/1,0.5\n")], partly_shown).result(), "1");
+}
+
+#[test]
+fn show_statements_change_no_weight_and_no_assumption() {
+    let folder = Folder::new();
+    let (all, one) = (folder.file("all.csv", "up/1,0.9\n"), folder.file("one.csv", "up(2),0.9\n"));
+    let questions: [(&[&str], &str); 4] = [
+        (&["--weights", &all], "99/100"),
+        (&["--weights", &one], "19/10"),
+        (&["--assume", "up(2)"], "2"),
+        (&["--assume", "not up(2)"], "1"),
+    ];
+    let shows =
+        ["", "#show. #show up(X) : up(X), X < 2.", "#show. #show up(X) : up(X), up(3-X).", "#show up(2;3) : up(1)."];
+    for show in shows.into_iter().chain(["#show up/1. #show up(2).", "#show T : T = up(2), up(1)."]) {
+        let program = format!("1 {{ up(1..2) }}. {show}");
+        let circuit = (!show.contains('T')).then(|| run(&["compile"], &program).out);
+        for (question, expected) in questions {
+            for input in circuit.iter().chain([&program]) {
+                assert_eq!(run(&[&["-q"], question].concat(), input).result(), expected, "{show} {question:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_tip_is_true_of_the_command_at_hand() {
+    let cases = [
+        ("translate --threads 2", "which is an option of: count", "takes a number"),
+        ("analyze --project", "this command has no --project", "takes no value"),
+        ("costs --verbose", "--json prints JSON", "-q"),
+        ("split --parts 1000000", "65535", "tip:"),
+        ("sample -n -1", "invalid value '-1'", "tip:"),
+        ("count --threads -1", "invalid value '-1'", "tip:"),
+        ("count --opt-mode=best", "possible values", "--bound"),
+        ("count --stats=2", "--stats takes no value", "option of"),
+        ("count -q1", "-q alone", "option of"),
+        ("-V0", "no levels of verbosity", "option of"),
+        ("-V", "no levels of verbosity", "option of"),
+    ];
+    for (line, said, unsaid) in cases {
+        let finished = on_inputs(&format!("{line} habits.lp"));
+        finished.assert_fails(2, said);
+        assert!(!finished.err.contains(unsaid), "{finished:?}");
+    }
+    assert!(run(&["-V"], "").result().starts_with("count-as "));
 }
 
 #[test]
@@ -75,6 +121,11 @@ fn a_share_reads_as_zero_or_one_only_if_it_is() {
 }
 
 #[test]
-fn a_constant_that_no_program_has_is_pointed_out() {
-    run(&["-q", "-c", "size=3"], "#const n=2. { a(1..n) }.").assert_warns("4", "`size` occurs in no program");
+fn a_constant_without_effect_is_refused() {
+    let program = "#const days = 3. day(1..days). { open(D) } :- day(D). % size";
+    for constant in ["day=5", "size=5", "Days=5"] {
+        run(&["-c", constant], program).assert_fails(2, "the closest that `#const` defines are `days`");
+    }
+    run(&["-q", "-c", "days=5"], program).assert_silent("32");
+    run(&["-c", "n=5"], "p cnf 1 0\n").assert_fails(2, "the input is ground already");
 }

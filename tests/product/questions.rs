@@ -43,6 +43,39 @@ fn samples_repeat_under_a_seed_on_any_number_of_threads() {
 }
 
 #[test]
+fn samples_differ_between_runs_and_report_their_seed() {
+    const COINS: &str = "{p(1..80)}.";
+    let [first, second] = [(); 2].map(|()| run(&["sample", "-q"], COINS));
+    assert_ne!(first.result(), second.result());
+    let seed = first.err.trim().strip_prefix("seed: ").unwrap();
+    run(&["sample", "-q", "--seed", seed], COINS).assert_silent(first.result());
+    let json = run(&["sample", "--json"], COINS).json();
+    assert_eq!(run(&["sample", "--json", "--seed", &json["seed"].to_string()], COINS).json(), json);
+
+    let formula = count_as::Input::new().text("p cnf 80 0\n").load().unwrap();
+    let draw = |counter: count_as::Counter| {
+        let mut drawn = String::new();
+        let seed = counter.sample(&formula, 1, |set| {
+            drawn = set.to_string();
+            std::ops::ControlFlow::Continue(())
+        });
+        (seed.unwrap(), drawn)
+    };
+    let first = draw(count_as::Counter::new());
+    assert_ne!(draw(count_as::Counter::new()).1, first.1);
+    assert_eq!(draw(count_as::Counter::new().seed(first.0)), first);
+}
+
+#[test]
+fn a_list_that_is_cut_short_says_so() {
+    assert!(run(&["enumerate"], "{a(1..5)}.").result().ends_with("Models: 10+ (there may be more; -n 0 lists all)"));
+    assert!(run(&["enumerate"], "{a(1..3)}.").result().ends_with("SATISFIABLE"));
+    assert!(run(&["enumerate", "-q"], "{a(1..5)}.").err.contains("there may be more"));
+    let is_complete = |number| run(&["enumerate", "--json", "-n", number], "{a; b}.").json()["complete"].clone();
+    assert_eq!(["3", "5", "0"].map(is_complete), [false, true, true]);
+}
+
+#[test]
 fn the_cheapest_are_listed_first() {
     let costs = |number| {
         let json = run(&["enumerate", "--json", "-n", number], PRICED).json();

@@ -28,7 +28,7 @@ fn a_circuit_of_all_answer_sets_answers_as_the_program_does() {
         &["--assume", "c", "--assume", "not a"],
         &["marginals", "--csv", "--weights", &weights, "--float"],
         &["costs", "--bound", "2"],
-        &["sample", "--assume", "c"],
+        &["sample", "--assume", "c", "--seed=1"],
     ];
     for question in questions {
         ask(question, &circuit).assert_silent(run(question, PRICED).result());

@@ -17,9 +17,40 @@ fn scripts_run_only_if_the_user_says_so() {
     on_inputs("-q --enable-python script-prints.lp").assert_warns("16", "computing the size");
     on_inputs("-q --enable-python script-imports.lp").assert_silent("32");
     let grounder = format!("'{}' -m clingo --enable-python", python().display());
-    let mut from_elsewhere = count_as(&["-q", "--grounder", &grounder, "tests/inputs/script-imports.lp"]);
+    let mut from_elsewhere =
+        count_as(&["-q", "--enable-python", "--grounder", &grounder, "tests/inputs/script-imports.lp"]);
     finish(from_elsewhere.env("PYTHONDONTWRITEBYTECODE", "1"), "").assert_silent("32");
-    run(&[], "#script (lua) x = 1 #end.").assert_fails(65, "<stdin>:1: this grounder cannot run Lua");
+    run(&["--enable-python"], "#script (lua) x = 1 #end.").assert_fails(65, "<stdin>:1: this grounder cannot run Lua");
+}
+
+#[test]
+#[cfg(unix)]
+fn no_grounder_gets_a_script_unasked() {
+    let folder = Folder::new();
+    let mark = folder.0.join("ran");
+    let grounder = format!("sh -c 'touch \"{}\"'", mark.display());
+    let script = "#script (python)\nprint(1)\n#end.";
+    folder.file("inner/script.lp", script);
+    folder.file("inner/middle.lp", "#include \"script.lp\".");
+    let cases = [
+        (script.to_owned(), "has a Python script"),
+        ("#script(lua) x = 1 #end.".to_owned(), "has a Lua script"),
+        ("#include \"inner/middle.lp\".".to_owned(), "script.lp:1: the program has a Python script"),
+        (format!("p(\"left open). {script}"), "has a Python script"),
+        (format!("p(\"C:\\dir). {} % \"", script.replace('\n', " ")), "has a Python script"),
+        ("#include \"/dev/stdin\".".to_owned(), "the included file is not found, or is no plain file"),
+    ];
+    for (text, message) in cases {
+        for file in [folder.file("main.lp", &text), folder.file("main.lp.gz", gzip(text.as_bytes()))] {
+            for command in ["count", "analyze", "query"] {
+                let finished = run(&[command, "--grounder", &grounder, &file], "");
+                assert!(finished.code == Some(65) && finished.err.contains(message), "{text}: {finished:?}");
+            }
+        }
+    }
+    assert!(!mark.exists());
+    run(&["--grounder", &grounder], "{a}.");
+    assert!(mark.exists());
 }
 
 #[test]
@@ -67,7 +98,8 @@ fn multi_shot_solving_is_refused_by_name() {
     let inner = folder.file("steps.lp", "a.\n#include %* here *% < incmode >.");
     run(&[&folder.file("outer.lp.gz", gzip(b"#include \"steps.lp\"."))], "").assert_fails(65, &format!("{inner}:2:"));
     run(&["-q"], "% #include <incmode>.\n{ p(\"#program x.\") }. #program base.").assert_silent("2");
-    run(&["-q"], "{a}.\n#program step(t). {b(t)}.").assert_warns("2", "<stdin>:2: the program part `step/1`");
+    run(&[], "{a}.\n#program step(t). {b(t)}.").assert_fails(65, "<stdin>:2: the program part `step/1` is never");
+    run(&["-q"], "#program step(t). #program base. {a}. #program check(t).").assert_silent("2");
 }
 
 /// The output is that of clingo 6.0.0 for `{a;b}. c. #show a/0. #show c/0. #show t:a,b. #show t:not a. #show "x y":b.`

@@ -58,9 +58,18 @@ fn a_merge_refuses_results_that_are_not_all_of_one_split() {
         ("\nAnswer sets: 3", "3.json:2: this is not a result"),
         (&good.replace("\"format_version\":1", "\"format_version\":2"), "format version 2"),
         (&good.replace("\"count\":\"", "\"count\":\"-"), "the count is no number"),
+        (&good.replace("\"count\":\"", "\"count\":\"9"), "its checksum does not match"),
+        (&good.replace("\"priorities\":[0", "\"priorities\":[1"), "its checksum does not match"),
     ] {
         folder.file("3.json", result);
         run(&["merge", &path], "").assert_fails(65, message);
+    }
+    // The first release wrote no checksum, and other tools lay out JSON in their own way.
+    let mut result: serde_json::Value = serde_json::from_str(&good).unwrap();
+    for _ in 0..2 {
+        folder.file("3.json", format!("{result:#}"));
+        run(&["merge", "-q", &path], "").assert_silent("18");
+        result.as_object_mut().unwrap().remove("checksum");
     }
     fs::remove_file(format!("{path}/3.json")).unwrap();
     run(&["merge", &path], "").assert_fails(65, "part 3 is missing");

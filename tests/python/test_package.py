@@ -200,3 +200,23 @@ def test_analyze(count_as, tmp_path):
     assert package.analyze(text="p cnf 3 1\n1 2 3 0\n").keys() == json.loads(printed.stdout).keys()
     package.analyze(STATES, problem="matching", html=tmp_path / "report.html", patience=60)
     assert "<html" in (tmp_path / "report.html").read_text()
+
+
+def test_samples_are_independent_and_repeat_under_their_seed():
+    coins = "{ p(1..80) }."
+    first, second = package.samples(text=coins), package.samples(text=coins)
+    assert first != second
+    assert package.samples(text=coins, seed=first.seed) == first
+    assert [package.enumerate(text="{ a; b }.", number=number).complete for number in (3, 5)] == [False, True]
+
+
+def test_a_legacy_encoding(tmp_path):
+    (towns := tmp_path / "towns.csv").write_bytes("from,to\nKöln,Bonn\n".encode("cp1252"))
+    assert package.count(towns, problem="independent-set", encoding="cp1252", assume='in("Köln")') == 1
+
+
+def test_a_circuit_replaces_no_program(tmp_path):
+    (program := tmp_path / "program.lp").write_text("{ a }.")
+    with pytest.raises(package.UsageError, match="holds something else"):
+        package.compile(program).save(program)
+    assert program.read_text() == "{ a }."

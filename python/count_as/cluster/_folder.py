@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .._command import run
 from .._errors import InputError
+from .._files import write_whole
 
 
 class Folder:
@@ -56,11 +58,11 @@ class Folder:
                 raise InputError(f"{self.part(name)}:1: the part is damaged or cut short") from None
 
     def save_result(self, name: str, result: str) -> None:
-        save(self.result(name), result.encode())
+        write_whole(self.result(name), BytesIO(result.encode()))
 
     def save_split(self, name: str, parts: Mapping[str, bytes]) -> None:
         for child in sorted(parts, key=numbers, reverse=True):
-            save(self.part(child), parts[child])
+            write_whole(self.part(child), BytesIO(parts[child]))
         # An unfinished result from a batch job would make `count-as merge` refuse the folder.
         self.result(name).unlink(missing_ok=True)
 
@@ -77,10 +79,3 @@ class Folder:
 
 def numbers(name: str) -> list[int]:
     return [int(number) for number in name.split(".")]
-
-
-def save(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all."""
-    unfinished = path.with_suffix(".unfinished")
-    unfinished.write_bytes(content)
-    unfinished.replace(path)

@@ -1,6 +1,6 @@
 //! From the names that users know to literals.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::{Predicate, without_blanks};
 use super::{Literal, Names, Program};
@@ -17,44 +17,35 @@ pub(crate) struct Dictionary {
     order: Vec<u32>,
     /// Both the number and the name of each variable that has a name, with its index.
     aliases: FxHashMap<Vec<u8>, u32>,
-    /// The names of hidden atoms come after this many.
-    shown: usize,
+    /// The names of hidden atoms come first, and are this many.
+    hidden: usize,
     is_formula: bool,
     is_saved: bool,
 }
 
 impl Dictionary {
-    /// Of the shown atoms. Needs [`Program::define_names`].
-    pub fn new(program: &Program) -> Self {
-        let mut names = Names::default();
-        program.named_literals().for_each(|(text, literal)| names.push(text, &[literal]));
+    /// Of the shown names, and the hidden atoms that were asked for when the program was ground. Such an atom comes
+    /// before a shown term that is spelt like it. Needs [`Program::define_names`].
+    pub fn with_hidden(program: &Program) -> Self {
+        let mut names = program.hidden.clone();
+        let hidden: FxHashSet<&[u8]> = program.hidden.texts.iter().collect();
+        for (text, literal) in program.named_literals().filter(|(text, _)| !hidden.contains(text)) {
+            names.push(text, &[literal]);
+        }
+        let mut order: Vec<u32> = (0..names.texts.len() as u32).collect();
+        order.sort_unstable_by_key(|&index| &names.texts[index as usize]);
         let named = program.formula.iter().flat_map(|formula| &formula.names);
         let aliases = named.flat_map(|(atom, name)| {
             [(atom.0 + 1).to_string(), format!("\"{name}\""), name.clone()].map(|alias| (alias.into_bytes(), atom.0))
         });
         Self {
-            shown: names.texts.len(),
+            hidden: program.hidden.texts.len(),
             names,
-            order: Vec::new(),
+            order,
             aliases: aliases.collect(),
             is_formula: program.is_formula(),
             is_saved: program.is_saved_circuit(),
         }
-        .sorted()
-    }
-
-    /// Also of the hidden atoms that were asked for when the program was ground.
-    pub fn with_hidden(program: &Program) -> Self {
-        let mut dictionary = Self::new(program);
-        let hidden: Vec<_> = program.hidden.iter().filter(|(text, _)| dictionary.find(text).is_none()).collect();
-        hidden.iter().for_each(|(text, condition)| dictionary.names.push(text, condition));
-        if hidden.is_empty() { dictionary } else { dictionary.sorted() }
-    }
-
-    fn sorted(mut self) -> Self {
-        self.order = (0..self.names.texts.len() as u32).collect();
-        self.order.sort_unstable_by_key(|&index| &self.names.texts[index as usize]);
-        self
     }
 
     /// The literal of `pick(3)` or `not pick(3)`, and in a formula also of `-3`.
@@ -73,13 +64,15 @@ impl Dictionary {
         self.find(name.trim().as_bytes()).or_else(|| self.find(without_blanks(name).as_bytes()))
     }
 
-    /// The names and literals of all atoms of a predicate such as `up/2`, if `signature` is one. Hidden atoms are
-    /// meant only if none is shown.
+    /// The names and literals of all atoms of a predicate such as `up/2`, if `signature` is one. Shown terms are
+    /// meant only if it has no hidden atom.
     pub fn predicate<'a>(&'a self, signature: &'a str) -> Option<impl Iterator<Item = (&'a [u8], Literal)>> {
         let predicate = Predicate::with_signature(signature)?;
         let entries = self.names.iter().map(|(text, condition)| (text, condition[0]));
-        let is_shown = entries.clone().take(self.shown).any(|(text, _)| predicate.has(text));
-        Some(entries.take(if is_shown { self.shown } else { usize::MAX }).filter(move |(text, _)| predicate.has(text)))
+        let is_hidden = entries.clone().take(self.hidden).any(|(text, _)| predicate.has(text));
+        Some(
+            entries.take(if is_hidden { self.hidden } else { usize::MAX }).filter(move |(text, _)| predicate.has(text)),
+        )
     }
 
     fn find(&self, name: &[u8]) -> Option<(&[u8], Literal)> {

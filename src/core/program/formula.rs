@@ -79,6 +79,7 @@ impl Program {
 
     /// A formula with a multiplier, as in `c MUST MULTIPLY BY 8`, has that many answer sets for each model, which all
     /// look alike. This keeps one of each, as suits a listing, and says whether there is such a multiplier.
+    #[doc(hidden)]
     pub fn drop_multiplier(&mut self) -> bool {
         let copies = self.formula.as_mut().map(|formula| std::mem::take(&mut formula.copies)).unwrap_or_default();
         self.require(&copies.iter().map(|atom| atom.positive()).collect::<Vec<_>>());
@@ -90,17 +91,21 @@ impl Program {
         !self.literal_weights.is_empty() || self.formula.as_ref().is_some_and(|formula| formula.weighted)
     }
 
+    /// Makes every answer set weigh 1, so that they can be [counted](crate::Counter::count).
+    pub fn drop_weights(&mut self) {
+        self.literal_weights.clear();
+        if let Some(formula) = &mut self.formula {
+            formula.weighted = false;
+        }
+    }
+
     pub(crate) fn has_negative_weight(&self) -> bool {
         self.literal_weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative())
     }
 
-    /// Whether counts are projected: after [`Program::project`], or in a formula that asks for it with `c p show`.
+    /// Whether counts are projected: after [`Program::project`], or in a formula that asks for it with `c p show` or
+    /// `c ind`.
     pub fn is_projected(&self) -> bool {
         self.is_projected || self.formula.as_ref().is_some_and(|formula| formula.projected)
-    }
-
-    /// Whether the input names atoms to project on, with `#project`, `c ind` or `c p show`.
-    pub fn has_projection(&self) -> bool {
-        self.projection.is_some()
     }
 }

@@ -39,7 +39,7 @@ pub struct Program {
     /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
     pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
     names: Names,
-    /// Atoms that `#show` hides, for assumptions and weights alone.
+    /// Atoms that `#show` may hide or imitate, for assumptions and weights alone.
     hidden: Names,
     /// The names of a formula, which are made when first asked for.
     variable_names: OnceLock<Names>,

@@ -22,6 +22,7 @@ struct Versioned {
 
 impl Compilation {
     /// How the file starts, in every version.
+    #[doc(hidden)]
     pub const SIGNATURE: &str = r#"{"format":"count-as circuit""#;
 
     /// Writes the file that [`Input`](crate::Input) reads, in this release and in every later one.

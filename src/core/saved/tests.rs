@@ -25,8 +25,9 @@ fn version_1_keeps_its_meaning() {
     assert!(file.ends_with("checksum e0be5ff3ff0f2f15\n"), "{file}");
     for file in [format!("\u{feff}{}", file.replace('\n', "\r\n")), file] {
         let (mut program, all) = (load(file).unwrap(), Counter::new().opt_mode(OptMode::Ignore));
-        assert_eq!(all.count(&program).unwrap().value().to_string(), "20");
         assert_eq!(all.weigh(&program).unwrap().value().to_string(), "70/3");
+        program.drop_weights();
+        assert_eq!(all.count(&program).unwrap().value().to_string(), "20");
         program.assume(&["not h(1)", "not b"]).unwrap();
         let optimal = Counter::new().count(&program).unwrap();
         assert_eq!((optimal.value().to_string().as_str(), optimal.optimum()), ("4", Some(&[0][..])));
@@ -79,7 +80,9 @@ fn no_question_panics_on_forged_numbers() {
         }
         let Ok(program) = load(sealed(&content)) else { continue };
         let counter = Counter::new().opt_mode(if rng.bool() { OptMode::Optimal } else { OptMode::Ignore });
-        let (count, mut listed) = (counter.count(&program).unwrap(), 0u32);
+        let mut plain = program.clone();
+        plain.drop_weights();
+        let (count, mut listed) = (counter.count(&plain).unwrap(), 0u32);
         let visit = |_: crate::AnswerSet<'_>| {
             listed += 1;
             ControlFlow::Continue(())

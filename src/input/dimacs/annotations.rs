@@ -25,8 +25,6 @@ pub(super) struct Annotations<'a> {
     pub weights: Weights<'a>,
     multiplier: Option<Multiplier>,
     names: Names<'a>,
-    /// The first comment that means something to other tools, and nothing here.
-    unused: Option<Scanner<'a>>,
 }
 
 impl<'a> Annotations<'a> {
@@ -40,7 +38,6 @@ impl<'a> Annotations<'a> {
             weights: Weights::new(header),
             multiplier: None,
             names: Names::default(),
-            unused: None,
         }
     }
 
@@ -51,7 +48,7 @@ impl<'a> Annotations<'a> {
             let word = scanner.word();
             let is_numeric = matches!(scanner.peek(), b'0'..=b'9' | b'-' | b'.');
             match word {
-                b"t" => self.declare_type(scanner.word(), *scanner)?,
+                b"t" => self.declare_type(&scanner.word().to_ascii_lowercase(), *scanner)?,
                 b"p" if scanner.accept("show") => self.show(scanner)?,
                 b"p" if scanner.accept("weight") => self.weights.read_literal(scanner)?,
                 // These are hints that change no count.
@@ -63,12 +60,15 @@ impl<'a> Annotations<'a> {
                 b"MUST" => match Multiplier::read(scanner)? {
                     Some(_) if self.multiplier.is_some() => return Err(scanner.error("a second multiplier")),
                     Some(multiplier) => self.multiplier = Some(multiplier),
-                    None => drop(self.unused.get_or_insert(start)),
+                    None => check_is_prose(start)?,
                 },
-                b"p" | b"must" | b"Must" => drop(self.unused.get_or_insert(start)),
-                b"w" | b"weight" | b"show" | b"max" | b"vp" if is_numeric => drop(self.unused.get_or_insert(start)),
-                _ => self.names.read(word, scanner.rest_of_line(), self.header.variables),
+                _ => {
+                    check_is_prose(start)?;
+                    self.names.read(word, scanner.rest_of_line(), self.header.variables);
+                }
             }
+        } else {
+            check_is_prose(start)?;
         }
         scanner.rest_of_line();
         Ok(())
@@ -90,25 +90,27 @@ impl<'a> Annotations<'a> {
 
     pub fn apply(self, program: &mut Program, xors: &Xors, context: Context<'_>) -> Result<()> {
         let found = self.find_type(context)?;
-        program.literal_weights = self.weights.complete(context.settings.default_weight.as_deref())?;
-        if let Some(mut place) = self.unused {
-            context.warn_at(place.line(), format!("the line {} is not used", quote(place.rest_of_line())));
-        }
+        let has_hint_only = self.shown.is_none();
         let mut projection = self.shown.or(self.independent);
         if let Some(atoms) = &mut projection {
             atoms.sort_unstable();
             atoms.dedup();
         }
         let is_shown = |atom: Atom| projection.as_ref().is_none_or(|atoms| atoms.binary_search(&atom).is_ok());
-        let mut weighted = program.literal_weights.iter().filter(|entry| found.projected && entry.matters());
-        if let Some(entry) = weighted.find(|entry| !is_shown(entry.atom)) {
-            let variable = entry.atom.0 + 1;
-            context.warn(format!("the weights of variables that are not shown, such as {variable}, are not used"));
+        let counts = |atom: Atom| !found.projected || is_shown(atom);
+        program.literal_weights = self.weights.complete(context.settings.default_weight.as_deref(), counts)?;
+        if let Some(entry) = program.literal_weights.iter().find(|entry| entry.matters() && !counts(entry.atom)) {
+            let (variable, line) = (entry.atom.0 + 1, if has_hint_only { "c ind" } else { "c p show" });
+            return Err(self.weights.place(entry.atom).error(format!(
+                "variable {variable} has a weight, but the count is projected on other variables; add it to the \
+                 `{line}` line, or remove that line or the weight"
+            )));
         }
         if let Some((declared, shown)) = self.header.shown.zip(projection.as_ref().map(Vec::len))
             && declared != shown as i64
         {
-            context.warn(format!("the header declares {declared} shown variables, but there are {shown}"));
+            let message = format!("the header declares {declared} shown variables, but there are {shown}");
+            return Err(self.header.place.error(message));
         }
 
         let mut also_shown = xors.add_to(program, is_shown);
@@ -150,14 +152,41 @@ impl<'a> Annotations<'a> {
             weighted: declared.is_some_and(|declared| declared.weighted)
                 || !self.weights.is_empty()
                 || context.settings.default_weight.is_some(),
-            // A preprocessor that writes a multiplier has kept the count on the `c ind` variables alone.
-            projected: announcement.is_some() || self.shown.is_some() || (has_list && self.multiplier.is_some()),
+            // If the `c ind` variables are only an independent support, projecting on them changes no count.
+            projected: has_list,
         };
         if declared.is_some_and(|declared| declared != found) {
-            context.warn("there are weights or `c p show` lines that the `c t` line does not announce; they apply");
+            context.warn("there are weights or a projection that the `c t` line does not announce; they apply");
         }
         Ok(found)
     }
+}
+
+/// Fails on a comment that reads like a projection, a weight or a factor in a spelling that is not known.
+fn check_is_prose(mut scanner: Scanner<'_>) -> Result<()> {
+    const KEYWORDS: [&str; 12] =
+        ["show", "ind", "indep", "proj", "project", "projection", "vp", "pv", "max", "w", "weight", "weights"];
+    let line = scanner.rest_of_line();
+    let text = String::from_utf8_lossy(&line[1..]).to_lowercase();
+    let words: Vec<&str> = text.split([' ', '\t', ':', ',']).filter(|word| !word.is_empty()).collect();
+    let is_numeric = |word: &&str| word.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
+    let (head, numbers) = words.split_at(words.iter().position(is_numeric).unwrap_or(words.len()));
+    let is_annotation = match head {
+        // `count-as translate` writes `c show LITERALS 0 TEXT`.
+        ["show"] => !numbers.iter().rev().skip(1).any(|&word| word == "0"),
+        ["p", word] => !["cnf", "wcnf"].contains(word),
+        [word] => KEYWORDS.contains(word),
+        ["must", "multiply" | "shift", ..] => true,
+        _ => false,
+    };
+    if !is_annotation || numbers.is_empty() || !numbers.iter().all(is_numeric) {
+        return Ok(());
+    }
+    Err(scanner.error(format!(
+        "the line {} seems to bear on the count, but is not read; write `c p show VARIABLES 0`, \
+         `c p weight LITERAL W 0` or `c MUST MULTIPLY BY M`, or remove it",
+        quote(line)
+    )))
 }
 
 /// Text that is copied from a page may have no-break spaces, which would make a plain comment of a line that matters.

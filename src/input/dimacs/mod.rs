@@ -67,7 +67,10 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Program> {
     }
     let (declared, clauses) = (header.clauses as usize, program.rule_count() - 1);
     if declared != clauses && declared != clauses + xors.len() {
-        context.warn(format!("the header declares {declared} clauses, but there are {}", clauses + xors.len()));
+        // Too many published formulas have such a header for it to be refused.
+        let found = clauses + xors.len();
+        let doubt = if found < declared { "; check that the file is not cut short" } else { "" };
+        context.warn(format!("the header declares {declared} clauses, but there are {found}{doubt}"));
     }
     annotations.apply(&mut program, &xors, context)?;
     Ok(program)

@@ -87,28 +87,28 @@ impl<'a> Weights<'a> {
         }
     }
 
-    /// Both weights of each variable that has any. With a `default`, all have.
-    pub fn complete(&self, default: Option<&str>) -> Result<Vec<VariableWeights>> {
+    /// Both weights of each variable that has any. With a `default`, all have that `count`.
+    pub fn complete(&self, default: Option<&str>, counts: impl Fn(Atom) -> bool) -> Result<Vec<VariableWeights>> {
         if let Some((count, place)) = self.listed.filter(|listed| listed.0 < 2 * self.header.variables) {
             return Err(self.wrong_length(&count.to_string(), place));
         }
         let pairs = self.given.iter().map(|(&literal, (weight, place))| self.pair(literal, weight, *place));
         let mut complete: Vec<VariableWeights> = pairs.filter_map(Result::transpose).collect::<Result<_>>()?;
         let is_cachet = self.first_w_line.filter(|_| !self.header.is_weighted);
+        let atoms = (0..self.header.variables as u32).map(Atom);
+        let mut bare = atoms.filter(|&atom| counts(atom) && self.first_place(atom).is_none());
         match (default.map(|text| parse_rational(text.as_bytes())), is_cachet) {
             (Some(Err(message)), _) => {
                 return Err(Error::new(ErrorKind::Usage, format!("--default-weight: {message}")));
             }
             (Some(Ok(weight)), _) if !weight.is_one() => {
-                let atoms = (0..self.header.variables as u32).map(Atom);
-                let bare = atoms.filter(|atom| self.given.range(atom.positive()..=atom.negative()).next().is_none());
                 complete.extend(bare.map(|atom| VariableWeights {
                     atom,
                     if_true: weight.clone(),
                     if_false: weight.clone(),
                 }));
             }
-            (None, Some(place)) if (complete.len() as i64) < self.header.variables => {
+            (None, Some(place)) if bare.next().is_some() => {
                 return Err(place.error(
                     "Cachet weights (`w` lines) must cover every variable, since counters disagree on the default; \
                      pass --default-weight 0.5 to weigh the other literals as Cachet does, or --default-weight 1",
@@ -117,6 +117,15 @@ impl<'a> Weights<'a> {
             _ => {}
         }
         Ok(complete)
+    }
+
+    /// Where `atom` got a weight.
+    pub fn place(&self, atom: Atom) -> Scanner<'a> {
+        self.first_place(atom).unwrap_or(self.header.place)
+    }
+
+    fn first_place(&self, atom: Atom) -> Option<Scanner<'a>> {
+        self.given.range(atom.positive()..=atom.negative()).next().map(|(_, (_, place))| *place)
     }
 
     /// `None` for the second literal of a variable.

@@ -1,11 +1,12 @@
 //! Adjacency lists as networkx writes them, and adjacency matrices as pandas and spreadsheets do.
 
 use super::builder::Builder;
-use super::records::{Row, Table, is_number, utf8};
+use super::records::{Row, Table, is_number};
 use super::vertices::Vertices;
 use super::{Graph, error_at};
 use crate::core::error::Result;
 use crate::input::Context;
+use crate::input::text::utf8;
 
 /// Each line has a vertex, and then its neighbours.
 pub(super) fn read_list(text: &[u8], context: Context<'_>) -> Result<Graph> {

@@ -3,11 +3,12 @@
 use super::builder::Builder;
 use super::columns::Columns;
 use super::preamble::Preamble;
-use super::records::{Row, Table, is_number, utf8};
+use super::records::{Row, Table, is_number};
 use super::vertices::Vertices;
 use super::{Graph, adjacency, check_no_ends_chosen, konect, networkx};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::Context;
+use crate::input::text::utf8;
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let preamble = Preamble::of(utf8(text)?);

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use encoding_rs::WINDOWS_1252;
 use quick_xml::escape;
 
-use super::nodes::{Document, Element, latin1};
+use super::nodes::{Document, Element};
 use super::{Graph, error_at};
 use crate::core::error::Result;
-use crate::input::Context;
 use crate::input::scanner::{Lines, quote};
+use crate::input::{Context, text};
 
 /// Keys such as `Creator` and `Version` may come before the graph.
 const MAX_LEADING_KEYS: usize = 8;
@@ -21,7 +22,7 @@ pub(super) fn starts_like_it(text: &[u8]) -> bool {
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     // The format prescribes ISO 8859-1, but most tools write UTF-8.
-    let text = str::from_utf8(text).map_or_else(|_| latin1(text).into(), Cow::from);
+    let text = str::from_utf8(text).map(Cow::from).or_else(|_| text::decode(text, WINDOWS_1252).map(Cow::from))?;
     let (mut lines, mut document) = (Lines::new(text.as_bytes()), Document::default());
     let mut words = words(text.as_bytes()).map(|(word, at)| (&text[at..at + word.len()], lines.at(at)));
     let (mut open, mut has_graph, mut last_line) = (Vec::<&str>::new(), false, 1);

@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use memchr::memmem;
+use encoding_rs::{Encoding, UTF_8};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
-use super::nodes::{Document, Element, latin1};
-use super::records::utf8;
+use super::nodes::{Document, Element};
 use super::{Graph, error_at};
 use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::limits::MAX_ATTRIBUTE_NAME;
 use crate::input::scanner::{Lines, quote};
+use crate::input::text::{decode, utf8};
 
 /// What an open element is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,10 +43,10 @@ struct Parser {
 }
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
-    let declaration = text[..memmem::find(text, b"?>").unwrap_or(0)].to_ascii_lowercase();
-    let is_latin1 = memmem::find(&declaration, b"iso-8859-1")
-        .is_some_and(|at| b"\"'".contains(declaration.get(at + 10).unwrap_or(&0)));
-    let text = utf8(text).map(Cow::from).or_else(|error| is_latin1.then(|| latin1(text).into()).ok_or(error))?;
+    let text = match utf8(text) {
+        Ok(text) => Cow::from(text),
+        Err(error) => decode(text, declared_encoding(text).ok_or(error)?)?.into(),
+    };
     let (mut reader, mut lines, mut parser) = (Reader::from_str(&text), Lines::new(text.as_bytes()), Parser::default());
     reader.config_mut().expand_empty_elements = true;
     loop {
@@ -63,6 +63,12 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     // igraph and yEd number the nodes so, and keep their names apart.
     let is_made_up = |id: &str| id.strip_prefix('n').is_some_and(|number| number.parse::<u64>().is_ok());
     parser.document.into_graph(is_made_up, context)
+}
+
+/// The legacy encoding in `<?xml version="1.0" encoding="ISO-8859-1"?>`.
+fn declared_encoding(text: &[u8]) -> Option<&'static Encoding> {
+    let Ok(Event::Decl(declaration)) = Reader::from_reader(text).read_event() else { return None };
+    Encoding::for_label(declaration.encoding()?.ok()?.as_bytes()).filter(|&encoding| encoding != UTF_8)
 }
 
 type Step<T = ()> = std::result::Result<T, String>;

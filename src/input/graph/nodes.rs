@@ -80,8 +80,3 @@ impl Document {
         names.map(|name| name.filter(|name| is_printable(name) && seen.insert(*name))).collect()
     }
 }
-
-/// Text in ISO 8859-1, whose bytes are the first characters of Unicode.
-pub(super) fn latin1(text: &[u8]) -> String {
-    text.iter().map(|&byte| char::from(byte)).collect()
-}

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use csv::{ReaderBuilder, StringRecord};
 
 use super::error_at;
-use crate::core::error::{Error, Result};
+use crate::core::error::Error;
 use crate::input::scanner::Lines;
 
 /// In order of preference: where two fit, the later one is more likely part of a name or a decimal comma.
@@ -101,12 +101,6 @@ impl<'a> Table<'a> {
             }
         })
     }
-}
-
-pub(super) fn utf8(text: &[u8]) -> Result<&str> {
-    let message =
-        "the text is not UTF-8, and its code page cannot be told; save it as UTF-8 (in a spreadsheet, \"CSV UTF-8\")";
-    str::from_utf8(text).map_err(|error| error_at(Lines::new(text).at(error.valid_up_to()), message))
 }
 
 pub(super) fn is_number(field: &str) -> bool {

@@ -37,8 +37,14 @@ impl Candidate {
     pub fn command(&self, version: Version, enable_python: bool) -> Command {
         let mut arguments: Vec<&str> = self.arguments.iter().map(String::as_str).collect();
         let module = arguments.windows(2).position(|pair| pair == ["-m", "clingo"]);
-        if let (Some(at), Version::Six) = (module, version) {
-            arguments.splice(at..at + 2, ["-c", include_str!("clingo6.py")]);
+        // Other builds of clingo have no switch: they run scripts if they can, and get none unless that is allowed.
+        match (module, version, enable_python) {
+            (Some(at), Version::Six, _) => {
+                arguments.splice(at..at + 2, ["-c", include_str!("clingo6.py")]);
+                arguments.extend(enable_python.then_some("--enable-python"));
+            }
+            (Some(at), Version::Five, true) => drop(arguments.splice(at..at + 2, ["-c", include_str!("clingo5.py")])),
+            _ => {}
         }
         let output: &[&str] = match version {
             // Unlike `--mode=gringo`, this is understood by both clingo and gringo.
@@ -46,9 +52,7 @@ impl Candidate {
             // The second keeps `not p(_)` safe, as it is in clingo 5.
             Version::Six => &["--convert=aspif", "--project-anonymous"],
         };
-        // Other builds of clingo have no such switch: they run scripts if they can.
-        let switch = (enable_python && module.is_some()).then_some("--enable-python");
-        for option in switch.into_iter().chain(output.iter().copied()) {
+        for &option in output {
             if !arguments.contains(&option) {
                 arguments.push(option);
             }

@@ -4,20 +4,18 @@
 //! standard input, and the line numbers in messages are mapped back. Scripts must run in a known order, which only
 //! `#include` gives, so then the plain files are included from standard input.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::scripts::Scripts;
 use crate::input::Settings;
-use crate::input::language::{Script, string_term};
+use crate::input::language::{Script, string_term, with_located_includes};
 use crate::input::source::Source;
 
 #[derive(Default)]
 pub(in crate::input) struct Job {
     pub(super) scripts: Scripts,
     paths: Vec<PathBuf>,
-    include_folders: Vec<PathBuf>,
     pub(super) piped: Vec<u8>,
     /// For each piped text, the number of lines before it and its name.
     parts: Vec<(usize, String)>,
@@ -46,10 +44,8 @@ impl Job {
         match (&source.path, source.path.as_deref().and_then(Path::to_str)) {
             (Some(path), _) if source.verbatim && self.scripts.0.is_empty() => self.paths.push(as_argument(path)),
             (_, Some(path)) if source.verbatim => self.add_own(&format!("#include {}.", string_term(path))),
-            (path, _) => {
-                self.include_folders.extend(path.as_deref().and_then(Path::parent).map(PathBuf::from));
-                self.add_text(&source.name, &source.text);
-            }
+            (Some(path), _) => self.add_text(&source.name, &with_located_includes(&source.text, path)),
+            (None, _) => self.add_text(&source.name, &source.text),
         }
     }
 
@@ -76,13 +72,6 @@ impl Job {
         }
         // Unbuffered, Python's clingo writes ten times slower. The safe path keeps it from running `./clingo.py`.
         command.env_remove("PYTHONUNBUFFERED").env("PYTHONSAFEPATH", "1");
-        if !self.include_folders.is_empty() {
-            let inherited = env::var_os("CLINGOPATH").unwrap_or_default();
-            let folders = self.include_folders.iter().cloned().chain(env::split_paths(&inherited));
-            if let Ok(joined) = env::join_paths(folders.filter(|folder| !folder.as_os_str().is_empty())) {
-                command.env("CLINGOPATH", joined);
-            }
-        }
     }
 
     /// Turns `-:LINE:COLUMN...` into the name and line that the user knows.

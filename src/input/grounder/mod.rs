@@ -34,12 +34,12 @@ type OnTick<'a> = &'a mut dyn FnMut(Duration) -> Result<()>;
 
 pub(super) struct Grounding {
     pub output: Vec<u8>,
-    /// The program parts that were ground, as `base/0`.
-    pub parts: Vec<String>,
+    /// The program parts that a script's `main` has ground, as `base/0`.
+    pub parts: Option<Vec<String>>,
 }
 
 pub(super) fn ground(job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Result<Grounding> {
-    let no_python = || job.scripts.unsupported(false, settings.enable_python);
+    let no_python = || job.scripts.unsupported(false);
     if let Some(chosen) = command::chosen(settings.grounder.as_deref())? {
         return match run(&chosen, Version::Five, job, settings, on_tick)? {
             Outcome::Ground(grounding) => Ok(grounding),
@@ -54,8 +54,6 @@ pub(super) fn ground(job: &Job, settings: &Settings, on_tick: OnTick<'_>) -> Res
     for candidate in command::defaults() {
         match run(&candidate, Version::Five, job, settings, on_tick)? {
             Outcome::Ground(grounding) => return Ok(grounding),
-            // A later one might run the script unasked.
-            Outcome::NoPython if !settings.enable_python => return Err(no_python()),
             Outcome::NoPython => failure = no_python(),
             Outcome::Unavailable(_) => {}
         }
@@ -144,7 +142,7 @@ fn run(
             return Err(job.scripts.multi_shot(deed));
         }
         if transcript.lacks_lua {
-            return Err(job.scripts.unsupported(true, settings.enable_python));
+            return Err(job.scripts.unsupported(true));
         }
         if transcript.lacks_python {
             return Ok(Outcome::NoPython);
@@ -157,7 +155,7 @@ fn run(
         }
         transcript.error().or_else(|| exit_error(status, version)).map_or(Ok(()), Err)?;
         feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(lost)?;
-        let parts = if transcript.parts.is_empty() { vec!["base/0".to_owned()] } else { transcript.parts };
+        let parts = Some(transcript.parts).filter(|parts| !parts.is_empty());
         Ok(Outcome::Ground(Grounding { output, parts }))
     })
 }

@@ -44,13 +44,10 @@ impl Scripts {
         self.0.iter().any(|script| script.spells_main)
     }
 
-    pub fn unsupported(&self, is_lua: bool, python_is_enabled: bool) -> Error {
-        let message = match (is_lua, python_is_enabled) {
-            (true, _) => "this grounder cannot run Lua scripts; name a clingo that was built with Lua in --grounder",
-            (_, true) => {
-                "this grounder cannot run Python scripts; run `pip install clingo`, and pass --grounder python3"
-            }
-            _ => "the program has a Python script, which can do anything that you can; to run it, pass --enable-python",
+    pub fn unsupported(&self, is_lua: bool) -> Error {
+        let message = match is_lua {
+            true => "this grounder cannot run Lua scripts; name a clingo that was built with Lua in --grounder",
+            false => "this grounder cannot run Python scripts; run `pip install clingo`, and pass --grounder python3",
         };
         located(message.to_owned(), self.0.iter().find(|script| script.is_lua == is_lua))
     }
@@ -87,9 +84,8 @@ impl Scripts {
 }
 
 fn located(message: String, script: Option<&Script>) -> Error {
-    let error = Error::new(ErrorKind::Input, message);
     match script {
-        Some(script) => error.in_file(&script.place.file).at_line(script.place.line),
-        None => error,
+        Some(script) => script.place.error(message),
+        None => Error::new(ErrorKind::Input, message),
     }
 }

@@ -9,8 +9,12 @@ use crate::core::error::{Error, ErrorKind};
 const MAX_ERROR_LINES: usize = 200;
 
 /// What clingo 6 says to the options of clingo 5, and Python to running its module.
-const FROM_VERSION_SIX: [&str; 3] =
-    ["unknown option: 'output'", "No code object available for clingo", "No module named clingo.__main__"];
+const FROM_VERSION_SIX: [&str; 4] = [
+    "enable_python() missing",
+    "unknown option: 'output'",
+    "No code object available for clingo",
+    "No module named clingo.__main__",
+];
 
 #[derive(Default)]
 pub(super) struct Transcript {
@@ -57,7 +61,7 @@ impl Transcript {
             let exception =
                 self.script_line.take().filter(|_| self.raised.is_none() && !line.starts_with("RuntimeError"));
             self.raised = self.raised.take().or(exception.map(|number| (number, line.clone())));
-            self.lacks_clingo |= line.contains("No module named clingo") || is_missing_shim(&line);
+            self.lacks_clingo |= line.replace('\'', "").contains("No module named clingo") || is_missing_shim(&line);
             self.in_traceback = line.starts_with("Traceback (most recent call last)");
             self.failed |= self.lacks_clingo || self.is_version_six || self.in_traceback || is_error(&line);
         }

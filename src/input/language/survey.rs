@@ -8,12 +8,20 @@ use std::path::{Path, PathBuf};
 use memchr::{memchr, memchr_iter, memmem};
 
 use super::tokens::{Kind, Token, is_in_word, tokens};
-use super::{MAX_INCLUDED_BYTES, Text, Usage, locate, usage};
+use super::{MAX_INCLUDED_BYTES, Text, Usage, constants, is_identifier, locate, usage};
+use crate::core::error::{Error, ErrorKind};
+use crate::input::text::normalise;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
     pub file: String,
     pub line: u64,
+}
+
+impl Place {
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Input, message).in_file(&self.file).at_line(self.line)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -30,11 +38,20 @@ pub(crate) struct Survey<'a> {
     contents: Vec<Cow<'a, [u8]>>,
     pub scripts: Vec<Script>,
     pub incmode: Option<Place>,
-    /// The parts that `#program` opens, as `step/1`. None if `#parts` says which to ground.
+    /// The first `#include` of a file that was not looked into, and so may hold anything, with the reason.
+    pub unread: Option<(Place, &'static str)>,
+    /// The first `#include` of a file that the grounder would not read as we read input.
+    pub undecoded: Option<Place>,
+    /// The names that `#const` defines.
+    pub constants: BTreeSet<Vec<u8>>,
+    /// The parts with statements that `#program` opens, as `step/1`. None if `#parts` says which to ground.
     pub parts: Vec<(String, Place)>,
     has_parts_directive: bool,
     /// The predicates of `#show`, as `p/2`. `None` if all atoms are shown.
     shown: Option<BTreeSet<String>>,
+    shows_terms: bool,
+    /// The predicates whose atoms look like some shown term, as `p/1` does after `#show p(X) : q(X).`
+    pub imitated: BTreeSet<String>,
 }
 
 impl<'a> Survey<'a> {
@@ -46,13 +63,21 @@ impl<'a> Survey<'a> {
             survey.contents.push(text.content.into());
         }
         let mut seen: HashSet<PathBuf> = texts.iter().filter_map(|text| text.path?.canonicalize().ok()).collect();
-        while let Some(path) = included.pop() {
-            let is_new = path.canonicalize().is_ok_and(|real| seen.insert(real));
-            let is_small = path.metadata().is_ok_and(|metadata| metadata.len() <= MAX_INCLUDED_BYTES);
-            if let Some(Ok(content)) = (is_new && is_small).then(|| fs::read(&path)) {
+        while let Some((path, place)) = included.pop() {
+            if path.canonicalize().is_ok_and(|real| !seen.insert(real)) {
+                continue;
+            }
+            if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_INCLUDED_BYTES) {
+                survey.unread.get_or_insert((place, "is too large to be checked for scripts; name it as an input"));
+            } else if let Ok(content) = fs::read(&path) {
+                if !matches!(normalise(&content, None), Ok(None)) {
+                    survey.undecoded.get_or_insert(place);
+                }
                 let name = path.to_string_lossy();
                 survey.read(Text { name: &name, content: &content, path: Some(&path) }, &mut included);
                 survey.contents.push(content.into());
+            } else {
+                survey.unread.get_or_insert((place, "cannot be read"));
             }
         }
         if survey.has_parts_directive {
@@ -63,27 +88,31 @@ impl<'a> Survey<'a> {
 
     /// A script may add any rule, so a name that occurs in one is taken to be read.
     pub fn usage(&self, name: &str, arity: usize) -> Usage {
-        let of = |content: &Cow<'_, [u8]>| {
-            let in_script = || tokens(content).any(|token| token.kind == Kind::Script && has_word(token.text, name));
-            match has_word(content, name).then(|| usage::of(content, name, arity)) {
-                Some(Usage::Absent) if !self.scripts.is_empty() && in_script() => Usage::Read,
-                found => found.unwrap_or(Usage::Absent),
-            }
+        let of = |content: &Cow<'_, [u8]>| match has_word(content, name).then(|| usage::of(content, name, arity)) {
+            Some(Usage::Absent) if self.is_in_script(content, name) => Usage::Read,
+            found => found.unwrap_or(Usage::Absent),
         };
         self.contents.iter().map(of).max().unwrap_or(Usage::Absent)
     }
 
-    /// Whether `word` occurs anywhere, even in a comment or a script.
-    pub fn has_word(&self, word: &str) -> bool {
-        self.contents.iter().any(|content| has_word(content, word))
+    /// Whether defining the constant `name` may have an effect.
+    pub fn uses_constant(&self, name: &str) -> bool {
+        let mut contents = self.contents.iter().filter(|content| has_word(content, name));
+        self.unread.is_some()
+            || contents.any(|content| constants::is_used(content, name) || self.is_in_script(content, name))
     }
 
-    /// Whether `#show` hides the atoms of a predicate such as `p/2`.
-    pub fn hides(&self, signature: &str) -> bool {
-        self.shown.as_ref().is_some_and(|shown| !shown.contains(signature))
+    fn is_in_script(&self, content: &[u8], word: &str) -> bool {
+        !self.scripts.is_empty()
+            && tokens(content).any(|token| token.kind == Kind::Script && has_word(token.text, word))
     }
 
-    fn read(&mut self, text: Text<'_>, included: &mut Vec<PathBuf>) {
+    /// Whether the names that the grounder shows may differ from the atoms of a predicate such as `p/2`.
+    pub fn may_disguise(&self, signature: &str) -> bool {
+        self.shows_terms || self.shown.as_ref().is_some_and(|shown| !shown.contains(signature))
+    }
+
+    fn read(&mut self, text: Text<'_>, included: &mut Vec<(PathBuf, Place)>) {
         if memchr(b'#', text.content).is_none() {
             return;
         }
@@ -103,25 +132,54 @@ impl<'a> Survey<'a> {
                 _ if token.kind == Kind::Script => self.scripts.push(Script::new(token.text, place(), text.path)),
                 b"#include" => match operands()[..] {
                     [b"<", b"incmode", b">"] => drop(self.incmode.get_or_insert_with(place)),
-                    [quoted] => included.extend(locate(&String::from_utf8_lossy(quoted), text.path)),
+                    [quoted @ [b'"', ..], ..] => match locate(&String::from_utf8_lossy(quoted), text.path) {
+                        Some(path) => included.push((path, place())),
+                        None => drop(self.unread.get_or_insert_with(|| (place(), "is not found, or is no plain file"))),
+                    },
                     _ => {}
                 },
+                b"#const" => self.constants.extend(operands().first().map(|name| name.to_vec())),
                 b"#program" => {
-                    if let [name, parameters @ ..] = &operands()[..] {
+                    let next = rest.clone().skip_while(|token| token.text != b".").nth(1);
+                    let is_empty = next.is_none_or(|token| token.text == b"#program");
+                    if let ([name, parameters @ ..], false) = (&operands()[..], is_empty) {
                         let arity = parameters.iter().filter(|word| is_in_word(word[0])).count();
                         self.parts.push((format!("{}/{arity}", String::from_utf8_lossy(name)), place()));
                     }
                 }
                 b"#parts" => self.has_parts_directive = true,
-                b"#show" => {
-                    if let signature @ ([] | [_, b"/", _] | [b"-", _, b"/", _]) = &operands()[..] {
+                b"#show" => match &operands()[..] {
+                    signature @ ([] | [_, b"/", _] | [b"-", _, b"/", _]) => {
                         self.shown.get_or_insert_default().insert(String::from_utf8_lossy(&signature.concat()).into());
                     }
-                }
+                    term => {
+                        self.shows_terms = true;
+                        self.imitated.extend(signatures(term));
+                    }
+                },
                 _ => {}
             }
         }
     }
+}
+
+/// The names and arities of the function that `term` starts with. A pool such as `p(1;2,3)` has several.
+fn signatures(term: &[&[u8]]) -> Vec<String> {
+    let (name, rest) = term.split_at((1 + usize::from(term[0] == b"-")).min(term.len()));
+    if !name.last().is_some_and(|name| is_identifier(name)) {
+        return Vec::new();
+    }
+    let (mut arities, mut depth) = (vec![0], 0);
+    for &word in rest {
+        match (word, depth, arities.last_mut()) {
+            (b"(", 0, Some(arity)) | (b",", 1, Some(arity)) => *arity += 1,
+            (_, 0, _) => break,
+            (b";", 1, _) => arities.push(1),
+            _ => {}
+        }
+        depth += i64::from(word == b"(") - i64::from(word == b")");
+    }
+    arities.iter().map(|arity| format!("{}/{arity}", String::from_utf8_lossy(&name.concat()))).collect()
 }
 
 impl Script {

@@ -42,7 +42,7 @@ pub(crate) fn tokens_and_comments(text: &[u8]) -> impl Iterator<Item = Token<'_>
             [b'%', ..] | [b'#', b'!', ..] => (Kind::Comment, line(rest)),
             [b'#', ..] if &rest[..word(1)] == b"#script" => (Kind::Script, script(rest)),
             [b'#', ..] => (Kind::Directive, word(1)),
-            [b'"', ..] => (Kind::String, string(rest)),
+            [b'"', ..] => string(rest).map_or((Kind::Sign, 1), |length| (Kind::String, length)),
             [b':', b'-' | b'~', ..] | [b'.', b'.', ..] => (Kind::Sign, 2),
             [first, ..] if is_in_word(first) => (Kind::Word, word(0)),
             _ => (Kind::Sign, 1),
@@ -76,17 +76,32 @@ fn block_comment(text: &[u8]) -> usize {
     at
 }
 
-/// A string that is left open ends with its line.
-fn string(text: &[u8]) -> usize {
+/// `None` if it is left open or has an unknown escape. clingo then reads on after the quote.
+fn string(text: &[u8]) -> Option<usize> {
     let mut at = 1;
     loop {
         match text[at..] {
-            [] | [b'\n', ..] => return at,
-            [b'"', ..] => return at + 1,
-            [b'\\', b'"' | b'\\', ..] => at += 2,
+            [b'"', ..] => return Some(at + 1),
+            [b'\\', b'"' | b'\\' | b'n', ..] => at += 2,
+            [] | [b'\n' | b'\\', ..] => return None,
             _ => at += 1,
         }
     }
+}
+
+/// The tokens of each statement, with its full stop and the brackets that may follow that.
+pub(super) fn statements(text: &[u8]) -> impl Iterator<Item = Vec<Token<'_>>> {
+    let mut rest = tokens(text).peekable();
+    std::iter::from_fn(move || {
+        let mut statement = Vec::new();
+        while let Some(token) = rest.next() {
+            statement.push(token);
+            if token.text == b"]" || (token.text == b"." && rest.peek().is_none_or(|next| next.text != b"[")) {
+                break;
+            }
+        }
+        (!statement.is_empty()).then_some(statement)
+    })
 }
 
 #[cfg(test)]

@@ -19,6 +19,7 @@ impl Analysis {
         write!(
             out,
             r#"<!DOCTYPE html>
+<!-- written by count-as -->
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

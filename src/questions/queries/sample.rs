@@ -30,8 +30,8 @@ const BATCH: u64 = 128;
 
 impl Counter {
     /// Calls `visit` on `count` (optimal) answer sets, or until it breaks. They are drawn independently, so they may
-    /// repeat, and each is exactly as likely as any other, or in proportion to its weight. The same [seed](Counter::seed)
-    /// and settings draw the same ones. With no answer set, there is no call.
+    /// repeat, and each is exactly as likely as any other, or in proportion to its weight. With no answer set, there is
+    /// no call. Returns the [seed](Counter::seed) that draws the same ones again under the same settings.
     ///
     /// # Errors
     /// As for [`Counter::weigh`], and if a weight is negative or all answer sets weigh zero.
@@ -40,7 +40,7 @@ impl Counter {
         program: &Program,
         count: u64,
         visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()> + Send,
-    ) -> std::result::Result<(), Error> {
+    ) -> std::result::Result<u64, Error> {
         if program.has_negative_weight() {
             return Err(Error::new(
                 ErrorKind::Usage,
@@ -48,13 +48,20 @@ impl Counter {
             ));
         }
         let needs = Needs { names: true, weights: true, costs: false };
-        plan::run(&self.settings.repeatable(), |settings| {
-            sample(&Subject::new(program, settings, needs)?, count, visit)
-        })
+        let seed = self.settings.sample_seed.unwrap_or_else(Self::fresh_seed);
+        // The seed decides the draws alone, so that the time does not depend on luck.
+        let settings = Settings { seed: 0, ..self.settings.repeatable() };
+        plan::run(&settings, |settings| sample(&Subject::new(program, settings, needs)?, count, seed, visit))?;
+        Ok(seed)
     }
 }
 
-fn sample(subject: &Subject<'_>, count: u64, mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()>) -> Result<()> {
+fn sample(
+    subject: &Subject<'_>,
+    count: u64,
+    seed: u64,
+    mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()>,
+) -> Result<()> {
     let (settings, stats) = (subject.settings, &mut Stats::default());
     let (outcome, atoms) = subject.compile(&[], (Target::Circuit, Scope::Optimal), true, stats)?;
     if outcome.compiled.is_none() {
@@ -72,7 +79,7 @@ fn sample(subject: &Subject<'_>, count: u64, mut visit: impl FnMut(AnswerSet<'_>
     let mut choices =
         (0..workers).map(|_| Choices::new(circuit, &settings.memory).map_err(error)).collect::<Result<Vec<_>>>()?;
     // Each batch has a seed of its own, so that the threads make no difference.
-    let mut seeds = Rng::with_seed(settings.seed);
+    let mut seeds = Rng::with_seed(seed);
     let mut batches =
         (0..count).step_by(BATCH as usize).map(|first| (BATCH.min(count - first) as usize, seeds.u64(..)));
     loop {

@@ -202,7 +202,9 @@ fn weighted_atoms(program: &Program, is_visible: impl Fn(Atom) -> bool) -> Resul
         return Ok(visible.into_iter().cloned().collect());
     };
     let name = program.names().find(|(_, condition)| condition.iter().any(|literal| literal.atom() == hidden.atom));
-    let name = String::from_utf8_lossy(name.map_or(&[], |name| name.0));
+    let name =
+        name.map(|name| name.0).or_else(|| Some(program.hidden_names().find(|name| name.1.atom() == hidden.atom)?.0));
+    let name = String::from_utf8_lossy(name.unwrap_or_default());
     Err(Error::new(
         ErrorKind::Usage,
         format!("`{name}` has a weight, but is not among the atoms that are projected on"),

@@ -199,6 +199,8 @@ fn counts_and_weights_under_assumptions() {
                 let mut program = case.program.clone();
                 program.assume(&texts).unwrap();
                 case.assert_counts(&case.ask(|counter| counter.weigh(&program)).unwrap(), &items);
+                assert!(program.literal_weights.is_empty() || case.counter.count(&program).is_err());
+                program.drop_weights();
                 assert_eq!(case.ask(|counter| counter.count(&program)).unwrap().value(), &items.len().into());
             }
         }

@@ -3,7 +3,7 @@
 use super::{Needs, Subject};
 use crate::core::circuit::{Amount, Models, Scope, Target};
 use crate::core::count::{Count, Stats};
-use crate::core::error::{Error, Result};
+use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::value::Int;
@@ -11,11 +11,16 @@ use crate::plan;
 use crate::questions::counter::Counter;
 
 impl Counter {
-    /// Counts the answer sets of `program`, or their [projections](Program::project). For weights, see [`Counter::weigh`].
+    /// Counts the answer sets of `program`, or their [projections](Program::project).
     ///
     /// # Errors
-    /// If a limit is reached, the run is cancelled, or a given decomposition does not fit the program.
+    /// If a limit is reached, the run is cancelled, or a given decomposition does not fit the program. And if the
+    /// program has weights, which [`Counter::weigh`] adds up and [`Program::drop_weights`] removes.
     pub fn count(&self, program: &Program) -> std::result::Result<Count, Error> {
+        if !program.literal_weights.is_empty() {
+            let message = "the program has weights; call `Counter::weigh`, or first `Program::drop_weights`";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
         let (count, _) =
             plan::run(&self.settings, |settings| Subject::new(program, settings, Needs::default())?.total())?;
         Ok(count.map(|number| number.as_fraction().expect("a count is exact").0.magnitude().clone()))

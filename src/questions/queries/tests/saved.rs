@@ -56,7 +56,7 @@ fn counts_are_right_or_beyond_the_optima() {
                 }
             }
         }
-        let all = case.counter.clone().opt_mode(OptMode::Ignore).count(&case.program);
+        let all = case.counter.clone().opt_mode(OptMode::Ignore).weigh(&case.program);
         assert_eq!(all.is_err(), has_only_optima);
     });
 }
@@ -95,7 +95,7 @@ fn check_samples(case: &Case) {
             drawn += 1;
             ControlFlow::Continue(())
         });
-        assert_eq!((outcome.ok(), drawn), (Some(()), 20));
+        assert_eq!((outcome.is_ok(), drawn), (true, 20));
     }
 }
 
