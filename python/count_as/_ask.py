@@ -28,7 +28,7 @@ def ask(
     if ground := [file for file in files if isinstance(file, GroundProgram)]:
         if len(files) > 1 or text is not None or given.keys() & {"graph", "problem"}:
             raise UsageError("a ground program cannot be combined with other input; add that to its Control")
-        text = ground[0]._aspif([*keep, *mentioned(given)])
+        text = ground[0]._aspif(mentioned(given, keep))
     paths = [argument(file) for file in files if not isinstance(file, GroundProgram)]
     with ExitStack() as stack:
 
@@ -67,10 +67,12 @@ def argument(file: FilePath) -> str:
     return os.path.join(os.curdir, path) if path == "-" or path.isdecimal() else path
 
 
-def mentioned(options: Mapping[str, Any]) -> list[str]:
-    """The literals and predicates that the assumptions and a mapping of weights name."""
-    weights = options.get("weights")
-    return list(map(str, [*literals(options.get("assume", [])), *(weights if isinstance(weights, Mapping) else [])]))
+def mentioned(options: Mapping[str, Any], keep: Sequence[str]) -> list[str] | None:
+    """The literals and predicates that a question names. None for a file of weights, which may name any."""
+    weights = options.get("weights", {})
+    if not isinstance(weights, Mapping):
+        return None
+    return list(map(str, [*keep, *literals(options.get("assume", [])), *weights]))
 
 
 def write_graph(options: dict[str, Any], folder: Path) -> str:

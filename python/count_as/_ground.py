@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ._errors import UsageError
 from ._shapes import check, is_control
 
 if TYPE_CHECKING:
@@ -15,14 +14,11 @@ class GroundProgram:
 
     def __init__(self, control: "Control") -> None:
         check("control", control, ("a clingo.Control", is_control))
-        if len(control.symbolic_atoms) > 0 or control.is_conflicting:
-            raise UsageError("this Control has ground something already, which no observer can see; observe it first")
         from ._recorder import Recorder
 
         self._recorder = Recorder(control)
-        control.register_observer(self._recorder)
 
-    def _aspif(self, mentioned: Iterable[str]) -> str:
+    def _aspif(self, mentioned: Iterable[str] | None) -> str:
         return self._recorder.aspif(mentioned)
 
 

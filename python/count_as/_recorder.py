@@ -1,28 +1,98 @@
 """An observer that writes all steps of a ground program as one step of aspif."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
-from clingo import Control, Observer, Symbol, SymbolType, TruthValue, parse_term
+from clingo import Control, Observer, Propagator, Symbol, TruthValue
 
-from ._errors import InputError
+from ._errors import InputError, UsageError
 
 EXTERNAL_VALUES = {TruthValue.Free: 0, TruthValue.True_: 1, TruthValue.False_: 2, TruthValue.Release: 3}
 
 HIDDEN = "_count_as_hidden"
 """The command takes this function of an atom for the name of one that #show hides."""
 
-Signature = tuple[str, int, bool]
+WATCHED = (
+    "assign_external",
+    "register_propagator",
+    "release_external",
+    "remove_minimize",
+    "remove_project",
+    "replace_project",
+)
+
+TOO_LATE = "this Control has ground something already, which no observer can see; observe it first"
 
 
 class Recorder(Observer):
     def __init__(self, control: Control) -> None:
+        if len(control.symbolic_atoms) > 0 or control.is_conflicting:
+            raise UsageError(TOO_LATE)
         self.control = control
         self.statements: list[str] = []
-        self.shown: set[Symbol] = set()
-        self.externals: dict[int, TruthValue] = {}
+        self.costs: list[str] = []
+        self.projection: list[int] | None = None
         self.assumptions: list[int] = []
-        self.has_theory = False
+        self.externals: dict[int, TruthValue] = {}
+        self.is_assigning = False
+        self.shown: set[Symbol] = set()
+        self.hidden: dict[str, dict[tuple[Symbol, int], None]] = {}
+        """By the name of their predicate, the atoms that #show hides, each with its literal or 0 for a fact."""
+        self.collected = 0
+        """The number of statements and externals when those were last looked for."""
+        self.has_seen_start = False
+        self.refusal: str | None = None
+        for name in WATCHED:
+            self.watch(name)
+        control.register_observer(self)
+
+    def watch(self, name: str) -> None:
+        """Has our method of this name surround the Control's, since clingo tells no observer of the call."""
+        if (method := getattr(self.control, name, None)) is None:
+            return
+
+        @functools.wraps(method)
+        def watched(*arguments: object, **keywords: object) -> object:
+            with getattr(self, name)(*arguments, **keywords):
+                return method(*arguments, **keywords)
+
+        setattr(self.control, name, watched)
+
+    @contextmanager
+    def remove_minimize(self) -> Iterator[None]:
+        yield
+        self.costs.clear()
+
+    @contextmanager
+    def replace_project(self, atoms: object = ()) -> Iterator[None]:
+        old = len(self.projection or [])
+        yield
+        self.projection = (self.projection or [])[old:]
+
+    remove_project = replace_project
+
+    @contextmanager
+    def assign_external(self, external: object, truth: object = None) -> Iterator[None]:
+        self.is_assigning = True
+        try:
+            yield
+        finally:
+            self.is_assigning = False
+
+    release_external = assign_external
+
+    @contextmanager
+    def register_propagator(self, propagator: Propagator) -> Iterator[None]:
+        yield
+        # One that only makes decisions leaves the answer sets as they are.
+        for name in ("init", "propagate", "check"):
+            if getattr(type(propagator), name, None) not in (None, getattr(Propagator, name)):
+                self.refusal = "a propagator may rule out answer sets unseen; state its constraints as rules"
+
+    def init_program(self, incremental: bool) -> None:
+        self.has_seen_start = True
 
     def rule(self, choice: bool, head: Sequence[int], body: Sequence[int]) -> None:
         self.add_rule(choice, head, f"0 {counted(body)}")
@@ -32,14 +102,15 @@ class Recorder(Observer):
 
     def add_rule(self, choice: bool, head: Sequence[int], body: str) -> None:
         self.statements.append(f"1 {choice:d} {counted(head)} {body}")
-        for atom in head:
-            self.externals.pop(atom, None)
 
     def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
-        self.statements.append(f"2 {priority} {weighted(literals)}")
+        self.costs.append(f"2 {priority} {weighted(literals)}")
 
     def project(self, atoms: Sequence[int]) -> None:
-        self.statements.append(f"3 {counted(atoms)}")
+        if self.projection is None:
+            self.projection = []
+        # 0 stands for a symbol that is no atom of the program.
+        self.projection += filter(None, atoms)
 
     def output_atom(self, symbol: Symbol, atom: int) -> None:
         self.shown.add(symbol)
@@ -49,7 +120,9 @@ class Recorder(Observer):
         self.statements.append(output(str(symbol), condition))
 
     def external(self, atom: int, value: TruthValue) -> None:
-        if self.externals.get(atom) != TruthValue.Release:
+        # clingo also reports the assignment of an atom that is not external, which has no effect.
+        is_external = atom in self.externals or not self.is_assigning
+        if is_external and self.externals.get(atom) != TruthValue.Release:
             self.externals[atom] = value
 
     def assume(self, literals: Sequence[int]) -> None:
@@ -58,40 +131,50 @@ class Recorder(Observer):
     def end_step(self) -> None:
         # Assumptions last for one call of `solve`.
         self.assumptions.clear()
+        # After this step, clingo may forget the atoms that it finds false.
+        self.collect_hidden()
 
     def acyc_edge(self, node_u: int, node_v: int, condition: Sequence[int]) -> None:
         self.statements.append(f"8 {node_u} {node_v} {counted(condition)}")
 
     def theory_atom(self, *_: object) -> None:
-        self.has_theory = True
+        self.refusal = "theory atoms are not supported: their meaning lives in a propagator"
 
     def theory_atom_with_guard(self, *_: object) -> None:
-        self.has_theory = True
+        self.theory_atom()
 
-    def aspif(self, mentioned: Iterable[str]) -> str:
-        """It also names the hidden atoms of the predicates that are `mentioned`, by a literal or a signature."""
-        if self.has_theory:
-            raise InputError("theory atoms are not supported: their meaning lives in a propagator")
+    def aspif(self, mentioned: Iterable[str] | None) -> str:
+        """It also names the hidden atoms of the predicates in the texts that are `mentioned`, or all for None."""
+        if self.refusal:
+            raise InputError(self.refusal)
+        if not self.has_seen_start:
+            # This starts the program, unless rules without symbols have done so before.
+            with self.control.backend():
+                if not self.has_seen_start:
+                    raise UsageError(TOO_LATE)
+        projection = [] if self.projection is None else [f"3 {counted(self.projection)}"]
         externals = (f"5 {atom} {EXTERNAL_VALUES[value]}" for atom, value in self.externals.items())
-        hidden = self.hidden(sorted({signature for name in mentioned if (signature := signature_of(name))}))
-        return "\n".join(["asp 1 0 0", *self.statements, *externals, *hidden, f"6 {counted(self.assumptions)}", "0\n"])
+        rest = [*self.costs, *projection, *externals, *self.hidden_names(mentioned)]
+        return "\n".join(["asp 1 0 0", *self.statements, *rest, f"6 {counted(self.assumptions)}", "0\n"])
 
-    def hidden(self, signatures: Iterable[Signature]) -> Iterator[str]:
-        for signature in signatures:
-            for atom in self.control.symbolic_atoms.by_signature(*signature):
-                if atom.symbol not in self.shown and (atom.is_fact or atom.literal):
-                    yield output(f"{HIDDEN}({atom.symbol})", [] if atom.is_fact else [atom.literal])
+    def collect_hidden(self) -> None:
+        if self.collected == len(self.statements) + len(self.externals):
+            return
+        self.collected, atoms = len(self.statements) + len(self.externals), self.control.symbolic_atoms
+        for signature in atoms.signatures:
+            for atom in atoms.by_signature(*signature):
+                if (symbol := atom.symbol) in self.shown:
+                    break
+                if (is_fact := atom.is_fact) or atom.literal:
+                    self.hidden.setdefault(signature[0], {})[symbol, 0 if is_fact else atom.literal] = None
 
-
-def signature_of(name: str) -> Signature | None:
-    """None for what is no atom, which the command then complains of."""
-    if signature := re.fullmatch(r"\s*(-?)\s*([\w']+)\s*/\s*([0-9]{1,9})\s*", name):
-        return signature[2], int(signature[3]), not signature[1]
-    try:
-        atom = parse_term(re.sub(r"^\s*not\s", "", name), lambda *_: None)
-    except (RuntimeError, UnicodeError):
-        return None
-    return (atom.name, len(atom.arguments), atom.positive) if atom.type == SymbolType.Function else None
+    def hidden_names(self, mentioned: Iterable[str] | None) -> Iterator[str]:
+        names = None if mentioned is None else {word for text in mentioned for word in re.findall(r"[\w']+", text)}
+        if names is None or names:
+            self.collect_hidden()
+        for name, atoms in self.hidden.items():
+            if names is None or name in names:
+                yield from (output(f"{HIDDEN}({symbol})", [literal] if literal else []) for symbol, literal in atoms)
 
 
 def output(text: str, condition: Sequence[int]) -> str:

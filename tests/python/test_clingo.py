@@ -96,6 +96,78 @@ def test_hidden_atoms_can_be_assumed_weighed_and_kept():
     assert circuit.weigh(weights={Function("h", [Number(2)]): Fraction(1, 3)}, assume="h(2)") == Fraction(8, 3)
 
 
+def step(control, part, text):
+    control.add(part, [], text)
+    control.ground([(part, [])])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(25))
+def test_random_calls_of_a_control(seed):
+    rng, atoms, project = random.Random(seed), [], seed % 2 == 0
+    control = clingo.Control(["0", "--opt-mode=optN", "--warn=none", *["--project"] * project])
+    program = package.observe(control)
+    for t in range(3):
+        a, b, c, e = (Function(name, [Number(t)]) for name in "abce")
+        atoms += [a, b, c]
+        x, y, z = (rng.choice(atoms) for _ in range(3))
+        rules = f"#external {e}. {{ {a}; {b} }}. {c} :- {e}, not {b}. :- {x}, {y}. :~ {z}. [1,{t}] #project {x}."
+        step(control, f"s{t}", rules)
+        for _ in range(2):
+            name, *arguments = rng.choice(
+                [
+                    ("remove_minimize",),
+                    ("remove_project",),
+                    ("replace_project", rng.sample(atoms, 2)),
+                    ("add_project", [rng.choice(atoms), Function("unknown")]),
+                    ("assign_external", rng.choice([e, e, Function("unknown")]), rng.choice([True, None])),
+                    ("release_external", e),
+                    ("cleanup",),
+                ]
+            )
+            getattr(control, name)(*arguments)
+            found = package.count(program, project=project)
+            with control.solve(yield_=True) as models:
+                assert found == sum(model.optimality_proven or not model.cost for model in models), name
+
+
+def test_hidden_atoms_outlast_the_clean_up_and_may_be_in_a_file(tmp_path):
+    control, program = observed("{ up(1..2) }. :- up(1). ok :- up(2). #show ok/0.")
+    control.solve()
+    step(control, "later", "{ more }.")
+    (file := tmp_path / "up.csv").write_text("up/1,0.9\n")
+    assert package.weigh(program, weights={"up/1": 0.9}) == package.weigh(program, weights=file) == Fraction(1, 5)
+    assert package.count(program, assume="not up(1)") == 4
+
+
+def test_an_external_stays_if_its_rule_never_fires():
+    control, program = observed("#external e. [true] { x }. :- x. e :- x. { y } :- e.")
+    assert_agree(control, program)
+
+
+def test_propagators_and_earlier_rules_are_refused():
+    class Chooser(clingo.Propagator):
+        def decide(self, thread_id, assignment, fallback):
+            return fallback
+
+    class Pruner:
+        def init(self, init):
+            init.add_clause([])
+
+    control, program = observed("{ a }.")
+    control.register_propagator(Chooser())
+    assert package.count(program) == 2
+    control.register_propagator(propagator=Pruner())
+    with pytest.raises(package.InputError, match="propagator"):
+        package.count(program)
+    control = clingo.Control()
+    with control.backend() as backend:
+        backend.add_rule([backend.add_atom()], choice=True)
+    program = package.observe(control)
+    with pytest.raises(package.UsageError, match="observe it first"):
+        package.count(program)
+
+
 def test_symbols_on_request():
     program = 'p("a b", (1,), -2). -q. #show 3. #show p/3. #show -q/0.'
     atoms = {clingo.parse_term('p("a b",(1,),-2)'), Function("q", [], False), Number(3)}
