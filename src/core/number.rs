@@ -36,8 +36,11 @@ impl Number {
 
     pub(crate) fn from_ratio(ratio: BigRational, is_rounded: bool) -> Self {
         let (numerator, denominator) = ratio.into_raw();
-        let exact = Self::exact(numerator, denominator.into_parts().1);
-        if is_rounded { Self::float(exact.rounded()) } else { exact }
+        Self::exact(numerator, denominator.into_parts().1).rounded_if(is_rounded)
+    }
+
+    pub(crate) fn rounded_if(self, is_rounded: bool) -> Self {
+        if is_rounded { Self::float(self.rounded()) } else { self }
     }
 
     pub(crate) fn to_ratio(&self) -> Option<BigRational> {

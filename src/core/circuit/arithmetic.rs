@@ -1,6 +1,7 @@
 //! Runs passes over a circuit in whichever arithmetic is asked for.
 //!
 //! Exact numbers take one pass in floating point, which bounds their length, and then as many in residues as that needs.
+//! Floating point gives way to exact numbers where weights of both signs cancel.
 
 use rayon::prelude::*;
 
@@ -8,7 +9,7 @@ use super::{Circuit, Gate, Pace, Spare};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::settings::Settings;
-use crate::core::value::{Float, Floats, Int, Integers, Moduli, Semiring, Weights};
+use crate::core::value::{Float, Floats, Int, Integers, Moduli, Semiring, Signed, SignedFloats, Weights};
 
 /// Finding the primes for longer numbers would alone take minutes.
 const MOST_BITS: u64 = 1 << 22;
@@ -18,6 +19,8 @@ const MOST_BITS: u64 = 1 << 22;
 pub(crate) enum Amount {
     Exact(Int),
     Rounded(Float),
+    /// Rounded, with terms of both signs.
+    Signed(Box<Signed>),
 }
 
 impl Amount {
@@ -25,7 +28,11 @@ impl Amount {
     pub fn add(&mut self, other: &Self) {
         match (&mut *self, other) {
             (Self::Exact(sum), Self::Exact(term)) => *sum += term,
-            _ => *self = Self::Rounded(self.rounded().plus(other.rounded())),
+            (Self::Signed(_), _) | (_, Self::Signed(_)) => self.combine(other, Signed::plus),
+            _ => match [self.rounded(), other.rounded()] {
+                [sum, term] if sum.is_negative() || term.is_negative() => self.combine(other, Signed::plus),
+                [sum, term] => *self = Self::Rounded(sum.plus(term)),
+            },
         }
     }
 
@@ -33,8 +40,28 @@ impl Amount {
     pub fn multiply(&mut self, other: &Self) {
         match (&mut *self, other) {
             (Self::Exact(product), Self::Exact(factor)) => *product *= factor,
+            (Self::Signed(_), _) | (_, Self::Signed(_)) => self.combine(other, Signed::times),
             _ => *self = Self::Rounded(self.rounded().times(other.rounded())),
         }
+    }
+
+    #[cold]
+    fn combine(&mut self, other: &Self, operation: fn(Signed, Signed) -> Signed) {
+        let signed = |amount: &Self| if let Self::Signed(own) = amount { **own } else { Signed::new(amount.rounded()) };
+        *self = Self::Signed(operation(signed(self), signed(other)).into());
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Exact(number) => number.heap_bytes(),
+            Self::Rounded(_) => 0,
+            Self::Signed(_) => size_of::<Signed>(),
+        }
+    }
+
+    /// Whether too few of its digits are right, so that it must be computed again in exact numbers.
+    pub fn has_cancelled(&self) -> bool {
+        matches!(self, Self::Signed(number) if number.has_cancelled())
     }
 
     #[inline]
@@ -42,6 +69,7 @@ impl Amount {
         match self {
             Self::Exact(number) => Float::from_int(number),
             Self::Rounded(number) => *number,
+            Self::Signed(number) => number.value,
         }
     }
 
@@ -52,7 +80,7 @@ impl Amount {
         }
         let exact = |amount| match amount {
             Self::Exact(number) => number.to_big(),
-            Self::Rounded(_) => unreachable!("nothing is rounded unless that is asked for"),
+            _ => unreachable!("nothing is rounded unless that is asked for"),
         };
         let fractions = amounts.into_iter().map(exact).map(weights.exact_scale());
         fractions.map(|(numerator, denominator)| Number::exact(numerator, denominator)).collect()
@@ -82,7 +110,14 @@ pub(crate) trait Sums: Sync + Sized {
         let floats = reserve(self.rows() * size_of::<Float>())?;
         if settings.floating_point {
             control.begin("counting", self.work());
-            return Ok(self.under(&weights.on(Floats))?.into_iter().map(Amount::Rounded).collect());
+            if !weights.has_negative() {
+                return Ok(self.under(&weights.on(Floats))?.into_iter().map(Amount::Rounded).collect());
+            }
+            let _sizes = reserve(self.rows() * size_of::<Float>())?;
+            let sums = self.under(&weights.on(SignedFloats))?;
+            if !sums.iter().any(|sum| sum.has_cancelled()) {
+                return Ok(sums.into_iter().map(|sum| Amount::Signed(sum.into())).collect());
+            }
         }
         control.begin("bounding the count", 0);
         let moduli = Moduli::new(exact_bits(self.bounds(&weights.unsigned_on(Floats))?.into_iter())?);
@@ -94,6 +129,10 @@ pub(crate) trait Sums: Sync + Sized {
         let width = if count > 1 { rayon::current_num_threads() } else { 1 };
         let width = (1..=2 * width - 1).rev().find(|width| memory.allows(2 * bytes * width)).unwrap_or(1);
         let (mut passes, _rows, mut results) = (Vec::with_capacity(count), reserve(bytes * width)?, memory.lease());
+        let purpose = match settings.floating_point {
+            true => "exact numbers, which weights that cancel need,",
+            false => "exact numbers, unlike floating point,",
+        };
         for first in (0..count).step_by(width) {
             match first..count.min(first + width) {
                 batch if batch.len() == 1 => passes.push(pass(first)?),
@@ -101,7 +140,7 @@ pub(crate) trait Sums: Sync + Sized {
             }
             // The residues, and then the numbers that they stand for.
             let room = results.resize(2 * count * passes[0].len() * Circuit::ROW_BYTES);
-            room.map_err(|lack| lack.error("exact numbers, unlike floating point,"))?;
+            room.map_err(|lack| lack.error(purpose))?;
         }
         Ok(moduli.integers(&passes).into_iter().map(|number| Amount::Exact(number.into())).collect())
     }
@@ -112,7 +151,7 @@ pub(crate) fn exact_bits(bounds: impl Iterator<Item = Float>) -> Result<u64> {
     // One more for the rounding errors, which stay far below a factor of two, and one for the sign.
     let bits = bounds.map(Float::bits).max().unwrap_or(0) + 2;
     let too_long =
-        || format!("the exact numbers would have {bits} bits, and {MOST_BITS} is the limit; use floating point");
+        || format!("the exact numbers would have {bits} bits, and {MOST_BITS} is the limit; floating point has none, unless weights cancel");
     if bits <= MOST_BITS { Ok(bits) } else { Err(Error::new(ErrorKind::Limit, too_long())) }
 }
 

@@ -35,7 +35,7 @@ pub(crate) struct Branch {
 
 impl Written {
     pub fn heap_bytes(&self) -> usize {
-        if let Self::Total(Amount::Exact(number)) = self { number.heap_bytes() } else { 0 }
+        if let Self::Total(amount) = self { amount.heap_bytes() } else { 0 }
     }
 }
 

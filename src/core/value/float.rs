@@ -66,6 +66,23 @@ impl Float {
         (self.exponent, self.mantissa) > (other.exponent, other.mantissa)
     }
 
+    /// Needs two numbers that are not negative.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        if other.exceeds(self) { other } else { self }
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self { mantissa: self.mantissa.abs(), ..self }
+    }
+
+    /// Times two to the power of `bits`.
+    #[inline(always)]
+    pub fn shifted(self, bits: i64) -> Self {
+        Self::new(self.mantissa, self.exponent + bits)
+    }
+
     /// The magnitude is below two to this power.
     pub fn bits(self) -> u64 {
         (self.exponent + 1).max(0) as u64

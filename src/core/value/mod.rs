@@ -10,6 +10,7 @@ mod polynomial;
 mod ranks;
 mod remainders;
 mod residues;
+mod signed;
 mod tally;
 mod transform;
 mod weights;
@@ -26,6 +27,7 @@ pub(crate) use min_plus::{Cost, MinPlus};
 pub(crate) use polynomial::Polynomials;
 pub(crate) use ranks::{Cheapest, Ranks};
 pub(crate) use residues::{Moduli, Residues};
+pub(crate) use signed::{Signed, SignedFloats};
 pub(crate) use tally::Tally;
 pub(crate) use weights::{Weighted, Weights};
 

@@ -73,6 +73,11 @@ impl Weights {
         self.constants.contains(&BigInt::ZERO)
     }
 
+    /// Whether the weights of models may cancel.
+    pub fn has_negative(&self) -> bool {
+        self.numerators.values().flatten().any(Signed::is_negative)
+    }
+
     /// Counts in `ring`, with these weights but for what all models share.
     pub fn on<R: Ring>(&self, ring: R) -> Weighted<R> {
         self.mapped(ring, R::integer)

@@ -46,10 +46,11 @@ struct Shared {
     meanings: FxHashMap<Literal, Meaning>,
     ranks: Ranks,
     weights: Weights,
+    has_negative_weight: bool,
     priorities: Vec<i32>,
     stats: Stats,
     lease: Lease,
-    /// The result in floating point, or else the bound on the exact one.
+    /// Without the signs of the weights: the result in floating point, or else a bound on the exact one.
     floats: Pass<Floats>,
     /// As many as the longest number so far has needed.
     residues: Vec<Pass<Residues>>,
@@ -119,8 +120,7 @@ impl Shared {
         };
         let (circuit, ranks, weights) =
             (Indexed::new(circuit.clone(), view.trace.origin_count()), view.ranks(), view.weights());
-        let ring = if settings.floating_point { weights.on(Floats) } else { weights.unsigned_on(Floats) };
-        let floats = Pass::new(ring, &circuit, &ranks, settings)?;
+        let floats = Pass::new(weights.unsigned_on(Floats), &circuit, &ranks, settings)?;
         let meanings = subject
             .assumable()
             .flat_map(|literal| [literal, !literal])
@@ -133,6 +133,7 @@ impl Shared {
             has_only_optima,
             meanings,
             ranks,
+            has_negative_weight: weights.has_negative(),
             weights,
             priorities,
             stats,
@@ -173,7 +174,9 @@ impl Shared {
         if rank.is_none() && self.has_only_optima {
             return Ok(None);
         }
-        let value = if settings.floating_point && !weights.is_empty() {
+        let is_rounded = settings.floating_point && !weights.is_empty();
+        // Weights of both signs may cancel, so then only the result is rounded.
+        let value = if is_rounded && (rounded.is_zero() || !self.has_negative_weight) {
             Number::float(weights.float_scale()(rounded))
         } else if rounded.is_zero() {
             Number::from(num_bigint::BigUint::ZERO)
@@ -192,7 +195,7 @@ impl Shared {
             let residues = |pass: &Pass<Residues>| Ok(vec![pass.assuming(&assumed, circuit, ranks, settings)?.1]);
             let passes = self.residues[..count].iter().map(residues).collect::<Result<Vec<_>>>()?;
             let (numerator, denominator) = weights.exact_scale()(self.moduli.integers(&passes).swap_remove(0));
-            Number::exact(numerator, denominator)
+            Number::exact(numerator, denominator).rounded_if(is_rounded)
         };
         let costs = rank.map(|rank| ranks.costs(&rank)).unwrap_or_default();
         Ok(Some(Count { value, costs, priorities: self.priorities.clone(), stats: self.stats.clone() }))

@@ -21,6 +21,7 @@ pub(super) struct Needs {
     pub costs: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Subject<'a> {
     pub settings: &'a Settings,
     pub program: Cow<'a, Program>,

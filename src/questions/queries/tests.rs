@@ -73,6 +73,9 @@ impl Case {
         for name in visible.iter().take(if rng.bool() { 0 } else { 12 }) {
             let scale = if rng.u8(..9) == 0 && lightest < 0 { num_bigint::BigInt::from(7).pow(120) } else { 1.into() };
             let pair = [(); 2].map(|()| BigRational::new(&scale * rng.i64(lightest..7), rng.i64(1..7).into()));
+            // All but a few of the digits cancel.
+            let opposite = || BigRational::new(1.into(), 10i64.pow(18).into()) - &pair[0];
+            let pair = if rng.u8(..6) == 0 && lightest < 0 { [pair[0].clone(), opposite()] } else { pair };
             weights.extend(rng.bool().then(|| (name.clone(), pair)));
         }
         add_weights(&mut program, &weights);
@@ -141,16 +144,15 @@ impl Case {
     }
 
     #[track_caller]
-    fn assert_weighs<'a>(&self, found: &Number, items: impl Iterator<Item = &'a Item> + Clone) {
-        let expected: BigRational = items.clone().map(|item| &item.2).sum();
+    fn assert_weighs<'a>(&self, found: &Number, items: impl Iterator<Item = &'a Item>) {
+        let expected: BigRational = items.map(|item| &item.2).sum();
         if let Some((numerator, denominator)) = found.as_fraction() {
             assert_eq!((numerator, denominator), (expected.numer(), expected.denom().magnitude()));
         } else {
             assert!(self.counter.settings.floating_point);
             let found: BigRational = crate::input::rational::parse_rational(found.to_string().as_bytes()).unwrap();
-            let scale: BigRational = items.map(|item| item.2.abs()).sum();
             assert!(
-                (&found - &expected).abs() * BigRational::from_integer(10i64.pow(12).into()) <= scale,
+                (&found - &expected).abs() * BigRational::from_integer(10i64.pow(12).into()) <= expected.abs(),
                 "{found} {expected}"
             );
         }

@@ -6,6 +6,7 @@ use crate::core::count::{Count, Stats};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
+use crate::core::settings::Settings;
 use crate::core::value::Int;
 use crate::plan;
 use crate::questions::counter::Counter;
@@ -47,6 +48,13 @@ impl Subject<'_> {
             Some((Models::Total(amount), costs)) => (amount, costs),
             _ => (Amount::Exact(Int::ZERO), Vec::new()),
         };
+        if amount.has_cancelled() {
+            let settings = &Settings { floating_point: false, ..self.settings.clone() };
+            let mut subject = self.clone();
+            subject.settings = settings;
+            let (exact, has_model) = subject.total()?;
+            return Ok((exact.map(|number| number.rounded_if(true)), has_model));
+        }
         let is_rounded = self.settings.floating_point && self.is_weighted;
         let value = stats.timed("counting", || Amount::scaled(vec![amount], &weights, is_rounded)).swap_remove(0);
         Ok((Count { value, costs, priorities: self.priorities.clone(), stats }, has_model))
