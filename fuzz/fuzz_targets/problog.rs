@@ -6,6 +6,10 @@ use std::time::Duration;
 use count_as::{Control, Counter, Input, Query};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    // A directive would load this machine's files.
+    if [&b"'/"[..], b"\"/", b"../"].iter().any(|path| data.windows(path.len()).any(|own| own == *path)) {
+        return;
+    }
     let (control, (_running, ended)) = (Control::new(), channel::<()>());
     let counter = Counter::new().threads(1).control(&control);
     let query = Query::new(Input::new().bytes("input.pl", data).control(&control).memory_limit(1 << 22));

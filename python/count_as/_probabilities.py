@@ -1,15 +1,15 @@
 """The questions about probabilistic programs, and their answers."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack, overload
 
 from ._ask import ask
-from ._options import Options, Source
+from ._options import Options, Source, literals
 from ._results import Atom_co, atom_parser, parse_number
-from ._shapes import ATOMS, SWITCH, check, is_literal, listed
+from ._shapes import ATOMS, SHAPES, SWITCH, check, is_literal, listed
 
 if TYPE_CHECKING:
     import typing_extensions
@@ -21,6 +21,7 @@ else:
     Symbol = Any
 
 Atoms = Iterable[str | Symbol] | str | Symbol
+Literals = Atoms | Mapping[str, bool] | Mapping[Symbol, bool]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,22 +55,25 @@ class MostProbable(Generic[Atom_co]):
 @overload
 def query(
     *files: Source,
-    atoms: Atoms = (),
+    atoms: Atoms = (), do: Literals = (),
     problog: bool = False,
     symbols: Literal[False] = False,
     **options: Unpack[Options],
 ) -> Probabilities[str]: ...
 @overload
 def query(
-    *files: Source, atoms: Atoms = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
 ) -> Probabilities[Symbol]: ...
 def query(
-    *files: Source, atoms: Atoms = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
 ) -> Probabilities[Any]:
-    """The probabilities of the program's queries and of `atoms`. They are exact unless `floating_point` is set."""
+    """The probabilities of the program's queries and of `atoms`. They are exact unless `floating_point` is set.
+
+    `do` makes literals hold whatever the rules for their atoms say, whereas `assume` observes them.
+    """
     asked, atom = [atoms] if is_literal(atoms) else listed(atoms), atom_parser(symbols)
     check("atoms", asked, ATOMS)
-    result = ask([*command(problog), *(f"--query={own}" for own in asked)], files, options)
+    result = ask([*command(problog, do), *(f"--query={own}" for own in asked)], files, options)
     answers: Probabilities[Any] = Probabilities((atom(row["atom"]), bounded(row)) for row in result["queries"])
     answers.evidence = result["evidence"] and bounded(result["evidence"])
     answers.inconsistent = number(result["inconsistent"], "probability") if result["inconsistent"] else Fraction(0)
@@ -81,18 +85,18 @@ def query(
 
 @overload
 def most_probable(
-    *files: Source, problog: bool = False, symbols: Literal[False] = False, **options: Unpack[Options]
+    *files: Source, do: Literals = (), problog: bool = False, symbols: Literal[False] = False, **options: Unpack[Options]
 ) -> MostProbable[str]: ...
 @overload
 def most_probable(
-    *files: Source, problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+    *files: Source, do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
 ) -> MostProbable[Symbol]: ...
 def most_probable(
-    *files: Source, problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+    *files: Source, do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
 ) -> MostProbable[Any]:
     """The answer set of the most probable explanation of the evidence. With weights, the heaviest (optimal) one."""
     atom = atom_parser(symbols)
-    result = ask([*command(problog), "--most-probable"], files, options)
+    result = ask([*command(problog, do), "--most-probable"], files, options)
     return MostProbable(
         atoms=frozenset(map(atom, result["atoms"])),
         weight=number(result, "weight"),
@@ -100,9 +104,10 @@ def most_probable(
     )
 
 
-def command(problog: bool) -> list[str]:
+def command(problog: bool, do: Literals) -> list[str]:
     check("problog", problog, SWITCH)
-    return ["query", "--problog"] if problog else ["query"]
+    check("do", forced := listed(do), SHAPES["assume"])
+    return ["query", *["--problog"] * bool(problog), *(f"--do={literal}" for literal in literals(forced))]
 
 
 def bounded(row: dict[str, Any]) -> Fraction | Bounds:

@@ -78,9 +78,13 @@ def atom_parser(symbols: bool) -> Callable[[str], object]:
     @functools.cache
     def symbol(text: str) -> object:
         try:
-            return parse_term(text, lambda *_: None)
+            term = parse_term(text, lambda *_: None)
         except (RuntimeError, UnicodeError):
-            raise UsageError(f"the name {text!r} is no term of clingo's, so it has no Symbol") from None
+            term = None
+        # clingo would take the fraction in `risk(1/3)` for 0.
+        if term is None or ("/" in text and str(term).count("/") != text.count("/")):
+            raise UsageError(f"the name {text!r} is no term of clingo's, so it has no Symbol")
+        return term
 
     return symbol
 

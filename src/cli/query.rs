@@ -1,4 +1,4 @@
-//! The subcommand `query`: the probabilities in a probabilistic program, or its most probable answer set.
+//! The subcommand `query`: the probabilities in a probabilistic program, or its most probable explanation.
 
 use std::io::{self, Write};
 
@@ -18,7 +18,7 @@ const LONGEST_FRACTION: u64 = 100;
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_arg("files", |arg| arg.help(FILES)))]
-#[command(mut_arg("assumptions", |arg| arg.help("Add evidence, as in 'wet(3)' or 'not wet(3)'")))]
+#[command(mut_arg("assumptions", |arg| arg.help("Add evidence, as in 'wet(3)' or 'wet(3), not rain'")))]
 #[command(mut_arg("weights", |arg| arg.requires("most_probable")))]
 #[command(mut_arg("float", |arg| arg.help("Compute in fast floating point that cannot underflow, not exactly")))]
 pub struct Args {
@@ -29,9 +29,13 @@ pub struct Args {
     #[arg(long, help_heading = "Input")]
     problog: bool,
 
-    /// Also ask for this atom, which may have variables
+    /// Also ask for this atom, which may have variables, or for a conjunction such as 'a, not b'
     #[arg(long = "query", value_name = "ATOM", allow_hyphen_values = true, help_heading = "Question")]
     atoms: Vec<String>,
+
+    /// Make an atom true, or with `not` false, whatever its rules say
+    #[arg(long = "do", value_name = "LITERAL", allow_hyphen_values = true, help_heading = "Question")]
+    interventions: Vec<String>,
 
     /// Give the answer set of the most probable explanation; for a weighted program or formula, the heaviest
     #[arg(long, conflicts_with = "atoms", help_heading = "Question")]
@@ -59,6 +63,7 @@ impl Args {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
         let query = Query::new(self.weights.apply(self.input.input(run)?)?).problog(self.problog);
         let query = self.atoms.iter().fold(query.variable_names(self.names), Query::atom);
+        let query = self.interventions.iter().fold(query, Query::intervene);
         if self.most_probable {
             let best = counter.most_probable(query)?;
             return match self.common.json {
@@ -219,7 +224,14 @@ fn write_best(out: &mut dyn Write, best: &MostProbable) -> io::Result<()> {
     writeln!(out, "{}", best.atoms().map(printable).collect::<Vec<_>>().join(" "))?;
     writeln!(out, "Weight: {}", spell(best.weight()))?;
     match best.probability() {
-        Some(probability) => writeln!(out, "Probability: {}", spell(probability)),
-        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the draw alone."),
+        Some(probability) => writeln!(out, "Probability: {}", spell(probability))?,
+        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the draw alone.")?,
     }
+    if best.is_explanation() {
+        writeln!(
+            out,
+            "These numbers are of the most probable explanation. An answer set may have several explanations."
+        )?;
+    }
+    Ok(())
 }

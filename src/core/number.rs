@@ -145,7 +145,11 @@ impl fmt::LowerExp for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = self.rounded().scientific(f.precision().unwrap_or(DECIMALS));
         match text.split_once('e').filter(|_| f.precision().is_none()) {
-            Some((digits, tens)) => write!(f, "{}e{tens}", digits.trim_end_matches('0').trim_end_matches('.')),
+            Some(_) if self.is_zero() => f.write_str("0e0"),
+            Some((digits, tens)) => {
+                let digits = digits.trim_end_matches('0');
+                write!(f, "{digits}{}e{tens}", if digits.ends_with('.') { "0" } else { "" })
+            }
             None => f.write_str(&text),
         }
     }

@@ -105,7 +105,7 @@ impl Builder {
     }
 
     fn lower_externals(&mut self, context: Context<'_>) {
-        let defined = externals::defined_atoms(&self.program);
+        let defined = externals::defined_atoms(&self.program, |atom| self.externals.contains_key(atom));
         let mut overridden = Vec::new();
         for (atom, value) in std::mem::take(&mut self.externals) {
             let kind = match value {
@@ -122,10 +122,7 @@ impl Builder {
         if let Some(first) = overridden.first() {
             let name = self.program.names().find(|(_, condition)| *condition == [first.positive()]);
             let example = name.map(|(text, _)| format!(", such as {}", quote(text))).unwrap_or_default();
-            context.warn(format!(
-                "rules override the value of {} external atom(s){example}",
-                overridden.len()
-            ));
+            context.warn(format!("rules override the value of {} external atom(s){example}", overridden.len()));
         }
     }
 }

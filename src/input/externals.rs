@@ -1,7 +1,7 @@
 //! Which rules take the place of an external atom's value.
 //!
 //! In clingo, a rule does unless clasp drops it on arrival. It drops those that its earlier facts and constraints of
-//! one literal, or the rule's own form, show to derive nothing. Its later preprocessing finds a few more, which
+//! one literal, or the rule's own form, show to derive nothing, and those with the body of any constraint. Its later preprocessing finds a few more, which
 //! stay here.
 
 use crate::core::program::{Atom, HeadKind, Literal, Program};
@@ -15,9 +15,10 @@ enum Known {
     Fact,
 }
 
-/// For each atom, whether a rule for it stays.
-pub(super) fn defined_atoms(program: &Program) -> Vec<bool> {
+/// For each atom that `is_external`, whether a rule for it stays.
+pub(super) fn defined_atoms(program: &Program, is_external: impl Fn(&Atom) -> bool) -> Vec<bool> {
     let (mut known, mut defined) = (vec![Known::Nothing; program.atom_count()], vec![false; program.atom_count()]);
+    let (mut supports, mut forbidden) = (Vec::new(), rustc_hash::FxHashSet::default());
     for rule in program.rules() {
         let value = |literal: Literal| match (known[literal.atom().index()], literal.is_positive()) {
             (Known::Fact, sign) => Some(sign),
@@ -50,9 +51,10 @@ pub(super) fn defined_atoms(program: &Program) -> Vec<bool> {
         }
         let may_hold = |atom: &Atom| known[atom.index()] != Known::False && !needs(atom.negative()) && !is_given(atom);
         let head: Vec<Atom> = rule.head.iter().copied().filter(may_hold).collect();
-        for atom in &head {
-            defined[atom.index()] = true;
-        }
+        let body =
+            || (rule.sum.is_none() && (is_choice || head.len() < 2)).then(|| Vec::from_iter(open.keys().copied()));
+        supports.extend(head.iter().filter(|atom| is_external(atom)).map(|&atom| (atom, body())));
+        forbidden.extend((!is_choice && head.is_empty()).then(body).flatten());
         match (is_choice, &head[..], open.keys().next(), open.len()) {
             (false, [fact], None, _) => known[fact.index()] = Known::Fact,
             (false, [], Some(only), 1) => {
@@ -60,6 +62,9 @@ pub(super) fn defined_atoms(program: &Program) -> Vec<bool> {
             }
             _ => {}
         }
+    }
+    for (atom, body) in supports {
+        defined[atom.index()] |= !body.is_some_and(|body| forbidden.contains(&body));
     }
     defined
 }

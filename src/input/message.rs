@@ -28,6 +28,10 @@ impl Message {
         Self { kind: MessageKind::Grounder, text: text.into() }
     }
 
+    pub(super) fn with_text(&self, text: String) -> Self {
+        Self { kind: self.kind, text }
+    }
+
     /// What kind of message this is.
     pub fn kind(&self) -> MessageKind {
         self.kind

@@ -15,6 +15,7 @@ mod known_answers;
 mod limits;
 mod manual;
 mod page;
+mod probabilistic_numbers;
 mod probabilities;
 mod questions;
 mod saved_circuits;

@@ -53,6 +53,7 @@ at(t) :- open, at(t-1).
 """
 
 
+@pytest.mark.filterwarnings("ignore:.*rules override")
 def test_several_steps_with_externals():
     control, program = observed(STEPS)
     assert_agree(control, program)

@@ -76,6 +76,7 @@ def by_problog(text):
     return {str(name): value for name, value in results.items() if value > 1e-14}
 
 
+@pytest.mark.filterwarnings("ignore:.*no rule can derive")
 @pytest.mark.parametrize("seed", range(60 * SCALE))
 def test_random_programs_agree_with_problog(seed):
     is_for_both = seed % 4 == 0
@@ -84,6 +85,83 @@ def test_random_programs_agree_with_problog(seed):
     assert ours == (theirs and pytest.approx(theirs, rel=1e-9)), text
     if is_for_both:
         assert possible(text) == ours, text
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(40 * SCALE))
+def test_negated_heads_conjunctions_and_interventions_on_every_draw(seed):
+    rng, names = random.Random(seed), [f"{name}(1)" for name in "abcde"]
+
+    def literals(among, number):
+        return {name: rng.random() < 0.6 for name in rng.sample(among, min(number, len(among)))}
+
+    def spell(conjunction):
+        return ", ".join(name if sign else f"\\+{name}" for name, sign in conjunction.items())
+
+    heads = [(at, True) for at in range(5)] + [(rng.randrange(5), rng.random() < 0.3) for _ in range(3)]
+    rules = [(rng.randint(1, 4), names[at], sign, literals(names[:at], rng.randrange(3))) for at, sign in heads]
+    text = " ".join(
+        f"{f'{fourths}/4::' * (fourths < 4)}{spell({head: sign})} :- {spell({'t': True} | body)}."
+        for fourths, head, sign, body in rules
+    )
+    forced, asked, seen = literals(names, seed % 3), literals(names, 2), literals(names, 2)
+    is_seen = rng.random() < 0.5
+    joint = total = Fraction(0)
+    for fired in itertools.product([True, False], repeat=len(rules)):
+        chance = math.prod(Fraction(rule[0] if own else 4 - rule[0], 4) for rule, own in zip(rules, fired, strict=True))
+        world = {}
+        for name in names:
+            drawn = itertools.compress(rules, fired)
+            signs = {sign for _, head, sign, body in drawn if head == name and body.items() <= world.items()}
+            world[name] = forced.get(name, signs == {True})
+        if (seen.items() <= world.items()) == is_seen:
+            total, joint = total + chance, joint + chance * (asked.items() <= world.items())
+    observed = f"evidence(({spell(seen)}),{str(is_seen).lower()})."
+    for problog in (True, False):
+        ask = {"text": f"t. {text} {observed}", "atoms": spell(asked), "do": forced, "problog": problog}
+        try:
+            found = package.query(**ask)
+        except package.InputError as error:
+            is_never_derived = "no rule can derive" in str(error) and "--do" in str(error)
+            assert is_never_derived or (total == 0 and "impossible" in str(error)), ask
+            continue
+        assert (list(found.values()), found.evidence) == ([joint / total], total), ask
+    if total and not forced:
+        named = f"t. {text} q :- {spell(asked)}. s :- {spell(seen)}. evidence(s,{str(is_seen).lower()}). query(q)."
+        assert by_problog(named).get("q", 0) == pytest.approx(joint / total), named
+
+
+EXPRESSIONS = """
+8/2 mod 2, -7.5 mod 2, 7.5 rem -2, 0.3 mod 0.1, 9/2//2, -7.5//2, 7.5 div 2, 2**100, 2**100 mod 7, 1<<70, -9>>1, 5 # 3,
+5 >< 3, 0x1F, 2**(-1), (-8)**3.0, exp(2,0.5), atan(1,2), atan2(-1,-2), float_integer_part(-2.5), round(2.5),
+float_fractional_part(-2.25), round(-3.5), floor(0.3/0.1), sign(-0.5), abs(-2.5), epsilon*1e15, min(3,inf), max(3,-inf),
+sinh(1), cosh(1), tanh(-2), asinh(2), acosh(2), atanh(0.5), gamma(4.5), lgamma(30)//1e-6, erf(0.5), erf(-2), erfc(-1), erfc(2),
+sqrt(2)*sqrt(2), log(e), log10(1000), cos(0.25), 1/3*3, 0.1+0.2
+"""
+
+
+def test_arithmetic_agrees_with_problog():
+    expressions = EXPRESSIONS.strip().replace("\n", " ").split(", ")
+    text = " ".join(f"v({at},X) :- X is {own}." for at, own in enumerate(expressions))
+    text += " v(p,X) :- plus(2,X,7). query(v(_,_))."
+    assert package.query(text=text, problog=True).keys() == by_problog(text).keys()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "select_uniform(d, [1,2,3,4,5,6,7], X, _)",
+        "select_uniform(d, [a,b,a], _, X)",
+        "select_uniform(d, [a,b,c], A, R), select_uniform(d, R, B, _), X = [A,B]",
+        "select_uniform(d, [a,b,c], A, _), select_uniform(d, [a,b,c], B, _), X = [A,B]",
+        "select_uniform(d, [a,b], A, _), select_uniform(e, [a,b], B, _), X = [A,B]",
+        "select_weighted(d, [1,0,2.5,3], [a,b,c,d], X, _)",
+        "select_weighted(d, [(0.2,a),(0.3,b),(0.1,c)], X, _)",
+    ],
+)
+def test_selections_agree_with_problog(body):
+    text = f":- use_module(library(lists)). s(X) :- {body}. query(s(_))."
+    assert possible(text, problog=True) == pytest.approx(by_problog(text))
 
 
 def answer_sets(text):
@@ -134,6 +212,9 @@ def test_files_symbols_and_floating_point(tmp_path):
     assert package.query(file, atoms=["b"], floating_point=True)["b"] == pytest.approx(0.75)
     best = package.most_probable(file, assume="not b", symbols=True)
     assert best == package.MostProbable(atoms={first, clingo.Function("c")}, weight=Fraction(1, 6), probability=1)
+    assert package.most_probable(file, do="not b").weight == Fraction(1, 3)
+    with pytest.raises(package.UsageError, match="no Symbol"):
+        package.query(text="P::a(P) :- P = 1/3.", atoms="a(_)", symbols=True)
     with pytest.raises(TypeError, match="atoms must be"):
         package.query(file, atoms=[None])
 

@@ -150,8 +150,11 @@ pub(crate) trait Sums: Sync + Sized {
 pub(crate) fn exact_bits(bounds: impl Iterator<Item = Float>) -> Result<u64> {
     // One more for the rounding errors, which stay far below a factor of two, and one for the sign.
     let bits = bounds.map(Float::bits).max().unwrap_or(0) + 2;
-    let too_long =
-        || format!("the exact numbers would have {bits} bits, and {MOST_BITS} is the limit; floating point has none, unless weights cancel");
+    let too_long = || {
+        format!(
+            "the exact numbers would have {bits} bits, and {MOST_BITS} is the limit; floating point has none, unless weights cancel"
+        )
+    };
     if bits <= MOST_BITS { Ok(bits) } else { Err(Error::new(ErrorKind::Limit, too_long())) }
 }
 

@@ -85,6 +85,8 @@ mod tests {
         let (mild, total) = (difference(5, 3), difference((1 << 80) + 1, 1 << 80));
         assert!(!(0..1000).fold(mild, |product, _| product.times(mild)).has_cancelled());
         assert!(total.has_cancelled() && total.times(mild).has_cancelled() && total.times(total).has_cancelled());
-        assert!(!total.times(SignedFloats.zero()).has_cancelled() && !total.plus(difference(1 << 90, 0)).has_cancelled());
+        assert!(
+            !total.times(SignedFloats.zero()).has_cancelled() && !total.plus(difference(1 << 90, 0)).has_cancelled()
+        );
     }
 }

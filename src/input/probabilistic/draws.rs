@@ -9,13 +9,16 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
 
-/// Probabilities that were written with few digits may pass 1 by one part in this many.
-const TOLERANCE: u32 = 1_000_000_000;
+/// Any probabilities may pass 1 by one part in this many, as those do that were stored in single precision.
+const TOLERANCE: u32 = 1_000_000;
 
-pub(crate) enum Chance {
-    Exact(BigRational),
-    /// Such as a square root.
-    Rounded(BigRational),
+/// No rounding explains an excess of more than one part in this many.
+const MOST_EXCESS: u32 = 50;
+
+pub(crate) struct Chance {
+    pub value: BigRational,
+    /// A square root, for one, is not.
+    pub is_exact: bool,
 }
 
 /// The probabilities of the heads of an annotated disjunction.
@@ -35,10 +38,12 @@ pub(crate) struct Draw {
 }
 
 impl Distribution {
-    /// The error is a message for users.
-    pub fn new(chances: Vec<Chance>) -> Result<Self, String> {
-        let is_rounded = chances.iter().any(|chance| matches!(chance, Chance::Rounded(_)));
-        let values: Vec<_> = chances.into_iter().map(|(Chance::Exact(value) | Chance::Rounded(value))| value).collect();
+    /// A sum that passes 1 by rounding is scaled to 1. The errors are messages for users.
+    pub fn new(chances: impl Iterator<Item = Result<Chance, String>>) -> Result<Self, String> {
+        let chances: Vec<Chance> =
+            chances.collect::<Result<_, _>>().map_err(|why| format!("in a probability, {why}"))?;
+        let is_rounded = chances.iter().any(|chance| !chance.is_exact);
+        let values: Vec<BigRational> = chances.into_iter().map(|chance| chance.value).collect();
         let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
         let mut numerators: Vec<BigInt> =
             values.iter().map(|value| value.numer() * (&common / value.denom())).collect();
@@ -47,7 +52,8 @@ impl Distribution {
         if let Some(value) = values.iter().find(|value| value.is_negative()) {
             return Err(format!("the probability {} is negative", shown(value)));
         }
-        if (&sum - &common) * TOLERANCE > common {
+        let excess = &sum - &common;
+        if &excess * TOLERANCE > common && !is_from_rounding(&values, &excess, &common) {
             let what = if values.len() == 1 { "the probability is" } else { "the probabilities add up to" };
             return Err(format!("{what} {}, which is more than 1", shown(&BigRational::new(sum, common))));
         }
@@ -55,6 +61,20 @@ impl Distribution {
         numerators.push(&denominator - sum);
         Ok(Self { numerators: numerators.into(), denominator, is_rounded })
     }
+}
+
+/// Whether `values` may have added up to 1 before they were rounded, to two significant digits or more, although they
+/// pass it by `excess` over `common`.
+fn is_from_rounding(values: &[BigRational], excess: &BigInt, common: &BigInt) -> bool {
+    let digits = |value: &BigRational| {
+        let mut scales = std::iter::successors(Some(BigInt::one()), |scale| Some(scale * 10u8)).take(20);
+        let scale = scales.find(|scale| scale.is_multiple_of(value.denom()))?;
+        Some((value.numer() * scale / value.denom()).to_string().len() as u32)
+    };
+    let most = values.iter().try_fold(0, |most, value| Some(digits(value)?.max(most)));
+    // Each may have gained up to half a unit of its last digit.
+    excess * MOST_EXCESS <= *common
+        && most.is_some_and(|most| most >= 2 && excess * 2u8 * BigInt::from(10).pow(most) < common * values.len())
 }
 
 impl Draw {

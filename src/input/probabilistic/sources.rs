@@ -1,9 +1,11 @@
 //! Inputs on their way to a probabilistic program, which is read or rewritten before any grounder sees it.
 
+use std::path::{Path, PathBuf};
+
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::format::{Format, extension};
-use crate::input::language::{Survey, Usage, tokens};
+use crate::input::language::tokens;
 use crate::input::source::{Origin, Source};
 use crate::input::{Input, Message, Sources};
 
@@ -21,7 +23,7 @@ impl Input {
         let (named, Self { origins, settings }) = (self.origins.iter().filter(is_named_so).count(), self);
         let complaint = match () {
             () if origins.is_empty() || (named == 0 && !is_problog) => {
-                return Ok((Self { origins, settings }.read()?, false));
+                return Ok((Self { origins, settings }.read()?.without_repeats(), false));
             }
             () if named < origins.len() && !is_problog => {
                 "a .pl file is in ProbLog's language and other input in clingo's; --problog reads all as ProbLog"
@@ -34,7 +36,7 @@ impl Input {
                 settings.control.begin("reading", 0);
                 let sources = origins.into_iter().map(|origin| origin.read_text(&settings)).collect::<Result<_>>()?;
                 let sources = Sources { sources, settings };
-                return sources.check_options().map(|()| (sources, true));
+                return sources.check_options().map(|()| (sources.without_repeats(), true));
             }
         };
         Err(Error::new(ErrorKind::Usage, complaint))
@@ -58,13 +60,22 @@ impl Sources {
         std::mem::take(&mut self.settings.assumptions)
     }
 
-    pub(crate) fn has_programs(&self) -> bool {
-        self.programs().next().is_some()
+    /// Adds a file of statements, and says whether it is new.
+    pub(super) fn include(&mut self, path: &Path) -> Result<bool> {
+        let is_new = !self.sources.iter().any(|source| is_same(source, path));
+        self.sources.extend(is_new.then(|| Origin::File(path.into()).read_text(&self.settings)).transpose()?);
+        Ok(is_new)
     }
 
-    /// The name and the text of each input that is neither ground nor a graph.
-    pub(crate) fn contents(&self) -> impl Iterator<Item = (&str, &[u8])> {
-        self.programs().map(|source| (&*source.name, &source.text[..]))
+    /// As in ProbLog and in clingo, a file that is named twice counts once, and so do its draws.
+    fn without_repeats(mut self) -> Self {
+        for source in std::mem::take(&mut self.sources) {
+            let is_known = |path: &PathBuf| self.sources.iter().any(|other| is_same(other, path));
+            if source.format != Format::Text || !source.path.as_ref().is_some_and(is_known) {
+                self.sources.push(source);
+            }
+        }
+        self
     }
 
     pub(crate) fn add_program(&mut self, name: &str, text: String) {
@@ -72,7 +83,7 @@ impl Sources {
         self.sources.push(Source { name, text, format: Format::Text, path: None, verbatim: false, is_built_in: false });
     }
 
-    /// `texts` has an entry for each of the [contents](Sources::contents).
+    /// `texts` goes with [`Sources::texts`].
     pub(crate) fn replace_programs(&mut self, texts: Vec<Option<String>>) {
         for (source, text) in self.sources.iter_mut().filter(|source| source.format == Format::Text).zip(texts) {
             if let Some(text) = text {
@@ -91,9 +102,9 @@ impl Sources {
             false => error,
         }
     }
+}
 
-    /// Whether a predicate with arguments occurs in a program or in a file that it includes.
-    pub(crate) fn uses(&self, name: &str, arity: usize) -> bool {
-        Survey::new(&self.texts()).usage(name, arity) != Usage::Absent
-    }
+fn is_same(source: &Source, path: &Path) -> bool {
+    let real = source.path.as_ref().and_then(|own| own.canonicalize().ok());
+    real.is_some() && real == path.canonicalize().ok()
 }

@@ -13,7 +13,7 @@ use crate::core::program::{HeadKind, Literal, Program};
 use crate::core::settings::OptMode;
 use crate::input::Input;
 use crate::input::probabilistic::draws::apply_where_used;
-use crate::input::probabilistic::{Extent, Model};
+use crate::input::probabilistic::{Extent, Model, Request};
 use crate::questions::counter::Counter;
 pub use results::{MostProbable, Probabilities, Probability};
 
@@ -34,26 +34,32 @@ pub use results::{MostProbable, Probabilities, Probability};
 #[must_use]
 pub struct Query {
     input: Input,
-    atoms: Vec<String>,
-    is_problog: bool,
+    request: Request,
     shows_names: bool,
 }
 
 impl Query {
     /// Asks what the statements `query(...)` of the input ask.
     pub fn new(input: Input) -> Self {
-        Self { input, atoms: Vec::new(), is_problog: false, shows_names: false }
+        Self { input, request: Request::default(), shows_names: false }
     }
 
-    /// Also asks for this atom, which may have variables.
+    /// Also asks for this atom, which may have variables, or for a conjunction such as `a, not b`.
     pub fn atom(mut self, atom: impl Into<String>) -> Self {
-        self.atoms.push(atom.into());
+        self.request.queries.push(atom.into());
+        self
+    }
+
+    /// Makes a literal such as `a` or `not a` hold, whatever the rules for its atom say: Pearl's *do*. Unlike evidence,
+    /// that says nothing of the atom's causes.
+    pub fn intervene(mut self, literal: impl Into<String>) -> Self {
+        self.request.interventions.push(literal.into());
         self
     }
 
     /// Reads all input in ProbLog's language, whatever it is called.
     pub fn problog(mut self, is_problog: bool) -> Self {
-        self.is_problog = is_problog;
+        self.request.is_problog = is_problog;
         self
     }
 
@@ -64,7 +70,7 @@ impl Query {
     }
 
     fn ground(self, extent: Extent) -> Result<Model> {
-        let mut model = self.input.ground_model(self.is_problog, &self.atoms, extent)?;
+        let mut model = self.input.ground_model(&self.request, extent)?;
         if self.shows_names && model.program.has_variable_names() {
             model.program.show_variable_names();
         }
@@ -146,7 +152,7 @@ impl Model {
         };
         let (atoms, weight, total) = counter.heaviest(&self.program)?.ok_or_else(nothing)?;
         let probability = (plurality == Plurality::One).then(|| weight.part_of(&total));
-        Ok(MostProbable { atoms, weight, probability })
+        Ok(MostProbable { atoms, weight, probability, is_explanation: !self.draws.is_empty() })
     }
 
     /// Also returns the counter that suits the model.

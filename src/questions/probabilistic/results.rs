@@ -18,12 +18,13 @@ pub struct Probability {
     pub(super) upper: Number,
 }
 
-/// The most probable answer set.
+/// The answer set of the most probable explanation, or the heaviest one.
 #[derive(Clone, Debug)]
 pub struct MostProbable {
     pub(super) atoms: Vec<String>,
     pub(super) weight: Number,
     pub(super) probability: Option<Number>,
+    pub(super) is_explanation: bool,
 }
 
 impl Probabilities {
@@ -80,6 +81,11 @@ impl MostProbable {
     /// The shown atoms that it holds. Of a ProbLog program, those that hold whatever is drawn are left out.
     pub fn atoms(&self) -> impl ExactSizeIterator<Item = &str> {
         self.atoms.iter().map(String::as_str)
+    }
+
+    /// Whether it was found by its explanation. Another answer set may then be more probable, by having many.
+    pub fn is_explanation(&self) -> bool {
+        self.is_explanation
     }
 
     /// Its weight, which in a probabilistic program is the probability of its explanation before any evidence.

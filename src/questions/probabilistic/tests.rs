@@ -126,7 +126,8 @@ impl Case {
                 let body = [&body[..], &[outcome.positive()]].concat();
                 program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[head.1], body: &body, sum: None });
             }
-            let distribution = Distribution::new(heads.iter().map(|head| Chance::Exact(head.0.clone())).collect());
+            let distribution =
+                Distribution::new(heads.iter().map(|head| Ok(Chance { value: head.0.clone(), is_exact: true })));
             let outcomes = outcomes.into_iter().map(Atom::positive).collect();
             draws.push(Draw { outcomes, distribution: distribution.unwrap() });
         }

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use super::Refusal;
 use super::arithmetic::evaluate;
 use super::bindings::Bindings;
 use super::terms::{Arguments, Symbol, Term, Terms};
+use super::{Refusal, UNBOUND};
 
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
@@ -15,7 +15,8 @@ pub(super) enum Builtin {
     /// Holds if two expressions compare in one of these ways.
     Compare(&'static [Ordering]),
     Between,
-    Successor,
+    /// `succ/2` and `plus/3`.
+    Sum,
     Length,
     /// This and those below hold or not by how far their arguments are bound, and so are beyond logic.
     Differ,
@@ -33,7 +34,7 @@ pub(super) enum Outcome {
 
 impl Builtin {
     pub fn named(name: &str, arity: usize) -> Option<Self> {
-        use Symbol::{Functor, Integer, Real, Variable};
+        use Symbol::{Functor, Integer, Long, Real, Variable};
         Some(match (name, arity) {
             ("true" | "nl", 0) | ("write" | "writeln" | "writenl" | "debugprint", 1..10) => Self::Constant(true),
             ("fail" | "false", 0) => Self::Constant(false),
@@ -46,7 +47,7 @@ impl Builtin {
             ("=:=", 2) => Self::Compare(&[Equal]),
             ("=\\=", 2) => Self::Compare(&[Less, Greater]),
             ("between", 3) => Self::Between,
-            ("succ", 2) => Self::Successor,
+            ("succ", 2) | ("plus", 3) => Self::Sum,
             ("length", 2) => Self::Length,
             ("\\=", 2) => Self::Differ,
             ("==", 2) => Self::Identical(true),
@@ -58,9 +59,9 @@ impl Builtin {
             ("var", 1) => Self::Kind(|symbol, _, _| matches!(symbol, Variable(_))),
             ("nonvar", 1) => Self::Kind(|symbol, _, _| !matches!(symbol, Variable(_))),
             ("atom", 1) => Self::Kind(|symbol, arity, _| matches!(symbol, Functor(_)) && arity == 0),
-            ("integer", 1) => Self::Kind(|symbol, _, _| matches!(symbol, Integer(_))),
+            ("integer", 1) => Self::Kind(|symbol, _, _| matches!(symbol, Integer(_) | Long(_))),
             ("float", 1) => Self::Kind(|symbol, _, _| matches!(symbol, Real(_))),
-            ("number", 1) => Self::Kind(|symbol, _, _| matches!(symbol, Integer(_) | Real(_))),
+            ("number", 1) => Self::Kind(|symbol, _, _| symbol.is_number()),
             ("compound", 1) => Self::Kind(|_, arity, _| arity > 0),
             ("ground", 1) => Self::Kind(|_, _, is_ground| is_ground),
             _ => return None,
@@ -74,7 +75,10 @@ impl Builtin {
         let integer =
             |at: usize| if let Symbol::Integer(value) = terms.symbol(values[at]) { Some(value) } else { None };
         let is_free = |at: usize| matches!(terms.symbol(values[at]), Symbol::Variable(_));
-        let needs = |what: &str| format!("{} needs {what}", terms.quote(call));
+        let needs = |what: &str| match terms.is_ground(call) {
+            true => format!("{} needs {what}", terms.quote(call)),
+            false => format!("{} needs {what}, and has {UNBOUND}", terms.quote(call)),
+        };
         let holds = match self {
             Self::Constant(holds) => holds,
             Self::Unify => bindings.unify(terms, written[0], written[1])?,
@@ -84,7 +88,8 @@ impl Builtin {
                 test(terms.symbol(values[0]), terms.arguments(values[0]).len(), terms.is_ground(values[0]))
             }
             Self::Is => {
-                let value = evaluate(terms, values[1])?.term(terms);
+                let value = evaluate(terms, values[1])?;
+                let value = terms.number(value);
                 bindings.unify(terms, written[0], value)?
             }
             Self::Compare(accepted) => {
@@ -103,15 +108,18 @@ impl Builtin {
             Self::Between => match (integer(0), integer(1), integer(2)) {
                 (Some(low), Some(high), Some(value)) => (low..=high).contains(&value),
                 (Some(low), Some(high), None) if is_free(2) => return Ok((Outcome::Range(low, high), false)),
-                _ => return Err(needs("integers")),
+                _ => return Err(needs("integers of 64 bits")),
             },
-            Self::Successor => {
-                let (at, value) = match (integer(0), integer(1)) {
-                    (Some(before), after) if after.is_some() || is_free(1) => (1, before.checked_add(1)),
-                    (None, Some(after)) if is_free(0) => (0, after.checked_sub(1)),
+            Self::Sum => {
+                let last = values.len() - 1;
+                let (first, step, sum) = (integer(0), if last == 1 { Some(1) } else { integer(1) }, integer(last));
+                let (at, value) = match (first, step, sum) {
+                    (Some(first), Some(step), _) if sum.is_some() || is_free(last) => (last, first.checked_add(step)),
+                    (None, Some(step), Some(sum)) if is_free(0) => (0, sum.checked_sub(step)),
+                    (Some(first), None, Some(sum)) if is_free(1) => (1, sum.checked_sub(first)),
                     _ => (0, None),
                 };
-                let value = value.ok_or_else(|| needs("integers"))?;
+                let value = value.ok_or_else(|| needs("integers of 64 bits"))?;
                 let value = terms.integer(value);
                 bindings.unify(terms, written[at], value)?
             }

@@ -7,24 +7,15 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Refusal;
 use super::builtins::Builtin;
-use super::terms::{Arguments, Symbol, Term, Terms};
-use super::tokens::Tokens;
-use super::{Refusal, parser};
-use crate::core::error::{Error, ErrorKind};
+use super::terms::{Symbol, Term, Terms};
+use super::transform::renamed;
 use crate::core::theory::strong_components;
+use crate::input::probabilistic::places::{Files, Place};
 
 /// Each level looks at all that is within it.
 const MOST_NESTING: usize = 100;
-
-/// What `:- use_module(library(lists))` gives.
-const LISTS: &str = "
-    member(X, [X|_]).         member(X, [_|Rest]) :- member(X, Rest).
-    append([], List, List).   append([X|Front], Back, [X|All]) :- append(Front, Back, All).
-    select(X, [X|Rest], Rest). select(X, [Y|Rest], [Y|Others]) :- select(X, Rest, Others).";
-
-/// The number of a file, and a line.
-pub(super) type Place = (usize, u64);
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -35,11 +26,21 @@ pub(super) enum Goal {
     Builtin(Term, Builtin),
 }
 
+impl Goal {
+    pub fn callee(self) -> Option<usize> {
+        match self {
+            Self::Call(_, callee) | Self::Not(_, callee, _) => Some(callee),
+            Self::Builtin(..) => None,
+        }
+    }
+}
+
 pub(super) struct Clause {
     pub head: Term,
     pub predicate: usize,
     pub body: Rc<[Goal]>,
-    pub variable_count: usize,
+    /// The name of each.
+    pub variables: Rc<[Box<str>]>,
     pub annotation: Option<Annotation>,
     pub place: Place,
 }
@@ -60,20 +61,30 @@ pub(super) struct Predicate {
     /// Whether it has nothing but ground facts without probabilities.
     pub is_data: bool,
     pub is_from_library: bool,
+    /// Whether a clause for it has a probability.
+    pub draws: bool,
+    /// Whether an intervention keeps some of its atoms from being derived.
+    pub is_cut: bool,
+    /// If it has negated heads, the symbols of the predicates that took over its clauses.
+    pub parts: Vec<Symbol>,
     /// No predicate calls one of a higher stratum, and those of one stratum call each other.
     pub stratum: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Clauses {
-    pub files: Vec<String>,
+    pub files: Files,
     pub all: Vec<Clause>,
     pub predicates: Vec<Predicate>,
     numbers: FxHashMap<(Symbol, usize), usize>,
     facts: FxHashSet<Term>,
     own_symbols: u32,
-    /// Where the library of lists is asked for.
-    wants_lists: Option<Place>,
+    /// For each predicate with negated heads, the symbol that those have.
+    pub inhibitors: FxHashMap<(Symbol, usize), Symbol>,
+    /// The atoms that no clause may derive.
+    pub cut: FxHashSet<Term>,
+    /// The ground atoms that are written out in evidence.
+    pub observed: Vec<(Term, Place)>,
 }
 
 /// A rule of the program, or one that stands for a part of a body.
@@ -85,37 +96,27 @@ struct Draft {
 }
 
 impl Clauses {
-    /// `texts` has names and contents.
-    pub fn new(texts: &[(&str, &[u8])], terms: &mut Terms) -> Result<Self, Error> {
-        let mut clauses = Self { files: texts.iter().map(|text| text.0.to_owned()).collect(), ..Self::default() };
-        for (file, (_, content)) in texts.iter().enumerate() {
-            clauses.read(&String::from_utf8_lossy(content), |line| (file, line), terms)?;
-        }
-        if let Some(place) = clauses.wants_lists {
-            let first = clauses.all.len();
-            clauses.read(LISTS, |_| place, terms)?;
-            for number in clauses.all[first..].iter().map(|clause| clause.predicate).collect::<Vec<_>>() {
-                clauses.predicates[number].is_from_library = true;
-                if let Some(own) = clauses.all[..first].get(clauses.predicates[number].clauses[0]) {
-                    let message = format!("{} is also defined by the library of lists", terms.quote(own.head));
-                    return Err(clauses.error(own.place, message));
-                }
-            }
-        }
-        (0..clauses.all.len()).for_each(|clause| clauses.linearise(clause, terms));
-        let calls = clauses.all.iter().flat_map(|clause| {
-            clause.body.iter().filter_map(|goal| match *goal {
-                Goal::Call(_, callee) | Goal::Not(_, callee, _) => Some((clause.predicate as u32, callee as u32)),
-                Goal::Builtin(..) => None,
-            })
+    pub fn stratify(&mut self) {
+        let calls = self.all.iter().flat_map(|clause| {
+            clause.body.iter().filter_map(|goal| Some((clause.predicate as u32, goal.callee()? as u32)))
         });
-        let strata = strong_components(clauses.predicates.len(), calls);
-        clauses.predicates.iter_mut().zip(strata).for_each(|(predicate, stratum)| predicate.stratum = stratum);
-        Ok(clauses)
+        let strata = strong_components(self.predicates.len(), calls);
+        for (predicate, stratum) in self.predicates.iter_mut().zip(strata) {
+            predicate.stratum = stratum;
+        }
     }
 
-    pub fn error(&self, (file, line): Place, message: impl Into<String>) -> Error {
-        Error::new(ErrorKind::Input, message).in_file(&self.files[file]).at_line(line)
+    /// The program's own predicates whose atoms may be uncertain.
+    pub fn depending_on_draws(&self) -> Vec<usize> {
+        let stratum = |predicate: usize| self.predicates[predicate].stratum as usize;
+        let (mut depends, mut clauses) = (vec![false; self.predicates.len()], Vec::from_iter(&self.all));
+        clauses.sort_by_key(|clause| stratum(clause.predicate));
+        for Clause { predicate, annotation, body, .. } in clauses {
+            let inherits = body.iter().filter_map(|goal| goal.callee()).any(|callee| depends[stratum(callee)]);
+            depends[stratum(*predicate)] |= annotation.is_some() || inherits;
+        }
+        let is_own = |own: &Predicate| !own.is_from_library && matches!(own.signature.0, Symbol::Functor(_));
+        (0..self.predicates.len()).filter(|&own| depends[stratum(own)] && is_own(&self.predicates[own])).collect()
     }
 
     /// The number of the predicate of `atom`, if that has clauses.
@@ -124,69 +125,20 @@ impl Clauses {
         number.filter(|&number| !self.predicates[number].clauses.is_empty())
     }
 
-    /// If the clause is `p(A,C) :- p(A,B), p(B,C)`, has its second call take a single step: a new predicate with the
-    /// other clauses of `p`. The closure is the same, and a question about one start does not involve all pairs.
-    fn linearise(&mut self, number: usize, terms: &mut Terms) {
-        let Clause { head, predicate, annotation, variable_count, place, ref body } = self.all[number];
-        let (&[Goal::Call(first, one), Goal::Call(second, other)], None) = (&body[..], annotation) else { return };
-        let (left, right) = (terms.arguments(first), terms.arguments(second));
-        let joins = |left: &[Term], right: &[Term]| match (terms.arguments(head), left, right) {
-            (&[a, c], &[from, b], &[middle, to]) => {
-                let are_variables = [a, b, c].iter().all(|&own| matches!(terms.symbol(own), Symbol::Variable(_)));
-                are_variables && (from, middle, to) == (a, b, c) && variable_count == 3
-            }
-            _ => false,
-        };
-        let is_join = [one, other] == [predicate; 2] && (joins(left, right) || joins(right, left));
-        if !is_join || self.predicates[predicate].clauses.len() == 1 {
-            return;
-        }
-        self.own_symbols += 1;
-        let symbol = Symbol::Own(self.own_symbols);
-        let mut renamed = |atom: Term| terms.make(symbol, &Arguments::from_slice(terms.arguments(atom)));
-        let mut others = std::mem::replace(&mut self.predicates[predicate].clauses, vec![self.all.len(), number]);
-        others.retain(|&own| own != number);
-        others.iter().for_each(|&own| self.all[own].head = renamed(self.all[own].head));
-        let (whole, last) = (renamed(head), renamed(second));
-        let step = self.predicate(whole, terms);
-        others.iter().for_each(|&own| self.all[own].predicate = step);
-        (self.predicates[step].clauses, self.predicates[step].is_data) = (others, false);
-        self.all[number].body = [Goal::Call(first, predicate), Goal::Call(last, step)].into();
-        self.all.push(Clause {
-            head,
-            predicate,
-            body: [Goal::Call(whole, step)].into(),
-            variable_count,
-            annotation,
-            place,
-        });
-    }
-
-    fn read(&mut self, text: &str, place: impl Fn(u64) -> Place, terms: &mut Terms) -> Result<(), Error> {
-        let mut tokens = Tokens::new(text);
-        while tokens.has_more().map_err(|refusal| self.error(place(tokens.line), refusal))? {
-            let start = place(tokens.line);
-            let parsed = parser::clause(&mut tokens, terms);
-            let (term, variable_count) = parsed.map_err(|refusal| self.error(place(tokens.line), refusal))?;
-            self.add(term, variable_count, start, terms).map_err(|refusal| self.error(start, refusal))?;
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, term: Term, variable_count: usize, place: Place, terms: &mut Terms) -> Result<(), Refusal> {
+    pub fn add(
+        &mut self,
+        term: Term,
+        variables: Rc<[Box<str>]>,
+        place: Place,
+        terms: &mut Terms,
+    ) -> Result<(), Refusal> {
         let (head, body) = match terms.functor(term) {
             Some((":-" | "<-", &[head, body])) => (head, Some(body)),
-            Some((":-", &[goal])) if terms.text(goal)? == "use_module(library(lists))" => {
-                self.wants_lists = Some(place);
-                return Ok(());
-            }
-            Some((":-", &[goal])) => {
-                let hint = "for a constraint, use evidence or clingo's language in a .lp file";
-                return Err(format!("the directive {} is not supported; {hint}", terms.quote(goal)));
-            }
             _ => (term, None),
         };
-        let mut drafts = vec![draft(head, body, terms)?];
+        let mut drafts = Vec::new();
+        let head = self.statement(head, body.is_none().then_some(place), &mut drafts, terms)?;
+        drafts.push(self.draft(head, body, terms)?);
         while let Some(Draft { heads, probabilities, body, nesting }) = drafts.pop() {
             if nesting > MOST_NESTING {
                 return Err(format!("negations and disjunctions are nested more than {MOST_NESTING} deep"));
@@ -210,10 +162,81 @@ impl Clauses {
                 let predicate = self.predicate(head, terms);
                 self.predicates[predicate].clauses.push(self.all.len());
                 self.predicates[predicate].is_data &= is_data;
-                self.all.push(Clause { head, predicate, body: body.clone(), variable_count, annotation, place });
+                self.predicates[predicate].draws |= annotation.is_some();
+                let (body, variables) = (body.clone(), variables.clone());
+                self.all.push(Clause { head, predicate, body, variables, annotation, place });
             }
         }
         Ok(())
+    }
+
+    /// If `head` asks for or observes a conjunction or a disjunction, puts a new atom in its place. The arguments of that
+    /// are the formula and its variables outside negations. A statement without a body has a `place`.
+    fn statement(
+        &mut self,
+        head: Term,
+        place: Option<Place>,
+        drafts: &mut Vec<Draft>,
+        terms: &mut Terms,
+    ) -> Result<Term, Refusal> {
+        let (is_evidence, mut arguments) = match terms.functor(head) {
+            Some(("query", arguments @ [_])) => (false, arguments.to_vec()),
+            Some(("evidence", arguments @ ([_] | [_, _]))) => (true, arguments.to_vec()),
+            _ => return Ok(head),
+        };
+        let (formula, is_positive) = terms.without_negation(arguments[0]);
+        let (mut pending, mut has_atom) = (vec![formula], false);
+        while let Some(term) = pending.pop() {
+            match terms.functor(term) {
+                Some((name, operands)) if is_connective(name, operands.len()) => pending.extend(operands),
+                Some((name, operands)) if Builtin::named(name, operands.len()).is_some() => {}
+                _ => {
+                    has_atom = true;
+                    self.observed.extend(place.filter(|_| is_evidence && terms.is_ground(term)).map(|at| (term, at)));
+                }
+            }
+        }
+        if !has_atom {
+            return Err(format!("expected an atom, found {}", terms.quote(formula)));
+        }
+        if !terms.functor(formula).is_some_and(|(name, operands)| is_connective(name, operands.len())) {
+            return Ok(head);
+        }
+        let variables = self.own_term(outer_variables([], Some(formula), terms).iter(), terms);
+        let atom = terms.make(self.own_symbol(), &[formula, variables]);
+        drafts.push(Draft { heads: vec![atom], probabilities: None, body: Some(formula), nesting: 0 });
+        arguments[0] = if is_positive { atom } else { terms.make(terms.symbol(arguments[0]), &[atom]) };
+        Ok(terms.make(terms.symbol(head), &arguments))
+    }
+
+    fn draft(&mut self, head: Term, body: Option<Term>, terms: &mut Terms) -> Result<Draft, Refusal> {
+        let (mut heads, mut probabilities) = (terms.operands(head, ";"), Vec::new());
+        for head in &mut heads {
+            if let Some(("::", &[probability, atom])) = terms.functor(*head) {
+                probabilities.push(probability);
+                *head = atom;
+            }
+            let (atom, is_positive) = terms.without_negation(*head);
+            let problem = match terms.functor(atom).map(|(name, arguments)| (name, arguments.len())) {
+                Some((":", 2)) => "scopes and the notation `head:probability` are not supported",
+                Some((name, arity)) if Builtin::named(name, arity).is_some() => "it is built in",
+                None | Some(("," | ";" | "::" | ":-" | "<-" | "-->" | "->" | ".", 2) | ("\\+" | "not", 1)) => {
+                    "it is no atom"
+                }
+                Some(_) if is_positive => continue,
+                Some((_, arity)) => {
+                    let fresh = self.own_symbol();
+                    *head = renamed(atom, *self.inhibitors.entry((terms.symbol(atom), arity)).or_insert(fresh), terms);
+                    continue;
+                }
+            };
+            return Err(format!("{} cannot be a head: {problem}", terms.quote(*head)));
+        }
+        if heads.len() > probabilities.len().max(1) {
+            return Err("each head of a disjunction needs a probability".into());
+        }
+        let probabilities = (!probabilities.is_empty()).then(|| terms.make(Symbol::Own(0), &probabilities));
+        Ok(Draft { heads, probabilities, body, nesting: 0 })
     }
 
     /// `define` gets the heads and bodies of the rules that the goal needs.
@@ -246,15 +269,30 @@ impl Clauses {
 
     fn own_term<'a>(&mut self, variables: impl Iterator<Item = &'a u32>, terms: &mut Terms) -> Term {
         let arguments: Vec<Term> = variables.map(|&number| terms.variable(number as usize)).collect();
-        self.own_symbols += 1;
-        terms.make(Symbol::Own(self.own_symbols), &arguments)
+        terms.make(self.own_symbol(), &arguments)
     }
 
-    fn predicate(&mut self, atom: Term, terms: &Terms) -> usize {
+    pub fn own_symbol(&mut self) -> Symbol {
+        self.own_symbols += 1;
+        Symbol::Own(self.own_symbols)
+    }
+
+    /// The number of the predicate of `atom`, which is made if it is new.
+    pub fn predicate(&mut self, atom: Term, terms: &Terms) -> usize {
         let signature = (terms.symbol(atom), terms.arguments(atom).len());
         *self.numbers.entry(signature).or_insert_with(|| {
-            let clauses = Vec::new();
-            self.predicates.push(Predicate { signature, clauses, is_data: true, is_from_library: false, stratum: 0 });
+            let (clauses, parts, is_from_library, draws, is_cut, stratum) = Default::default();
+            let is_data = true;
+            self.predicates.push(Predicate {
+                signature,
+                clauses,
+                is_data,
+                is_from_library,
+                draws,
+                is_cut,
+                parts,
+                stratum,
+            });
             self.predicates.len() - 1
         })
     }
@@ -262,29 +300,6 @@ impl Clauses {
 
 fn is_connective(name: &str, arity: usize) -> bool {
     matches!((name, arity), ("," | ";", 2) | ("\\+" | "not", 1))
-}
-
-fn draft(head: Term, body: Option<Term>, terms: &mut Terms) -> Result<Draft, Refusal> {
-    let (mut heads, mut probabilities) = (terms.operands(head, ";"), Vec::new());
-    for head in &mut heads {
-        if let Some(("::", &[probability, atom])) = terms.functor(*head) {
-            probabilities.push(probability);
-            *head = atom;
-        }
-        let problem = match terms.functor(*head).map(|(name, arguments)| (name, arguments.len())) {
-            Some(("\\+" | "not", 1)) => "negated heads are not supported",
-            Some((":", 2)) => "scopes and the notation `head:probability` are not supported",
-            Some((name, arity)) if Builtin::named(name, arity).is_some() => "it is built in",
-            None | Some(("," | ";" | "::" | ":-" | "<-" | "-->" | "->" | ".", 2)) => "it is no atom",
-            Some(_) => continue,
-        };
-        return Err(format!("{} cannot be a head: {problem}", terms.quote(*head)));
-    }
-    if heads.len() > probabilities.len().max(1) {
-        return Err("each head of a disjunction needs a probability".into());
-    }
-    let probabilities = (!probabilities.is_empty()).then(|| terms.make(Symbol::Own(0), &probabilities));
-    Ok(Draft { heads, probabilities, body, nesting: 0 })
 }
 
 /// The variables of `wholes`, and those that `body` has outside its negations.

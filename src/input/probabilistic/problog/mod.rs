@@ -4,162 +4,145 @@ mod arithmetic;
 mod bindings;
 mod builtins;
 mod clauses;
+mod functions;
 mod index;
+mod loading;
 mod operators;
 mod parser;
+mod questions;
 mod relevance;
 mod resolution;
 mod tables;
 mod terms;
 mod tokens;
-
-use num_rational::BigRational;
+mod transform;
+mod value;
 
 use super::draws::Chance;
-use super::{Extent, Model, sort_naturally};
-use crate::core::error::Error;
+use super::{Extent, Model};
+use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
-use crate::core::program::Literal;
 use crate::input::Sources;
 use clauses::Clauses;
 use resolution::{Limits, Resolution};
-use tables::Answer;
-use terms::{Symbol, Term, Terms};
+use terms::{Term, Terms};
 pub(super) use tokens::number_length;
 
 /// Why a clause cannot be read or ground, as a message for users.
 type Refusal = String;
 
-/// The steps that grounding all else may take, beyond ten times those of the queries and the evidence.
-const STEPS_FOR_THE_REST: u64 = 1 << 21;
+/// Is in every refusal that a call with more of its arguments might not meet.
+const UNBOUND: &str = "an unbound variable";
 
-pub(super) fn ground(sources: &Sources, mut extent: Extent) -> Result<Model, Error> {
-    let limits = Limits { control: sources.control(), memory: Memory::new(sources.memory_limit()) };
+/// The steps that listing the atoms of a predicate without probabilities may take, beyond ten times those before it.
+const STEPS_FOR_LISTING: u64 = 1 << 21;
+
+pub(super) fn ground(mut sources: Sources, extent: Extent) -> Result<Model, Error> {
     let mut terms = Terms::default();
-    let clauses = Clauses::new(&sources.contents().collect::<Vec<_>>(), &mut terms)?;
+    let mut clauses = Clauses::load(&mut sources, &mut terms)?;
+    let limits = Limits { control: sources.control(), memory: Memory::new(sources.memory_limit()) };
     limits.control.begin("grounding", 0);
-    let mut is_shared = true;
+    let has_intervened = intervene(&mut clauses, &mut terms, &limits, &sources)?;
+    clauses.linearise(&mut terms);
+    clauses.stratify();
+    let mut rest = if extent == Extent::All { clauses.depending_on_draws() } else { Vec::new() };
+    let (mut is_shared, mut unlisted, mut draws_on_call) = (true, Vec::new(), false);
     loop {
         let mut resolution = Resolution::new(&clauses, &mut terms, &limits, is_shared);
-        let asked = resolution.queries().and_then(|queries| Ok((queries, resolution.evidence()?)));
-        let rest = if extent == Extent::All && asked.is_ok() { resolution.solve_the_rest() } else { Ok(()) };
-        match rest {
-            _ if resolution.tables.is_spoilt => is_shared = false,
-            Err(error) => {
-                limits.control.check()?;
-                sources.warn(format!("{error}; so only what the queries and the evidence call is drawn"));
-                extent = Extent::Called;
+        let asked = (|| {
+            Ok::<_, Error>((resolution.queries()?, resolution.evidence()?, resolution.unknown(&clauses.observed)?))
+        })();
+        let failure = rest
+            .iter()
+            .enumerate()
+            .filter(|_| asked.is_ok())
+            .find_map(|(at, &predicate)| resolution.solve_open(predicate).err().map(|error| (at, error)));
+        if resolution.tables.is_spoilt {
+            is_shared = false;
+        } else if let Some((at, error)) = failure {
+            limits.control.check()?;
+            let predicate = &clauses.predicates[rest.remove(at)];
+            if error.kind() == ErrorKind::Limit && !predicate.draws {
+                unlisted.push(error);
+            } else if predicate.signature.1 > 0 && error.to_string().contains(UNBOUND) {
+                // It needs its arguments from a caller, and so has only the instances that are called.
+                draws_on_call |= predicate.draws;
+            } else {
+                return Err(error);
             }
-            Ok(()) => {
-                return asked.and_then(|(queries, evidence)| relevance::model(resolution, queries, evidence, extent));
+        } else {
+            let (queries, evidence, unknown) = asked?;
+            for atom in unknown {
+                clauses.files.point_out_unknown(atom, has_intervened, &sources)?;
             }
+            for error in unlisted {
+                if draws_on_call {
+                    return Err(error);
+                }
+                sources.warn(format!("{error}; every draw is made, but not every atom that follows is listed"));
+            }
+            return relevance::model(resolution, queries, evidence, extent);
         }
     }
+}
+
+/// Changes the clauses as their `do` statements say, and says whether there are any.
+fn intervene(clauses: &mut Clauses, terms: &mut Terms, limits: &Limits<'_>, sources: &Sources) -> Result<bool, Error> {
+    let signatures = clauses.intervening(terms)?;
+    let mut is_shared = true;
+    let (interventions, unknown) = loop {
+        let mut resolution = Resolution::new(clauses, terms, limits, is_shared);
+        let found = resolution.interventions(&signatures).and_then(|all| {
+            let unknown = resolution.unknown(&all.iter().map(|&(atom, _, place)| (atom, place)).collect::<Vec<_>>())?;
+            Ok((all, unknown))
+        });
+        if !resolution.tables.is_spoilt {
+            break found?;
+        }
+        is_shared = false;
+    };
+    for atom in unknown {
+        clauses.files.point_out_unknown(atom, false, sources)?;
+    }
+    for &(atom, value, place) in &interventions {
+        clauses.intervene(atom, value, place, terms);
+    }
+    Ok(!interventions.is_empty())
 }
 
 /// The value of an expression such as `1 - 1/3`.
 pub(super) fn evaluate(expression: &str) -> Result<Chance, Refusal> {
     let mut terms = Terms::default();
     let (term, _) = parser::clause(&mut tokens::Tokens::new(&format!("{expression} .")), &mut terms)?;
-    probability(&mut terms, term)
+    chance(&mut terms, term)
 }
 
-fn probability(terms: &mut Terms, expression: Term) -> Result<Chance, Refusal> {
-    let value = arithmetic::evaluate(terms, expression).map_err(|refusal| format!("in a probability, {refusal}"))?;
-    let rounded = || BigRational::from_float(value.real()).map(Chance::Rounded);
-    value.fraction().map(Chance::Exact).or_else(rounded).ok_or_else(|| "a probability is infinite".into())
+/// Whether a function of this name may have a value that is no integer.
+pub(super) fn is_real(name: &str) -> bool {
+    functions::named(name).is_some() || matches!(name, "atan2" | "min" | "max" | "abs" | "float")
+}
+
+fn chance(terms: &mut Terms, expression: Term) -> Result<Chance, Refusal> {
+    let real = arithmetic::evaluate(terms, expression)?.real()?;
+    Ok(Chance { value: real.fraction, is_exact: real.is_exact })
+}
+
+impl Chance {
+    /// The one way in which this number is written: a decimal if it can be, and else a fraction.
+    pub(super) fn text(&self) -> String {
+        match self.is_exact {
+            true => value::decimal(&self.value).unwrap_or_else(|| self.value.to_string()),
+            false => value::rounded_text(self.value.clone()),
+        }
+    }
 }
 
 impl Resolution<'_> {
-    fn open_call(&mut self, (symbol, arity): (Symbol, usize)) -> Term {
-        let variables: Vec<Term> = (0..arity).map(|number| self.terms.variable(number)).collect();
-        self.terms.make(symbol, &variables)
-    }
-
-    /// The answers of a predicate such as `query/1`, in the order of their clauses.
-    fn statements(&mut self, name: &str, arity: usize) -> Result<Vec<Answer>, Error> {
-        let name = self.terms.name(name);
-        let call = self.open_call((Symbol::Functor(name), arity));
-        let Some(predicate) = self.clauses.defined(call, self.terms) else { return Ok(Vec::new()) };
-        let table = self.solve(call, self.clauses.predicates[predicate].clauses[0])?;
-        let mut answers = self.tables.all[table].answers.clone();
-        answers.sort_by_key(|answer| answer.clause);
-        Ok(answers)
-    }
-
-    fn refuse(&self, statement: Answer, message: String) -> Error {
-        self.clauses.error(self.clauses.all[statement.clause].place, message)
-    }
-
-    /// The ground instances of the atom in a statement, or the atom itself if it has none. They are negated as it is.
-    fn instances(&mut self, statement: Answer) -> Result<Vec<(String, Literal)>, Error> {
-        let written = self.terms.arguments(statement.term)[0];
-        let (atom, is_negated) = self.terms.negated(written).map_or((written, false), |inner| (inner, true));
-        let is_ground = self.terms.is_ground(atom);
-        if is_negated && !is_ground {
-            return Err(self.refuse(statement, format!("{} negates an unbound variable", self.terms.quote(written))));
-        }
-        let table = self.solve(atom, statement.clause)?;
-        let answers = self.tables.all[table].answers.iter();
-        let mut found: Vec<(Term, Literal)> = answers.map(|answer| (answer.term, answer.atom.positive())).collect();
-        if found.iter().any(|answer| !self.terms.is_ground(answer.0)) {
-            let message = format!("{} has an answer with an unbound variable", self.terms.quote(atom));
-            return Err(self.refuse(statement, message));
-        }
-        if found.is_empty() || is_negated {
-            let any = self.tables.any(table);
-            found = vec![(written, if is_negated { any.negative() } else { any.positive() })];
-        }
-        let named = found.into_iter().map(|(term, literal)| Ok((self.terms.text(term)?, literal)));
-        named.collect::<Result<_, Refusal>>().map_err(|refusal| self.refuse(statement, refusal))
-    }
-
-    fn queries(&mut self) -> Result<Vec<(String, Literal)>, Error> {
-        let mut queries = Vec::new();
-        for statements in self.statements("query", 1)?.chunk_by(|a, b| a.clause == b.clause) {
-            let first = queries.len();
-            for &statement in statements {
-                queries.extend(self.instances(statement)?);
-            }
-            sort_naturally(&mut queries[first..]);
-        }
-        Ok(queries)
-    }
-
-    fn evidence(&mut self) -> Result<Vec<Literal>, Error> {
-        let mut evidence = Vec::new();
-        for statement in [self.statements("evidence", 1)?, self.statements("evidence", 2)?].concat() {
-            let value = self.terms.arguments(statement.term).get(1).map(|&value| self.terms.functor(value));
-            let is_true = match value {
-                _ if !self.tables.is_fact(statement.atom) => {
-                    return Err(self.refuse(statement, "whether this is evidence must not depend on a draw".into()));
-                }
-                None | Some(Some(("true", []))) => true,
-                Some(Some(("false", []))) => false,
-                Some(Some(("none", []))) => continue,
-                _ => return Err(self.refuse(statement, "evidence is `true` or `false`".into())),
-            };
-            for (name, literal) in self.instances(statement)? {
-                let literal = if is_true { literal } else { !literal };
-                if !literal.is_positive() && self.tables.is_fact(literal.atom()) {
-                    let message = format!("the evidence is impossible: `{name}` is never {is_true}");
-                    return Err(self.refuse(statement, message));
-                }
-                evidence.push(literal);
-            }
-        }
-        Ok(evidence)
-    }
-
-    /// Calls every predicate of the program with all its arguments open.
-    fn solve_the_rest(&mut self) -> Result<(), Error> {
-        self.most_steps = 11 * self.steps + STEPS_FOR_THE_REST;
-        for predicate in self.clauses.predicates.iter().filter(|own| !own.is_data && !own.is_from_library) {
-            let call = self.open_call(predicate.signature);
-            if self.terms.functor(call).is_some() {
-                self.solve(call, predicate.clauses[0])?;
-            }
-        }
-        Ok(())
+    /// Calls a predicate with all its arguments open.
+    fn solve_open(&mut self, predicate: usize) -> Result<(), Error> {
+        let predicate = &self.clauses.predicates[predicate];
+        self.most_steps = if predicate.draws { u64::MAX } else { 11 * self.steps + STEPS_FOR_LISTING };
+        let call = self.terms.open_call(predicate.signature);
+        self.solve(call, self.clauses.all[predicate.clauses[0]].place).map(drop)
     }
 }

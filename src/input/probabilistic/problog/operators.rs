@@ -19,7 +19,7 @@ pub(super) fn infix(name: &str) -> Option<Operator> {
         "=" | "\\=" | "==" | "\\==" | "=.." | "=@=" | "is" | "=:=" | "=\\=" => (700, false, false),
         "<" | ">" | "=<" | ">=" | "@<" | "@>" | "@=<" | "@>=" => (700, false, false),
         ":" => (600, false, true),
-        "+" | "-" | "/\\" | "\\/" | "xor" => (500, true, false),
+        "+" | "-" | "/\\" | "\\/" | "xor" | "#" | "><" => (500, true, false),
         "*" | "/" | "//" | "<<" | ">>" | "mod" | "rem" | "div" => (400, true, false),
         "^" => (400, false, true),
         "**" => (200, false, false),

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Refusal;
-use super::arithmetic::{self, Value};
+use super::arithmetic;
 use super::operators::{self, Operator};
 use super::terms::{Symbol, Term, Terms};
 use super::tokens::{Token, Tokens};
+use super::value::Value;
 
 /// What waits for the operands on its right.
 #[derive(Clone, Copy)]
@@ -34,17 +35,17 @@ struct Parser<'a, 'b> {
     /// The brackets among those.
     brackets: Vec<Bracket<'a>>,
     numbers: FxHashMap<&'a str, usize>,
-    variable_count: usize,
+    variables: Vec<&'a str>,
 }
 
-/// The term up to the next full stop, and the number of its variables.
-pub(super) fn clause(tokens: &mut Tokens<'_>, terms: &mut Terms) -> Result<(Term, usize), Refusal> {
-    let (operands, open, brackets, numbers) = Default::default();
-    let mut parser = Parser { tokens, terms, operands, open, brackets, numbers, variable_count: 0 };
+/// The term up to the next full stop, and the names of its variables.
+pub(super) fn clause<'a>(tokens: &mut Tokens<'a>, terms: &mut Terms) -> Result<(Term, Vec<&'a str>), Refusal> {
+    let (operands, open, brackets, numbers, variables) = Default::default();
+    let mut parser = Parser { tokens, terms, operands, open, brackets, numbers, variables };
     loop {
         while !parser.operand()? {}
         if parser.operator()? {
-            return Ok((parser.operands[0], parser.variable_count));
+            return Ok((parser.operands[0], parser.variables));
         }
     }
 }
@@ -70,12 +71,12 @@ impl<'a> Parser<'a, '_> {
             }
             Token::Sign('[') => return Ok(self.begin(Bracket::List)),
             Token::Variable(name) => {
-                let fresh = self.variable_count;
+                let fresh = self.variables.len();
                 let number = if name == "_" { fresh } else { *self.numbers.entry(name).or_insert(fresh) };
-                self.variable_count += usize::from(number == fresh);
+                self.variables.extend((number == fresh).then_some(name));
                 self.terms.variable(number)
             }
-            Token::Number(digits) => Value::parse(digits)?.term(self.terms),
+            Token::Number(digits) => self.terms.number(Value::parse(digits)?),
             Token::String(text) => {
                 let name = self.terms.name(text);
                 self.terms.make(Symbol::String(name), &[])
@@ -149,9 +150,9 @@ impl<'a> Parser<'a, '_> {
             last = matches!(open, Open::Infix(..)).then_some((name, operator));
             let first = self.operands.len() - 1 - usize::from(last.is_some());
             let mut term = self.terms.compound(name, &self.operands[first..]);
-            let is_number = matches!(self.terms.symbol(self.operands[first]), Symbol::Integer(_) | Symbol::Real(_));
-            if name == "-" && last.is_none() && is_number {
-                term = arithmetic::evaluate(self.terms, term)?.term(self.terms);
+            if name == "-" && last.is_none() && self.terms.symbol(self.operands[first]).is_number() {
+                let value = arithmetic::evaluate(self.terms, term)?;
+                term = self.terms.number(value);
             }
             self.open.pop();
             self.operands.truncate(first);

@@ -32,7 +32,7 @@ pub(super) fn model(
     if let Some(rule) = all.rules().position(is_circular) {
         let message = "an atom depends on its own negation, which has no meaning in ProbLog; \
                        in clingo's language, in a .lp file, it has lower and upper probabilities";
-        return Err(clauses.error(clauses.all[tables.origins[rule]].place, message));
+        return Err(clauses.files.error(clauses.all[tables.origins[rule]].place, message));
     }
     draws.retain(|draw| draw.outcomes.iter().any(|outcome| is_relevant[outcome.atom().index()]));
     for draw in &draws {
@@ -40,7 +40,9 @@ pub(super) fn model(
         program.choose(&head);
     }
     for (term, atom) in if extent == Extent::Relevant { Vec::new() } else { tables.answers() } {
-        let is_shown = !tables.is_fact(atom) && terms.is_ground(term) && terms.functor(term).is_some();
+        let is_shown = !tables.is_fact(atom)
+            && terms.is_ground(term)
+            && terms.functor(term).is_some_and(|(name, _)| !name.starts_with('$'));
         if let Some(Ok(text)) = is_shown.then(|| terms.text(term)) {
             program.add_name(text.as_bytes(), &[atom.positive()]);
         }

@@ -14,12 +14,13 @@ use super::clauses::{Annotation, Clauses, Goal};
 use super::index::Index;
 use super::tables::{Body, Tables};
 use super::terms::{Term, Terms};
-use super::{Refusal, probability};
+use super::{Refusal, UNBOUND, chance};
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
 use crate::core::program::Literal;
 use crate::input::probabilistic::draws::{Distribution, Draw};
+use crate::input::probabilistic::places::Place;
 
 /// The limits are looked at after this many steps.
 const STEPS_PER_CHECK: u64 = 1 << 10;
@@ -93,10 +94,10 @@ impl<'a> Resolution<'a> {
         }
     }
 
-    /// The table of `call` with all its answers, unless the tables are spoilt. The call is made in the clause `origin`.
-    pub fn solve(&mut self, call: Term, origin: usize) -> Result<usize, Error> {
+    /// The table of `call` with all its answers, unless the tables are spoilt. The call is made at `origin`.
+    pub fn solve(&mut self, call: Term, origin: Place) -> Result<usize, Error> {
         let clauses = self.clauses;
-        let located = |clause: usize| move |refusal| clauses.error(clauses.all[clause].place, refusal);
+        let located = |place: Place| move |refusal| clauses.files.error(place, refusal);
         let predicate = clauses.defined(call, self.terms).ok_or_else(|| self.undefined(call));
         let table = predicate.and_then(|predicate| self.table(call, predicate)).map_err(located(origin))?;
         while !self.tables.is_spoilt {
@@ -110,7 +111,9 @@ impl<'a> Resolution<'a> {
             } else {
                 break;
             };
-            outcome.map_err(located(clause))?;
+            outcome.map_err(located(clauses.all[clause].place))?;
+            // One step of arithmetic on long numbers may take a while.
+            self.limits.control.check()?;
             self.steps += 1;
             if self.steps.is_multiple_of(STEPS_PER_CHECK) {
                 self.check_limits(clause)?;
@@ -120,9 +123,7 @@ impl<'a> Resolution<'a> {
     }
 
     fn check_limits(&self, clause: usize) -> Result<(), Error> {
-        self.limits.control.check()?;
-        let (file, line) = self.clauses.all[clause].place;
-        let state_bytes = size_of::<Consumer>() + 8 * self.clauses.all[clause].variable_count;
+        let state_bytes = size_of::<Consumer>() + 8 * self.clauses.all[clause].variables.len();
         let states = self.consumers.len() + self.tasks.len() + self.negations.len() + self.draws.len();
         // Twice, since vectors and hash tables grow by doubling.
         let bytes = 2 * (self.terms.bytes() + self.tables.bytes() + states * state_bytes);
@@ -130,7 +131,7 @@ impl<'a> Resolution<'a> {
             return Ok(());
         }
         let message = "grounding passes its limit; a recursion through this clause may have no end";
-        Err(Error::new(ErrorKind::Limit, message).in_file(&self.clauses.files[file]).at_line(line))
+        Err(self.clauses.files.locate(self.clauses.all[clause].place, Error::new(ErrorKind::Limit, message)))
     }
 
     fn undefined(&self, call: Term) -> Refusal {
@@ -149,7 +150,7 @@ impl<'a> Resolution<'a> {
             return Ok(table);
         }
         for clause in self.index.candidates(call, predicate, self.clauses, self.terms).rev() {
-            let mut bindings = Bindings::new(self.clauses.all[clause].variable_count);
+            let mut bindings = Bindings::new(self.clauses.all[clause].variables.len());
             if bindings.import(self.terms, self.clauses.all[clause].head, call)? {
                 self.tasks.push(Task::Advance(State { clause, position: 0, table, bindings, body: Body::new() }));
             }
@@ -209,7 +210,16 @@ impl<'a> Resolution<'a> {
             state.position += 1;
             match goal {
                 Goal::Builtin(goal, builtin) => {
-                    let (outcome, depends_on_call) = builtin.run(goal, &mut state.bindings, self.terms)?;
+                    let (outcome, depends_on_call) =
+                        builtin.run(goal, &mut state.bindings, self.terms).map_err(|refusal| {
+                            match refusal.contains(UNBOUND) {
+                                true => format!(
+                                    "{} is called with {UNBOUND}",
+                                    self.terms.quote_with(goal, &clause.variables)
+                                ),
+                                false => refusal,
+                            }
+                        })?;
                     if depends_on_call {
                         self.tables.leave_logic();
                     }
@@ -240,10 +250,17 @@ impl<'a> Resolution<'a> {
             }
             return Ok(());
         }
+        let answer = state.bindings.export(self.terms, clause.head)?;
+        if self.clauses.predicates[clause.predicate].is_cut {
+            if !self.terms.is_ground(answer) {
+                return Err(format!("this clause gives an answer with {UNBOUND}, from which `do` cannot take an atom"));
+            } else if self.clauses.cut.contains(&answer) {
+                return Ok(());
+            }
+        }
         if let Some(annotation) = clause.annotation {
             state.body.push(self.outcome(annotation, &state.bindings)?);
         }
-        let answer = state.bindings.export(self.terms, clause.head)?;
         self.tables.derive(state.table, answer, state.body, state.clause, self.terms);
         Ok(())
     }
@@ -273,12 +290,12 @@ impl<'a> Resolution<'a> {
             return Ok(self.draws[draw].outcomes[annotation.index]);
         }
         if !self.terms.is_ground(instance) {
-            return Err("this probabilistic clause is used with an unbound variable, and so is no single draw".into());
+            return Err(format!("this probabilistic clause is used with {UNBOUND}, and so is no single draw"));
         }
         let tuple = bindings.export(self.terms, annotation.probabilities)?;
         if !self.distributions.contains_key(&tuple) {
-            let each = self.terms.arguments(tuple).to_vec().into_iter().map(|term| probability(self.terms, term));
-            self.distributions.insert(tuple, Distribution::new(each.collect::<Result<_, _>>()?)?);
+            let each = self.terms.arguments(tuple).to_vec().into_iter().map(|term| chance(self.terms, term));
+            self.distributions.insert(tuple, Distribution::new(each)?);
         }
         let outcomes = self.terms.arguments(tuple).iter().map(|_| self.tables.program.new_atom().positive()).collect();
         self.instances.insert(instance, self.draws.len());

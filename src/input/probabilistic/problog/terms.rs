@@ -4,12 +4,12 @@ use std::fmt::Write;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use num_rational::BigRational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::Refusal;
 use super::operators::{self, Operator};
+use super::value::{Numbers, Value};
 use crate::core::lists::Lists;
 
 /// Terms share their parts, so a few steps can make one that no walk would get through.
@@ -26,12 +26,19 @@ pub(super) struct Name(u32);
 pub(super) enum Symbol {
     Variable(u32),
     Integer(i64),
-    /// The bits of an `f64`.
-    Real(u64),
+    /// A longer integer. This and a real are an index among the [`Numbers`].
+    Long(u32),
+    Real(u32),
     String(Name),
     Functor(Name),
     /// A functor that no program can write.
     Own(u32),
+}
+
+impl Symbol {
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Integer(_) | Self::Long(_) | Self::Real(_))
+    }
 }
 
 pub(super) type Arguments = SmallVec<[Term; 6]>;
@@ -49,21 +56,20 @@ pub(super) struct Terms {
     arguments: Lists<Term>,
     table: HashTable<Term>,
     names: Vec<Box<str>>,
-    numbers: FxHashMap<Box<str>, Name>,
-    /// What each real stands for before rounding, unless that is irrational or more than one number.
-    pub fractions: FxHashMap<Term, Option<BigRational>>,
+    indices: FxHashMap<Box<str>, Name>,
+    pub numbers: Numbers,
 }
 
 impl Terms {
     pub fn bytes(&self) -> usize {
-        48 * self.symbols.len() + 4 * self.arguments.items().len() + 200 * self.fractions.len()
+        48 * self.symbols.len() + 4 * self.arguments.items().len() + self.numbers.bytes
     }
 
     pub fn name(&mut self, text: &str) -> Name {
-        self.numbers.get(text).copied().unwrap_or_else(|| {
+        self.indices.get(text).copied().unwrap_or_else(|| {
             let name = Name(self.names.len() as u32);
             self.names.push(text.into());
-            self.numbers.insert(text.into(), name);
+            self.indices.insert(text.into(), name);
             name
         })
     }
@@ -95,6 +101,17 @@ impl Terms {
         self.make(Symbol::Integer(value), &[])
     }
 
+    pub fn number(&mut self, value: Value) -> Term {
+        let symbol = self.numbers.symbol(value);
+        self.make(symbol, &[])
+    }
+
+    /// The atom of a predicate with a variable for each argument.
+    pub fn open_call(&mut self, (symbol, arity): (Symbol, usize)) -> Term {
+        let variables: Vec<Term> = (0..arity).map(|number| self.variable(number)).collect();
+        self.make(symbol, &variables)
+    }
+
     pub fn symbol(&self, term: Term) -> Symbol {
         self.symbols[term.0 as usize].0
     }
@@ -116,6 +133,11 @@ impl Terms {
     /// What `\+ term` or `not term` negates.
     pub fn negated(&self, term: Term) -> Option<Term> {
         if let Some(("\\+" | "not", &[inner])) = self.functor(term) { Some(inner) } else { None }
+    }
+
+    /// Also says whether `term` was without one.
+    pub fn without_negation(&self, term: Term) -> (Term, bool) {
+        self.negated(term).map_or((term, true), |inner| (inner, false))
     }
 
     /// The operands of `a, b, c`, however they are grouped, if `operator` is the comma.
@@ -161,8 +183,12 @@ impl Terms {
 
     /// As ProbLog prints it, but with `_` for each variable.
     pub fn text(&self, root: Term) -> Result<String, Refusal> {
+        self.text_with(root, &[])
+    }
+
+    fn text_with(&self, root: Term, variables: &[Box<str>]) -> Result<String, Refusal> {
         use Piece::{Sign, Tail, Whole};
-        let (mut text, mut pending) = (String::new(), vec![Whole(root, 999)]);
+        let (mut text, mut pending) = (String::new(), vec![Whole(root, 1100)]);
         while let Some(piece) = pending.pop() {
             let pieces = match piece {
                 _ if text.len() > MOST_VISITS => return Err(too_large()),
@@ -170,7 +196,7 @@ impl Terms {
                     text.push_str(sign);
                     continue;
                 }
-                Whole(term, priority) => self.pieces(term, priority, &mut text),
+                Whole(term, priority) => self.pieces(term, priority, variables, &mut text),
                 Tail(term) => match self.functor(term) {
                     Some(("[]", [])) => vec![Sign("]")],
                     Some((".", &[first, rest])) => vec![Sign(", "), Whole(first, 999), Tail(rest)],
@@ -184,16 +210,22 @@ impl Terms {
 
     /// For a message.
     pub fn quote(&self, term: Term) -> String {
-        self.text(term).ok().filter(|text| text.len() <= 200).map_or("a long term".into(), |text| format!("`{text}`"))
+        self.quote_with(term, &[])
+    }
+
+    /// For a message, with the names of the clause's `variables`.
+    pub fn quote_with(&self, term: Term, variables: &[Box<str>]) -> String {
+        let text = self.text_with(term, variables).ok().filter(|text| text.len() <= 200);
+        text.map_or("a long term".into(), |text| format!("`{text}`"))
     }
 
     /// Writes how `term` starts, and returns the rest.
-    fn pieces(&self, term: Term, priority: u32, text: &mut String) -> Vec<Piece<'_>> {
+    fn pieces(&self, term: Term, priority: u32, variables: &[Box<str>], text: &mut String) -> Vec<Piece<'_>> {
         use Piece::{Sign, Tail, Whole};
         let _ = match self.symbol(term) {
-            Symbol::Variable(_) => write!(text, "_"),
+            Symbol::Variable(number) => text.write_str(variables.get(number as usize).map_or("_", |name| name)),
             Symbol::Integer(value) => write!(text, "{value}"),
-            Symbol::Real(bits) => write!(text, "{:?}", f64::from_bits(bits)),
+            Symbol::Long(index) | Symbol::Real(index) => text.write_str(&self.numbers.text(index)),
             Symbol::String(name) => write!(text, "\"{}\"", self.names[name.0 as usize]),
             Symbol::Functor(_) | Symbol::Own(_) => Ok(()),
         };

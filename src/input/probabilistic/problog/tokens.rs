@@ -58,6 +58,12 @@ impl<'a> Tokens<'a> {
         let rest = self.rest;
         let word = || rest.find(|character| !is_in_word(character)).unwrap_or(rest.len());
         Ok(match first {
+            '0' if rest
+                .strip_prefix("0x")
+                .is_some_and(|digits| digits.starts_with(|own: char| own.is_ascii_hexdigit())) =>
+            {
+                Token::Number(self.take(2 + rest[2..].bytes().take_while(u8::is_ascii_hexdigit).count()))
+            }
             _ if number_length(rest.as_bytes()) > 0 => Token::Number(self.take(number_length(rest.as_bytes()))),
             '\'' => Token::Quoted(self.quoted(b'\'')?),
             '"' => Token::String(self.quoted(b'"')?),
@@ -71,6 +77,8 @@ impl<'a> Tokens<'a> {
             _ => {
                 let is_operator = |sign: &&str| operators::infix(sign).or(operators::prefix(sign)).is_some();
                 let sign = (1..=3).rev().filter_map(|length| rest.get(..length)).find(is_operator);
+                let is_directive = first == '#' && rest[1..].starts_with(char::is_lowercase);
+                let sign = sign.filter(|_| !is_directive);
                 let hint = if "#{}".contains(first) { "; a file in clingo's language ends in .lp" } else { "" };
                 let unknown = || format!("`{}` is not in the part of ProbLog that is read{hint}", first.escape_debug());
                 Token::Name(self.take(sign.ok_or_else(unknown)?.len()))
