@@ -152,7 +152,8 @@ impl<'a> Searches<'a> {
     }
 
     pub fn trusts_sweep(&self) -> bool {
-        self.frontier.iter().flatten().any(|frontier| frontier.is_trusted())
+        let has_memory = || lock(&self.board).slots.iter().any(|slot| slot.kind == Kind::Frontier);
+        self.frontier.iter().flatten().any(|frontier| frontier.is_trusted()) && has_memory()
     }
 
     pub fn wants_sweep(&self, effort: u64) -> bool {
