@@ -1,5 +1,7 @@
 //! Where statements are, for messages.
 
+use std::collections::BTreeSet;
+
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::closest;
 use crate::input::Sources;
@@ -48,7 +50,7 @@ pub(super) struct Unknown {
     pub place: Place,
     pub atom: String,
     /// Some that may have been meant.
-    pub others: Vec<String>,
+    pub others: BTreeSet<String>,
 }
 
 impl Unknown {

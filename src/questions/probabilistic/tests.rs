@@ -144,7 +144,9 @@ impl Case {
             lines.push(format!("{} :- true{}.", heads.join("; "), body(&own.body)));
         }
         lines.extend(self.evidence.iter().map(|&literal| format!("evidence({}).", name(literal))));
-        self.atoms().map(name).fold(Query::new(Input::new().bytes("random.pl", lines.join("\n"))), Query::atom)
+        self.atoms()
+            .map(name)
+            .fold(Query::new(Input::new().on_message(|_| {}).bytes("random.pl", lines.join("\n"))), Query::atom)
     }
 
     fn worlds(&self) -> Vec<World> {

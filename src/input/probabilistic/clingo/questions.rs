@@ -127,7 +127,7 @@ pub(super) fn read_back(questions: &[Question], model: &mut Model, files: &Files
         let mut point_out = |atom: &str| {
             complaints += 1;
             let is_like = |other: &&String| Predicate::of(other.as_bytes()) == Predicate::of(atom.as_bytes());
-            let others = || BTreeSet::from_iter(known.keys().filter(is_like).cloned()).into_iter().collect();
+            let others = || known.keys().filter(is_like).cloned().collect();
             let is_excused = kind == Kind::Query || (has_intervened && kind == Kind::Evidence);
             match complaints <= Unknown::MOST || (files.is_option(place) && !is_excused) {
                 true => {

@@ -182,12 +182,13 @@ impl Resolution<'_> {
         let mut unknown = Vec::new();
         for &(atom, place) in atoms {
             let table = self.solve(atom, place)?;
-            if self.tables.all[table].answers.is_empty() && unknown.len() < Unknown::MOST {
+            if self.tables.all[table].answers.is_empty()
+                && (unknown.len() < Unknown::MOST || self.clauses.files.is_option(place))
+            {
                 let clauses = self.clauses.defined(atom, self.terms).map(|own| &self.clauses.predicates[own].clauses);
                 let heads = clauses.into_iter().flatten().map(|&clause| self.clauses.all[clause].head);
                 let heads = heads.filter(|&head| head != atom && self.terms.is_ground(head));
-                let mut others: Vec<String> = heads.filter_map(|head| self.terms.text(head).ok()).collect();
-                others.dedup();
+                let others = heads.filter_map(|head| self.terms.text(head).ok()).collect();
                 unknown.push(Unknown { place, atom: self.terms.text(atom).unwrap_or_default(), others });
             }
         }
