@@ -12,7 +12,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     let (control, (_running, ended)) = (Control::new(), channel::<()>());
     let counter = Counter::new().threads(1).control(&control);
-    let query = Query::new(Input::new().bytes("input.pl", data).control(&control).memory_limit(1 << 22));
+    let query =
+        Query::new(Input::new().on_message(|_| {}).bytes("input.pl", data).control(&control).memory_limit(1 << 22));
     // A program may run for ever, but must stop when it is told to.
     std::thread::spawn(move || {
         if ended.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
