@@ -5,7 +5,9 @@ target(T) :- terminal(T).
 target(V) :- vertex(V), not terminal(_).
 :- terminal(T), not vertex(T).
 
-{ up(U,V) } :- edge(U,V).
+% An edge that is given in both directions is one edge.
+{ up(U,V) } :- edge(U,V), not edge(V,U).
+{ up(U,V) } :- edge(U,V), edge(V,U), U <= V.
 reached(T) :- T = #min { X : target(X) }.
 reached(V) :- reached(U), up(U,V).
 reached(U) :- reached(V), up(U,V).

@@ -7,7 +7,9 @@ target(T) :- terminal(T).
 target(V) :- vertex(V), not terminal(_).
 :- terminal(T), not vertex(T).
 
-{ use(U,V) } :- edge(U,V).
+% An edge that is given in both directions is one edge.
+{ use(U,V) } :- edge(U,V), not edge(V,U).
+{ use(U,V) } :- edge(U,V), edge(V,U), U <= V.
 left(V) | right(V) :- vertex(V).
 spoilt :- use(U,V), left(U), right(V).
 spoilt :- use(U,V), right(U), left(V).
@@ -16,5 +18,7 @@ spoilt :- right(T) : target(T).
 left(V) :- spoilt, vertex(V).
 right(V) :- spoilt, vertex(V).
 :- not spoilt.
-#minimize { C,U,V : use(U,V), edge_cost(U,V,C); 1,U,V : use(U,V), not edge_cost(U,V,_) }.
+#minimize { C,U,V : use(U,V), edge_cost(U,V,C);
+            C,U,V : use(U,V), edge_cost(V,U,C);
+            1,U,V : use(U,V), not edge_cost(U,V,_), not edge_cost(V,U,_) }.
 #show use/2.

@@ -19,6 +19,7 @@ mod questions;
 mod testing;
 
 pub use crate::core::control::{Control, Proven};
+pub use crate::core::cost::{Cost, CostUnits};
 pub use crate::core::count::{Count, Stats};
 pub use crate::core::error::{Error, ErrorKind};
 pub use crate::core::number::Number;
@@ -26,7 +27,7 @@ pub use crate::core::program::Program;
 pub use crate::core::saved::{Compilation, Nnf};
 pub use crate::core::settings::{Algorithm, OptMode};
 pub use crate::input::termination::{ArgumentRank, Finding, FindingKind, Termination};
-pub use crate::input::{Graph, Input, Message, MessageKind, Sources};
+pub use crate::input::{Graph, GraphReading, Input, Message, MessageKind, Sources};
 pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
 pub use crate::questions::counter::Counter;
 pub use crate::questions::decompose::{Decomposed, GraphFormat};

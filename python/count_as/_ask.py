@@ -2,7 +2,6 @@
 
 import json
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 from . import _weights
 from ._command import run
 from ._errors import InputError, UsageError
-from ._graphs import Graph, facts, nearest, probabilities, term
+from ._graphs import costs, facts, nearest, plain_attribute, probabilities, term
 from ._ground import GroundProgram
 from ._options import FilePath, Source, flags, literals
 from ._shapes import PATH, check, checked, is_control
@@ -36,9 +35,9 @@ def ask(
             return Path(stack.enter_context(TemporaryDirectory()))
 
         if "graph" in given:
-            has_encoding = bool(paths) or text is not None or "problem" in given
-            paths.append(write_graph(given, folder()))
-            if not has_encoding:
+            has_program = bool(paths) or text is not None
+            paths.append(write_graph(given, folder(), has_program))
+            if not has_program and "problem" not in given:
                 raise UsageError("a graph alone has nothing to count; add an encoding, or name one with problem=")
         if text is not None:
             # Unlike an empty pipe, an empty string is surely whole.
@@ -75,15 +74,26 @@ def mentioned(options: Mapping[str, Any], keep: Sequence[str]) -> list[str] | No
     return list(map(str, [*keep, *literals(options.get("assume", [])), *weights]))
 
 
-def write_graph(options: dict[str, Any], folder: Path) -> str:
+def write_graph(options: dict[str, Any], folder: Path, has_program: bool) -> str:
     """Takes the graph and what refers to it out of `options`, and returns the path of its facts."""
     graph, problem = options.pop("graph"), options.get("problem")
     weight, probability = options.pop("edge_weight", None), options.pop("edge_probability", None)
     if graph.is_directed() and problem:
         raise UsageError("the built-in problems are on undirected graphs; pass graph.to_undirected()")
-    lines = [facts(graph, weight)]
+    if problem in STEINER_PROBLEMS and weight is None:
+        weight = plain_attribute(graph, "edge_weight")
+    if problem == "reliability" and probability is None and "weights" not in options:
+        probability = plain_attribute(graph, "edge_probability")
+    weight, probability = (None if name == "none" else name for name in (weight, probability))
+    if problem and not has_program:
+        if weight is not None and problem not in STEINER_PROBLEMS:
+            raise UsageError(f"edge_weight has no effect on {problem}; only the Steiner problems have costs on edges")
+        if options.get("terminals") and problem not in (*STEINER_PROBLEMS, "reliability"):
+            raise UsageError(f"terminals have no effect on {problem}")
+    lines = [facts(graph, None if problem in STEINER_PROBLEMS and not has_program else weight)]
     if problem in STEINER_PROBLEMS and weight is not None:
-        lines.append("edge_cost(U,V,W) :- weight(U,V,W).")
+        text, options["edge_cost_decimals"] = costs(graph, weight)
+        lines.append(text)
     for vertex in options.pop("terminals", []):
         if vertex not in graph.nodes:
             raise UsageError(f"the terminal {vertex!r} is no node of the graph{nearest(vertex, graph.nodes)}")
@@ -93,17 +103,5 @@ def write_graph(options: dict[str, Any], folder: Path) -> str:
             raise UsageError("edge_probability and weights both weigh the answer sets; pass one of them")
         options["weights"] = folder / "probabilities.csv"
         options["weights"].write_text(probabilities(graph, probability), encoding="utf-8")
-    if note := unused(graph, problem, weight, probability):
-        warnings.warn(note, stacklevel=4)
     (folder / "graph.lp").write_text("\n".join(lines), encoding="utf-8")
     return str(folder / "graph.lp")
-
-
-def unused(graph: Graph, problem: str | None, weight: object, probability: object) -> str | None:
-    attributes = {name for _, _, values in graph.edges(data=True) for name in values}
-    if problem and problem not in STEINER_PROBLEMS and weight is not None:
-        return f"edge_weight has no effect on {problem}; only {' and '.join(STEINER_PROBLEMS)} have costs on edges"
-    if attributes and weight is None and probability is None and problem in (*STEINER_PROBLEMS, "reliability"):
-        option = "edge_probability" if problem == "reliability" else "edge_weight"
-        return f"the attributes {sorted(map(str, attributes))} of the edges are not used; {option}= chooses one"
-    return None

@@ -37,7 +37,7 @@ class LimitError(Error):
     exit_code = 75
     lower_bound: int | None = None
     """The count is at least this."""
-    best_costs: tuple[int, ...] | None = None
+    best_costs: tuple[float, ...] | None = None
     """Some answer set has these costs. They need not be optimal."""
 
 

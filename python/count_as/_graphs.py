@@ -1,13 +1,18 @@
 """A networkx graph as facts. networkx itself is not imported."""
 
 import difflib
+import math
 from collections.abc import Hashable, Iterable
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, Protocol
 
-from ._errors import InputError
+from ._errors import InputError, UsageError
 
 CLINGO_NUMBERS = range(-(2**31), 2**31)
+MAX_DECIMALS = 9
+USUAL_ATTRIBUTES = {"edge_weight": {"weight"}, "edge_probability": {"probability", "p"}}
 
 
 class Graph(Protocol):
@@ -27,7 +32,7 @@ def facts(graph: Graph, edge_weight: str | None) -> str:
     terms = {node: term(node) for node in graph.nodes}
     if len(set(terms.values())) < len(terms):
         raise InputError("two nodes of the graph are spelt alike; relabel them with numbers or strings")
-    lines = ["#defined vertex/1. #defined edge/2.", *(f"vertex({name})." for name in terms.values())]
+    lines = ["vertex(1..0). #defined edge/2.", *(f"vertex({name})." for name in terms.values())]
     for u, v, attributes in graph.edges(data=True):
         lines.append(f"edge({terms[u]},{terms[v]}).")
         if edge_weight is not None:
@@ -36,6 +41,42 @@ def facts(graph: Graph, edge_weight: str | None) -> str:
                 raise InputError(f"the {edge_weight!r} of edge {(u, v)} is {weight!r}, not an integer of 32 bits")
             lines.append(f"weight({terms[u]},{terms[v]},{int(weight)}).")
     return "\n".join(lines)
+
+
+def plain_attribute(graph: Graph, option: str) -> str | None:
+    """The attribute that `option` means if it is not given. Another one that it could mean is an error."""
+    values = [(name, value) for _, _, own in graph.edges(data=True) for name, value in own.items()]
+    possible = {name for name, value in values if is_real(value) or name in USUAL_ATTRIBUTES[option]}
+    if len(usual := possible & USUAL_ATTRIBUTES[option]) == 1:
+        return str(usual.pop())
+    if option == "edge_probability":
+        possible -= {name for name, value in values if is_real(value) and not 0 <= value <= 1} - usual
+    else:
+        possible -= USUAL_ATTRIBUTES["edge_probability"]
+    if possible:
+        raise UsageError(f'the edges have {sorted(map(str, possible))}; choose with {option}=, or pass {option}="none"')
+    return None
+
+
+def costs(graph: Graph, attribute: str) -> tuple[str, int]:
+    """The facts of edge_cost/3, and the power of ten that has made them whole."""
+    exact = {}
+    for u, v, attributes in graph.edges(data=True):
+        if not is_real(value := attributes.get(attribute)) or not math.isfinite(value):
+            raise InputError(f"the {attribute!r} of edge {(u, v)} is {value!r}, not a number")
+        exact[u, v] = Fraction(str(value))
+    denominator = math.lcm(*(cost.denominator for cost in exact.values()))
+    decimals = next((own for own in range(MAX_DECIMALS) if 10**own % denominator == 0), MAX_DECIMALS)
+    lines = []
+    for (u, v), cost in exact.items():
+        if (scaled := cost * 10**decimals).denominator != 1 or int(scaled) not in CLINGO_NUMBERS:
+            raise InputError(f"costs have 32 bits, too few for {float(cost)} with {decimals} decimals; round them")
+        lines.append(f"edge_cost({term(u)},{term(v)},{scaled}).")
+    return "\n".join(lines), decimals
+
+
+def is_real(value: object) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
 def probabilities(graph: Graph, attribute: str) -> str:

@@ -28,12 +28,13 @@ class Options(TypedDict, total=False):
     graph: Graph | None
     """A networkx graph, which becomes vertex/1 and edge/2."""
     edge_weight: str | None
-    """The attribute or column that becomes weight/3, and the cost of an edge in the Steiner problems."""
+    """The attribute or column that becomes weight/3, and the cost of an edge in the Steiner problems. Or "none"."""
     edge_probability: str | None
-    """The attribute or column with the probability that an edge works, for the problem reliability."""
+    """The attribute or column with the probability that an edge works, for the problem reliability. Or "none"."""
     terminals: Iterable[Hashable] | None
     """The vertices that become terminal/1."""
     ends: Sequence[str | int] | None
+    read_graph: Iterable[str] | str | None
     problem: str | None
     constants: Mapping[str, int | str] | None
     assume: Iterable[str | int | Symbol] | Mapping[Any, bool] | Symbol | None
@@ -67,6 +68,8 @@ def flags(options: Mapping[str, Any]) -> list[str]:
                 words += [f"{option}={literal}" for literal in literals(value)]
             case "terminals":
                 words += [f"--terminal={vertex}" for vertex in value]
+            case "read_graph":
+                words += [f"{option}={reading}" for reading in literals(value)]
             case "ends":
                 words.append(f"{option}={value[0]},{value[1]}")
             case "floating_point":

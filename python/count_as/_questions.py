@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
@@ -82,12 +83,12 @@ def answer_sets(atom: Callable[[str], object], result: Any) -> list[AnswerSet[An
 
 
 def costs(
-    *files: Source, bound: int | Sequence[int] = (), **options: Unpack[Options]
-) -> dict[tuple[int, ...], int | Fraction]:
+    *files: Source, bound: float | Sequence[float] = (), **options: Unpack[Options]
+) -> dict[tuple[float, ...], int | Fraction]:
     """The number or weight of the answer sets at each cost up to `bound`, the least first."""
     levels = listed(bound)
     check("bound", levels, BOUND)
-    words = [f"--bound={cost}" for cost in (levels if isinstance(levels, list) else [levels])]
+    words = [f"--bound={Decimal(str(cost)):f}" for cost in (levels if isinstance(levels, list) else [levels])]
     bars = ask(["costs", *words], files, options)["histogram"]
     return {tuple(bar["costs"]): parse_number(bar["count"]) for bar in bars}
 

@@ -23,8 +23,8 @@ SHORT = 640
 class Count(int):
     """The number of (optimal) answer sets. Unlike a plain int, it can be printed at any length."""
 
-    optimum: tuple[int, ...] | None
-    """The least costs, from the highest priority down. None if there are no costs or no answer set."""
+    optimum: tuple[float, ...] | None
+    """The least costs, from the highest priority down, each an int if it is whole. None if there are no costs or no answer set."""
     priorities: tuple[int, ...]
     _digits: str
 
@@ -52,7 +52,7 @@ class AnswerSet(Generic[Atom_co]):
     """The shown atoms of an answer set, and its costs from the highest priority down."""
 
     atoms: frozenset[Atom_co]
-    costs: tuple[int, ...]
+    costs: tuple[float, ...]
 
 
 class Samples(list[AnswerSet[Atom_co]]):

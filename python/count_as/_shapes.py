@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Number, Real
 from typing import Any
 
-from ._graphs import is_number
+from ._graphs import is_number, is_real
 
 Shape = tuple[str, Callable[[object], bool]]
 
@@ -104,7 +104,7 @@ INTEGER: Shape = ("an integer", lambda value: is_integer(value) or (isinstance(v
 SWITCH: Shape = ("True or False", is_switch)
 AMOUNT: Shape = ("a number, or a string with a unit", is_amount)
 COLUMN: Shape = ("the name or the number of a column", is_column)
-BOUND: Shape = ("an integer, or one for each priority", lambda value: is_integer(value) or is_list(value, is_integer))
+BOUND: Shape = ("a number, or one for each priority", lambda value: is_real(value) or is_list(value, is_real))
 ATOMS: Shape = ('a list of atoms such as ["wet(X)"]', lambda value: is_list(value, is_literal))
 PREDICATES: Shape = ('a list of predicates such as ["up/2"]', lambda value: is_list(value, is_text))
 
@@ -115,6 +115,7 @@ SHAPES: dict[str, Shape] = {
     "edge_probability": COLUMN,
     "terminals": ("a list of vertices", lambda value: isinstance(value, list)),
     "ends": ("a pair of columns", lambda value: is_pair(value, is_column)),
+    "read_graph": ("a string, or a list of them", lambda value: is_text(value) or is_list(value, is_text)),
     "problem": TEXT,
     "constants": ("a mapping from names to integers of 32 bits, or to terms as strings", are_constants),
     "assume": ('a list of literals such as ["a", "not b"], or a mapping from atoms to True or False', are_literals),
@@ -152,7 +153,7 @@ def checked(options: Mapping[str, object]) -> dict[str, object]:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
-        if name in ("assume", "terminals", "ends"):
+        if name in ("assume", "terminals", "ends", "read_graph"):
             given[name] = listed(value)
         check(name, given[name], SHAPES[name])
     if given.get("weights") == {}:

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use count_as::{Histogram, Number};
+use count_as::{Cost, CostUnits, Histogram, Number};
 use serde::Serialize;
 
 use super::failure::Outcome;
@@ -26,9 +26,9 @@ pub struct Args {
     #[command(flatten)]
     arithmetic: ArithmeticOptions,
 
-    /// Stop at these costs, from the highest priority down, such as 12 or 3,40
+    /// Stop at these costs, from the highest priority down, such as 12, 2.5 or 3,40
     #[arg(long, value_name = "COSTS", value_delimiter = ',', allow_hyphen_values = true)]
-    bound: Vec<i64>,
+    bound: Vec<Cost>,
 
     #[command(flatten)]
     engine: EngineOptions,
@@ -44,7 +44,8 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
         let program = self.selection.load(self.weights.apply(self.input.input(run)?)?, run)?;
-        let histogram = counter.histogram(&program, &self.bound)?;
+        let units = program.cost_units();
+        let histogram = counter.histogram(&program, &units.bound(&self.bound))?;
         if self.common.json {
             return run.print_json(&Json {
                 status: "counted",
@@ -52,13 +53,18 @@ impl Args {
                 weighted: program.is_weighted(),
                 projected: program.is_projected(),
                 priorities: histogram.priorities(),
-                histogram: histogram.iter().map(|(costs, value)| Bar { costs, count: value.to_string() }).collect(),
+                histogram: histogram
+                    .iter()
+                    .map(|(costs, value)| Bar { costs: units.costs(costs), count: value.to_string() })
+                    .collect(),
             });
         }
         if self.csv {
-            return run.print(|out| Ok(write_csv(out, &histogram)?));
+            return run.print(|out| Ok(write_csv(out, &histogram, &units)?));
         }
-        run.print(|out| Ok(write_table(out, &histogram, if program.is_weighted() { "weight" } else { "answer sets" })?))
+        run.print(|out| {
+            Ok(write_table(out, &histogram, &units, if program.is_weighted() { "weight" } else { "answer sets" })?)
+        })
     }
 }
 
@@ -69,12 +75,12 @@ struct Json<'a> {
     weighted: bool,
     projected: bool,
     priorities: &'a [i32],
-    histogram: Vec<Bar<'a>>,
+    histogram: Vec<Bar>,
 }
 
 #[derive(Serialize)]
-struct Bar<'a> {
-    costs: &'a [i64],
+struct Bar {
+    costs: Vec<Cost>,
     count: String,
 }
 
@@ -85,23 +91,25 @@ fn headings(histogram: &Histogram, last: &str) -> Vec<String> {
     priorities.iter().map(heading).chain([last.to_owned()]).collect()
 }
 
-fn cells(costs: &[i64], last: String) -> Vec<String> {
-    costs.iter().map(i64::to_string).chain([last]).collect()
+fn cells(costs: Vec<Cost>, last: String) -> Vec<String> {
+    costs.iter().map(Cost::to_string).chain([last]).collect()
 }
 
-fn write_csv(out: &mut dyn Write, histogram: &Histogram) -> io::Result<()> {
+fn write_csv(out: &mut dyn Write, histogram: &Histogram, units: &CostUnits) -> io::Result<()> {
     writeln!(out, "{}", headings(histogram, "count").join(","))?;
-    histogram.iter().try_for_each(|(costs, value)| writeln!(out, "{}", cells(costs, value.to_string()).join(",")))
+    histogram
+        .iter()
+        .try_for_each(|(costs, value)| writeln!(out, "{}", cells(units.costs(costs), value.to_string()).join(",")))
 }
 
-fn write_table(out: &mut dyn Write, histogram: &Histogram, heading: &str) -> io::Result<()> {
+fn write_table(out: &mut dyn Write, histogram: &Histogram, units: &CostUnits, heading: &str) -> io::Result<()> {
     let positive = histogram.iter().map(|(_, value)| value).filter(|value| value.log10().is_finite());
     let tallest = positive.max_by(|a, b| a.log10().total_cmp(&b.log10()));
     let bar = |value: &Number| {
         let length = tallest.map_or(0.0, |tallest| (LONGEST_BAR * value.share_of(tallest)).round());
         "#".repeat(length as usize)
     };
-    let rows = histogram.iter().map(|(costs, value)| (cells(costs, brief(value)), bar(value)));
+    let rows = histogram.iter().map(|(costs, value)| (cells(units.costs(costs), brief(value)), bar(value)));
     let rows: Vec<_> = [(headings(histogram, heading), String::new())].into_iter().chain(rows).collect();
     let width = |column: usize| rows.iter().map(|(cells, _)| cells[column].len()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..=histogram.priorities().len()).map(width).collect();

@@ -47,7 +47,10 @@ impl Args {
         let part = sources.part()?;
         let program = match part {
             None => self.selection.ground(sources, run)?,
-            Some(_) if self.selection.is_empty() => Program::default(),
+            Some(ref part) if self.selection.is_empty() => {
+                run.set_cost_units(part.cost_units());
+                Program::default()
+            }
             Some(_) => return Err(split::other_question()),
         };
         if !(program.is_weighted() || program.is_projected() || program.is_saved_circuit()) {
@@ -65,7 +68,7 @@ impl Args {
         let figures = self.stats.then(|| Figures::new(&program, &count, loading, run.elapsed()));
 
         if self.common.json {
-            let summary = Summary::new(&program, &count, &digits);
+            let summary = Summary::new(&program, &count, &digits, &run.cost_units());
             return run.print_json(&Json::new(summary, part.map(|part| part.id()), figures));
         }
         if let Some(part) = part.filter(|_| !self.quiet) {
@@ -85,7 +88,7 @@ impl Args {
             _ if program.is_formula() => {
                 Ok(write_for_competition(out, &program, count.value(), &digits, is_satisfiable)?)
             }
-            _ => Ok(write_for_people(out, &program, &count, &digits)?),
+            _ => Ok(write_for_people(out, &program, &count, &digits, &run.cost_units())?),
         })?;
         figures.inspect(|figures| figures.show(&count, run));
         Ok(())

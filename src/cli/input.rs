@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, CommandFactory};
-use count_as::Input;
+use clap::{Args, CommandFactory, ValueEnum};
+use count_as::{GraphReading, Input};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::habits::{self, Gives, Habits};
@@ -63,17 +63,54 @@ struct GraphOptions {
     #[arg(long, value_name = "FROM,TO", value_parser = two_columns)]
     ends: Option<(String, String)>,
 
-    /// The column or attribute that is weight/3, and the cost of an edge in the Steiner problems
+    /// The column or attribute that is weight/3, and the cost of an edge in the Steiner problems; or `none`
     #[arg(long, value_name = "COLUMN")]
     edge_weight: Option<String>,
 
-    /// The column or attribute with the probability that an edge works, for the problem reliability
+    /// The column or attribute with the probability that an edge works, for the problem reliability; or `none`
     #[arg(long, value_name = "COLUMN")]
     edge_probability: Option<String>,
 
     /// A vertex that must be connected, or several with commas between them
     #[arg(long = "terminal", alias = "terminals", value_name = "NAME")]
     terminals: Vec<String>,
+
+    /// How to read a graph file that could mean several things
+    #[arg(long, value_name = "READING", value_delimiter = ',')]
+    read_graph: Vec<ReadingName>,
+
+    /// The Python package has multiplied its facts of edge_cost/3 by 10 to this power
+    #[arg(long, value_name = "N", default_value_t = 0, hide = true)]
+    edge_cost_decimals: u32,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ReadingName {
+    /// An edge that is listed again, in either direction, is the same edge
+    MergeEdges,
+    /// The entries on the diagonal of a matrix are loops
+    KeepLoops,
+    /// Loops are left out
+    DropLoops,
+    /// An entry that a sparse matrix lists as 0 is an edge
+    KeepZeros,
+    /// It is no edge
+    DropZeros,
+    /// Names that look alike are different vertices, and NA is one too
+    ExactNames,
+}
+
+impl From<ReadingName> for GraphReading {
+    fn from(name: ReadingName) -> Self {
+        match name {
+            ReadingName::MergeEdges => Self::MergeEdges,
+            ReadingName::KeepLoops => Self::KeepLoops,
+            ReadingName::DropLoops => Self::DropLoops,
+            ReadingName::KeepZeros => Self::KeepZeros,
+            ReadingName::DropZeros => Self::DropZeros,
+            ReadingName::ExactNames => Self::ExactNames,
+        }
+    }
 }
 
 fn problem_names() -> PossibleValuesParser {
@@ -155,6 +192,9 @@ impl GraphOptions {
         input = self.ends.iter().fold(input, |input, (first, second)| input.ends(first, second));
         input = self.edge_weight.iter().fold(input, Input::edge_weight);
         input = self.edge_probability.iter().fold(input, Input::edge_probability);
-        self.terminals.iter().fold(input, Input::terminal)
+        input = self.read_graph.iter().fold(input, |input, &name| input.read_graph(name.into()));
+        self.terminals
+            .iter()
+            .fold(input.decimal_costs(true).edge_cost_decimals(self.edge_cost_decimals), Input::terminal)
     }
 }

@@ -46,7 +46,7 @@ impl Args {
         let marginals = counter.marginals(&program)?;
         let total = marginals.total().value().to_string();
         if self.common.json {
-            let summary = Summary::new(&program, marginals.total(), &total);
+            let summary = Summary::new(&program, marginals.total(), &total, &program.cost_units());
             return run.print_json(&Json { summary, marginals: rows(&marginals, &total, Number::to_string) });
         }
         if self.csv {
@@ -56,7 +56,7 @@ impl Args {
         let short_total = brief(marginals.total().value());
         let rows = rows(&marginals, &short_total, brief);
         run.print(|out| {
-            write_for_people(out, &program, marginals.total(), &total)?;
+            write_for_people(out, &program, marginals.total(), &total, &program.cost_units())?;
             Ok(write_table(out, &rows, if program.is_weighted() { "weight" } else { "answer sets" })?)
         })
     }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use count_as::{Count, Input, Merge, Number, Program};
+use count_as::{Cost, CostUnits, Count, Input, Merge, Number, Program};
+use num_bigint::BigUint;
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -37,25 +38,42 @@ struct Json {
     /// The first release wrote none.
     checksum: Option<String>,
     count: Option<String>,
-    optimum: Option<Vec<i64>>,
+    optimum: Option<Vec<Cost>>,
     #[serde(default)]
+    priorities: Vec<i32>,
+}
+
+/// The sound result of a part.
+struct Counted {
+    source: String,
+    id: String,
+    count: BigUint,
+    optimum: Option<Vec<Cost>>,
     priorities: Vec<i32>,
 }
 
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
-        let mut merge = Merge::new();
+        let (mut merge, mut results) = (Merge::new(), Vec::new());
         for path in self.paths()? {
-            add_results(&mut merge, &path.to_string_lossy(), &Input::new().read_text(&path)?)?;
+            add_results(&mut results, &path.to_string_lossy(), &Input::new().read_text(&path)?)?;
+        }
+        let units = CostUnits::fitting(results.iter().filter_map(|result| result.optimum.as_deref()));
+        for Counted { source, id, count, optimum, priorities } in results {
+            merge.add(&source, &id, count, optimum.map(|costs| units.bound(&costs)).as_deref(), &priorities)?;
         }
         let count: Count<Number> = merge.finish()?.into();
         // Only plain counts are split, and those are shown alike for all programs.
         let (plain, digits) = (Program::default(), count.value().to_string());
         if self.common.json {
-            return run.print_json(&Summary::new(&plain, &count, &digits));
+            return run.print_json(&Summary::new(&plain, &count, &digits, &units));
         }
         run.print(|out| {
-            Ok(if self.quiet { writeln!(out, "{digits}") } else { write_for_people(out, &plain, &count, &digits) }?)
+            Ok(if self.quiet {
+                writeln!(out, "{digits}")
+            } else {
+                write_for_people(out, &plain, &count, &digits, &units)
+            }?)
         })
     }
 
@@ -77,7 +95,7 @@ impl Args {
 }
 
 /// A file may hold several results, one after the other.
-fn add_results(merge: &mut Merge, name: &str, text: &str) -> Outcome {
+fn add_results(results: &mut Vec<Counted>, name: &str, text: &str) -> Outcome {
     if text.trim().is_empty() {
         return Err(refusal(name, "the part is unfinished: its result is empty"));
     }
@@ -106,13 +124,19 @@ fn add_results(merge: &mut Merge, name: &str, text: &str) -> Outcome {
             let cause = "was changed after it was written: its checksum does not match; count the part again";
             return Err(refusal(name, format!("the result of `{}` {cause}", id.escape_debug())));
         }
-        merge.add(name, id, count, json.optimum.as_deref(), &json.priorities)?;
+        results.push(Counted {
+            source: name.into(),
+            id: id.clone(),
+            count,
+            optimum: json.optimum,
+            priorities: json.priorities,
+        });
     }
     Ok(())
 }
 
 /// Of all that a merge takes from a result. It goes by the values, so other tools may lay out the JSON anew.
-pub fn checksum(part: &str, count: &str, optimum: Option<&[i64]>, priorities: &[i32]) -> String {
+pub fn checksum(part: &str, count: &str, optimum: Option<&[Cost]>, priorities: &[i32]) -> String {
     let values = serde_json::to_vec(&(part, count, optimum, priorities)).expect("texts and numbers have a JSON form");
     format!("{:016x}", xxh3_64(&values))
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use count_as::{AnswerSet, Error};
+use count_as::{AnswerSet, Cost, CostUnits, Error};
 
 use super::failure::{Failure, Outcome};
 use super::output::JSON_VERSION;
@@ -33,6 +33,7 @@ pub enum Ending {
 pub struct Printer<'a> {
     run: &'a Run,
     style: Style,
+    units: CostUnits,
     pub count: u64,
     pending: String,
     last_write: Instant,
@@ -46,7 +47,15 @@ impl<'a> Printer<'a> {
             (_, true) => Style::Quiet,
             _ => Style::Clingo,
         };
-        Self { run, style, count: 0, pending: String::new(), last_write: Instant::now(), failure: None }
+        Self {
+            run,
+            style,
+            units: run.cost_units(),
+            count: 0,
+            pending: String::new(),
+            last_write: Instant::now(),
+            failure: None,
+        }
     }
 
     pub fn add(&mut self, answer_set: AnswerSet<'_>) -> ControlFlow<()> {
@@ -59,7 +68,7 @@ impl<'a> Printer<'a> {
     }
 
     fn spell(&mut self, answer_set: AnswerSet<'_>) -> std::fmt::Result {
-        let (text, costs) = (&mut self.pending, answer_set.costs());
+        let (text, costs) = (&mut self.pending, self.units.costs(answer_set.costs()));
         match self.style {
             Style::Quiet => writeln!(text, "{answer_set}"),
             Style::Clingo if costs.is_empty() => writeln!(text, "Answer: {}\n{answer_set}", self.count),
@@ -70,7 +79,8 @@ impl<'a> Printer<'a> {
             }
             Style::Json => {
                 text.push_str(&if self.count == 1 { json_start() } else { ",".to_owned() });
-                writeln!(text, r#"{{"atoms":{answer_set:#},"costs":{costs:?}}}"#)
+                let costs = costs.iter().map(Cost::to_string).collect::<Vec<_>>().join(", ");
+                writeln!(text, r#"{{"atoms":{answer_set:#},"costs":[{costs}]}}"#)
             }
         }
     }

@@ -34,7 +34,7 @@ impl SelectionOptions {
         if self.project {
             program.project();
         }
-        let _ = run;
+        run.set_cost_units(program.cost_units());
         Ok(program)
     }
 }

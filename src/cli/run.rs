@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use count_as::{Control, Input, Message, MessageKind, Sources};
+use count_as::{Control, CostUnits, Input, Message, MessageKind, Sources};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -44,6 +44,7 @@ struct Shared {
     start: Instant,
     control: Control,
     stop_reason: OnceLock<(&'static str, Stage)>,
+    cost_units: OnceLock<CostUnits>,
     screen: Mutex<Screen>,
 }
 
@@ -68,8 +69,14 @@ impl Run {
             allocator::hold_nothing_back();
         }
         let (start, control) = (Instant::now(), Control::new());
-        let run =
-            Self(Arc::new(Shared { options, start, control, stop_reason: OnceLock::new(), screen: Mutex::default() }));
+        let run = Self(Arc::new(Shared {
+            options,
+            start,
+            control,
+            stop_reason: OnceLock::new(),
+            cost_units: OnceLock::new(),
+            screen: Mutex::default(),
+        }));
         let signalled = Arc::new(AtomicBool::new(false));
         let (watched, flag) = (run.clone(), signalled.clone());
         let watching = thread::Builder::new().spawn(move || watched.watch(&flag)).and_then(|_| {
@@ -93,6 +100,15 @@ impl Run {
 
     pub fn elapsed(&self) -> Duration {
         self.0.start.elapsed()
+    }
+
+    /// Says, once the input is known, in which units to show costs.
+    pub fn set_cost_units(&self, units: CostUnits) {
+        self.0.cost_units.get_or_init(|| units);
+    }
+
+    pub fn cost_units(&self) -> CostUnits {
+        self.0.cost_units.get().cloned().unwrap_or_default()
     }
 
     /// Makes a stop print `s UNKNOWN`.
@@ -156,7 +172,8 @@ impl Run {
             let (control, by_watcher) = (&self.0.control, self.0.stop_reason.get().cloned());
             let is_out_of_time = by_watcher.is_some();
             let (reason, stage) = by_watcher.unwrap_or_else(|| (&failure.message, Stage::of(control, self.elapsed())));
-            let stopped = Stopped::new(reason, stage, control, is_out_of_time, screen.remedies);
+            let stopped =
+                Stopped::new(reason, stage, control.proven(), self.0.cost_units.get(), is_out_of_time, screen.remedies);
             complain(&stopped);
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {

@@ -59,7 +59,8 @@ struct Current {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.engine.counter(run)?;
-        let (program, mut current) = (Input::new().control(run.control()).file(&self.file).load()?, None);
+        let (program, mut current) =
+            (Input::new().decimal_costs(true).control(run.control()).file(&self.file).load()?, None);
         if !program.is_saved_circuit() {
             return Err(Failure::new(Exit::Usage, format!("{} is no saved circuit", self.file.display())));
         }
@@ -70,7 +71,9 @@ impl Args {
             let answer = Current::turn_to(&mut current, question, &counter, &program)
                 .and_then(|current| Ok((current.count(&assume)?, &current.program)));
             match answer {
-                Ok((count, program)) => run.print_json(&Summary::new(program, &count, &count.value().to_string()))?,
+                Ok((count, program)) => {
+                    run.print_json(&Summary::new(program, &count, &count.value().to_string(), &program.cost_units()))?
+                }
                 Err(Failure { exit, message }) => {
                     run.print_json(&Refusal { status: "failed", exit_code: exit as i32, message })?;
                 }

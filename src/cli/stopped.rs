@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use count_as::Control;
+use count_as::{Control, Cost, CostUnits, Proven};
 use serde::Serialize;
 
 /// Beyond this width, tables are out of reach and only the structure of the program helps.
@@ -19,8 +19,8 @@ pub struct Stopped<'a> {
     width: (),
     stopped_because: &'a str,
     lower_bound: Option<String>,
-    best_costs: Option<Vec<i64>>,
-    least_costs: Option<Vec<i64>>,
+    best_costs: Option<Vec<Cost>>,
+    least_costs: Option<Vec<Cost>>,
     is_optimum_proven: bool,
     #[serde(flatten)]
     stage: Stage,
@@ -74,15 +74,23 @@ impl Stage {
 }
 
 impl<'a> Stopped<'a> {
-    pub fn new(reason: &'a str, stage: Stage, control: &Control, is_out_of_time: bool, remedies: Remedies) -> Self {
-        let proven = control.proven();
+    pub fn new(
+        reason: &'a str,
+        stage: Stage,
+        proven: Proven,
+        units: Option<&CostUnits>,
+        is_out_of_time: bool,
+        remedies: Remedies,
+    ) -> Self {
+        // Without their units, costs would mislead.
+        let spell = |costs: Option<Vec<i64>>| Some(units?.costs(&costs?));
         Self {
             status: "stopped",
             stopped_because: reason,
             lower_bound: proven.lower_bound.map(|bound| bound.to_string()),
             is_optimum_proven: proven.best_costs.is_some() && proven.best_costs == proven.least_costs,
-            best_costs: proven.best_costs,
-            least_costs: proven.least_costs,
+            best_costs: spell(proven.best_costs),
+            least_costs: spell(proven.least_costs),
             advice: stage.advice(is_out_of_time, remedies),
             stage,
             ..Self::default()
@@ -105,7 +113,7 @@ impl fmt::Display for Stopped<'_> {
         if let Some(bound) = &self.lower_bound {
             write!(f, "\nlower bound, not the count: {bound}")?;
         }
-        let words = |costs: &[i64]| costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ");
+        let words = |costs: &[Cost]| costs.iter().map(Cost::to_string).collect::<Vec<_>>().join(" ");
         match &self.best_costs {
             Some(costs) if self.is_optimum_proven => write!(f, "\nproven optimum: {}", words(costs))?,
             Some(costs) => write!(f, "\nbest costs found, not proven optimal: {}", words(costs))?,

@@ -2,13 +2,19 @@
 
 use std::io::{self, Write};
 
-use count_as::{Count, Number, Program};
+use count_as::{Cost, CostUnits, Count, Number, Program};
 use serde::Serialize;
 
 use super::{merge, output};
 
-pub fn write_for_people(out: &mut dyn Write, program: &Program, count: &Count<Number>, digits: &str) -> io::Result<()> {
-    if let Some(costs) = count.optimum() {
+pub fn write_for_people(
+    out: &mut dyn Write,
+    program: &Program,
+    count: &Count<Number>,
+    digits: &str,
+    units: &CostUnits,
+) -> io::Result<()> {
+    if let Some(costs) = count.optimum().map(|costs| units.costs(costs)) {
         let levels =
             costs.iter().zip(count.priorities()).map(|(cost, priority)| format!("{cost} at priority {priority}"));
         writeln!(out, "Optimum: {}", levels.collect::<Vec<_>>().join(", "))?;
@@ -37,7 +43,7 @@ pub struct Summary<'a> {
     exact: bool,
     weighted: bool,
     projected: bool,
-    optimum: Option<&'a [i64]>,
+    optimum: Option<Vec<Cost>>,
     priorities: &'a [i32],
     algorithm: &'a str,
     width: Option<usize>,
@@ -45,14 +51,14 @@ pub struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(program: &Program, count: &'a Count<Number>, digits: &'a str) -> Self {
+    pub fn new(program: &Program, count: &'a Count<Number>, digits: &'a str, units: &CostUnits) -> Self {
         Self {
             status: "counted",
             count: digits,
             exact: count.value().is_exact(),
             weighted: program.is_weighted(),
             projected: program.is_projected(),
-            optimum: count.optimum(),
+            optimum: count.optimum().map(|costs| units.costs(costs)),
             priorities: count.priorities(),
             algorithm: count.stats().algorithm(),
             width: count.stats().width(),
@@ -61,6 +67,6 @@ impl<'a> Summary<'a> {
     }
 
     pub fn checksum(&self, part: &str) -> String {
-        merge::checksum(part, self.count, self.optimum, self.priorities)
+        merge::checksum(part, self.count, self.optimum.as_deref(), self.priorities)
     }
 }

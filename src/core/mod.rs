@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 pub(crate) mod circuit;
 pub(crate) mod control;
+pub(crate) mod cost;
 pub(crate) mod count;
 pub(crate) mod engine;
 pub(crate) mod error;

@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::{Message, MessageKind, limits};
+use super::{GraphReading, Message, MessageKind, limits};
 use crate::core::control::Control;
 use crate::core::error::Result;
 
@@ -22,6 +22,9 @@ pub(super) struct Settings {
     pub ends: Option<[String; 2]>,
     pub edge_weight: Option<String>,
     pub edge_probability: Option<String>,
+    pub readings: Vec<GraphReading>,
+    pub admits_decimal_costs: bool,
+    pub edge_cost_decimals: u32,
     pub terminals: Vec<String>,
     pub default_weight: Option<String>,
     pub assumptions: Vec<String>,
@@ -37,6 +40,11 @@ pub(super) struct Settings {
 impl Settings {
     pub fn max_bytes(&self) -> u64 {
         self.memory_limit.map_or(limits::MAX_BYTES, |limit| limit.min(limits::MAX_BYTES))
+    }
+
+    /// The option's column, unless it is `none`.
+    pub fn column(option: &Option<String>) -> Option<&str> {
+        option.as_deref().filter(|name| !name.eq_ignore_ascii_case("none"))
     }
 
     pub fn has_question(&self) -> bool {
@@ -73,6 +81,10 @@ pub(super) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    pub fn reads(self, reading: GraphReading) -> bool {
+        self.settings.readings.contains(&reading)
+    }
+
     pub fn warn(self, text: impl fmt::Display) {
         self.settings.tell(&Message::warning(format!("{}: {text}", self.name)));
     }

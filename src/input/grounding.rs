@@ -1,16 +1,18 @@
 //! Graphs and programs in clingo's language, on their way through the grounder.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::format::{self, Format};
 use super::graph::{Facts, Graph, Wanted};
 use super::grounder::{self, Grounding, Job};
-use super::instance::Checks;
+use super::instance::{self, Instance};
 use super::source::Source;
 use super::{Context, Message, Settings, Sources, question, sources};
+use crate::core::cost::MAX_DECIMALS;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Program, closest};
-use crate::input::language::Survey;
+use crate::input::language::{Survey, Usage};
 use crate::input::termination::FindingKind;
 
 /// After this time, the user is told of rules that may keep the grounder going for ever.
@@ -19,15 +21,18 @@ const LONG_GROUNDING: Duration = Duration::from_secs(2);
 /// What goes to the grounder besides the programs.
 struct Additions<'a> {
     facts: Vec<(&'a Source, Facts)>,
-    checks: Checks,
+    /// Whether a built-in problem is given terminals.
+    has_terminals: bool,
+    cost_decimals: BTreeMap<i32, u32>,
     /// Terminals, and statements that show what has to be looked at.
     text: String,
 }
 
 impl Additions<'_> {
     /// Takes what was shown for our sake out of the ground program, and adds the probabilities.
-    fn apply(self, program: &mut Program, settings: &Settings) -> Result<()> {
-        self.checks.judge(program, settings)?;
+    fn apply(self, program: &mut Program) -> Result<()> {
+        instance::judge(program)?;
+        program.cost_decimals = self.cost_decimals;
         program.hide_names(question::HIDDEN);
         self.facts.into_iter().try_for_each(|(source, facts)| {
             question::add_probabilities(program, facts.probabilities).map_err(|error| error.in_file(&source.name))
@@ -66,12 +71,12 @@ impl Sources {
         check_parts(&survey, &grounding, settings)?;
         let mut program = self.read_output(&grounding, settings)?;
         // clingo 6 shows nothing of a program that it finds inconsistent, as a stray terminal makes a problem.
-        if additions.checks.has_terminals && program.rules().any(|rule| rule.head.is_empty() && rule.body.is_empty()) {
+        if additions.has_terminals && program.rules().any(|rule| rule.head.is_empty() && rule.body.is_empty()) {
             let silent = settings.silent();
             let instance = grounder::ground(&job(false), &silent, &mut |elapsed| within(patience, elapsed))?;
-            additions.checks.judge(&mut self.read_output(&instance, &silent)?, &silent)?;
+            instance::judge(&mut self.read_output(&instance, &silent)?)?;
         }
-        additions.apply(&mut program, settings).map(|()| program)
+        additions.apply(&mut program).map(|()| program)
     }
 
     /// Grounds the graphs with `texts`, each under its name, in place of the programs. There are no messages.
@@ -86,7 +91,7 @@ impl Sources {
         settings.control.begin("grounding", 0);
         let grounding = grounder::ground(&job, &settings, &mut |elapsed| within(Some(patience), elapsed))?;
         let mut program = self.read_output(&grounding, &settings)?;
-        additions.apply(&mut program, &settings)?;
+        additions.apply(&mut program)?;
         question::apply(&mut program, &settings).map(|()| program)
     }
 
@@ -101,16 +106,28 @@ impl Sources {
         survey: &Survey<'_>,
         settings: &Settings,
     ) -> Result<Additions<'a>> {
-        let wanted = (!graphs.is_empty()).then(|| Wanted::by(survey));
+        let problem = self.sources.iter().find(|source| source.is_built_in).map(|source| &source.text[..]);
+        let wanted = (!graphs.is_empty()).then(|| Wanted::by(survey, problem.is_some()));
         let facts = graphs.iter().zip(wanted.iter().cycle()).map(|((source, graph), &wanted)| {
             let facts = graph.facts(wanted, Context { name: &source.name, settings });
             Ok((*source, facts.map_err(|error| error.in_file(&source.name))?))
         });
-        let facts = facts.collect::<Result<_>>()?;
-        let problem = self.sources.iter().find(|source| source.is_built_in).map(|source| &source.text[..]);
+        let facts: Vec<(&Source, Facts)> = facts.collect::<Result<_>>()?;
         let graphs: Vec<&Graph> = graphs.iter().map(|(_, graph)| graph).collect();
-        let (checks, text) = Checks::new(&graphs, problem, survey, settings)?;
-        Ok(Additions { facts, checks, text: text + &question::revealing(survey, settings) })
+        let decimals = facts.iter().filter_map(|(_, facts)| facts.cost_decimals).max();
+        let Instance { text, has_terminals } = Instance::new(&graphs, decimals.is_some(), problem, survey, settings)?;
+        let has_probabilities = facts.iter().any(|(_, facts)| !facts.probabilities.is_empty());
+        let text = text + &question::revealing(survey, has_probabilities, settings);
+        let is_derived = |name, arity| survey.usage(name, arity) == Usage::Derived;
+        let cost_decimals = match decimals.unwrap_or(0) {
+            0 => scaled_priorities(settings.edge_cost_decimals, false, survey)?,
+            decimals => {
+                let has_other_edges =
+                    graphs.len() > 1 || is_derived("edge", 2) || is_derived("edge_cost", 3) || is_derived("weight", 3);
+                scaled_priorities(decimals, has_other_edges, survey)?
+            }
+        };
+        Ok(Additions { facts, has_terminals, cost_decimals, text })
     }
 
     fn read_output(&self, grounding: &Grounding, settings: &Settings) -> Result<Program> {
@@ -137,6 +154,19 @@ impl Sources {
         explain_if(output.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit));
         output
     }
+}
+
+/// clingo has whole numbers only, so `edge_cost/3` has the weights times 10 to the power of `decimals`. That must
+/// change nothing but the units of some priorities, which are returned with it.
+fn scaled_priorities(decimals: u32, has_other_edges: bool, survey: &Survey<'_>) -> Result<BTreeMap<i32, u32>> {
+    if decimals == 0 {
+        return Ok(BTreeMap::new());
+    }
+    let priorities = survey.edge_cost_priorities().filter(|_| !has_other_edges && decimals <= MAX_DECIMALS);
+    let message = "edge weights may have decimals only if all edges are in one graph file, and edge_cost/3 serves as \
+                   nothing but the costs of a priority of its own; give the weights in a unit that makes them whole";
+    let priorities = priorities.ok_or_else(|| Error::new(ErrorKind::Input, message))?;
+    Ok(priorities.into_iter().map(|priority| (priority, decimals)).collect())
 }
 
 /// Fails on what the grounder would run unasked, misread, or pass over in silence.

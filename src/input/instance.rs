@@ -1,9 +1,9 @@
-//! Terminals, and facts about a graph that do not fit it.
+//! The instance of a problem on graphs: terminals, facts that are plainly meant, and facts that do not fit.
 //!
 //! Facts may be computed, so the grounder is asked: statements are added that show the misfits.
 
+use super::Settings;
 use super::graph::Graph;
-use super::{Message, Settings};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Program, closest, without_blanks};
 use crate::input::language::{Kind, Survey, Usage, is_identifier, string_term, tokens};
@@ -12,27 +12,39 @@ const TERMINALS: &str = "#defined vertex/1.
 #show _count_as_terminal(T) : terminal(T), not vertex(T).
 #show _count_as_vertex(V) : vertex(V), 0 < #count { T : terminal(T), not vertex(T) }.
 ";
-const ENDS: &str = "#show _count_as_end(U) : edge(U,V), not vertex(U).
+const STRAY_ENDS: &str = "#show _count_as_end(U) : edge(U,V), not vertex(U).
 #show _count_as_end(V) : edge(U,V), not vertex(V).
 ";
-const DIRECTIONS: &str = "#show _count_as_twice(edge(U,V)) : edge(U,V), edge(V,U), U < V.\n";
+/// The last statement shows the vertices that are no facts.
+const ENDS_AS_VERTICES: &str = "vertex(U) :- edge(U,V). vertex(V) :- edge(U,V).
+#show _count_as_guessed(V) : vertex(V), not vertex(V).
+";
+/// Every term but an integer is greater than all integers.
+const UNCLEAR_COSTS: &str = "#show _count_as_cost(edge(U,V)) : edge_cost(U,V,C), edge_cost(U,V,D), C < D.
+#show _count_as_cost(edge(U,V)) : edge_cost(U,V,C), edge_cost(V,U,D), C < D.
+#show _count_as_cost(edge(U,V)) : edge_cost(U,V,C), C > 2147483647.
+";
+const WEIGHTS_AS_COSTS: &str = "edge_cost(U,V,W) :- weight(U,V,W).
+#show _count_as_cost(edge(U,V)) : edge(U,V), not edge_cost(U,V,_), not edge_cost(V,U,_).
+";
 
-pub(super) struct Checks {
-    /// The user's own encoding may mean something else by `terminal/1`.
-    terminals_must_be_vertices: bool,
+/// The statements to add to the programs.
+pub(super) struct Instance {
+    pub text: String,
     /// Whether a built-in problem is given terminals.
     pub has_terminals: bool,
 }
 
-impl Checks {
-    /// Also returns the statements to add. `problem` is the text of the built-in encoding, if there is one.
+impl Instance {
+    /// `problem` is the text of the built-in encoding, if there is one. The graph files may `give_costs`.
     pub fn new(
         graphs: &[&Graph],
+        give_costs: bool,
         problem: Option<&[u8]>,
         survey: &Survey<'_>,
         settings: &Settings,
-    ) -> Result<(Self, String)> {
-        let has = |part: &str| problem.is_some_and(|text| memchr::memmem::find(text, part.as_bytes()).is_some());
+    ) -> Result<Self> {
+        let reads = |part: &str| problem.is_some_and(|text| memchr::memmem::find(text, part.as_bytes()).is_some());
         let is_derived = |name, arity| survey.usage(name, arity) == Usage::Derived;
         let are_given = !settings.terminals.is_empty();
         if are_given && survey.usage("terminal", 1) == Usage::Absent {
@@ -42,52 +54,72 @@ impl Checks {
         }
         let terms = settings.terminals.iter().flat_map(|name| terminal_terms(name.trim(), graphs));
         let mut text: String = terms.map(|term| format!("terminal({term}).\n")).collect();
-        let has_vertices = !graphs.is_empty() || ((are_given || problem.is_some()) && is_derived("vertex", 1));
-        if has_vertices && (are_given || is_derived("terminal", 1)) {
-            text += TERMINALS;
+        let has_vertices = || !graphs.is_empty() || is_derived("vertex", 1);
+        let may_have_terminals = !graphs.is_empty() || problem.is_some() || (are_given && has_vertices());
+        let has_terminals = may_have_terminals && (are_given || is_derived("terminal", 1));
+        text += if has_terminals { TERMINALS } else { "" };
+        if problem.is_none() {
+            return Ok(Self { text, has_terminals: false });
         }
-        if problem.is_some() && is_derived("edge", 2) {
-            text += if has("vertex(") { ENDS } else { "" };
-            text += if has("} :- edge(") { DIRECTIONS } else { "" };
-        } else if problem.is_some() && !has_vertices {
-            settings.tell(&Message::warning(
-                "there is no graph: the problem reads vertex/1 and edge/2, and no input has them",
-            ));
-        }
-        if has("edge_cost(") && is_derived("weight", 3) && !is_derived("edge_cost", 3) && settings.edge_weight.is_none()
-        {
-            let message = "the facts of weight/3 are not used; for costs, add `edge_cost(U,V,W) :- weight(U,V,W).`";
-            settings.tell(&Message::warning(message));
-        }
-        let has_terminals = has("terminal(") && text.contains(TERMINALS);
-        Ok((Self { terminals_must_be_vertices: are_given || has_terminals, has_terminals }, text))
-    }
 
-    /// Takes what the statements show out of `program`.
-    pub fn judge(&self, program: &mut Program, settings: &Settings) -> Result<()> {
-        let [terminals, vertices, ends, twice] =
-            ["terminal", "vertex", "end", "twice"].map(|kind| program.take_facts(&format!("_count_as_{kind}")));
-        let warn = |text: String| settings.tell(&Message::warning(text));
-        if let Some(end) = ends.first().map(|end| String::from_utf8_lossy(end)) {
-            warn(format!(
-                "`{end}` is the end of an edge, but no vertex, so the problem leaves it out; add vertex({end})"
-            ));
-        }
-        if let Some(edge) = twice.first().map(|edge| String::from_utf8_lossy(edge)) {
-            warn(format!(
-                "`{edge}` is also given in the other direction, so it counts as two edges; give each edge once"
-            ));
-        }
-        let Some(terminal) = terminals.first() else { return Ok(()) };
-        let nearest = closest(terminal, vertices.iter().map(Vec::as_slice));
-        let nearest = nearest.map(|names| format!("; the nearest vertices are {names}")).unwrap_or_default();
-        let message = format!("the terminal `{}` is no vertex{nearest}", String::from_utf8_lossy(terminal));
-        if self.terminals_must_be_vertices {
+        let has_edges = !graphs.is_empty() || is_derived("edge", 2);
+        if !has_edges && !has_vertices() && survey.scripts.is_empty() {
+            let message = "there is no graph: the problem reads vertex/1 and edge/2, and no input has them";
             return Err(Error::new(ErrorKind::Input, message));
         }
-        warn(message);
-        Ok(())
+        text += "#defined vertex/1. #defined edge/2.\n";
+        if !has_edges {
+            check_not_renamed("edge/2", &[2, 3], survey)?;
+        }
+        if reads("vertex(") && !has_vertices() {
+            check_not_renamed("vertex/1", &[1], survey)?;
+            text += ENDS_AS_VERTICES;
+        } else if reads("vertex(") && is_derived("edge", 2) {
+            text += STRAY_ENDS;
+        }
+        if reads("terminal(") && !has_terminals {
+            check_not_renamed("terminal/1", &[1], survey)?;
+        }
+        if reads("edge_cost(") && is_derived("edge_cost", 3) {
+            text += UNCLEAR_COSTS;
+        } else if reads("edge_cost(") && settings.edge_weight.is_none() {
+            match is_derived("weight", 3) {
+                true => text += &[WEIGHTS_AS_COSTS, UNCLEAR_COSTS].concat(),
+                false if give_costs => {}
+                false => check_not_renamed("weight/3", &[3], survey)?,
+            }
+        }
+        Ok(Self { text, has_terminals: has_terminals && reads("terminal(") })
     }
+}
+
+/// The problem reads `wanted`, which no input has. Facts that nothing reads may then be meant for it.
+fn check_not_renamed(wanted: &str, arities: &[usize], survey: &Survey<'_>) -> Result<()> {
+    let Some(idle) = survey.idle_predicate(arities) else { return Ok(()) };
+    let message =
+        format!("the problem reads {wanted}, which no input has, and nothing reads {idle}; rename or remove it");
+    Err(Error::new(ErrorKind::Input, message))
+}
+
+/// Takes what the added statements show out of `program`, and fails on a misfit.
+pub(super) fn judge(program: &mut Program) -> Result<()> {
+    let [terminals, vertices, ends, costs] =
+        ["terminal", "vertex", "end", "cost"].map(|kind| program.take_facts(&format!("_count_as_{kind}")));
+    let first = |terms: &[Vec<u8>]| terms.first().map(|term| String::from_utf8_lossy(term).into_owned());
+    let message = if let Some(terminal) = first(&terminals) {
+        let nearest = closest(terminal.as_bytes(), vertices.iter().map(Vec::as_slice));
+        let nearest = nearest.map(|names| format!("; the nearest vertices are {names}")).unwrap_or_default();
+        format!("the terminal `{terminal}` is no vertex{nearest}")
+    } else if let Some(end) = first(&ends) {
+        format!("`{end}` is the end of an edge, but no vertex; add vertex({end}), or leave out the edge")
+    } else if let Some(edge) = first(&costs) {
+        format!("`{edge}` needs one cost, which is a whole number and the same in both directions")
+    } else if let Some((vertex, _)) = program.take_names("_count_as_guessed").first() {
+        format!("`{vertex}` has only edges that are no facts, so it may or may not be a vertex; list all with vertex/1")
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(ErrorKind::Input, message))
 }
 
 /// A name may hold commas, so it is taken for a list only if it is no vertex.

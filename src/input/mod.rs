@@ -25,6 +25,7 @@ mod scanner;
 mod smodels;
 mod source;
 mod sources;
+mod table;
 pub(crate) mod termination;
 #[cfg(test)]
 mod tests;
@@ -39,7 +40,7 @@ use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use context::{Context, Settings};
-pub use graph::Graph;
+pub use graph::{Graph, GraphReading};
 pub use message::{Message, MessageKind};
 use source::Origin;
 pub use sources::Sources;
@@ -137,14 +138,36 @@ impl Input {
     }
 
     /// Chooses the column or attribute of graph files that is `weight/3`, and the cost in the Steiner problems.
+    /// With `none`, no column is.
     pub fn edge_weight(mut self, column: impl Into<String>) -> Self {
         self.settings.edge_weight = Some(column.into());
         self
     }
 
     /// Weighs each atom `up(U,V)`, as in the problem `reliability`, by the probability in this column or attribute.
+    /// With `none`, by no column.
     pub fn edge_probability(mut self, column: impl Into<String>) -> Self {
         self.settings.edge_probability = Some(column.into());
+        self
+    }
+
+    /// Settles one way in which a graph file could be read.
+    pub fn read_graph(mut self, reading: GraphReading) -> Self {
+        self.settings.readings.push(reading);
+        self
+    }
+
+    /// Admits costs with decimals, as edge weights may have. Each cost that the library takes or gives is then a whole
+    /// number of the [program's units](Program::cost_units). Without this, such input is refused.
+    pub fn decimal_costs(mut self, admit: bool) -> Self {
+        self.settings.admits_decimal_costs = admit;
+        self
+    }
+
+    /// Says that the facts of `edge_cost/3` are the costs times 10 to this power.
+    #[doc(hidden)]
+    pub fn edge_cost_decimals(mut self, decimals: u32) -> Self {
+        self.settings.edge_cost_decimals = decimals;
         self
     }
 

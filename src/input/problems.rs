@@ -9,6 +9,7 @@ macro_rules! encodings {
 }
 
 const ENCODINGS: &[(&str, &str)] = encodings![
+    "colouring",
     "dominating-set",
     "independent-set",
     "matching",
@@ -24,6 +25,11 @@ const ENCODINGS: &[(&str, &str)] = encodings![
 
 pub(super) fn summaries() -> impl Iterator<Item = (&'static str, &'static str)> {
     ENCODINGS.iter().map(|(name, text)| (*name, text.lines().next().unwrap_or_default().trim_start_matches("% ")))
+}
+
+pub(super) fn is_encoding(text: &[u8]) -> bool {
+    let is_same = |own: &str| text.iter().copied().filter(|&byte| byte != b'\r').eq(own.bytes());
+    ENCODINGS.iter().any(|(_, own)| is_same(own))
 }
 
 pub(super) fn encoding(name: &str) -> Result<&'static str> {

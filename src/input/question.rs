@@ -20,11 +20,11 @@ const MAX_ARITY: usize = 256;
 
 /// Statements that show the true atoms of the predicates which the question names, and of those that a later question
 /// could mistake for a shown term. They change no rule.
-pub(super) fn revealing(survey: &Survey<'_>, settings: &Settings) -> String {
+pub(super) fn revealing(survey: &Survey<'_>, has_probabilities: bool, settings: &Settings) -> String {
     let assumed = settings.assumptions.iter().map(|literal| without_not(literal).unwrap_or(literal).to_owned());
     let weighted = settings.weights.iter().flat_map(|(_, csv)| weights::names(csv));
     let names = assumed.chain(weighted).chain(settings.kept.iter().chain(&survey.imitated).cloned());
-    let names = names.chain(settings.edge_probability.iter().map(|_| "up/2".to_owned()));
+    let names = names.chain(has_probabilities.then(|| "up/2".to_owned()));
     let statement = |name: String| {
         let name = without_blanks(&name);
         let predicate @ Predicate(symbol, arity) =

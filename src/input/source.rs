@@ -31,6 +31,7 @@ pub(super) struct Source {
     pub path: Option<PathBuf>,
     /// Whether that file holds `text` as it is, so that the grounder can open it too.
     pub verbatim: bool,
+    /// Whether the text is that of a built-in problem, also if it is from a file.
     pub is_built_in: bool,
 }
 
@@ -44,6 +45,7 @@ impl Origin {
             let message = "the input is empty, so it may be cut short; for the empty program, write a comment: `%`";
             return Err(Error::new(ErrorKind::Input, message).in_file(&source.name));
         }
+        source.is_built_in = problems::is_encoding(&source.text);
         source.format = format::detect(&source.text, &source.name).map_err(|error| error.in_file(&source.name))?;
         Ok(source)
     }
@@ -55,8 +57,7 @@ impl Origin {
             Self::Stdin => Cow::from("<stdin>"),
             Self::Bytes { name, .. } => Cow::from(name),
             Self::Problem(name) => {
-                let source = Source::new(format!("<{name}>"), problems::encoding(name)?.into(), None, settings)?;
-                return Ok(Source { is_built_in: true, ..source });
+                return Source::new(format!("<{name}>"), problems::encoding(name)?.into(), None, settings);
             }
         }
         .into_owned();

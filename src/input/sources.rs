@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::format::Format;
-use super::graph::{Graph, Wanted};
+use super::graph::Graph;
 use super::source::Source;
 use super::{Context, Settings, aspif, dimacs, question, smodels};
+use crate::core::cost::CostUnits;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::input::language::Text;
@@ -22,12 +23,9 @@ impl Sources {
     /// The graph, if the input is one graph file and nothing else: no program, and no question about answer sets.
     pub fn graph(&self) -> Result<Option<Graph>> {
         let settings = &self.settings;
-        let is_weighed = settings.edge_weight.is_some() || settings.edge_probability.is_some();
+        let is_weighed = [&settings.edge_weight, &settings.edge_probability].map(Settings::column) != [None; 2];
         let ([only], false) = (&self.sources[..], settings.has_question() || is_weighed) else { return Ok(None) };
-        let graph = only.graph(settings)?;
-        let context = Context { name: &only.name, settings };
-        graph.iter().for_each(|graph| graph.point_out_columns(Wanted::default(), &[], context));
-        Ok(graph)
+        only.graph(settings)
     }
 
     /// Whether grounding is sure to end, if any input is in clingo's language. This needs no grounder.
@@ -62,7 +60,17 @@ impl Sources {
             Some(source) => self.read_alone(source).map_err(|error| error.in_file(&source.name))?,
             None => self.ground(addition, patience).map_err(|error| self.point_to_query(error))?,
         };
+        self.admit(&program.cost_units())?;
         question::apply(&mut program, &self.settings).map(|()| program)
+    }
+
+    /// A caller who does not ask for the units would take 275 hundredths for 275.
+    pub(crate) fn admit(&self, units: &CostUnits) -> Result<()> {
+        let message = "the costs have decimals; set `Input::decimal_costs`, and read them with `Program::cost_units`";
+        match units.are_whole() || self.settings.admits_decimal_costs {
+            true => Ok(()),
+            false => Err(Error::new(ErrorKind::Usage, message)),
+        }
     }
 
     fn read_alone(&self, source: &Source) -> Result<Program> {
@@ -75,9 +83,6 @@ impl Sources {
         }
         if source.format == Format::Aspif {
             program.hide_names(question::HIDDEN);
-        }
-        if program.is_saved_circuit() && !program.literal_weights.is_empty() && !self.settings.weights.is_empty() {
-            context.warn("the circuit has the weights of its input, and those of --weights multiply them");
         }
         if !self.settings.constants.is_empty() {
             return Err(Error::new(ErrorKind::Usage, "the input is ground already, so -c can define no constant"));
@@ -92,8 +97,9 @@ impl Sources {
         let graph = (has(|format| matches!(format, Format::Graph(_))), "a graph file");
         let options = [
             ("--ends", settings.ends.is_some(), graph),
-            ("--edge-weight", settings.edge_weight.is_some(), graph),
-            ("--edge-probability", settings.edge_probability.is_some(), graph),
+            ("--read-graph", !settings.readings.is_empty(), graph),
+            ("--edge-weight", Settings::column(&settings.edge_weight).is_some(), graph),
+            ("--edge-probability", Settings::column(&settings.edge_probability).is_some(), graph),
             ("--terminal", !settings.terminals.is_empty(), (has(|format| format == Format::Text), "an encoding")),
             ("--default-weight", settings.default_weight.is_some(), (has(|format| format == Format::Cnf), "a formula")),
         ];

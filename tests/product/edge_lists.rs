@@ -1,12 +1,12 @@
 //! Graphs in CSV and TSV.
 
-use count_as::{Error, Input};
+use count_as::{Error, GraphReading, Input};
 
 use crate::support::{Folder, run};
 
 /// The edges, as `a-b b-c`.
 fn edges(text: impl Into<Vec<u8>>) -> Result<String, Error> {
-    let graph = Input::new().bytes("graph.csv", text).read()?.graph()?.unwrap();
+    let graph = Input::new().read_graph(GraphReading::ExactNames).bytes("graph.csv", text).read()?.graph()?.unwrap();
     let edges = graph.edges().map(|(u, v)| format!("{}-{}", graph.name(u).unwrap(), graph.name(v).unwrap()));
     Ok(edges.collect::<Vec<_>>().join(" "))
 }
@@ -18,6 +18,9 @@ fn layouts_of_one_path_give_that_path() {
         "a\tb\nb\tc\nc\tb\n",
         "a b\nb   c\n",
         "a;b;1,5\nb;c;2\n",
+        "a,\tb\nb,\tc\n",
+        "0,1\na,b\nb,c\n",
+        "0,1,2\na,b,1/2\nb,c,3\n",
         "Source,Target\na,b\nb,c\n",
         "Node 1, Node 2\n\"a\", \"b\"\n b ,c\n",
         "u,v,w\na,b,1\nb,c,2\n",
@@ -65,7 +68,7 @@ fn ambiguous_and_damaged_lists_are_refused() {
         (b"from,to,w\na,b,1\nTotal,,1\n", ":3: an edge needs two ends"),
         (b"from,to\na,\"b\nb,c\n", ":2: the name `b\\nb,c` holds a line break"),
         (b"from,to\na,Z\xfcrich\n", ":2: the text is not UTF-8"),
-        (b",\n", ": the edge list is empty"),
+        (b"# none\n", ": the edge list is empty"),
     ];
     for (text, message) in cases {
         let error = edges(text).unwrap_err().to_string();
@@ -86,9 +89,10 @@ fn names_reach_the_encoding_as_strings() {
 fn weights_must_be_whole_only_if_they_are_read() {
     let folder = Folder::new();
     let encoding = folder.file("cheapest.lp", "1 { use(U,V) : edge(U,V) }. :~ use(U,V), weight(U,V,W). [W,U,V]");
-    assert_eq!(run(&["--json", &encoding, "-"], "a,b,12.0\nb,c,1.3e1\nb,a,12\n").json()["optimum"][0], 12);
+    assert_eq!(run(&["--json", &encoding, "-"], "a,b,12.0\nb,c,1.3e1\n").json()["optimum"][0], 12);
     run(&[&encoding, "-"], "a,b,1\nb,c,2.5\n").assert_fails(65, ":2: the encoding reads weight/3");
-    run(&[&encoding, "-"], "a,b,1\nb,a,2\n").assert_fails(65, ":2: this edge already has the weight 1");
+    run(&[&encoding, "-", "--read-graph=merge-edges"], "a,b,1\nb,a,2\n")
+        .assert_fails(65, ":2: this edge already has the weight 1");
     run(&[&encoding, "-"], "a;b;1.000\n").assert_fails(65, "thousands");
     assert_eq!(run(&["-q", "--problem", "matching"], "a,b,1\nb,c,2.5\n").result(), "3");
 }

@@ -52,7 +52,8 @@ fn an_index_is_no_end_and_no_weight() {
     );
     assert_read("4: 2-1 3-2 4-3", &["id,parent,size\n2,1,1\n3,2,3\n4,3,2\n", "2,1,1\n3,2,3\n4,3,2\n"]);
     assert_read("4: 1-2 2-3 3-4", &["x,y,z\n1,2,4\n2,3,3\n3,4,3\n", "id,p1,p2\n1,1,2\n2,2,3\n3,3,4\n"]);
-    assert_read("3: NaN-2 2-3", &["id,a,b\n101,NaN,2\n102,2,3\n"]);
+    let exact = Input::new().read_graph(count_as::GraphReading::ExactNames);
+    assert_eq!(graph_of(exact, "id,a,b\n101,NaN,2\n102,2,3\n").unwrap(), "3: NaN-2 2-3");
     assert_read(
         "3: 2-1 3-1",
         &["id,parent,weight\n2,1,5\n3,1,3\n", "id,parent,size\n2,1,0.5\n3,1,3\n", "2,1,5\n3,1,7\n"],
@@ -97,7 +98,12 @@ fn networkx_igraph_snap_and_konect() {
             "% asym positive\n% 2 4 4\n1 2 3 99\n1\t3 1 99 \n",
         ],
     );
-    assert_read("4: l1-r1 l2-r1", &["% bip unweighted\n% 2 2 2\n1 1\n2 1\n"]);
+    assert_read("4: l1-r1 l2-r1", &["% bip unweighted\n% 2 2 2\n1 1\n2 1\n", "% Authors\n%bip\n% 2 2 2\n1 1\n2 1\n"]);
+    assert_read("3: l1-r1 l2-r1", &["% bip\n1 1\n2 1\n"]);
+    for mark in [";", ",", "\t"] {
+        let list = format!("#x.py a,b\n# GMT Mon\n# \nNew York{mark}Salem\nSalem\nNew Haven\n");
+        assert_read("3: New York-Salem", &[&list]);
+    }
 }
 
 #[test]
@@ -151,6 +157,13 @@ fn damaged_and_unread_files_are_refused_by_name() {
         ("% asym dynamic\n1 2 +1 5\n", ":1: a dynamic network"),
         ("New York Boston {}\n", ":1: expected two names"),
         ("0,1,1\n1,0,1\n1,1,0\n", ":1: this may be an adjacency matrix"),
+        ("#\n# GMT Mon\nNew York Salem\nSalem\n", ":3: `York` seems to be no whole name"),
+        ("#\n# GMT Mon\n0|1\n1\n", ":3: no line has a neighbour"),
+        ("# Nodes: 9 Edges: 1\n1\t2\n", ": the header declares 9 nodes"),
+        ("# Nodes: 2 Edges: 2\n1\t2\n", ": the header declares 2 edges"),
+        ("Bonn,Ulm\nUlm,bonn\n", ":2: `bonn` may be another spelling of `Bonn`"),
+        ("7,8\n8,007\n", ":2: `007` may be another spelling of `7`"),
+        ("a,b\nb,NA\n", ":2: `NA` may stand for a missing value"),
         ("*Vertices 2\n*Edges\n1 2\n", ": Pajek is not read"),
         ("digraph {\na -> b\n}\n", ": DOT is not read"),
         ("{\"nodes\": [], \"links\": []}", ": JSON is not read"),

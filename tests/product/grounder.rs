@@ -12,7 +12,7 @@ fn constants_and_messages_are_passed_on() {
 #[test]
 fn errors_point_into_the_users_files() {
     let folder = Folder::new();
-    let text = "a.\np(X) :-\n not q(X).\n";
+    let text = "edge(1,2).\np(X) :-\n not q(X).\n";
     for file in [folder.file("plain.lp", text), folder.file("packed.lp.gz", gzip(text.as_bytes()))] {
         let finished = run(&["--problem", "matching", &file], "");
         finished.assert_fails(65, &format!("{file}:2:1-3:11: error: unsafe variables"));

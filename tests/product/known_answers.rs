@@ -55,6 +55,7 @@ fn independent_sets_of_the_us_states() {
 #[test]
 fn every_built_in_problem_on_a_cycle_of_five() {
     let expected = [
+        ("colouring", "null 30"),
         ("dominating-set", "[2] 5"),
         ("independent-set", "null 11"),
         ("matching", "null 11"),

@@ -53,7 +53,7 @@ fn a_signal_ends_the_grounder_and_its_children() {
         let mock = folder.file("mock", "(echo started; sleep 20; echo survived) > \"$0.pipe\" & wait");
         let pipe = format!("{mock}.pipe");
         assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
-        let child = count_as(&["--grounder", &format!("sh '{mock}'"), "encodings/matching.lp"]).spawn().unwrap();
+        let child = count_as(&["--grounder", &format!("sh '{mock}'"), "examples/rota.lp"]).spawn().unwrap();
         let (mut reader, mut said) = (BufReader::new(std::fs::File::open(pipe).unwrap()), String::new());
         reader.read_line(&mut said).unwrap();
         assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());

@@ -3,6 +3,7 @@
 mod against_clingo;
 mod analyze;
 mod command_line;
+mod decimal_costs;
 mod decompose;
 mod edge_lists;
 mod formats;
@@ -23,3 +24,4 @@ mod scripts;
 mod split;
 mod support;
 mod termination;
+mod weights;

@@ -163,8 +163,11 @@ def test_questions_about_a_graph():
     trees = package.count(graph=graph, problem="steiner-tree", edge_weight="km", terminals=[1, 3])
     assert (trees, trees.optimum) == (1, (2,))
     assert package.weigh(graph=graph, problem="reliability", edge_probability="p") == Fraction(9, 10)
-    with pytest.warns(UserWarning, match="edge_weight= chooses one"):
-        assert package.count(graph=graph, problem="steiner-tree") == 3
+    assert package.weigh(graph=graph, problem="reliability") == Fraction(9, 10)
+    assert package.count(graph=graph, problem="steiner-tree", edge_weight="none") == 3
+    for options in [{"problem": "steiner-tree"}, {"problem": "matching", "edge_weight": "km"}]:
+        with pytest.raises(package.UsageError, match="edge_weight"):
+            package.count(graph=graph, **options)
     with pytest.raises(package.UsageError, match="'3' is no node of the graph; the nearest is 3"):
         package.count(graph=graph, problem="reliability", terminals=["3"])
     listed = "x,y,p\na,b,0.5\nb,c,0.5\n"
@@ -220,3 +223,15 @@ def test_a_circuit_replaces_no_program(tmp_path):
     with pytest.raises(package.UsageError, match="holds something else"):
         package.compile(program).save(program)
     assert program.read_text() == "{ a }."
+
+
+def test_costs_keep_their_decimals():
+    graph = networkx.Graph([(1, 2, {"weight": 0.1}), (2, 3, {"weight": 0.2}), (1, 3, {"weight": 2})])
+    for given in [{"graph": graph}, {"text": "1,2,0.1\n2,3,0.2\n1,3,2\n"}]:
+        assert package.count(problem="steiner-tree", **given).optimum == (0.3,)
+        assert package.costs(problem="steiner-tree", bound=2.1, **given) == {(0.3,): 1, (2.1,): 1}
+        assert package.compile(problem="steiner-tree", **given).count().optimum == (0.3,)
+
+
+def test_a_reading_of_a_graph_file():
+    assert package.count(text="a,b\na,b\n", problem="matching", read_graph="merge-edges") == 2

@@ -15,6 +15,7 @@ mod terms;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use crate::core::cost::CostUnits;
 use crate::core::error::Result;
 use crate::core::lists::Lists;
 use crate::core::saved::Saved;
@@ -38,6 +39,8 @@ pub struct Program {
     sums: Vec<i64>,
     /// The weighted literals of each priority. Weights may be negative, and literals may repeat.
     pub(crate) costs: BTreeMap<i32, Vec<(Literal, i64)>>,
+    /// The priorities whose weights are the costs times a power of ten, with its exponent.
+    pub(crate) cost_decimals: BTreeMap<i32, u32>,
     names: Names,
     /// Atoms that `#show` may hide or imitate, for assumptions and weights alone.
     hidden: Names,
@@ -122,6 +125,15 @@ impl Program {
     /// to analyse, translate or split.
     pub fn is_saved_circuit(&self) -> bool {
         self.saved.is_some()
+    }
+
+    /// What the numbers in its optima, costs and bounds stand for.
+    pub fn cost_units(&self) -> CostUnits {
+        CostUnits { decimals: self.costs.keys().rev().map(|&priority| self.decimals_at(priority)).collect() }
+    }
+
+    pub(crate) fn decimals_at(&self, priority: i32) -> u32 {
+        self.cost_decimals.get(&priority).copied().unwrap_or(0)
     }
 
     pub(crate) fn check_has_rules(&self) -> Result<()> {

@@ -1,4 +1,5 @@
-//! What a saved circuit says of its program, as the file spells it. These types are the format, and so never change.
+//! What a saved circuit says of its program, as the file spells it. These types are the format, so they change only
+//! by fields that may be absent.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Saved;
 use crate::core::circuit::Circuit;
+use crate::core::cost::MAX_DECIMALS;
 use crate::core::program::{self, Atom, Literal, Program, VariableWeights};
 use crate::core::theory::{Lit, Meaning};
 
@@ -55,6 +57,9 @@ pub(crate) enum Name {
 pub(crate) struct Costs {
     pub priority: i32,
     pub terms: Vec<(Value, i64)>,
+    /// The terms are the costs times 10 to this power.
+    #[serde(default, skip_serializing_if = "Zero::is_zero")]
+    pub decimals: u32,
 }
 
 /// An integer or a fraction.
@@ -164,12 +169,15 @@ impl Atoms {
         Ok(())
     }
 
-    fn add_costs(&mut self, Costs { priority, terms }: Costs) -> Checked<()> {
-        if terms.iter().map(|term| u128::from(term.1.unsigned_abs())).sum::<u128>() > MOST_COSTS {
+    fn add_costs(&mut self, Costs { priority, terms, decimals }: Costs) -> Checked<()> {
+        if terms.iter().map(|term| u128::from(term.1.unsigned_abs())).sum::<u128>() > MOST_COSTS
+            || decimals > MAX_DECIMALS
+        {
             return Err("its costs are too large");
         }
         let terms = terms.into_iter().map(|(value, cost)| Ok((self.add(value)?.positive(), cost)));
         let terms = terms.collect::<Checked<_>>()?;
+        self.program.cost_decimals.insert(priority, decimals);
         self.program.costs.insert(priority, terms).map_or(Ok(()), |_| Err("it has a priority twice"))
     }
 }

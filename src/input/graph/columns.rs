@@ -4,13 +4,10 @@
 //! it the file is refused.
 
 use super::ends::{self, Profile};
-use super::headings::{self, named_ends};
-use super::records::{Row, Table, is_number};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::scanner::quote;
-
-/// Titles and notes above a header may take this many rows.
-const MAX_TITLE_ROWS: usize = 10;
+use crate::input::table::headings::{self, named_ends};
+use crate::input::table::{MAX_TITLE_ROWS, Row, Table, is_number};
 
 /// Of a table with more columns, only these are looked at for numbers.
 const MAX_TRIED_COLUMNS: usize = 8;
@@ -42,8 +39,7 @@ impl Columns {
         if let Some(chosen) = chosen {
             return Self::chosen(chosen, &top, comment, table);
         }
-        let titles =
-            top.iter().take_while(|row| row.fields.iter().filter(|field| !field.is_empty()).count() == 1).count();
+        let titles = top.iter().take_while(|row| row.is_title()).count();
         if let Some((row, ends)) = top.get(titles).and_then(|row| Some((row, named_ends(&row.fields)?)))
             && is_header(row, ends, names_below(table, titles, ends))?
         {
@@ -59,7 +55,14 @@ impl Columns {
         let count = first.fields.len();
         let unclear =
             || first.error(format!("cannot tell which of {count} columns are the ends of an edge; {WAY_OUT}"));
-        let has_index = count > 2 && headings::is_index(first.field(0)) && !first.fields.iter().any(|f| is_number(f));
+        let has_index = count > 2 && headings::is_index(first.field(0)) && !first.has_number();
+        // pandas numbers the columns that have no names.
+        if first.fields.iter().zip(0..).all(|(name, at)| name.parse() == Ok(at))
+            && !names_below(table, 0, [0, 1]).any(|name| is_number(&name))
+            && let Some(second) = table.rows().nth(1).filter(|_| (2..=3).contains(&count))
+        {
+            return Ok(Self { skipped_rows: 1, ..Self::by_position(&second, [0, 1]) });
+        }
         let is_header = match count {
             0..=2 => !is_edge(first, [0, 1], table)?,
             _ if headings::is_unnamed(first.field(0)) || has_index => true,
@@ -127,9 +130,8 @@ impl Columns {
         let quantities: Vec<usize> =
             others.iter().copied().filter(|&at| !headings::is_index(header.field(at))).collect();
         let is_weight = |&at: &usize| {
-            let numbers_rows = at == 0 && !headings::is_measure(header.field(at));
             table.rows().skip(skipped_rows).any(|row| is_number(row.field(at)))
-                && !(numbers_rows && Profile::new(table, skipped_rows, at).is_running)
+                && !(at == 0 && numbers_rows(header.field(at), table, skipped_rows))
         };
         let only = || quantities.first().copied().filter(|_| quantities.len() == 1).filter(is_weight);
         let weight = named.map(|(_, at)| at).or_else(only);
@@ -138,9 +140,14 @@ impl Columns {
     }
 }
 
+/// Whether the first column, which has this `name`, counts up.
+pub(super) fn numbers_rows(name: &str, table: Table<'_>, skipped_rows: usize) -> bool {
+    !headings::is_measure(name) && Profile::new(table, skipped_rows, 0).is_running
+}
+
 /// Whether `row`, which reads like a header, is one. Vertices may well be called `u` and `v`, or `node1` and `node2`.
 fn is_header(row: &Row, ends: [usize; 2], names_below: impl Iterator<Item = String>) -> Result<bool> {
-    let has_number = row.fields.iter().any(|field| is_number(field));
+    let has_number = row.has_number();
     if row.fields.len() > 2 && !has_number {
         return Ok(true);
     }
@@ -159,7 +166,7 @@ fn is_header(row: &Row, ends: [usize; 2], names_below: impl Iterator<Item = Stri
 /// Whether a first row without usual column names is an edge.
 fn is_edge(first: &Row, ends: [usize; 2], table: Table<'_>) -> Result<bool> {
     let below = || names_below(table, 0, ends);
-    match first.fields.len() < 2 || first.fields.iter().any(|field| is_number(field)) || below().next().is_none() {
+    match first.fields.len() < 2 || first.has_number() || below().next().is_none() {
         true => Ok(true),
         false if comes_again(first, ends, table) => Ok(true),
         false if below().all(|name| is_number(&name)) => Ok(false),
@@ -169,7 +176,7 @@ fn is_edge(first: &Row, ends: [usize; 2], table: Table<'_>) -> Result<bool> {
 
 fn has_words_above_numbers(first: &Row, table: Table<'_>) -> bool {
     let mut columns = 0..first.fields.len().min(MAX_TRIED_COLUMNS);
-    !first.fields.iter().any(|field| is_number(field)) && columns.any(|at| Profile::new(table, 1, at).is_numeric)
+    !first.has_number() && columns.any(|at| Profile::new(table, 1, at).is_numeric)
 }
 
 fn comes_again(first: &Row, ends: [usize; 2], table: Table<'_>) -> bool {

@@ -1,19 +1,19 @@
 //! Edge lists: two names and perhaps further values in each row.
 
 use super::builder::Builder;
-use super::columns::Columns;
+use super::columns::{Columns, numbers_rows};
 use super::preamble::Preamble;
-use super::records::{Row, Table, is_number};
 use super::vertices::Vertices;
 use super::{Graph, adjacency, check_no_ends_chosen, konect, networkx};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::Context;
+use crate::input::table::{Row, Table, is_number};
 use crate::input::text::utf8;
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let preamble = Preamble::of(utf8(text)?);
-    if konect::is_its_preamble(&preamble) {
-        return check_no_ends_chosen(context).and_then(|()| konect::read(&preamble, context));
+    if let Some(comments) = konect::header(&preamble) {
+        return check_no_ends_chosen(context).and_then(|()| konect::read(comments, &preamble, context));
     }
     if preamble.lines().next().is_some_and(|(line, _)| networkx::is_its_line(line)) {
         return check_no_ends_chosen(context).and_then(|()| networkx::read(&preamble, context));
@@ -23,8 +23,9 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
         return Ok(matrix);
     }
     let comment = preamble.comments.last().and_then(|comment| table.row_of(comment));
-    let graph = read_rows(table, &Columns::of(table, comment, chosen)?, preamble.says_undirected(), context)?;
-    preamble.check_sizes(&graph, context);
+    let columns = Columns::of(table, comment, chosen)?;
+    let graph = read_rows(table, &columns, preamble.says_undirected(), context)?;
+    preamble.check_sizes(table.rows().count() - columns.skipped_rows, graph.vertex_count())?;
     Ok(graph)
 }
 
@@ -34,24 +35,20 @@ fn read_rows(table: Table<'_>, columns: &Columns, is_two_way: bool, context: Con
     let mut builder = Builder::new(context);
     builder.graph.separator = Some(table.separator);
     for (at, name) in &columns.others {
-        builder.column(name, Some(table.margin + at + 1), columns.weight == Some(*at));
+        let column = builder.column(name, Some(table.margin + at + 1), columns.weight == Some(*at));
+        builder.graph.columns[column].is_index |= *at == 0 && numbers_rows(name, table, columns.skipped_rows);
     }
     for row in rows() {
-        if row.fields.len() > columns.count {
-            let (found, expected) = (row.fields.len(), columns.count);
-            return Err(row.error(format!(
-                "{found} fields, where the first row has {expected}; quote names that hold the separator"
-            )));
-        }
+        row.check_length(columns.count)?;
         let [u, v] = columns.ends.map(|column| vertices.find(end(&row, column, table)?, row.line));
         builder.link((u?, v?), row.line, is_two_way)?;
         let filled = columns.others.iter().take_while(|(at, _)| *at < row.fields.len());
         filled.enumerate().for_each(|(column, (at, _))| builder.set(column, row.field(*at)));
     }
-    if builder.graph.edges.is_empty() {
+    if vertices.len() == 0 {
         return Err(Error::new(ErrorKind::Input, "the edge list has a header, but no edge"));
     }
-    Ok(builder.named(vertices.finish(context)))
+    Ok(builder.named(vertices.finish(context)?))
 }
 
 fn end<'a>(row: &'a Row, column: usize, table: Table<'_>) -> Result<&'a str> {

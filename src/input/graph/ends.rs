@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 
-use super::headings;
-use super::records::{Row, Table, is_number};
+use crate::input::table::headings;
+use crate::input::table::{Row, Table, is_number};
 
 /// What the cells of a column are like. Empty ones play no part.
 pub(super) struct Profile {

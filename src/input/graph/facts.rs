@@ -1,19 +1,24 @@
-//! A graph as the facts that an encoding reads. Whatever the file holds beyond them is pointed out.
+//! A graph as the facts that an encoding reads. Whatever else the file holds is refused if it could change the count,
+//! and otherwise pointed out.
 
 use std::fmt::Write;
 
 use num_rational::BigRational;
 
 use super::values::Units;
-use super::{Column, Graph, headings, vertices};
+use super::{Graph, GraphReading, Link, vertices};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::Context;
 use crate::input::language::{Survey, Usage, string_term};
 use crate::input::scanner::quote;
+use crate::input::table::headings;
 
-/// Which predicates the programs have a use for.
-#[derive(Clone, Copy, Default)]
-pub(in crate::input) struct Wanted {
+/// What the programs have a use for.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Wanted<'a> {
+    survey: &'a Survey<'a>,
+    /// Whether they include a built-in problem, whose graph is undirected.
+    is_built_in: bool,
     vertices: bool,
     edges: bool,
     arcs: bool,
@@ -22,10 +27,12 @@ pub(in crate::input) struct Wanted {
     probabilities: bool,
 }
 
-impl Wanted {
-    pub fn by(survey: &Survey<'_>) -> Self {
+impl<'a> Wanted<'a> {
+    pub fn by(survey: &'a Survey<'a>, is_built_in: bool) -> Self {
         let occurs = |name, arity| survey.usage(name, arity) != Usage::Absent;
         Self {
+            survey,
+            is_built_in,
             vertices: occurs("vertex", 1),
             edges: occurs("edge", 2),
             // Many encodings make arcs of their own out of the edges.
@@ -42,11 +49,18 @@ pub(in crate::input) struct Facts {
     pub text: String,
     /// The atoms of `up/2`, each with the probability that it holds.
     pub probabilities: Vec<(String, BigRational)>,
+    /// Whether there are facts of `edge_cost/3`, and by which power of ten they exceed the costs.
+    pub cost_decimals: Option<u32>,
 }
 
 impl Graph {
-    pub(in crate::input) fn facts(&self, wanted: Wanted, context: Context<'_>) -> Result<Facts> {
-        let settings = context.settings;
+    pub(in crate::input) fn facts(&self, wanted: Wanted<'_>, context: Context<'_>) -> Result<Facts> {
+        if !(wanted.vertices || wanted.edges || wanted.arcs || wanted.weights || wanted.costs) {
+            let message = "the graph is not used, since no rule reads vertex/1, edge/2 or arc/2";
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let keeps_directions = self.settle_links(wanted, context)?;
+        let [weight, cost, probability] = self.settle_columns(wanted, context)?;
         let terms: Vec<String> = self.names.iter().map(|name| string_term(name)).collect();
         let term = |vertex: u32| terms.get(vertex as usize).cloned().unwrap_or_else(|| (vertex + 1).to_string());
         let pair = |&(u, v): &(u32, u32)| format!("{},{}", term(u), term(v));
@@ -55,49 +69,35 @@ impl Graph {
         if terms.is_empty() {
             add(format_args!("vertex(1..{})", self.vertex_count));
         }
-        terms.iter().for_each(|term| add(format_args!("vertex({term})")));
-        self.edges.iter().for_each(|edge| add(format_args!("edge({})", pair(edge))));
-        let units = if wanted.arcs { Units::arcs(self) } else { Units::edges(self) };
+        for term in &terms {
+            add(format_args!("vertex({term})"));
+        }
+        let units = if wanted.arcs || keeps_directions { Units::arcs(self) } else { Units::edges(self) };
+        for edge in if keeps_directions { &units.ends } else { &self.edges } {
+            add(format_args!("edge({})", pair(edge)));
+        }
         if wanted.arcs {
             add(format_args!("#defined arc/2"));
-            units.ends.iter().for_each(|arc| add(format_args!("arc({})", pair(arc))));
+            for arc in &units.ends {
+                add(format_args!("arc({})", pair(arc)));
+            }
         }
-
-        let (chosen, probability) = (self.find(&settings.edge_weight)?, self.find(&settings.edge_probability)?);
-        if chosen.is_some() && !wanted.weights && !wanted.costs {
-            let message = "--edge-weight has no effect, since no rule reads weight/3; of the built-in problems, \
-                           steiner-tree and steiner-saturation have costs on edges";
-            return Err(Error::new(ErrorKind::Usage, message));
-        }
-        if probability.is_some() && !wanted.probabilities {
-            let message =
-                "--edge-probability weighs the atoms up(U,V) of --problem reliability, and no rule derives them";
-            return Err(Error::new(ErrorKind::Usage, message));
-        }
-        let weight =
-            chosen.or(self.usual_weight.filter(|&usual| Some(usual) != probability)).filter(|_| wanted.weights);
-        if let Some(column) = weight.map(|weight| &self.columns[weight]) {
-            for (ends, weight) in units.ends.iter().zip(units.weights(self, column)?) {
+        if let Some(weight) = weight {
+            for (ends, weight) in units.ends.iter().zip(units.weights(self, &self.columns[weight])?) {
                 add(format_args!("weight({},{weight})", pair(ends)));
             }
-            if chosen.is_none() && !headings::is_measure(&column.name) {
-                context
-                    .warn(format!("the column {} is taken for the weight; --edge-weight chooses one", column.quoted()));
-            }
         }
-        if let Some(column) = chosen.filter(|_| wanted.costs).map(|chosen| &self.columns[chosen]) {
-            let (costs, decimals) = units.costs(self, column)?;
-            units.ends.iter().zip(costs).for_each(|(ends, cost)| add(format_args!("edge_cost({},{cost})", pair(ends))));
-            if decimals > 0 {
-                context.warn(format!("costs are whole numbers, so they are the weights times {}", 10u64.pow(decimals)));
+        if let Some(cost) = cost {
+            let (costs, decimals) = units.costs(self, &self.columns[cost])?;
+            for (ends, cost) in units.ends.iter().zip(costs) {
+                add(format_args!("edge_cost({},{cost})", pair(ends)));
             }
+            facts.cost_decimals = Some(decimals);
         }
-        if let Some(column) = probability.map(|probability| &self.columns[probability]) {
+        if let Some(probability) = probability {
             let atoms = units.ends.iter().map(|ends| format!("up({})", pair(ends)));
-            facts.probabilities = atoms.zip(units.probabilities(self, column)?).collect();
+            facts.probabilities = atoms.zip(units.probabilities(self, &self.columns[probability])?).collect();
         }
-        self.point_out_links(wanted, context);
-        self.point_out_columns(wanted, &[chosen, weight, probability], context);
         Ok(facts)
     }
 
@@ -114,87 +114,85 @@ impl Graph {
             .or(number.filter(|n| (1..=self.vertex_count).contains(n)).map(|n| n.to_string()))
     }
 
-    fn find(&self, choice: &Option<String>) -> Result<Option<usize>> {
-        let Some(choice) = choice else { return Ok(None) };
-        self.columns.iter().position(|column| column.is_called(choice)).map(Some).ok_or_else(|| {
-            let names: Vec<String> = self.columns.iter().take(20).map(Column::quoted).collect();
-            let others = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-            let message =
-                format!("there is no column {}; beside the ends there are {others}", quote(choice.as_bytes()));
-            Error::new(ErrorKind::Usage, message)
-        })
-    }
-
-    fn point_out_links(&self, wanted: Wanted, context: Context<'_>) {
-        if !(wanted.vertices || wanted.edges || wanted.arcs || wanted.weights) {
-            context.warn("the graph is not used, since no rule reads vertex/1, edge/2 or arc/2");
-            return;
-        }
-        let parallel = Units::parallel_links(self).count();
-        if let Some(link) = Units::parallel_links(self).next() {
-            let message =
-                format!("this edge is listed again; {parallel} such parallel edge(s) are merged with the first");
-            context.warn_at(link.line.into(), message);
-        }
-        let is_opposite = |link: &&super::Link| !link.is_two_way && link.ends != self.edges[link.edge as usize];
-        if let Some(link) = self.links.iter().find(is_opposite).filter(|_| wanted.edges && !wanted.arcs) {
-            let (arcs, edges) = (self.links.len() - parallel, self.edges.len());
-            context.warn_at(
-                link.line.into(),
-                format!(
-                    "opposite arcs are merged, so {arcs} arcs are {edges} edge(s) of edge/2; arc/2 keeps the directions"
-                ),
+    /// Returns whether `edge/2` is to have opposite arcs in both directions. That is right whether or not they are
+    /// meant as one edge, as long as nothing tells edges apart.
+    fn settle_links(&self, wanted: Wanted<'_>, context: Context<'_>) -> Result<bool> {
+        let loops = self.links.iter().find(|link| link.ends.0 == link.ends.1);
+        if let Some(link) = loops.filter(|_| self.is_matrix && !context.reads(GraphReading::KeepLoops)) {
+            let way_out = "pass --read-graph drop-loops, or --read-graph keep-loops";
+            return Err(
+                self.error(link, &format!("is on the diagonal, which may or may not stand for loops; {way_out}"))
             );
         }
+        let is_opposite = |link: &&Link| !link.is_two_way && link.ends != self.edges[link.edge as usize];
+        let opposite =
+            self.links.iter().find(is_opposite).filter(|_| wanted.edges && !wanted.arcs && !wanted.is_built_in);
+        let parallel = Units::parallel_links(self).next();
+        if context.reads(GraphReading::MergeEdges) || opposite.or(parallel).is_none() {
+            return Ok(false);
+        }
+        if !wanted.survey.tells_edges_apart() {
+            return Ok(opposite.is_some());
+        }
+        let complaint = match parallel {
+            Some(_) => "is listed again, and a second link would change the count; lead it through a vertex of its own",
+            None => "is also listed in the other direction; to keep both, read arc/2 in place of edge/2",
+        };
+        let link = parallel.or(opposite).expect("one of them is there");
+        Err(self.error(link, &format!("{complaint}, or to take the two as one, pass --read-graph merge-edges")))
     }
 
-    pub(in crate::input) fn point_out_columns(&self, wanted: Wanted, used: &[Option<usize>], context: Context<'_>) {
+    fn error(&self, link: &Link, complaint: &str) -> Error {
+        let name =
+            |vertex: u32| self.name(vertex as usize).map_or((vertex + 1).to_string(), |name| quote(name.as_bytes()));
+        let message = format!("the edge from {} to {} {complaint}", name(link.ends.0), name(link.ends.1));
+        let error = Error::new(ErrorKind::Input, message);
+        if link.line == 0 { error } else { error.at_line(link.line.into()) }
+    }
+
+    /// The columns of `weight/3`, of `edge_cost/3`, and of the probabilities.
+    fn settle_columns(&self, wanted: Wanted<'_>, context: Context<'_>) -> Result<[Option<usize>; 3]> {
         let settings = context.settings;
-        let mut others = Vec::new();
-        for (index, column) in self.columns.iter().enumerate().filter(|(index, _)| !used.contains(&Some(*index))) {
-            let (is_probability, is_weight) =
-                (headings::is_probability(&column.name), self.usual_weight == Some(index));
-            let option = match () {
-                _ if wanted.probabilities && settings.edge_probability.is_none() && is_probability => {
-                    "--edge-probability"
-                }
-                _ if wanted.costs && settings.edge_weight.is_none() && is_weight && !is_probability => "--edge-weight",
-                _ => {
-                    others.push(column.quoted());
-                    continue;
-                }
-            };
-            let name = column.name.escape_debug().to_string();
-            let name = shlex::try_quote(&name).unwrap_or_default();
-            context.warn(format!(
-                "the column {} is not used; to weigh the edges by it, pass {option} {name}",
-                column.quoted()
-            ));
+        let (chosen, mut probability) = (self.chosen(&settings.edge_weight)?, self.chosen(&settings.edge_probability)?);
+        if chosen.is_some() && !wanted.weights && !wanted.costs {
+            let message = "--edge-weight has no effect, since no rule reads weight/3; of the built-in problems, \
+                           steiner-tree and steiner-saturation have costs on edges";
+            return Err(Error::new(ErrorKind::Usage, message));
         }
-        let hint = match () {
-            _ if wanted.probabilities && settings.edge_probability.is_none() => "; --edge-probability chooses one",
-            _ if wanted.costs && settings.edge_weight.is_none() => "; --edge-weight chooses one",
-            _ => "",
-        };
-        point_out("column(s)", others, hint, context);
+        if probability.is_some() && !wanted.probabilities {
+            let message =
+                "--edge-probability weighs the atoms up(U,V) of --problem reliability, and no rule derives them";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let [mut weight, mut cost] = [wanted.weights, wanted.costs].map(|is_wanted| chosen.filter(|_| is_wanted));
+        if settings.edge_weight.is_none() && wanted.weights {
+            weight = self.plain_weight(probability)?;
+            if let Some(column) = weight.map(|at| &self.columns[at]).filter(|own| !headings::is_measure(&own.name)) {
+                context.warn(format!("the only column of numbers, {}, is taken for weight/3", column.quoted()));
+            }
+        }
+        if settings.edge_weight.is_none() && wanted.survey.usage("edge_cost", 3) == Usage::Read {
+            cost = self.plain_cost(probability)?;
+        }
+        if settings.edge_probability.is_none() && settings.weights.is_empty() && wanted.probabilities {
+            probability = self.plain_probability(weight.or(cost), wanted.is_built_in)?;
+        }
+        let used = [weight, cost, probability];
+        let unused = (0..self.columns.len()).filter(|&at| !used.contains(&Some(at)));
+        point_out("column(s)", unused.map(|at| self.columns[at].quoted()).collect(), context);
         let attributes = self.vertex_attributes.iter().map(|name| quote(name.as_bytes())).collect();
-        point_out("attribute(s) of the vertices", attributes, "", context);
+        point_out("attribute(s) of the vertices", attributes, context);
+        Ok(used)
     }
 }
 
-fn point_out(what: &str, mut names: Vec<String>, hint: &str, context: Context<'_>) {
+fn point_out(what: &str, mut names: Vec<String>, context: Context<'_>) {
     const SHOWN: usize = 8;
     let count = names.len();
     if count > SHOWN {
         names.splice(SHOWN.., ["...".to_owned()]);
     }
     if count > 0 {
-        context.warn(format!("{count} {what} are not used: {}{hint}", names.join(", ")));
-    }
-}
-
-impl Column {
-    fn quoted(&self) -> String {
-        quote(self.name.as_bytes())
+        context.warn(format!("{count} {what} are not used: {}", names.join(", ")));
     }
 }

@@ -7,18 +7,16 @@ use super::{Graph, error_at};
 use crate::core::error::Result;
 use crate::input::{Context, limits};
 
-/// How the names of the kinds of weights end.
-const WEIGHTS: [&str; 4] = ["weighted", "positive", "signed", "dynamic"];
 const COLUMNS: [&str; 2] = ["weight", "time"];
 
-pub(super) fn is_its_preamble(preamble: &Preamble<'_>) -> bool {
-    let first = preamble.comments.first().map(|comment| comment.split_whitespace().collect::<Vec<_>>());
-    let is_weights = |word: &str| WEIGHTS.iter().any(|end| word.ends_with(end));
-    matches!(first.as_deref(), Some(["sym" | "asym" | "bip", word]) if is_weights(word))
+/// The comments from the one that names the format on.
+pub(super) fn header<'a>(preamble: &'a Preamble<'a>) -> Option<&'a [&'a str]> {
+    let names_format = |comment: &&str| matches!(comment.split_whitespace().next(), Some("sym" | "asym" | "bip"));
+    preamble.comments.iter().position(names_format).map(|at| &preamble.comments[at..])
 }
 
-pub(super) fn read(preamble: &Preamble<'_>, context: Context<'_>) -> Result<Graph> {
-    let kind = preamble.comments[0];
+pub(super) fn read(comments: &[&str], preamble: &Preamble<'_>, context: Context<'_>) -> Result<Graph> {
+    let kind = comments[0];
     if kind.ends_with("dynamic") {
         return Err(error_at(1, "a dynamic network adds and removes edges over time, so it is no single graph"));
     }
@@ -26,7 +24,7 @@ pub(super) fn read(preamble: &Preamble<'_>, context: Context<'_>) -> Result<Grap
     let sides = if kind.starts_with("bip") { ["l", "r"] } else { ["", ""] };
     let (mut vertices, mut builder) = (Vertices::new(true), Builder::new(context));
     for (text, line) in preamble.lines() {
-        let fields: Vec<&str> = text.split([' ', '\t', ',']).filter(|field| !field.is_empty()).collect();
+        let fields: Vec<&str> = text.split([' ', '\t', ',', ';']).filter(|field| !field.is_empty()).collect();
         let (Some(ends), ..=4) = (fields.first_chunk::<2>(), fields.len()) else {
             return Err(error_at(line, format!("expected two to four fields, found {}", fields.len())));
         };
@@ -40,9 +38,9 @@ pub(super) fn read(preamble: &Preamble<'_>, context: Context<'_>) -> Result<Grap
         }
     }
     let sizes: Option<Vec<u64>> =
-        preamble.comments.get(1).and_then(|comment| comment.split_whitespace().map(|word| word.parse().ok()).collect());
+        comments.get(1).and_then(|comment| comment.split_whitespace().map(|word| word.parse().ok()).collect());
     if let Some(&[edges, left, right]) = sizes.as_deref() {
-        let listed = builder.graph.links.len() as u64;
+        let listed = preamble.lines().count() as u64;
         if listed < edges {
             let message =
                 format!("the header declares {edges} edges, but there are {listed}: the file may be cut short");
@@ -60,5 +58,5 @@ pub(super) fn read(preamble: &Preamble<'_>, context: Context<'_>) -> Result<Grap
             ));
         }
     }
-    Ok(builder.named(vertices.finish(context)))
+    Ok(builder.named(vertices.finish(context)?))
 }

@@ -1,11 +1,11 @@
 //! Matrix Market: a square matrix, whose entries are the edges between the vertices 1 to N.
 
-use super::Graph;
 use super::builder::Builder;
-use super::records::is_number;
+use super::{Graph, GraphReading};
 use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::scanner::{Lines, Scanner};
+use crate::input::table::is_number;
 use crate::input::{Context, limits};
 
 struct Header {
@@ -26,7 +26,8 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let Header { is_dense, has_values, is_symmetric, size, entries } = header(&mut scanner, text)?;
     let mut builder = Builder::new(context);
     let weight = has_values.then(|| builder.column("weight", Some(3), true));
-    let (mut found, mut zeros, mut next) = (0, 0, (0, 0));
+    let (mut found, mut next) = (0, (0, 0));
+    builder.graph.is_matrix = true;
     while skip_comments(&mut scanner) {
         let ends = if is_dense {
             // Column by column, and of a symmetric matrix from the diagonal down.
@@ -48,8 +49,14 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
         let value = has_values.then(|| number(&mut scanner)).transpose()?;
         scanner.end_line()?;
         let is_zero = value.is_some_and(|value| value.parse() == Ok(0.0));
-        if !(is_dense && is_zero) {
-            zeros += usize::from(is_zero);
+        let is_dropped = is_zero && (is_dense || context.reads(GraphReading::DropZeros));
+        if is_zero && !is_dropped && ends.0 != ends.1 && !context.reads(GraphReading::KeepZeros) {
+            return Err(scanner.error(
+                "an entry that is listed with the value 0 may or may not be an edge; pass --read-graph drop-zeros, or \
+                 --read-graph keep-zeros",
+            ));
+        }
+        if !is_dropped {
             let ends = if is_symmetric { (ends.0.min(ends.1), ends.0.max(ends.1)) } else { ends };
             builder.link(ends, lines.at(scanner.position()), is_symmetric)?;
             weight.zip(value).into_iter().for_each(|(column, value)| builder.set(column, value));
@@ -59,13 +66,6 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
         let message =
             format!("the header declares {entries} entries, but there are {found}: the file may be cut short");
         return Err(scanner.error(message));
-    }
-    let loops = builder.graph.edges.iter().filter(|(u, v)| u == v).count();
-    if loops > 0 {
-        context.warn(format!("the {loops} entries on the diagonal are read as loops"));
-    }
-    if zeros > 0 {
-        context.warn(format!("the {zeros} entries that are listed with the value 0 are read as edges"));
     }
     Ok(builder.numbered(size as u32))
 }

@@ -5,28 +5,47 @@
 
 mod adjacency;
 mod builder;
+mod choice;
 mod columns;
 mod edge_list;
 mod ends;
 mod facts;
 mod gml;
 mod graphml;
-mod headings;
 mod konect;
 mod matrix_market;
 mod networkx;
 mod nodes;
 mod numbered;
 mod preamble;
-mod records;
 mod signs;
 mod values;
 mod vertices;
 
 use super::Context;
+use super::scanner::quote;
+use super::table::{approximate, headings};
 use crate::core::error::{Error, ErrorKind, Result};
 pub(super) use facts::{Facts, Wanted};
 pub(super) use signs::{by_content, by_signature};
+
+/// A way to read a graph file that could mean several things, and is refused until one is chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphReading {
+    /// An edge that is listed again, in either direction, is the same edge.
+    MergeEdges,
+    /// The entries on the diagonal of a matrix are loops.
+    KeepLoops,
+    /// Loops are left out, in any format.
+    DropLoops,
+    /// An entry that a sparse matrix lists with the value 0 is an edge.
+    KeepZeros,
+    /// It is no edge.
+    DropZeros,
+    /// Names that look alike, such as `Bonn` and `bonn`, are different vertices, and `NA` is one too.
+    ExactNames,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
@@ -77,6 +96,8 @@ pub struct Graph {
     vertex_attributes: Vec<String>,
     /// What separates the fields, if a spreadsheet may have written the numbers.
     separator: Option<u8>,
+    /// Whether loops are entries of a diagonal, which most matrices have for other reasons.
+    is_matrix: bool,
 }
 
 /// An edge as the file lists it, which may be more than once.
@@ -90,7 +111,7 @@ struct Link {
 }
 
 /// A column or an attribute of the links. A fault in its cells matters only if they are read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Column {
     name: String,
     /// Its place in a table, from 1.
@@ -98,6 +119,12 @@ struct Column {
     /// By rising link. `None` if nothing can ask for them.
     cells: Option<Vec<(u32, String)>>,
     default: Option<String>,
+    /// Whether it merely numbers the rows.
+    is_index: bool,
+    has_number: bool,
+    /// Whether some number is between 0 and 1, and whether some is beyond them.
+    has_fraction: bool,
+    has_no_probability: bool,
 }
 
 impl Graph {
@@ -118,6 +145,18 @@ impl Graph {
 }
 
 impl Column {
+    fn note(&mut self, cell: &str) {
+        if let Some(value) = approximate(cell) {
+            self.has_number = true;
+            self.has_fraction |= 0.0 < value && value < 1.0;
+            self.has_no_probability |= !(0.0..=1.0).contains(&value);
+        }
+    }
+
+    fn quoted(&self) -> String {
+        quote(self.name.as_bytes())
+    }
+
     /// Whether an option means this column, by its name or its number.
     fn is_called(&self, choice: &str) -> bool {
         headings::is_same(&self.name, choice) || self.number.is_some_and(|number| choice.parse() == Ok(number))

@@ -2,12 +2,12 @@
 
 use super::builder::Builder;
 use super::preamble::Preamble;
-use super::records::is_number;
 use super::vertices::Vertices;
 use super::{Graph, error_at};
 use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::scanner::quote;
+use crate::input::table::is_number;
 
 /// The separators, in order of preference.
 const SEPARATORS: [char; 4] = ['\t', ';', ',', ' '];
@@ -39,7 +39,7 @@ pub(super) fn read(preamble: &Preamble<'_>, context: Context<'_>) -> Result<Grap
             builder.set(column, value);
         }
     }
-    Ok(builder.named(vertices.finish(context)))
+    Ok(builder.named(vertices.finish(context)?))
 }
 
 /// At least two fields, and what is within the braces.

@@ -63,6 +63,7 @@ impl Document {
         }
         for (name, value) in &self.defaults {
             let column = builder.attribute(name);
+            builder.graph.columns[column].note(value);
             builder.graph.columns[column].default = Some(value.clone());
         }
         let named =

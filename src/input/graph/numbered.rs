@@ -1,6 +1,6 @@
 //! Graphs with a `p` line and vertices numbered from 1: PACE `.gr` (`U V`) and DIMACS `.col` (`e U V`).
 
-use super::{Graph, Link};
+use super::{Graph, GraphReading, Link};
 use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
 use crate::input::{Context, format, limits};
@@ -31,12 +31,15 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
         let mut vertex = || scanner.integer("a vertex", 1..=vertices).map(|number| number as u32 - 1);
         let (u, v) = (vertex()?, vertex()?);
         scanner.end_line()?;
-        edges.push((u.min(v), u.max(v)));
+        edges.push(((u.min(v), u.max(v)), u > v));
         progress.reach(scanner.position())?;
     }
 
     let listed = edges.len() as u64;
     edges.sort_unstable();
+    // An edge may be listed in both directions, but twice in one it may be a parallel edge.
+    let repeated = edges.windows(2).find(|pair| pair[0] == pair[1] && pair[0].0.0 != pair[0].0.1).map(|pair| pair[0].0);
+    let mut edges: Vec<(u32, u32)> = edges.into_iter().map(|(ends, _)| ends).collect();
     edges.dedup();
     // Some `.col` files count each edge in both directions and list it once.
     let counted_twice =
@@ -52,6 +55,8 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     if has_vertex_values {
         context.warn("the values of vertices (`n` lines) are not used");
     }
-    let links = edges.iter().zip(0..).map(|(&ends, edge)| Link { ends, edge, line: 0, is_two_way: true }).collect();
+    edges.retain(|(u, v)| u != v || !context.reads(GraphReading::DropLoops));
+    let link = |edge: usize| Link { ends: edges[edge], edge: edge as u32, line: 0, is_two_way: true };
+    let links = (0..edges.len()).chain(repeated.and_then(|ends| edges.binary_search(&ends).ok())).map(link).collect();
     Ok(Graph { vertex_count: vertices as u32, edges, links, ..Graph::default() })
 }

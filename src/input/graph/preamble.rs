@@ -1,8 +1,7 @@
 //! The comments above an edge list, in which SNAP and KONECT say what it is.
 
-use super::Graph;
-use super::records::is_comment;
-use crate::input::Context;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::input::table::is_comment;
 
 pub(super) struct Preamble<'a> {
     /// Without their marks.
@@ -39,32 +38,29 @@ impl<'a> Preamble<'a> {
     }
 
     /// Compares the graph with SNAP's line `Nodes: N Edges: M`.
-    pub fn check_sizes(&self, graph: &Graph, context: Context<'_>) {
+    pub fn check_sizes(&self, listed: usize, named: usize) -> Result<()> {
         let sizes = self.comments.iter().find_map(|comment| match comment.split_whitespace().collect::<Vec<_>>()[..] {
             ["Nodes:", nodes, "Edges:", edges] => Some((nodes.parse::<usize>().ok()?, edges.parse::<usize>().ok()?)),
             _ => None,
         });
-        let (named, listed) = (graph.vertex_count(), graph.links.len());
-        match sizes {
+        let message = match sizes {
             Some((_, edges)) if edges > listed => {
-                context.warn(format!(
-                    "the header declares {edges} edges, but there are {listed}: the file may be cut short"
-                ));
+                format!("the header declares {edges} edges, but there are {listed}: the file may be cut short")
             }
-            Some((nodes, _)) if nodes > named => {
-                context.warn(format!(
-                    "the header declares {nodes} nodes, but only the {named} that have an edge are used"
-                ));
-            }
-            _ => {}
-        }
+            Some((nodes, _)) if nodes > named => format!(
+                "the header declares {nodes} nodes, but only {named} have an edge, and the others would change the \
+                 count; correct the header, or write GraphML, which names each vertex"
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::Input, message))
     }
 }
 
 /// A name may start with `%` or `#` too, so a comment needs more than that.
 pub(super) fn is_in_preamble(line: &[u8]) -> bool {
-    let kinds: [&[u8]; 3] = [b"%sym ", b"%asym ", b"%bip "];
+    let kinds: [&[u8]; 3] = [b"%sym", b"%asym", b"%bip"];
     (line.starts_with(b"#") && is_comment(line))
         || matches!(line, [b'%'] | [b'%', b' ' | b'\t' | b'%', ..] | [b'#', b'\t' | b'#', ..])
-        || kinds.iter().any(|kind| line.starts_with(kind))
+        || kinds.iter().any(|kind| matches!(line.strip_prefix(*kind), Some([] | [b' ' | b'\t', ..])))
 }

@@ -3,10 +3,10 @@
 use memchr::memmem;
 
 use super::preamble::is_in_preamble;
-use super::records::{is_comment, is_number};
-use super::{Format, gml, matrix_market, networkx};
+use super::{Format, adjacency, gml, matrix_market, networkx};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::language::tokens;
+use crate::input::table::{MAX_TITLE_ROWS, is_comment, is_number};
 
 /// The formats whose start no program has. Those that are not read are refused by name.
 pub(in crate::input) fn by_signature(text: &[u8], extension: Option<&str>) -> Result<Option<Format>> {
@@ -15,12 +15,11 @@ pub(in crate::input) fn by_signature(text: &[u8], extension: Option<&str>) -> Re
         signs.iter().any(|sign| text.get(..sign.len()).is_some_and(|start| start.eq_ignore_ascii_case(sign.as_bytes())))
     };
     let is_braced = text.ends_with(b"}") && !text.contains(&b'%');
-    let second_line = text.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
     let unread = match extension {
         _ if starts(&["<?xml", "<graphml", "<gexf", "<!--", "<!DOCTYPE"]) => return Ok(Some(Format::GraphMl)),
         _ if matrix_market::has_banner(text) => return Ok(Some(Format::MatrixMarket)),
         _ if gml::starts_like_it(text) => return Ok(Some(Format::Gml)),
-        _ if text.starts_with(b"#") && second_line.starts_with(b"# GMT ") => return Ok(Some(Format::AdjacencyList)),
+        _ if adjacency::is_from_networkx(text) => return Ok(Some(Format::AdjacencyList)),
         _ if starts(&["*Vertices ", "*Network "]) => "Pajek",
         _ if starts(&["LEDA.GRAPH"]) => "LEDA",
         _ if is_braced && starts(&["digraph ", "graph {", "graph G {", "strict graph ", "strict digraph "]) => "DOT",
@@ -50,7 +49,6 @@ pub(in crate::input) fn by_content(text: &[u8], extension: Option<&str>) -> Opti
 
 /// Whether the text does not end as a program must, and starts with a row of fields, perhaps below titles.
 fn is_edge_list(text: &[u8]) -> bool {
-    const MAX_TITLES: usize = 10;
     let lines = || text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
     let rows = || lines().filter(|line| !is_comment(line) && !is_in_preamble(line));
     let (Some(first), Some(last)) = (rows().next(), lines().next_back()) else { return false };
@@ -59,7 +57,7 @@ fn is_edge_list(text: &[u8]) -> bool {
     }
     let is_plain =
         |line: &&[u8]| !may_end_program(line) && !line.contains(&b'{') && memmem::find(line, b":-").is_none();
-    let starts_with_row = rows().take(MAX_TITLES + 1).take_while(is_plain).any(has_separator);
+    let starts_with_row = rows().take(MAX_TITLE_ROWS + 1).take_while(is_plain).any(has_separator);
     !may_end_program(last) && (starts_with_row || (is_plain(&first) && are_rows_of_words(first, last)))
 }
 

@@ -8,8 +8,8 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::{Column, Graph, Link, error_at};
 use crate::core::error::Result;
-use crate::input::rational::parse_rational;
 use crate::input::scanner::quote;
+use crate::input::table::Numerals;
 
 /// Each edge or each arc once, with what its links say.
 pub(super) struct Units {
@@ -82,13 +82,6 @@ impl Units {
     }
 
     pub fn probabilities(&self, graph: &Graph, column: &Column) -> Result<Vec<BigRational>> {
-        if let Some(link) = Self::parallel_links(graph).next() {
-            let way_out = "list it once, with the probability that at least one of its links works";
-            return Err(error_at(
-                link.line.into(),
-                format!("this edge is listed again, perhaps as a second link; {way_out}"),
-            ));
-        }
         let checked = |value: Value<'_>| match value.number.is_negative() || value.number > BigRational::one() {
             true => Err(error_at(
                 value.line,
@@ -101,21 +94,14 @@ impl Units {
 
     fn values<'a>(&self, graph: &Graph, column: &'a Column, noun: &str) -> Result<Vec<Value<'a>>> {
         let cells = column.cells.as_deref().unwrap_or_default();
-        let may_group = may_group_thousands(cells, graph.separator);
+        let numerals = Numerals::of(cells.iter().map(|cell| cell.1.as_str()), graph.separator);
         let mut values: Vec<Option<Value<'a>>> = self.ends.iter().map(|_| None).collect();
         for ((link, units), index) in graph.links.iter().zip(&self.of_link).zip(0..) {
             let (line, own) = (link.line.into(), &cells[cells.partition_point(|cell| cell.0 < index)..]);
             let text = own.first().filter(|cell| cell.0 == index).map(|cell| &cell.1).or(column.default.as_ref());
             let missing = || error_at(line, format!("this edge has no {noun} in {}", quote(column.name.as_bytes())));
             let text = text.ok_or_else(missing)?;
-            let found = || quote(text.as_bytes());
-            if may_group(text) {
-                return Err(error_at(
-                    line,
-                    format!("the {noun} {} may or may not count thousands; write digits alone", found()),
-                ));
-            }
-            let number = parse(text).ok_or_else(|| error_at(line, format!("expected a {noun}, found {}", found())))?;
+            let number = numerals.read(text, noun).map_err(|message| error_at(line, message))?;
             for &unit in units {
                 let known = values[unit].get_or_insert_with(|| Value { number: number.clone(), text, line });
                 if known.number != number {
@@ -124,30 +110,5 @@ impl Units {
             }
         }
         Ok(values.into_iter().flatten().collect())
-    }
-}
-
-fn parse(text: &str) -> Option<BigRational> {
-    let plain = text.replace('\u{2212}', "-").replace(',', ".");
-    match plain.strip_suffix('%') {
-        Some(percent) => Some(parse_rational(percent.trim_end().as_bytes()).ok()? / BigInt::from(100)),
-        None => parse_rational(plain.as_bytes()).ok(),
-    }
-}
-
-/// Tells the cells such as `1.250`, unless another cell shows that the mark is a decimal one.
-fn may_group_thousands(cells: &[(u32, String)], separator: Option<u8>) -> impl Fn(&str) -> bool {
-    let is_group = |text: &str| {
-        let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        let parts = text.trim_start_matches(['-', '\u{2212}']).rsplit_once(['.', ',']);
-        parts.is_some_and(|(high, low)| low.len() == 3 && digits(low) && !high.is_empty() && !high.starts_with('0'))
-    };
-    let is_decimal = ['.', ','].map(|mark| cells.iter().any(|(_, text)| text.contains(mark) && !is_group(text)));
-    move |text| match separator {
-        _ if !is_group(text) || is_decimal[usize::from(text.contains(','))] => false,
-        None => false,
-        Some(b',') => text.contains(','),
-        Some(b';') => true,
-        Some(_) => text.contains(',') || text.ends_with("000"),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::error_at;
+use super::{GraphReading, error_at};
 use crate::core::error::Result;
 use crate::input::Context;
 use crate::input::rational::parse_rational;
@@ -15,7 +15,9 @@ const MISSING_VALUES: [&str; 10] = ["NA", "<NA>", "n/a", "N/A", "#N/A", "NaN", "
 
 #[derive(Default)]
 pub(super) struct Vertices {
-    names: Vec<String>,
+    pub names: Vec<String>,
+    /// Where each name first stands.
+    lines: Vec<u64>,
     numbers: HashMap<String, u32>,
     /// Whether all names are numbers. Then `7.0`, as a spreadsheet may write it, is the vertex `7`.
     are_numbers: bool,
@@ -40,30 +42,33 @@ impl Vertices {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 self.names.push(name.to_owned());
+                self.lines.push(line);
                 *entry.insert(self.names.len() as u32 - 1)
             }
         })
     }
 
-    pub fn finish(self, context: Context<'_>) -> Vec<String> {
-        if let Some([a, b]) = self.lookalikes().map(|pair| pair.map(|name| quote(name.as_bytes()))) {
-            context.warn(format!("{a} and {b} are read as two vertices"));
-        }
-        if let Some(name) = self.names.iter().find(|name| MISSING_VALUES.contains(&name.as_str())) {
-            context.warn(format!("`{name}` is read as a vertex, though it may stand for a missing value"));
-        }
-        self.names
-    }
-
-    /// Two names that differ only in case, blanks, the width of letters, or a final `.` or `.0`.
-    fn lookalikes(&self) -> Option<[&str; 2]> {
+    /// The names, unless one may be a slip.
+    pub fn finish(self, context: Context<'_>) -> Result<Vec<String>> {
         let mut seen = HashMap::new();
-        self.names.iter().find_map(|name| {
-            let stem = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.');
-            let folded: String = stem.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect();
-            seen.insert(folded, name).map(|other| [other.as_str(), name])
-        })
+        for (name, &line) in self.names.iter().zip(&self.lines).filter(|_| !context.reads(GraphReading::ExactNames)) {
+            let doubt = match seen.insert(folded(name), name) {
+                Some(other) => format!("may be another spelling of {}", quote(other.as_bytes())),
+                None if MISSING_VALUES.contains(&name.as_str()) => "may stand for a missing value".to_owned(),
+                None => continue,
+            };
+            let way_out = "correct it, or if it is a vertex of its own, pass --read-graph exact-names";
+            return Err(error_at(line, format!("{} {doubt}; {way_out}", quote(name.as_bytes()))));
+        }
+        Ok(self.names)
     }
+}
+
+/// The same for names that differ only in case, blanks, the width of letters, leading zeros, or a final `.` or `.0`.
+fn folded(name: &str) -> String {
+    let stem = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.');
+    let stem = if stem.bytes().all(|byte| byte.is_ascii_digit()) { stem.trim_start_matches('0') } else { stem };
+    stem.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
 }
 
 /// The form in which names that look the same are equal.

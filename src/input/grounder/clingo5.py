@@ -1,4 +1,4 @@
-"""`python -m clingo --enable-python`, also before clingo 5.8, which brought that option."""
+"""Runs the module of clingo 5 with scripts enabled, for which it has no option before 5.8."""
 
 import runpy
 from importlib import import_module

@@ -1,6 +1,7 @@
 //! What can be told of programs in clingo's language from their words alone, at any size and without a grounder.
 
 mod constants;
+mod edges;
 mod survey;
 mod tokens;
 mod usage;

@@ -1,6 +1,7 @@
 //! The directives of a program and of all that it includes.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use std::path::{Path, PathBuf};
 use memchr::{memchr, memchr_iter, memmem};
 
 use super::tokens::{Kind, Token, is_in_word, tokens};
-use super::{MAX_INCLUDED_BYTES, Text, Usage, constants, is_identifier, locate, usage};
+use super::{MAX_INCLUDED_BYTES, Text, Usage, constants, edges, is_identifier, locate, usage};
 use crate::core::error::{Error, ErrorKind};
 use crate::input::text::normalise;
 
@@ -36,6 +37,7 @@ pub(crate) struct Script {
 #[derive(Default)]
 pub(crate) struct Survey<'a> {
     contents: Vec<Cow<'a, [u8]>>,
+    predicates: OnceCell<usage::Predicates>,
     pub scripts: Vec<Script>,
     pub incmode: Option<Place>,
     /// The first `#include` of a file that was not looked into, and so may hold anything, with the reason.
@@ -88,11 +90,40 @@ impl<'a> Survey<'a> {
 
     /// A script may add any rule, so a name that occurs in one is taken to be read.
     pub fn usage(&self, name: &str, arity: usize) -> Usage {
-        let of = |content: &Cow<'_, [u8]>| match has_word(content, name).then(|| usage::of(content, name, arity)) {
-            Some(Usage::Absent) if self.is_in_script(content, name) => Usage::Read,
-            found => found.unwrap_or(Usage::Absent),
-        };
-        self.contents.iter().map(of).max().unwrap_or(Usage::Absent)
+        if !self.contents.iter().any(|content| has_word(content, name)) {
+            return Usage::Absent;
+        }
+        match Usage::of(self.predicates(), name, arity) {
+            Usage::Absent if self.contents.iter().any(|content| self.is_in_script(content, name)) => Usage::Read,
+            found => found,
+        }
+    }
+
+    /// The first predicate, as `node/1`, with one of these `arities` that is derived and that nothing reads.
+    pub fn idle_predicate(&self, arities: &[usize]) -> Option<String> {
+        let idle =
+            self.predicates().iter().filter(|((_, arity), uses)| arities.contains(arity) && **uses == [false, true]);
+        idle.map(|((name, arity), _)| format!("{}/{arity}", String::from_utf8_lossy(name))).min()
+    }
+
+    fn predicates(&self) -> &usage::Predicates {
+        self.predicates.get_or_init(|| {
+            let mut predicates = usage::Predicates::default();
+            for content in &self.contents {
+                usage::collect(content, &mut predicates);
+            }
+            predicates
+        })
+    }
+
+    /// Whether it could matter that an edge is there twice.
+    pub fn tells_edges_apart(&self) -> bool {
+        !self.scripts.is_empty() || self.contents.iter().any(|content| edges::tells_apart(content))
+    }
+
+    /// The priorities whose costs are values of `edge_cost/3`, unless those values serve something else too.
+    pub fn edge_cost_priorities(&self) -> Option<BTreeSet<i32>> {
+        edges::scalable_priorities(self.contents.iter().map(|content| &content[..]))
     }
 
     /// Whether defining the constant `name` may have an effect.

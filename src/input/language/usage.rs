@@ -1,5 +1,8 @@
 //! Whether a program reads a predicate, or derives it.
 
+use rustc_hash::FxHashMap;
+
+use super::is_identifier;
 use super::tokens::{Kind, tokens};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,34 +23,46 @@ struct Position {
     has_tuples: bool,
 }
 
+/// By name and arity, which is not 0, whether each predicate is read and whether it is derived.
+pub(super) type Predicates = FxHashMap<(Vec<u8>, usize), [bool; 2]>;
+
 /// An open parenthesis.
-struct Arguments {
-    /// What the predicate's usage is if it has the right number of them.
-    usage: Usage,
+struct Arguments<'a> {
+    name: &'a [u8],
+    is_derived: bool,
     count: usize,
 }
 
-/// `arity` is not 0. A function of that name and arity is taken for the predicate being read.
-pub(super) fn of(text: &[u8], name: &str, arity: usize) -> Usage {
-    let (mut usage, mut position, mut open) = (Usage::Absent, Position::default(), Vec::<Arguments>::new());
-    let mut before: [&[u8]; 2] = [b""; 2];
-    let digits = arity.to_string();
+impl Usage {
+    pub(super) fn of(predicates: &Predicates, name: &str, arity: usize) -> Self {
+        match predicates.get(&(name.into(), arity)) {
+            Some([_, true]) => Self::Derived,
+            Some(_) => Self::Read,
+            None => Self::Absent,
+        }
+    }
+}
+
+/// Adds those of `text`. A function is taken for the predicate of its name and arity being read.
+pub(super) fn collect(text: &[u8], predicates: &mut Predicates) {
+    let (mut position, mut open) = (Position::default(), Vec::<Arguments<'_>>::new());
+    let (mut before, mut last): ([&[u8]; 2], _) = ([b""; 2], None);
+    let mut add = |name, arity, is_derived| {
+        // Facts come in long runs of one predicate.
+        if last.replace((name, arity, is_derived)) != Some((name, arity, is_derived)) && is_identifier(name) {
+            predicates.entry((name.to_vec(), arity)).or_default()[usize::from(is_derived)] = true;
+        }
+    };
     for token in tokens(text) {
         match (token.text, open.last_mut()) {
             (b"(", outer) => {
                 let is_head = !position.is_past_head && position.colons == usize::from(position.has_tuples);
-                let usage = match before[1] == name.as_bytes() {
-                    false => Usage::Absent,
-                    true if is_head && outer.is_none() && before[0] != b"not" => Usage::Derived,
-                    true => Usage::Read,
-                };
-                open.push(Arguments { usage, count: 1 });
+                let is_derived = is_head && outer.is_none() && before[0] != b"not";
+                open.push(Arguments { name: before[1], is_derived, count: 1 });
             }
             (b",", Some(arguments)) => arguments.count += 1,
             (b";" | b")", Some(arguments)) => {
-                if std::mem::replace(&mut arguments.count, 1) == arity {
-                    usage = usage.max(arguments.usage);
-                }
+                add(arguments.name, std::mem::replace(&mut arguments.count, 1), arguments.is_derived);
                 open.truncate(open.len() - usize::from(token.text == b")"));
             }
             (b".", _) | (b"]", None) => position = Position::default(),
@@ -57,14 +72,15 @@ pub(super) fn of(text: &[u8], name: &str, arity: usize) -> Usage {
             (b"#count" | b"#sum" | b"#min" | b"#max", _) => position.has_tuples = true,
             (b"#external" | b"#inf" | b"#sup" | b"#true" | b"#false", _) => {}
             _ if token.kind == Kind::Directive => position.is_past_head = true,
-            (number, _) if before == [name.as_bytes(), b"/"] && number == digits.as_bytes() => {
-                usage = usage.max(Usage::Read);
+            (number, _) if before[1] == b"/" => {
+                if let Some(arity) = str::from_utf8(number).ok().and_then(|digits| digits.parse().ok()) {
+                    add(before[0], arity, false);
+                }
             }
             _ => {}
         }
         before = [before[1], token.text];
     }
-    usage
 }
 
 #[cfg(test)]
@@ -74,7 +90,11 @@ mod tests {
     #[test]
     fn heads_are_told_from_bodies_and_conditions() {
         let check = |usage, texts: &[&str]| {
-            texts.iter().for_each(|text| assert_eq!(of(text.as_bytes(), "arc", 2), usage, "{text}"));
+            for text in texts {
+                let mut predicates = Predicates::default();
+                collect(text.as_bytes(), &mut predicates);
+                assert_eq!(Usage::of(&predicates, "arc", 2), usage, "{text}");
+            }
         };
         check(Usage::Absent, &["arc(1). % arc(1,2).", "p(\"arc(1,2)\"). marc(1,2). arc((1,2)). #show arc/3."]);
         check(

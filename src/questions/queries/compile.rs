@@ -58,16 +58,17 @@ fn compile(subject: &Subject<'_>) -> Result<Compilation> {
             |meaning: Meaning| Value::new(if has_model { meaning.then(numbers) } else { Meaning::Fixed(false) });
         let value = |meaning| value(meaning).expect("the circuit names what was kept");
         let optima = has_model && subject.is_optimal && !levels.is_empty();
-        Header { optima, costs: costs(&subject.priorities, levels, value), ..header(subject, &view, value) }
+        Header { optima, costs: costs(subject, levels, value), ..header(subject, &view, value) }
     })
 }
 
-fn costs(priorities: &[i32], levels: Vec<Level>, value: impl Fn(Meaning) -> Value) -> Vec<Costs> {
+fn costs(subject: &Subject<'_>, levels: Vec<Level>, value: impl Fn(Meaning) -> Value) -> Vec<Costs> {
     let costs = |(&priority, Level { terms, offset })| {
         let terms = terms.into_iter().map(|(lit, cost)| (value(Meaning::Same(lit)), cost));
-        Costs { priority, terms: terms.chain([(Value::Fixed(true), offset)]).collect() }
+        let decimals = subject.program.decimals_at(priority);
+        Costs { priority, decimals, terms: terms.chain([(Value::Fixed(true), offset)]).collect() }
     };
-    priorities.iter().zip(levels).map(costs).collect()
+    subject.priorities.iter().zip(levels).map(costs).collect()
 }
 
 /// The names and the weights.

@@ -85,6 +85,7 @@ impl Sources {
     /// # Errors
     /// If the file is damaged, or of a format version that this one does not read.
     pub fn part(&self) -> Result<Option<Part>, Error> {
-        self.part_text().map(|(name, text)| Part::parse(text).map_err(|error| error.in_file(name))).transpose()
+        let read = |text| Part::parse(text).and_then(|part| self.admit(&part.cost_units()).map(|()| part));
+        self.part_text().map(|(name, text)| read(text).map_err(|error| error.in_file(name))).transpose()
     }
 }

@@ -16,6 +16,7 @@ mod tests;
 use std::num::NonZeroU16;
 use std::sync::Arc;
 
+use crate::core::cost::CostUnits;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::core::settings::OptMode;
@@ -46,6 +47,11 @@ impl Part {
     /// The part's number, from 1. If part `7` is split again, its parts are `7.1`, `7.2` and so on.
     pub fn name(&self) -> String {
         lineage::name(&self.lineage.path())
+    }
+
+    /// Those of the program that was split.
+    pub fn cost_units(&self) -> CostUnits {
+        self.whole.units.clone()
     }
 
     /// The width of the part's tree decomposition, without the vertices that the part fixes.
@@ -107,7 +113,13 @@ impl Counter {
         let priorities = program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal);
         plan::run(settings, |settings| {
             let (theory, _) = prepare_for_tables(program, settings)?;
-            divide(TablePlan::best(&theory, settings)?, &[], priorities.collect(), &Lineage::default(), parts)
+            divide(
+                TablePlan::best(&theory, settings)?,
+                &[],
+                (priorities.collect(), program.cost_units()),
+                &Lineage::default(),
+                parts,
+            )
         })
     }
 
@@ -116,13 +128,13 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::count_part`].
     pub fn split_part(&self, part: &Part, parts: NonZeroU16) -> std::result::Result<Split, Error> {
-        let (settings, priorities) = (&self.settings, part.whole.priorities.clone());
+        let (settings, costs) = (&self.settings, (part.whole.priorities.clone(), part.cost_units()));
         part.admit(settings)?;
         part.lineage.check_room()?;
         plan::run(settings, |settings| {
             match (&part.fixed, part.narrowed_plan(settings).and(part.whole.plan(settings))) {
-                (Some(fixed), Some(plan)) => divide(plan, fixed, priorities, &part.lineage, parts),
-                _ => divide(TablePlan::best(&part.theory(settings)?, settings)?, &[], priorities, &part.lineage, parts),
+                (Some(fixed), Some(plan)) => divide(plan, fixed, costs, &part.lineage, parts),
+                _ => divide(TablePlan::best(&part.theory(settings)?, settings)?, &[], costs, &part.lineage, parts),
             }
         })
     }
@@ -132,7 +144,7 @@ impl Counter {
 fn divide(
     plan: TablePlan<'_>,
     fixed: &[Lit],
-    priorities: Vec<i32>,
+    costs: (Vec<i32>, CostUnits),
     parent: &Lineage,
     parts: NonZeroU16,
 ) -> Result<Split> {
@@ -140,7 +152,7 @@ fn divide(
     let before = states::Load::new(&plan.decomposition, &states::vertex_weights(&plan.network, fixed));
     let cubes = cubes::grow(&plan, &before.shares, fixed, parts)?;
     let overhead = (states::log_sum(cubes.iter().map(|cube| cube.log_work)) - before.log_work).exp2();
-    let whole = Arc::new(Whole::new(&plan, priorities));
+    let whole = Arc::new(Whole::new(&plan, costs));
     let mut shares: Vec<_> = cubes.into_iter().map(|cube| (Some(cube.fixed), cube.width)).collect();
     shares.resize(parts.get().into(), (None, 0));
     let split = whole.fingerprint(parent, shares.iter().map(|share| share.0.as_deref()));

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::lineage::Lineage;
+use crate::core::cost::{CostUnits, MAX_DECIMALS};
 use crate::core::settings::Settings;
 use crate::core::theory::{Level, Lit, Node, Sum, Support, Theory};
 use crate::engines::tables::TablePlan;
@@ -18,6 +19,7 @@ const MOST_WEIGHT: u128 = 1 << 62;
 pub(super) struct Whole {
     pub theory: Theory,
     pub priorities: Vec<i32>,
+    pub units: CostUnits,
     /// Each vertex once, of the graph with the hash `graph`.
     order: Vec<u32>,
     graph: String,
@@ -37,6 +39,9 @@ struct Stored {
     supports: Vec<(Vec<u32>, Vec<u32>, Vec<i32>)>,
     /// The priority, the terms and the offset.
     levels: Vec<(i32, Terms, i64)>,
+    /// Of the costs of each level, unless all are whole.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    decimals: Vec<u32>,
     graph: String,
     order: Vec<u32>,
 }
@@ -44,7 +49,7 @@ struct Stored {
 type Terms = Vec<(i32, i64)>;
 
 impl Whole {
-    pub fn new(plan: &TablePlan<'_>, priorities: Vec<i32>) -> Self {
+    pub fn new(plan: &TablePlan<'_>, (priorities, units): (Vec<i32>, CostUnits)) -> Self {
         let Theory { var_count, clauses, sums, nodes, supports, levels, .. } = plan.theory;
         let terms = |terms: &[(Lit, i64)]| terms.iter().map(|&(lit, weight)| (number(lit), weight)).collect();
         let indices = |nodes: &[Node]| nodes.iter().map(|node| node.0).collect();
@@ -55,12 +60,13 @@ impl Whole {
             nodes: nodes.iter().map(|truth| truth.map(number)).collect(),
             supports: supports.iter().map(|s| (indices(&s.heads), indices(&s.body), numbers(&s.condition))).collect(),
             levels: priorities.iter().zip(levels).map(|(&p, level)| (p, terms(&level.terms), level.offset)).collect(),
+            decimals: if units.are_whole() { Vec::new() } else { units.decimals.clone() },
             graph: hash_of(&plan.graph),
             order: plan.decomposition.elimination_order(),
         };
         let theory = Theory { node_atoms: Vec::new(), guesses: Vec::new(), ..plan.theory.clone() };
         let json = serde_json::to_vec(&stored).expect("numbers and lists have a JSON form");
-        Self { theory, priorities, order: stored.order, graph: stored.graph, json }
+        Self { theory, priorities, units, order: stored.order, graph: stored.graph, json }
     }
 
     /// `None` if the text is not what [`Whole::new`] could have written.
@@ -96,7 +102,12 @@ impl Whole {
         let mut vertices = stored.order.clone();
         vertices.sort_unstable();
         let priorities = stored.levels.iter().map(|level| level.0).collect();
-        let whole = Self { theory, priorities, order: stored.order, graph: stored.graph, json: json.to_vec() };
+        let units = stored
+            .decimals
+            .iter()
+            .all(|&own| own <= MAX_DECIMALS)
+            .then_some(CostUnits { decimals: stored.decimals })?;
+        let whole = Self { theory, priorities, units, order: stored.order, graph: stored.graph, json: json.to_vec() };
         vertices.into_iter().zip(0..).all(|(vertex, place)| vertex == place).then_some(whole)
     }
 

@@ -1,18 +1,25 @@
-//! The rows of a CSV or TSV file, with the separator worked out and the padding of spreadsheets removed.
+//! The one reader of tables: the rows of a CSV or TSV file, with the separator worked out and the padding of
+//! spreadsheets removed. Edge lists, adjacency lists and weights go through it.
+
+pub(super) mod headings;
+mod numbers;
 
 use std::borrow::Cow;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::error_at;
-use crate::core::error::Error;
+use crate::core::error::{Error, ErrorKind};
 use crate::input::scanner::Lines;
+pub(super) use numbers::{Numerals, approximate, is_number};
 
 /// In order of preference: where two fit, the later one is more likely part of a name or a decimal comma.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b' '];
 
 /// The rows that decide the separator.
 const SAMPLE_ROWS: usize = 50;
+
+/// Titles and notes above a header may take this many rows.
+pub(super) const MAX_TITLE_ROWS: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
@@ -39,13 +46,36 @@ impl Row {
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
-        error_at(self.line, message)
+        Error::new(ErrorKind::Input, message).at_line(self.line)
+    }
+
+    /// Whether this has one cell alone, as a title above a header has.
+    pub fn is_title(&self) -> bool {
+        self.fields.iter().filter(|field| !field.is_empty()).count() == 1
+    }
+
+    /// A row with a number is data, and no header.
+    pub fn has_number(&self) -> bool {
+        self.fields.iter().any(|field| is_number(field))
+    }
+
+    /// Fails if this has more than `columns` fields.
+    pub fn check_length(&self, columns: usize) -> Result<(), Error> {
+        match self.fields.len() {
+            found if found > columns => Err(self.error(format!(
+                "{found} fields, where the first row has {columns}; quote a name that holds the separator, or a number \
+                 with a decimal comma"
+            ))),
+            _ => Ok(()),
+        }
     }
 }
 
 impl<'a> Table<'a> {
     pub fn new(text: &'a str, first_line: u64) -> Self {
-        let fit = |table: &Self| table.rows().take(SAMPLE_ROWS).filter(|row| row.fields.len() > 1).count();
+        // After a comma, a tab only lines up the columns.
+        let is_split = |row: &Row| row.fields.len() > 1 && !row.field(0).ends_with([',', ';']);
+        let fit = |table: &Self| table.rows().take(SAMPLE_ROWS).filter(is_split).count();
         // Blanks separate only where nothing else does, and of equals `max_by_key` takes the last.
         let [marks @ .., blank] = SEPARATORS.map(|separator| Self { text, first_line, separator, margin: 0 });
         let table = marks.into_iter().rev().max_by_key(fit).filter(|table| fit(table) > 0).unwrap_or(blank);
@@ -101,10 +131,6 @@ impl<'a> Table<'a> {
             }
         })
     }
-}
-
-pub(super) fn is_number(field: &str) -> bool {
-    field.bytes().any(|byte| byte.is_ascii_digit()) && field.replace(',', ".").parse::<f64>().is_ok()
 }
 
 pub(super) fn is_comment(line: &[u8]) -> bool {
