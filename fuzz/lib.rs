@@ -1,6 +1,6 @@
 //! What the targets check besides the absence of panics, hangs and large allocations.
 
-use count_as::{Error, Input, Sources};
+use count_as::{Error, GraphReading, Input, Sources};
 
 fn read(name: &str, data: &[u8]) -> Result<Sources, Error> {
     Input::new().bytes(name, data).memory_limit(1 << 20).on_message(|_| ()).read()
@@ -23,10 +23,10 @@ pub fn graph(name: &str, data: &[u8]) -> Result<Option<(usize, Vec<(usize, usize
     edges.sort_unstable();
     assert!(edges.windows(2).all(|pair| pair[0] != pair[1]) && edges.iter().all(|edge| edge.1 < graph.vertex_count()));
     let input = match data.len() % 5 {
-        0 => never_ground().problem("steiner-tree").edge_weight("weight").terminal("a,1"),
+        0 => never_ground().problem("steiner-tree").terminal("a,1"),
         1 => never_ground().problem("reliability").edge_probability("weight"),
         2 => never_ground().text(":- arc(U,V), weight(U,V,0)."),
-        3 => never_ground().problem("matching").ends("2", "3"),
+        3 => never_ground().problem("matching").ends("2", "3").read_graph(GraphReading::DropLoops),
         _ => never_ground().problem("matching").ends("a", "b"),
     };
     assert!(input.bytes(name, data).load().is_err());

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from ._ask import ask
 from ._options import FilePath, Options, Source
-from ._results import AnswerSet, Count, Listing, Marginal, Samples, atom_parser, parse_number, parse_unweighted, parse_weight
+from ._results import (
+    AnswerSet,
+    Count,
+    Listing,
+    Marginal,
+    Samples,
+    atom_parser,
+    parse_number,
+    parse_unweighted,
+    parse_weight,
+)
 from ._shapes import AMOUNT, BOUND, INTEGER, PATH, check, listed
 
 if TYPE_CHECKING:

@@ -56,7 +56,8 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let (mut merge, mut results) = (Merge::new(), Vec::new());
         for path in self.paths()? {
-            add_results(&mut results, &path.to_string_lossy(), &Input::new().read_text(&path)?)?;
+            // A damaged byte is for the parser and the checksum to find.
+            add_results(&mut results, &path.to_string_lossy(), &Input::new().encoding("latin1").read_text(&path)?)?;
         }
         let units = CostUnits::fitting(results.iter().filter_map(|result| result.optimum.as_deref()));
         for Counted { source, id, count, optimum, priorities } in results {

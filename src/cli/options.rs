@@ -90,7 +90,8 @@ impl EngineOptions {
             if matches!(self.algorithm, AlgorithmName::Cdnl) {
                 return Err(Failure::new(Exit::Usage, "--decomposition is for tables, and --algorithm cdnl uses none"));
             }
-            counter = counter.decomposition(path.to_string_lossy(), Input::new().read_text(path)?);
+            // Only its comments can be anything but ASCII, so any code page will do.
+            counter = counter.decomposition(path.to_string_lossy(), Input::new().encoding("latin1").read_text(path)?);
         }
         Ok(counter)
     }

@@ -10,9 +10,19 @@ fn constants_and_messages_are_passed_on() {
 }
 
 #[test]
+fn a_constant_without_a_value_is_refused_where_a_number_is_needed() {
+    for program in ["b.\n{ a(1..n) }.", "b.\n{ a(0..n-1) }.", "b(1).\n{ a(X*n) } :- b(X)."] {
+        run(&[], program).assert_fails(65, "error: <stdin>:2: `n` has no value");
+        run(&["-q", "-c", "n=1"], program).assert_silent("2");
+        run(&["-q", "-W", "no-operation-undefined"], program).assert_silent("1");
+    }
+    run(&["-q"], "b(0; 1; x). { a(1/X) } :- b(X).").assert_warns("2", "operation undefined");
+}
+
+#[test]
 fn errors_point_into_the_users_files() {
     let folder = Folder::new();
-    let text = "edge(1,2).\np(X) :-\n not q(X).\n";
+    let text = "vertex(1). edge(1,1).\np(X) :-\n not q(X).\n";
     for file in [folder.file("plain.lp", text), folder.file("packed.lp.gz", gzip(text.as_bytes()))] {
         let finished = run(&["--problem", "matching", &file], "");
         finished.assert_fails(65, &format!("{file}:2:1-3:11: error: unsafe variables"));

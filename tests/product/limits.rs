@@ -83,3 +83,16 @@ fn decompression_is_bounded() {
 fn the_memory_limit_holds_for_the_grounder() {
     run(&["--memory-limit", "60M"], "p(1..1000000000).").assert_fails(75, "exceeds the limit of 60 MiB");
 }
+
+#[test]
+fn a_stop_advises_only_commands_that_take_the_input() {
+    const HARD: &str = "{ a(1..300) }. :- a(X), a(Y), X < Y, (X*X*Y + Y*Y) \\ 97 < 4.";
+    let advice = |arguments: &[&str], program: &str| {
+        let finished = run(&[arguments, &["--time-limit=2", "--threads=1"]].concat(), program);
+        assert_eq!(finished.code, Some(75), "{finished:?}");
+        ["count-as analyze", "count-as split"].map(|command| finished.err.contains(command))
+    };
+    assert_eq!(advice(&["marginals"], HARD), [true, false]);
+    assert_eq!(advice(&["--project"], &format!("{HARD} #show a(X) : a(X), X > 9. #show.")), [true, false]);
+    assert_eq!(advice(&["analyze", "--patience=0"], "n(0). n(X+1) :- n(X)."), [false, false]);
+}

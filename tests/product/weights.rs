@@ -69,6 +69,13 @@ fn the_name_of_a_variable_may_have_blanks() {
 }
 
 #[test]
+fn a_projection_drops_no_weight() {
+    let weights = Folder::new();
+    run(&["--weights", &weights.file("w.csv", "2,0.5\n")], "p cnf 2 0\nc p show 1 0\n")
+        .assert_fails(2, "`2` has a weight");
+}
+
+#[test]
 fn an_atom_gets_its_weight_in_one_place() {
     let (folder, formula) = (Folder::new(), "p cnf 2 1\nc p weight 1 0.9 0\n1 2 0\n");
     for input in [formula, &run(&["compile"], formula).out] {

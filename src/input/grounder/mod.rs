@@ -153,7 +153,11 @@ fn run(
         if let Some((line, exception)) = &transcript.raised {
             return Err(job.scripts.raised(*line, exception));
         }
-        transcript.error().or_else(|| exit_error(status, version)).map_or(Ok(()), Err)?;
+        transcript
+            .error()
+            .or_else(|| exit_error(status, version))
+            .or(transcript.forgotten_constant)
+            .map_or(Ok(()), Err)?;
         feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(lost)?;
         let parts = Some(transcript.parts).filter(|parts| !parts.is_empty());
         Ok(Outcome::Ground(Grounding { output, parts }))

@@ -4,6 +4,7 @@
 
 use super::scripts::MARK;
 use crate::core::error::{Error, ErrorKind};
+use crate::input::language::{is_identifier, tokens};
 
 /// Enough for the twenty errors after which clingo gives up.
 const MAX_ERROR_LINES: usize = 200;
@@ -32,6 +33,10 @@ pub(super) struct Transcript {
     script_line: Option<u64>,
     /// That line, and the exception.
     pub raised: Option<(u64, String)>,
+    /// The place of the last line, if it says that the term in the next has no value.
+    undefined_at: Option<(String, u64)>,
+    /// The first such term with a name in it is undefined whatever its variables are, so the name lacks a value.
+    pub forgotten_constant: Option<Error>,
     /// The parts that a script's `main` has ground.
     pub parts: Vec<String>,
 }
@@ -45,6 +50,7 @@ impl Transcript {
             self.refused = self.refused.take().or(report.strip_prefix("refuses ").map(String::from));
             return (!printed.is_empty()).then(|| printed.to_owned());
         }
+        self.note_undefined(&line);
         let lacks = |language: &str| {
             let reasons = [format!("{language} support not available"), format!("for '{language}' not available")];
             is_error(&line) && reasons.iter().any(|reason| line.contains(reason))
@@ -76,6 +82,24 @@ impl Transcript {
         None
     }
 
+    fn note_undefined(&mut self, line: &str) {
+        if let Some((file, number)) = self.undefined_at.take().filter(|_| self.forgotten_constant.is_none()) {
+            let words: Vec<&[u8]> = tokens(line.as_bytes()).map(|token| token.text).collect();
+            // The arguments of a script's function may be anything.
+            let name = words.iter().find(|word| is_identifier(word)).filter(|_| !words.contains(&&b"@"[..]));
+            self.forgotten_constant = name.map(|name| String::from_utf8_lossy(name)).map(|name| {
+                let message = format!(
+                    "`{name}` has no value, but stands where a number is needed; pass -c {name}=NUMBER, or to drop \
+                     the rule as clingo does, -W no-operation-undefined"
+                );
+                Error::new(ErrorKind::Input, message).in_file(&file).at_line(number)
+            });
+        }
+        if line.ends_with("interval undefined:") || line.ends_with("operation undefined:") {
+            self.undefined_at = location(line, ": info: ").map(|(file, number)| (file.to_owned(), number));
+        }
+    }
+
     pub fn error(&self) -> Option<Error> {
         let text = self.errors.join("\n");
         let kind = if text.contains("bad_alloc") || text.contains("MemoryError") {
@@ -84,7 +108,7 @@ impl Transcript {
             ErrorKind::Input
         };
         let error = self.failed.then(|| Error::new(kind, format!("grounding failed\n{text}")))?;
-        Some(match self.errors.first().and_then(|line| location(line)) {
+        Some(match self.errors.first().and_then(|line| location(line, ": error: ")) {
             Some((file, line)) => error.in_file(file).at_line(line),
             None => error,
         })
@@ -100,8 +124,8 @@ fn is_missing_shim(line: &str) -> bool {
     line.starts_with("pyenv: ") && line.ends_with("command not found")
 }
 
-/// The file and line of `FILE:LINE:COLUMNS: error: ...`.
-fn location(message: &str) -> Option<(&str, u64)> {
-    let place = message.split_once(": error: ")?.0.trim_start_matches("RuntimeError: ");
+/// The file and line of `FILE:LINE:COLUMNS`, which ends at the `level` of the message.
+fn location<'a>(message: &'a str, level: &str) -> Option<(&'a str, u64)> {
+    let place = message.split_once(level)?.0.trim_start_matches("RuntimeError: ");
     place.match_indices(':').find_map(|(at, _)| Some((&place[..at], place[at + 1..].split_once(':')?.0.parse().ok()?)))
 }

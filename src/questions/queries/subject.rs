@@ -195,11 +195,10 @@ impl View<'_> {
     }
 }
 
-/// In a formula, the weights of variables that are not projected on play no part, as in the Model Counting Competition.
 fn weighted_atoms(program: &Program, is_visible: impl Fn(Atom) -> bool) -> Result<Vec<VariableWeights>> {
     let weighted = program.literal_weights.iter().filter(|entry| entry.matters());
     let (visible, hidden): (Vec<&VariableWeights>, _) = weighted.partition(|entry| is_visible(entry.atom));
-    let Some(hidden) = hidden.first().filter(|_| !program.is_formula()) else {
+    let Some(hidden) = hidden.first() else {
         return Ok(visible.into_iter().cloned().collect());
     };
     let name = program.names().find(|(_, condition)| condition.iter().any(|literal| literal.atom() == hidden.atom));

@@ -169,7 +169,7 @@ impl Case {
 fn add_weights(program: &mut Program, weights: &BTreeMap<String, [BigRational; 2]>) {
     let csv: String = weights.iter().map(|(name, [a, b])| format!("{name},{a},{b}\n")).collect();
     if !weights.is_empty() {
-        program.add_weights("weights", &csv).unwrap();
+        program.add_weights("weights", &format!("atom,true,false\n{csv}")).unwrap();
     }
 }
 
