@@ -36,6 +36,10 @@ pub struct EngineOptions {
     /// Count on this tree decomposition, in PACE format
     #[arg(long, value_name = "FILE")]
     pub decomposition: Option<PathBuf>,
+
+    /// Change a threshold, or switch an engine or a rewrite off
+    #[arg(long, value_name = "NAME=VALUE", hide = true)]
+    set: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -83,6 +87,10 @@ impl EngineOptions {
                 AlgorithmName::Inc => Algorithm::Inc,
                 AlgorithmName::Cdnl => Algorithm::Cdnl,
             });
+        for setting in &self.set {
+            let (name, value) = setting.split_once('=').unwrap_or((setting, "true"));
+            counter = counter.set(name, value)?;
+        }
         if let Some(bytes) = run.memory_limit() {
             counter = counter.memory_limit(bytes);
         }

@@ -164,6 +164,9 @@ impl Run {
         // Never released, so nothing is printed after this.
         let mut screen = self.screen();
         screen.remove_bar();
+        for line in self.0.control.take_log() {
+            complain(line);
+        }
         let failure = match outcome {
             Err(failure) if failure.exit != Exit::Success => failure,
             _ => leave(Exit::Success),

@@ -46,6 +46,7 @@ pub struct Summary<'a> {
     optimum: Option<Vec<Cost>>,
     priorities: &'a [i32],
     algorithm: &'a str,
+    engine: Option<&'a str>,
     width: Option<usize>,
     reasons: Vec<&'a str>,
 }
@@ -61,6 +62,7 @@ impl<'a> Summary<'a> {
             optimum: count.optimum().map(|costs| units.costs(costs)),
             priorities: count.priorities(),
             algorithm: count.stats().algorithm(),
+            engine: count.stats().engine(),
             width: count.stats().width(),
             reasons: count.stats().reasons().collect(),
         }

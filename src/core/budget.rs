@@ -37,14 +37,12 @@ pub(crate) struct Budget<'a> {
     spent: AtomicU64,
     pub memory: &'a Memory,
     control: &'a Control,
-    /// Is told the effort so far, and says whether to go on.
-    pub watch: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
 impl<'a> Budget<'a> {
     pub fn new(effort: u64, settings: &'a Settings) -> Self {
         let (memory, control) = (&settings.memory, &settings.control);
-        Self { effort, spent: AtomicU64::new(0), memory, control, watch: &|_| true }
+        Self { effort, spent: AtomicU64::new(0), memory, control }
     }
 
     /// Charges `effort`, and checks that there is room for `bytes`, which the caller will hold only briefly.
@@ -55,7 +53,7 @@ impl<'a> Budget<'a> {
         }
         let effort = effort.min(u64::MAX >> 16);
         let spent = self.spent.fetch_add(effort, Relaxed) + effort;
-        if spent > self.effort || !(self.watch)(spent) { Err(Stop::Effort) } else { Ok(()) }
+        if spent > self.effort { Err(Stop::Effort) } else { Ok(()) }
     }
 
     pub fn spent(&self) -> u64 {

@@ -4,9 +4,12 @@ use std::sync::Arc;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use std::time::Instant;
+
 use num_bigint::BigUint;
 
 use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::threads::lock;
 
 /// A handle on a run. Clones share their state, so one can be kept to cancel the run or to show its progress.
 #[derive(Clone, Debug, Default)]
@@ -14,14 +17,22 @@ pub struct Control(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    cancelled: Arc<AtomicBool>,
-    is_aside: bool,
-    /// Whether a side problem has its optimum.
-    is_settled: AtomicBool,
-    phase: Mutex<&'static str>,
+    cancelled: AtomicBool,
+    /// Cancelling that cancels this.
+    parent: Option<Control>,
+    phase: Mutex<Phase>,
     done: AtomicU64,
-    total: AtomicU64,
     proven: Mutex<Proven>,
+    log: Mutex<Vec<String>>,
+}
+
+#[derive(Debug, Default)]
+struct Phase {
+    name: &'static str,
+    /// Zero if it is not known.
+    total: f64,
+    /// When a step that reports nothing began, and the nanoseconds that it is expected to take.
+    step: Option<(Instant, f64)>,
 }
 
 /// What a run has shown so far. None of it is the count.
@@ -43,11 +54,14 @@ impl Proven {
         self.best_costs.is_some() && self.best_costs == self.least_costs
     }
 
-    /// A schedule that starts again on a smaller theory knows less than before, so the best of all reports is kept.
-    pub(crate) fn improve(&mut self, count: Option<BigUint>, best: Option<Vec<i64>>, least: Vec<i64>) {
-        self.lower_bound = self.lower_bound.take().max(count);
-        self.best_costs = self.best_costs.take().into_iter().chain(best).min().filter(|costs| !costs.is_empty());
-        self.least_costs = self.least_costs.take().max(Some(least)).filter(|costs| !costs.is_empty());
+    /// The better of each bound, and the newer width.
+    pub(crate) fn joined(self, new: Self) -> Self {
+        Self {
+            lower_bound: self.lower_bound.max(new.lower_bound),
+            best_costs: self.best_costs.into_iter().chain(new.best_costs).min(),
+            least_costs: self.least_costs.max(new.least_costs),
+            width: new.width.or(self.width),
+        }
     }
 }
 
@@ -64,18 +78,19 @@ impl Control {
 
     /// Whether [`Control::cancel`] was called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.cancelled.load(Relaxed)
+        std::iter::successors(Some(self), |own| own.0.parent.as_ref()).any(|own| own.0.cancelled.load(Relaxed))
     }
 
     /// What the run is doing, in words for people.
     pub fn phase(&self) -> &'static str {
-        self.0.phase.lock().map_or("", |phase| *phase)
+        lock(&self.0.phase).name
     }
 
     /// The finished share of the current phase, from 0 to 1, where its length is known.
     pub fn progress(&self) -> Option<f64> {
-        let total = self.0.total.load(Relaxed);
-        (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0))
+        let phase = lock(&self.0.phase);
+        let within = phase.step.map_or(0.0, |(start, length)| length.min(start.elapsed().as_nanos() as f64) * 0.9);
+        (phase.total > 0.0).then(|| ((self.0.done.load(Relaxed) as f64 + within) / phase.total).min(1.0))
     }
 
     /// What the run has proven so far, which is worth showing if it is cut short.
@@ -83,38 +98,41 @@ impl Control {
         self.0.proven.lock().map(|proven| proven.clone()).unwrap_or_default()
     }
 
-    /// A handle that is cancelled with this one, for a side problem whose progress and proofs are its own.
-    /// Only its optimum is wanted, so the handle also stops it once that is proven.
-    pub(crate) fn aside(&self) -> Self {
-        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), is_aside: true, ..Shared::default() }))
+    /// The turns of the engines since the last call, a line each, if the run was set to log them.
+    #[doc(hidden)]
+    pub fn take_log(&self) -> Vec<String> {
+        std::mem::take(&mut lock(&self.0.log))
     }
 
-    pub(crate) fn is_aside(&self) -> bool {
-        self.0.is_aside
+    pub(crate) fn log(&self, line: String) {
+        let root = std::iter::successors(Some(self), |own| own.0.parent.as_ref()).last().unwrap_or(self);
+        lock(&root.0.log).push(line);
+    }
+
+    /// A handle that is cancelled with this one, for a part of the run whose progress is its own.
+    pub(crate) fn child(&self) -> Self {
+        Self(Arc::new(Shared { parent: Some(self.clone()), ..Shared::default() }))
     }
 
     pub(crate) fn prove(&self, update: impl FnOnce(&mut Proven)) {
-        if let Ok(mut proven) = self.0.proven.lock() {
-            update(&mut proven);
-            self.0.is_settled.fetch_or(self.0.is_aside && proven.has_optimum(), Relaxed);
-        }
+        update(&mut lock(&self.0.proven));
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() || self.0.is_settled.load(Relaxed) {
-            Err(Error::new(ErrorKind::Limit, "stopped before the end"))
-        } else {
-            Ok(())
-        }
+        if self.is_cancelled() { Err(Error::new(ErrorKind::Limit, "stopped before the end")) } else { Ok(()) }
     }
 
     /// Starts a phase of `total` units of work, or of unknown length if that is zero.
-    pub(crate) fn begin(&self, phase: &'static str, total: u64) {
-        if let Ok(mut current) = self.0.phase.lock() {
-            *current = phase;
-        }
+    pub(crate) fn begin(&self, name: &'static str, total: u64) {
+        *lock(&self.0.phase) = Phase { name, total: total as f64, step: None };
         self.0.done.store(0, Relaxed);
-        self.0.total.store(total, Relaxed);
+    }
+
+    /// Tells of a phase that has taken `spent` nanoseconds, goes on with a long `step`, and may have a forecast.
+    pub(crate) fn expect(&self, name: &'static str, spent: f64, step: f64, rest: Option<f64>) {
+        let total = rest.map_or(0.0, |rest| spent + rest.max(step));
+        *lock(&self.0.phase) = Phase { name, total, step: Some((Instant::now(), step)) };
+        self.0.done.store(spent as u64, Relaxed);
     }
 
     pub(crate) fn advance(&self, units: u64) {

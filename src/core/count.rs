@@ -52,6 +52,7 @@ impl From<Count> for Count<Number> {
 #[derive(Clone, Debug, Default)]
 pub struct Stats {
     pub(crate) algorithm: &'static str,
+    pub(crate) engine: &'static str,
     pub(crate) width: Option<usize>,
     pub(crate) reasons: Vec<String>,
     phases: Vec<(&'static str, Duration)>,
@@ -63,6 +64,11 @@ impl Stats {
     /// After a [`Merge`](crate::Merge) it is `merge`, and on a saved circuit `circuit`.
     pub fn algorithm(&self) -> &str {
         self.algorithm
+    }
+
+    /// The engine that counted the largest component, such as `tables`, `sweep`, `enumeration` or `caching`.
+    pub fn engine(&self) -> Option<&str> {
+        Some(self.engine).filter(|name| !name.is_empty())
     }
 
     /// The width of the tree decomposition, if one was made.
@@ -89,8 +95,12 @@ impl Stats {
     pub(crate) fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = work();
-        *entry(&mut self.phases, phase) += start.elapsed();
+        self.add_time(phase, start.elapsed());
         result
+    }
+
+    pub(crate) fn add_time(&mut self, phase: &'static str, time: Duration) {
+        *entry(&mut self.phases, phase) += time;
     }
 
     pub(crate) fn size(&mut self, name: &'static str) -> &mut u64 {

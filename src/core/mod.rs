@@ -11,6 +11,7 @@ pub(crate) mod lists;
 pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod program;
+pub(crate) mod race;
 pub(crate) mod saved;
 pub(crate) mod settings;
 pub(crate) mod theory;

@@ -57,7 +57,7 @@ pub(crate) struct Settings {
     /// In bytes, for the whole process. `None` for most of what the machine allows.
     pub memory_limit: Option<u64>,
     /// A tree decomposition in PACE format, and the name of its source.
-    pub decomposition: Option<(String, String)>,
+    pub decomposition: Option<Arc<(String, String)>>,
     pub control: Control,
     pub tunables: Arc<Tunables>,
     /// The size of the memory account, if that is not to follow from the limit.
@@ -69,6 +69,10 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    pub fn uses_only_tables(&self) -> bool {
+        matches!(self.algorithm, Algorithm::Prim | Algorithm::Inc) || self.decomposition.is_some()
+    }
+
     pub fn repeatable(&self) -> Self {
         Self { is_repeatable: true, ..self.clone() }
     }

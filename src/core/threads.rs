@@ -23,15 +23,6 @@ fn pool(threads: usize) -> Result<ThreadPool> {
     pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))
 }
 
-/// Runs `work` on one new thread. The caller just waits, and does not take up jobs of its pool that may wait for it.
-pub(crate) fn apart<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().spawn_scoped(scope, || install(1, work));
-        let thread = thread.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
-
 /// A panic on another thread ends the run anyway.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

@@ -3,9 +3,27 @@
 //! Efforts are counted work, in units of about a nanosecond. After each value come those that tests draw from, so that
 //! tiny programs reach the paths meant for large ones.
 
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::error::{Error, ErrorKind, Result};
+
+impl Tunables {
+    /// With one of them changed to a `value` in JSON.
+    pub fn with(&self, name: &str, value: &str) -> Result<Self> {
+        let refusal = |message: String| Error::new(ErrorKind::Usage, format!("cannot set `{name}`: {message}"));
+        let Ok(Value::Object(mut all)) = serde_json::to_value(self) else { unreachable!("a struct is an object") };
+        let names = all.keys().cloned().collect::<Vec<_>>().join(", ");
+        let own = all.get_mut(name).ok_or_else(|| refusal(format!("the names are {names}")))?;
+        let expected = |error: serde_json::Error| refusal(format!("{error}; by default it is {own}"));
+        *own = serde_json::from_str(value).map_err(expected)?;
+        serde_json::from_value(all.into()).map_err(|error| refusal(error.to_string()))
+    }
+}
+
 macro_rules! tunables {
     ($($(#[doc = $doc:literal])+ $name:ident: $type:ty = $value:expr, $small:expr;)*) => {
-        #[derive(Clone, Debug)]
+        #[derive(Clone, Debug, Serialize, Deserialize)]
         pub(crate) struct Tunables {
             $($(#[doc = $doc])+ pub $name: $type,)*
         }
@@ -26,51 +44,93 @@ macro_rules! tunables {
 }
 
 tunables! {
-    // The schedule.
+    // The engines.
 
-    /// The effort of the first round, and what each literal of the theory adds. Less would not pay for setting up.
-    first_round: (u64, u64) = (1_000_000, 1000), [(50, 0), (400, 0), (3000, 0), (0, 300)];
-    /// Each round has this many times the effort of the last, so the losers cost a bounded multiple of the winner.
-    round_growth: u64 = 3, [2, 3];
-    /// The most work between two looks at the schedule and at the run's control.
+    /// Tables on a tree decomposition.
+    tables: bool = true, [true];
+    /// Better decompositions than min-fill's.
+    improving: bool = true, [true];
+    /// Sweeps over the guesses.
+    sweep: bool = true, [true, true, false];
+    /// Enumeration, and the search for the optimum.
+    enumeration: bool = true, [true, true, false];
+    /// Component caching.
+    caching: bool = true, [true];
+    /// The costlier rewrites.
+    preprocessing: bool = true, [true];
+    /// Bounds on the costs.
+    bounds: bool = true, [true];
+    /// Recursive sums as normal rules, for the tables.
+    unfolding: bool = true, [true];
+
+    // The rewrites.
+
+    /// Components as tasks of their own.
+    components: bool = true, [true, true, true, false];
+    /// Rules that nothing reads, and closures.
+    unread: bool = true, [true];
+    /// Numbering a large theory for the processor's caches.
+    locality: bool = true, [true];
+    /// Literals that imply each other.
+    equivalences: bool = true, [true];
+    /// Head cycles that constraints rule out, and nodes on no cycle.
+    cycles: bool = true, [true];
+    /// Nodes that are founded whenever they are true, or never.
+    founded: bool = true, [true];
+    /// One node of each pair in a saturation.
+    saturation: bool = true, [true];
+    /// Defined variables.
+    gates: bool = true, [true];
+    /// Redundant clauses and literals.
+    subsumption: bool = true, [true];
+    /// Cliques of binary clauses.
+    at_most_one: bool = true, [true];
+
+    // The race. An engine with a *multiple* expects to need that many times what it has spent, so of two such engines
+    // the one with twice the multiple gets half the time.
+
+    /// Whether to log each turn.
+    log: bool = false, [false];
+    /// Whether processor time corrects the counted work.
+    uses_clock: bool = true, [false];
+    /// The most work between two looks at the outlooks and at the run's control.
     slice: u64 = 2_000_000, [40, 200, 1000];
-    /// The clock may raise the charge for counted work this many times at most. A longer time is the machine's doing.
-    most_correction: u64 = 10, [1];
-    /// With less effort than this, a round is not worth waking other threads for.
-    fewest_parallel: u64 = 4_000_000, [0, 2000];
-    /// An engine that shows no promise gets one part in this many of a full share.
-    minor_share: u64 = 8, [1, 8];
-    /// Component caching gets at least one part in this many of a full share while it covers models more slowly than they
-    /// are listed, and so does enumeration once it is far slower.
-    lagging_shares: [f64; 2] = [16.0, 64.0], [[1.0, 1.0], [16.0, 64.0]];
-    /// Up to this effort, component caching keeps up with a sweep, however promising that is.
-    caching_trial: u64 = 40_000_000, [0, 1000];
-    /// The share of component caching where only the cheapest models count.
-    caching_share_with_costs: f64 = 0.25, [0.25, 4.0];
+    /// A shorter run is not worth waking other threads for.
+    fewest_parallel: u64 = 2_000_000, [0, 2000];
+    /// The part of all time that is shared equally, and what is left of that once a forecast has proven right.
+    equal_part: [f64; 2] = [0.1, 0.03], [[0.1, 0.03], [1.0, 1.0]];
+    /// A forecast that keeps growing is taken to grow at most this many times more.
+most_drift: f64 = 2.0, [1.0, 3.0];
+/// The time that each byte which an engine holds counts as.
+    byte_price: f64 = 2.0, [0.0, 2.0];
     /// Components of up to this many variables and nodes are narrow whatever their shape, and are compiled together.
     small_component: usize = 10, [1, 1, 4];
     /// With more literals than this for each guess, the search starts before the graph is even built.
     dense_theory: usize = 40, [2, 100];
-    /// Past this many vertices for each bit of the heaviest bag, the tables' advantage grows with the square of the ratio.
+    /// Past this many vertices for each bit of the heaviest bag, the multiples of the search grow with the square of the
+    /// ratio.
     slender_ratio: f64 = 20.0, [2.0, 20.0];
-    /// The tables get at most this many times the effort of the search.
-    most_advantage: f64 = 32.0, [2.0, 32.0];
-    /// While they run, they get at least this many times its effort if the models are too many to list.
-    many_models_advantage: f64 = 3.0, [1.0, 3.0];
-    /// Tables lose their advantage in proportion as their counted work times this passes the prediction.
-    overrun: f64 = 0.7, [0.7, 100.0];
-    /// Tables start at once if they are predicted to take this many rounds, times their advantage.
-    rounds_in_reach: f64 = 1.0, [0.0, 0.03, 1.0];
-    /// A better decomposition may soon bring tables in reach that are predicted to take this many rounds.
-    rounds_nearly_in_reach: f64 = 1000.0, [1000.0];
-    /// Tables that are predicted to take more than this are no reason to hold the search back.
-    hopeless_tables: f64 = 1e12, [1e3, 1e12];
-    /// On a graph that is not slender, the search tends to beat tables that are predicted to take more than this.
-    slow_tables: f64 = 1e9, [1e9];
-    /// After a round of this effort, a decomposition seldom gets much better.
-    long_round: u64 = 1_000_000_000, [1000];
-    /// The search's head start in multiples of its set-up, which is enough where models are easy to find.
+    /// They grow at most this many times.
+    most_slenderness: f64 = 32.0, [2.0, 32.0];
+    /// The decomposer's multiple while it makes progress. It doubles after each fruitless attempt.
+    decomposer_multiple: f64 = 2.0, [2.0];
+    /// Tables that are predicted to take no more than this are within reach.
+    slow_tables: f64 = 1e10, [1e10];
+    /// The multiple of tables and sweeps whose circuit has yet to be projected.
+    projection_multiple: f64 = 4.0, [0.0, 4.0];
+    /// The multiple of enumeration before its first model, with few models, with models that take no conflicts, and with
+    /// too many to list.
+    enumeration_multiples: [f64; 4] = [4.0, 3.0, 24.0, 128.0], [[2.0, 2.0, 16.0, 128.0], [0.01, 0.01, 1.0, 1.0]];
+    /// The search's time to find a first model, in multiples of its set-up, which is enough where that is easy.
     head_start: u64 = 20, [0, 20];
+    /// The multiple of component caching; where only the cheapest models count; and while it lags far behind.
+    caching_multiples: [f64; 3] = [3.0, 48.0, 64.0], [[2.0, 32.0, 48.0], [0.01, 0.01, 0.01]];
+    /// The multiple of the first preprocessing, and of later ones.
+    preprocessing_multiples: [f64; 2] = [4.0, 32.0], [[4.0, 24.0], [0.01, 1.0]];
+    /// The multiple of the bounds on the costs while they are likely to meet, and once they are not.
+    bounds_multiples: [f64; 2] = [3.0, 48.0], [[2.0, 48.0], [0.01, 1.0]];
+    /// Cores get one part in this many of the time for the optimum while their bound rises slowly.
+    minor_share: u64 = 8, [1, 8];
     /// The effort of unfolding a recursive sum and simplifying the result, for each gate.
     unfolding_effort: u64 = 2000, [0, 100, 2000];
     /// The most effort for a circuit that merely spares later counts under assumptions their own compilation.
@@ -82,16 +142,6 @@ tunables! {
     longest_clique: usize = 4, [1, 2, 3, 4];
     /// The first and the total effort for improving a decomposition.
     improvement: (u64, u64) = (1_000_000, 4_000_000_000), [(1_000_000, 4_000_000_000)];
-    /// What the decomposition gets before the first trial of tables whose size is hard to predict.
-    first_trial: u64 = 20_000_000, [20_000_000];
-    /// A trial gets one part in this many of a round, or in that many if the estimate is worth over `far_rounds`.
-    trial_shares: [u64; 2] = [16, 64], [[1, 2], [16, 64]];
-    /// See `trial_shares`.
-    far_rounds: f64 = 1e4, [1e4];
-    /// The rounds that an estimate may be worth for a long trial, as long as enumeration may finish and once it cannot.
-    trial_stakes: [f64; 2] = [3.0, 32.0], [[3.0, 32.0]];
-    /// Each long trial that fails divides the stakes by this, so all together cost a bounded multiple of the search.
-    trial_distrust: f64 = 8.0, [8.0];
     /// Smaller tables do not repay the planning of a dense join.
     fewest_dense_rows: usize = 65, [0, 0, 5];
     /// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
@@ -111,16 +161,12 @@ tunables! {
 
     // The sweeps.
 
-    /// A sweep is trusted to end once it has done one part in this many of the work that it is expected to take.
-    sweep_trust: f64 = 100.0, [1.0, 100.0];
-    /// A sweep that is expected to take more than this is likely to run out of memory.
-    slow_sweep: f64 = 3e10, [1e3, 3e10];
-    /// Where variables have many values, sweeps get this effort, and that for each literal, before their growth counts.
-    sweep_trial: (u64, u64) = (3_000_000, 50), [(0, 0), (3000, 50)];
-    /// After this effort, a sweep that shows no promise loses its share bit by bit.
-    sweep_patience: f64 = 1e7, [1e3, 1e7];
-    /// The sweep that is furthest goes on until another is expected to be this many times faster.
+    /// The multiple of sweeps before their first step, and those that their forecasts are drawn towards where variables have
+/// many values and where they have not.
+sweep_multiples: [f64; 3] = [4.0, 1.0, 16.0], [[0.01, 0.01, 0.01], [4.0, 1.0, 16.0]];
+/// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
+
 
     // The preprocessing.
 

@@ -1,12 +1,11 @@
 //! Hands out the models from the cheapest up, for a caller that may want only the first few.
 //!
-//! The portfolio compiles them in bands of ever more slack. Beside it a search looks for the next model, since on high
+//! The run compiles them in bands of ever more slack. Beside it a search looks for the next model, since on high
 //! width that may turn up long before any circuit. Once it has one, it lists all others of the same cost.
 
 use std::ops::ControlFlow;
 
-use super::portfolio::{Outcome, Portfolio, Problem, Store};
-use super::prepare::uses_only_tables;
+use super::{Outcome, Problem, Run};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Scope, Sink};
 use crate::core::count::Stats;
@@ -28,19 +27,25 @@ pub(crate) enum Batch<'a> {
 pub(crate) fn list(
     theory: &Theory,
     trace: &Trace,
-    sink: &Sink<'_>,
+    sink: &Sink,
     mut visit: impl FnMut(Batch<'_>) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let (settings, stats) = (sink.settings, &mut Stats::default());
+    let (settings, stats) = (&sink.settings, &mut Stats::default());
     // The least costs, the bound up to which all models are handed out, and how often the slack has grown.
     let (mut optimum, mut done, mut band) = (None::<Vec<i64>>, None::<Vec<i64>>, 0);
     loop {
         let slack = optimum.as_ref().map(|_| slack(&theory.levels, band));
-        let (store, scope) = (Store::default(), slack.clone().map_or(Scope::Optimal, Scope::Within));
+        let scope = slack.clone().map_or(Scope::Optimal, Scope::Within);
         let problem = Problem { theory: theory.clone(), sink: Sink { scope, ..sink.clone() } };
-        let (mut portfolio, mut stream, mut spent) = (Portfolio::new(&store, problem, trace.clone()), None, 0);
-        let mut has_model = false;
-        while has_model || !portfolio.run_until(if uses_only_tables(settings) { u64::MAX } else { spent + 1 }, stats)? {
+        let (run, mut stream, mut spent) = (Run::new(problem, trace.clone()), None, 0);
+        let (mut has_model, mut outcome) = (false, None);
+        loop {
+            if !has_model && run.spent() <= spent {
+                outcome = run.until(if settings.uses_only_tables() { u64::MAX } else { spent + 1 }, stats)?;
+            }
+            if outcome.is_some() {
+                break;
+            }
             let own = stream.get_or_insert_with(|| Stream::new(theory, done.as_deref(), settings));
             let costs = own.costs.clone();
             settings.control.check()?;
@@ -55,7 +60,7 @@ pub(crate) fn list(
                 }
                 Err(Stop::Refuted) if !has_model || sink.scope.is_optimal() || !theory.has_costs() => return Ok(()),
                 Err(Stop::Refuted) => {
-                    (stream, has_model, done, spent) = (None, false, Some(costs.clone()), portfolio.spent);
+                    (stream, has_model, done, spent) = (None, false, Some(costs.clone()), run.spent());
                     if optimum.is_none() {
                         (optimum, band) = (Some(costs), 1);
                         break;
@@ -65,10 +70,7 @@ pub(crate) fn list(
                 Err(_) => return Err(OutOfMemory.error("the search")),
             }
         }
-        if !portfolio.is_done() {
-            continue;
-        }
-        let outcome = portfolio.finish(stats)?;
+        let Some(outcome) = outcome else { continue };
         let Some(compiled) = &outcome.compiled else { return Ok(()) };
         let least = optimum.get_or_insert_with(|| compiled.costs.clone());
         let bound: Vec<i64> = match slack {

@@ -1,28 +1,27 @@
-//! Picks and combines the engines. It is told a theory and a sink, and never which question is asked.
+//! Combines the engines in a tree of tasks. It is told a theory and a sink, and never which question is asked.
 
+mod contest;
 mod cover;
+mod entrants;
+mod journal;
 mod listing;
-mod meter;
-mod outlook;
-mod pauses;
-mod portfolio;
-#[cfg(test)]
-mod portfolio_tests;
 mod prepare;
-mod schedule;
-mod searches;
-mod trials;
-mod verdicts;
+mod product;
+mod task;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cover::cover;
+pub(crate) use listing::{Batch, list};
+pub(crate) use prepare::{Reading, prepare, prepare_for_tables};
+#[cfg(test)]
+pub(crate) use task::optimise;
+pub(crate) use task::{Outcome, Problem, Run, compile};
 
 use crate::core::control::Proven;
 use crate::core::error::Result;
 use crate::core::memory::Memory;
 use crate::core::settings::Settings;
-pub(crate) use cover::cover;
-pub(crate) use listing::{Batch, list};
-pub(crate) use outlook::expects_tables;
-pub(crate) use portfolio::{Outcome, Problem, compile, compile_within};
-pub(crate) use prepare::{Reading, prepare, prepare_for_tables};
 
 /// Runs `work` with a memory account of its own, on a pool with the number of threads that the settings ask for.
 pub(crate) fn run<T: Send>(settings: &Settings, work: impl FnOnce(&Settings) -> Result<T> + Send) -> Result<T> {

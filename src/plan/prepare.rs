@@ -1,5 +1,7 @@
 //! From a program to the theory that is compiled.
 
+use std::sync::Arc;
+
 use crate::core::count::Stats;
 use crate::core::error::Result;
 use crate::core::program::{Atom, Program};
@@ -31,7 +33,9 @@ pub(crate) fn prepare(
         let is_projected = |atom: &Atom| reading.projected.is_some_and(|projected| projected[atom.index()]);
         let projected: Vec<Atom> =
             reading.projected.iter().flat_map(|all| 0..all.len() as u32).map(Atom).filter(is_projected).collect();
-        let unread = settings.simplify.then(|| essence(program, &[reading.kept, &projected].concat())).flatten();
+        let unread = (settings.simplify && settings.tunables.unread)
+            .then(|| essence(program, &[reading.kept, &projected].concat()))
+            .flatten();
         let (mut theory, mut atoms) = complete(unread.as_ref().map_or(program, |unread| &unread.read), settings)?;
         theory.levels.retain(|_| reading.has_costs);
         theory.roles = vec![Role::Hidden; if reading.projected.is_some() { theory.var_count } else { 0 }];
@@ -44,7 +48,7 @@ pub(crate) fn prepare(
         let tidy =
             |theory, trace: &mut Trace| if settings.simplify { simplify(theory, trace, settings) } else { Ok(theory) };
         theory = tidy(theory, &mut trace)?;
-        if uses_only_tables(settings) && !theory.recursive_sums.is_empty() {
+        if settings.uses_only_tables() && !theory.recursive_sums.is_empty() {
             unfold(&mut theory, settings)?;
             theory = tidy(theory, &mut trace)?;
         }
@@ -58,15 +62,11 @@ pub(crate) fn prepare(
     Ok(prepared)
 }
 
-pub(super) fn uses_only_tables(settings: &Settings) -> bool {
-    matches!(settings.algorithm, Algorithm::Prim | Algorithm::Inc) || settings.decomposition.is_some()
-}
-
 /// The theory that the tables would count, and what each atom is in it.
-pub(crate) fn prepare_for_tables(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>)> {
+pub(crate) fn prepare_for_tables(program: &Program, settings: &Settings) -> Result<(Arc<Theory>, Vec<Meaning>)> {
     let reading = Reading { has_costs: settings.opt_mode == OptMode::Optimal, ..Reading::default() };
     let forced = Settings { algorithm: Algorithm::Prim, ..settings.clone() };
     let (theory, trace, atoms) = prepare(program, reading, &forced, &mut Stats::default())?;
     let meanings = trace.meanings();
-    Ok((theory, atoms.into_iter().map(|atom| atom.then(&meanings)).collect()))
+    Ok((theory.into(), atoms.into_iter().map(|atom| atom.then(&meanings)).collect()))
 }

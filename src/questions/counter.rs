@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use crate::core::control::Control;
+use crate::core::error::Error;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 
 /// Counts answer sets. The count depends on the program and on [`Counter::opt_mode`] alone; the rest affects speed.
@@ -70,8 +71,15 @@ impl Counter {
     /// Counts on a tree decomposition, given in PACE format, of the graph that these settings make of the program.
     /// Errors in the text are reported under `name`.
     pub fn decomposition(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
-        self.settings.decomposition = Some((name.into(), text.into()));
+        self.settings.decomposition = Some((name.into(), text.into()).into());
         self
+    }
+
+    /// Changes a threshold, or switches an engine or a rewrite off. The names are for contributors, and may change.
+    #[doc(hidden)]
+    pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
+        self.settings.tunables = self.settings.tunables.with(name, value)?.into();
+        Ok(self)
     }
 
     /// Lets `control` watch and cancel the run.

@@ -9,7 +9,7 @@ use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Meaning};
 use crate::engines::structure::{FieldId, FieldKind, Network};
-use crate::engines::tables::{TablePlan, read_checked};
+use crate::engines::structure::{TablePlan, read_checked};
 use crate::input::Graph;
 use crate::plan::{self, prepare_for_tables};
 use crate::questions::counter::Counter;
@@ -54,7 +54,11 @@ impl Counter {
                 let [literal] = condition else { return None };
                 Some((text, Meaning::lit(meanings[literal.atom().index()])?))
             });
-            Ok(Decomposed { labels: labels(&plan.network, names), graph: plan.graph, tree: plan.decomposition })
+            Ok(Decomposed {
+                labels: labels(&plan.network, names),
+                graph: (*plan.graph).clone(),
+                tree: plan.decomposition,
+            })
         })
     }
 
@@ -66,7 +70,7 @@ impl Counter {
         let labels = (0..graph.vertex_count()).filter_map(|vertex| graph.name(vertex)).map(String::from).collect();
         let edges = graph.edges().map(|(u, v)| (u as u32, v as u32));
         let graph = decompositions::Graph::from_edges(graph.vertex_count(), edges);
-        let tree = match &self.settings.decomposition {
+        let tree = match self.settings.decomposition.as_deref() {
             Some((name, text)) => read_checked(&graph, name, text)?,
             None => plan::run(&self.settings, |settings| search(&graph, settings))?,
         };

@@ -12,12 +12,19 @@ pub(crate) fn scale() -> u64 {
     std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 
+/// Seeds for `count` cases, with their generators. Each test has its own, and `COUNT_AS_TEST_SEED` gives all new ones.
+pub(crate) fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let words = format!("{:?} {:?}", std::thread::current().name(), std::env::var("COUNT_AS_TEST_SEED").ok());
+    let salt = xxhash_rust::xxh3::xxh3_64(words.as_bytes());
+    (0..count * scale()).map(move |seed| (seed, Rng::with_seed(salt.wrapping_add(seed))))
+}
+
 /// Runs `check` on `count` programs of up to nine atoms, with a generator for its options.
 pub(crate) fn for_random_programs(count: u64, check: impl Fn(&Program, &mut Rng)) {
-    for seed in 0..count * scale() {
-        let fails =
-            |program: &Program| catch_unwind(AssertUnwindSafe(|| check(program, &mut Rng::with_seed(!seed)))).is_err();
-        let program = random_program(&mut Rng::with_seed(seed));
+    for (seed, mut rng) in seeds(count) {
+        let program = random_program(&mut rng);
+        let fails = |program: &Program| catch_unwind(AssertUnwindSafe(|| check(program, &mut rng.clone()))).is_err();
+
         if fails(&program) {
             let mut lines: Vec<String> = show(&program).lines().map(String::from).collect();
             for index in (0..lines.len()).rev() {

@@ -29,12 +29,12 @@ pub(crate) enum Target {
 }
 
 #[derive(Clone)]
-pub(crate) struct Sink<'a> {
+pub(crate) struct Sink {
     pub target: Target,
     pub scope: Scope,
     /// Empty for a circuit.
     pub weights: Weights,
-    pub settings: &'a Settings,
+    pub settings: Settings,
 }
 
 /// A set of models that is not empty.
@@ -62,14 +62,14 @@ impl Scope {
     }
 }
 
-impl<'a> Sink<'a> {
+impl Sink {
     /// For the plain count of the cheapest models.
-    pub fn counting(settings: &'a Settings) -> Self {
-        Self { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings }
+    pub fn counting(settings: &Settings) -> Self {
+        Self { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings: settings.clone() }
     }
 
     pub fn with_weights(&self, weights: Weights) -> Self {
-        Self { weights, target: self.target, scope: self.scope.clone(), settings: self.settings }
+        Self { weights, target: self.target, scope: self.scope.clone(), settings: self.settings.clone() }
     }
 
     /// For each variable, whether the sink reads it.
@@ -108,9 +108,22 @@ impl<'a> Sink<'a> {
         self.target == Target::Total && self.weights.vars().next().is_none()
     }
 
+    /// About what the passes over a circuit of the tables take for each link. With costs, few links are left for them.
+    pub fn link_effort(&self, theory: &Theory) -> f64 {
+        if self.scope.is_optimal() && theory.has_costs() {
+            return 0.0;
+        }
+        // A count has at most a bit for each variable, and each pass with residues finds about 500 of them.
+        let bits =
+            0.7 * theory.var_count as f64 + self.weights.vars().map(|var| self.weights.bits(var) as f64).sum::<f64>();
+        let passes = if self.settings.floating_point && !self.counts() { 0.0 } else { bits / 500.0 };
+        // Past so many passes, a plain count is made in long numbers.
+        3.0 * (2.0 + if self.counts() { passes.min(32.0) } else { passes })
+    }
+
     /// Takes a circuit of the tables, which must have a model.
     pub fn absorb(&self, circuit: Circuit, budget: &Budget<'_>) -> Result<Models, Stop> {
-        let (settings, peak) = (self.settings, circuit.peak_rows() * Circuit::ROW_BYTES);
+        let (settings, peak) = (&self.settings, circuit.peak_rows() * Circuit::ROW_BYTES);
         budget.spend(circuit.link_count() * 4, peak)?;
         if self.target == Target::Circuit {
             return Ok(Models::recorded(circuit, budget.memory)?);
@@ -190,6 +203,13 @@ impl Compiled {
     pub fn rename(&mut self, names: &[Var]) {
         if let Models::Circuits(circuits, _) = &mut self.models {
             circuits.iter_mut().for_each(|circuit| circuit.rename(names));
+        }
+    }
+
+    /// Makes one circuit of several.
+    pub fn unite(&mut self) {
+        if let Models::Circuits(circuits, _) = &mut self.models {
+            *circuits = vec![Circuit::union(std::mem::take(circuits))];
         }
     }
 

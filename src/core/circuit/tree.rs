@@ -1,5 +1,7 @@
 //! The shape of a binary tree in post-order, and the parallel walk over it.
 
+use std::ops::Range;
+
 /// Subtrees with less work than this share of the whole are not split, which also bounds the depth of the recursion.
 const FINEST_SHARE: f64 = 1.0 / 128.0;
 
@@ -94,6 +96,19 @@ impl Tree {
             node += 1;
         }
         Ok(results.swap_remove(0))
+    }
+
+    /// Runs of nodes that cover the tree, in order. Each starts at a leaf, or at siblings that both have `grain` work.
+    pub fn strands(&self, grain: f64) -> Vec<Range<usize>> {
+        let grain = grain.max(self.work(self.len() - 1) * FINEST_SHARE);
+        let (mut strands, mut roots) = (Vec::new(), vec![self.len() - 1]);
+        while let Some(root) = roots.pop() {
+            let fork = self.highest_fork(root, grain).filter(|&[left, _]| self.first(left) == self.first(root));
+            strands.push(fork.map_or(self.first(root), |[_, right]| right + 1)..root + 1);
+            roots.extend(fork.into_iter().flatten());
+        }
+        strands.reverse();
+        strands
     }
 
     /// The highest pair of siblings under `node` that both have `grain` work.

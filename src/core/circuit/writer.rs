@@ -54,7 +54,7 @@ impl Branch {
 }
 
 impl Writer {
-    pub fn new(theory: &Theory, sink: &Sink<'_>) -> Self {
+    pub fn new(theory: &Theory, sink: &Sink) -> Self {
         let labelled = sink.labelled(theory);
         let amount = |weight: Int| match sink.settings.floating_point {
             true => Amount::Rounded(Float::from_int(&weight)),

@@ -11,9 +11,9 @@ use crate::core::error::{Error, ErrorKind};
 /// Without a limit from the caller, this much is granted without asking the system, which takes a millisecond.
 const ALWAYS_GRANTED: usize = 32 << 20;
 
-/// Clones share the account.
+/// Clones share the account, and the count of the bytes that they hold of it.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Memory(Arc<Account>);
+pub(crate) struct Memory(Arc<Account>, Arc<AtomicUsize>);
 
 #[derive(Debug, Default)]
 struct Account {
@@ -47,7 +47,8 @@ impl OutOfMemory {
 
 impl Memory {
     pub fn new(limit: Option<u64>) -> Self {
-        let memory = Self(Arc::new(Account { limit, is_measured: limit.is_some(), ..Account::default() }));
+        let memory =
+            Self(Arc::new(Account { limit, is_measured: limit.is_some(), ..Account::default() }), Arc::default());
         if limit.is_some() {
             memory.capacity();
         }
@@ -56,7 +57,24 @@ impl Memory {
 
     /// An account of so many bytes, whatever the process holds.
     pub fn exactly(bytes: usize) -> Self {
-        Self(Arc::new(Account { limit: Some(bytes as u64), capacity: bytes.into(), ..Account::default() }))
+        Self(
+            Arc::new(Account { limit: Some(bytes as u64), capacity: bytes.into(), ..Account::default() }),
+            Arc::default(),
+        )
+    }
+
+    /// The same account, for a holder whose bytes are counted apart.
+    pub fn apart(&self) -> Self {
+        Self(self.0.clone(), Arc::default())
+    }
+
+    pub fn held(&self) -> usize {
+        self.1.load(Relaxed)
+    }
+
+    /// Whether two thirds are leased.
+    pub fn is_short(&self) -> bool {
+        !self.allows(self.0.leased.load(Relaxed) / 2)
     }
 
     /// A lease of no bytes yet.
@@ -95,7 +113,7 @@ impl Memory {
         self.0.limit.is_none() && bytes <= ALWAYS_GRANTED || bytes <= self.capacity()
     }
 
-    fn capacity(&self) -> usize {
+    pub fn capacity(&self) -> usize {
         let first = self.0.capacity.get_or_init(|| self.left_of(self.0.limit.unwrap_or_else(super::default_limit)));
         first.saturating_sub(self.0.unleased.load(Relaxed))
     }
@@ -118,6 +136,7 @@ impl Lease {
         if bytes > 0 {
             self.memory.0.leased.fetch_update(Relaxed, Relaxed, fits).map_err(|_| OutOfMemory)?;
             self.bytes.fetch_add(bytes, Relaxed);
+            self.memory.1.fetch_add(bytes, Relaxed);
         }
         Ok(())
     }
@@ -126,20 +145,24 @@ impl Lease {
     pub fn resize(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         let Some(freed) = self.bytes().checked_sub(bytes) else { return self.grow(bytes - self.bytes()) };
         self.memory.0.leased.fetch_sub(freed, Relaxed);
+        self.memory.1.fetch_sub(freed, Relaxed);
         *self.bytes.get_mut() = bytes;
         Ok(())
     }
 
     /// Takes over the bytes of `other`.
     pub fn merge(&mut self, mut other: Self) {
-        *self.bytes.get_mut() += std::mem::take(other.bytes.get_mut());
+        let bytes = std::mem::take(other.bytes.get_mut());
+        other.memory.1.fetch_sub(bytes, Relaxed);
+        self.memory.1.fetch_add(bytes, Relaxed);
+        *self.bytes.get_mut() += bytes;
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
         if self.bytes() > 0 {
-            self.memory.0.leased.fetch_sub(self.bytes(), Relaxed);
+            _ = self.resize(0);
         }
     }
 }

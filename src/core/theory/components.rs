@@ -5,8 +5,10 @@ use super::{Level, Lit, Node, Partition, RecursiveSum, Sum, Support, Theory, Var
 /// Returns the parts of `theory`, each with all its levels, and with the variable of `theory` that each of its own is.
 ///
 /// The first holds every component for which `is_small` accepts the number of variables and nodes, the levels' offsets,
-/// and whatever names no variable. It may be empty.
-pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> Vec<(Theory, Vec<Var>)> {
+/// and whatever names no variable. It is left out if it is empty.
+///
+/// `None` if there would be just one.
+pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> Option<Vec<(Theory, Vec<Var>)>> {
     let size = theory.var_count + theory.nodes.len();
     let of_lit = |lit: &Lit| lit.var().0;
     let of_node = |node: &Node| theory.var_count as u32 + node.0;
@@ -26,6 +28,10 @@ pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> V
 
     let mut sizes = vec![0; size];
     (0..size as u32).for_each(|member| sizes[groups.find(member) as usize] += 1);
+    let large = || sizes.iter().filter(|&&own| own > 0 && !is_small(own));
+    if large().next().is_none_or(|&first| first == size) {
+        return None;
+    }
     let blank = Theory { levels: vec![Level::default(); theory.levels.len()], ..Theory::default() };
     let mut parts = vec![blank.clone()];
     // For each variable and node, its part and its number there. The numbers keep the order, so lists stay sorted.
@@ -75,7 +81,8 @@ pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> V
     }
     let mut parts: Vec<_> = parts.into_iter().map(|part| (part, Vec::new())).collect();
     theory.vars().for_each(|var| parts[places[var.index()].0].1.push(var));
-    parts
+    parts.retain(|part| part.0 != blank);
+    Some(parts)
 }
 
 fn renamed(lit: Lit, places: &[(usize, u32)]) -> Lit {
@@ -93,7 +100,8 @@ mod tests {
         for_random_programs(2000, |program, rng| {
             let (theory, _) = complete(program, &Settings::default()).unwrap();
             let small = rng.usize(..3);
-            let parts = super::components(&theory, |size| size <= small);
+            let parts =
+                super::components(&theory, |size| size <= small).unwrap_or_else(|| vec![(theory.clone(), Vec::new())]);
             let product = parts.iter().map(|part| tally(&models(&part.0))).reduce(|a, b| a.times(&b));
             assert_eq!(product, Some(tally(&models(&theory))));
         });
@@ -102,7 +110,8 @@ mod tests {
     #[test]
     fn small_components_share_the_first_part() {
         let (theory, _) = complete(&parse("{a; b; c; d; e; f}. :- a, b. :- c, d."), &Settings::default()).unwrap();
-        let sizes: Vec<_> = super::components(&theory, |size| size == 1).iter().map(|part| part.0.var_count).collect();
+        let sizes: Vec<_> =
+            super::components(&theory, |size| size == 1).unwrap().iter().map(|part| part.0.var_count).collect();
         assert_eq!(sizes, [2, 2, 2]);
     }
 }

@@ -9,6 +9,7 @@
 //!
 //! Models that differ only in [hidden](Role::Hidden) variables count as one, at the least cost that any of them has.
 
+mod check;
 mod completion;
 mod components;
 mod definitions;

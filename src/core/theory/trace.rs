@@ -118,7 +118,7 @@ impl Trace {
         (0..self.fates.len() as u32).map(|origin| self.resolve(Var(origin).positive()).then(&current)).collect()
     }
 
-    /// Takes over the trace of a part, whose first origins are `places` here. Returns the origins of its variables.
+    /// Takes over the trace of a part, whose first origins are `places` here. Returns the places of all its origins.
     pub fn absorb(&mut self, part: &Self, places: &[Var]) -> Vec<Var> {
         let mut places = places.to_vec();
         places.resize_with(part.fates.len(), || self.new_origin(false));
@@ -129,6 +129,13 @@ impl Trace {
         if let (Some(all), Some(own)) = (&mut self.definitions, &part.definitions) {
             all.append(own, placed);
         }
-        part.origins.iter().map(|origin| places[origin.index()]).collect()
+        places
+    }
+
+    /// Goes on by a trace that starts at the current theory.
+    pub fn follow(&mut self, next: &Self) {
+        let origins = std::mem::take(&mut self.origins);
+        let places = self.absorb(next, &origins);
+        self.origins = next.origins.iter().map(|origin| places[origin.index()]).collect();
     }
 }

@@ -2,16 +2,13 @@
 //!
 //! The levels are taken in turn. On those before the current one, all wanted models have the same, known cost.
 
-use super::cutoff::Duals;
 use crate::core::budget::Stop;
-use crate::core::circuit::Sink;
-use crate::core::count::Stats;
 use crate::core::settings::Settings;
 use crate::core::theory::{Level, Lit, Sum, Theory, Trace};
-use crate::core::threads;
+use crate::engines::board::Job;
+use crate::engines::cutoff::Duals;
 use crate::engines::simplify::simplify;
 use crate::engines::solver::{Outcome, Solver};
-use crate::plan::{Problem, compile_within};
 
 /// Facts with more open literals would make a theory wider. One that is only to be optimised gains more from them.
 const LONGEST_FACT: usize = 2;
@@ -22,7 +19,7 @@ pub(super) struct Knowledge<'a> {
     pub settings: &'a Settings,
     /// As in [`crate::core::circuit::Scope::Within`].
     slack: Vec<i64>,
-    has_definitions: bool,
+    job: &'a Job,
     pub current: usize,
     /// No model costs less.
     pub least: Vec<i64>,
@@ -40,13 +37,14 @@ pub(super) struct Knowledge<'a> {
 }
 
 impl<'a> Knowledge<'a> {
-    pub fn new(theory: &'a Theory, slack: Vec<i64>, has_definitions: bool, settings: &'a Settings) -> Self {
+    pub fn new(job: &'a Job, slack: Vec<i64>) -> Self {
+        let (theory, settings) = (&*job.theory, job.settings());
         let (least, facts) = (theory.levels.iter().map(|level| level.offset).collect(), Vec::new());
         Self {
             theory,
             settings,
             slack,
-            has_definitions,
+            job,
             current: 0,
             least,
             best: None,
@@ -166,7 +164,7 @@ impl<'a> Knowledge<'a> {
         if !std::mem::take(&mut self.has_news) {
             return Ok(None);
         }
-        let new = self.restricted(&[], LONGEST_FACT, self.has_definitions)?;
+        let new = self.restricted(&[], LONGEST_FACT, self.job.has_definitions)?;
         let [before, after] = [self.theory, &new.0].map(|theory| theory.var_count + theory.nodes.len());
         Ok((after + before / self.settings.tunables.least_fixed < before).then_some(new))
     }
@@ -195,27 +193,17 @@ impl<'a> Knowledge<'a> {
     ///
     /// What the constraints leave is often narrow, or falls apart, which a solver alone makes no use of.
     pub fn optimise_under(&mut self, more: &[Sum], effort: u64) -> Result<bool, Stop> {
-        if self.settings.control.is_aside() {
-            return Ok(false);
-        }
+        let Some(optimise) = self.job.optimise else { return Ok(false) };
         let theory = match self.restricted(more, LONGEST_ASIDE, false) {
             Err(Stop::Refuted) => return Ok(true),
             outcome => Theory { roles: Vec::new(), ..outcome?.0 },
         };
-        let settings = &Settings { control: self.settings.control.aside(), ..self.settings.clone() };
-        let sink = Sink::counting(settings);
-        let trace = Trace::new(theory.var_count, false);
-        let outcome = threads::apart(|| compile_within(effort, Problem { theory, sink }, trace, &mut Stats::default()));
-        self.settings.control.check()?;
-        // Any other stop is for the optimum, or for a lack that the whole run may yet do without.
-        let Ok(Ok(Some(outcome))) = outcome else {
-            let proven = settings.control.proven();
-            self.work += if proven.has_optimum() { 0 } else { effort };
-            proven.best_costs.iter().for_each(|costs| self.note(costs.clone()));
-            return Ok(proven.has_optimum());
-        };
-        outcome.compiled.into_iter().for_each(|compiled| self.note(compiled.costs));
-        Ok(true)
+        let (proven, is_settled, work) = optimise(theory, effort, self.settings)?;
+        self.work += work;
+        if let Some(costs) = proven.best_costs {
+            self.note(costs);
+        }
+        Ok(is_settled)
     }
 }
 

@@ -6,11 +6,11 @@
 use fastrand::Rng;
 
 use super::certificate::Certificate;
-use super::cutoff::Duals;
 use super::knowledge::{Knowledge, any_of, require};
 use super::relaxation::Relaxation;
 use crate::core::budget::Stop;
 use crate::core::theory::{Lit, Sum};
+use crate::engines::cutoff::Duals;
 use crate::engines::simplify::Backbone;
 use crate::engines::solver::{Outcome, Solver};
 

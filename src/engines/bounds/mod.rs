@@ -5,7 +5,7 @@
 
 mod ascent;
 mod certificate;
-mod cutoff;
+
 mod cycles;
 mod flows;
 mod knowledge;
@@ -18,18 +18,12 @@ mod subsets;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex};
-
+use super::board::{Job, Seen};
+use super::cutoff::Duals;
 use crate::core::budget::Stop;
-use crate::core::circuit::{Scope, Sink};
-use crate::core::engine::{Engine, Finding, Rewrite, Step};
+use crate::core::circuit::Scope;
+use crate::core::engine::{Finding, Outlook, Rewrite, Step, Stepwise};
 use crate::core::memory::Lease;
-use crate::core::theory::Theory;
-use crate::core::threads::lock;
-use crate::core::tunables::Tunables;
-use crate::engines::search::Seen;
-use cutoff::Duals;
-pub(crate) use cutoff::{Cutoff, Floor};
 use cycles::Cycles;
 use knowledge::Knowledge;
 use linear::Linear;
@@ -38,18 +32,12 @@ use linear::Linear;
 const LITERAL_BYTES: usize = 400;
 
 pub(crate) struct Bounds<'a> {
-    theory: &'a Theory,
-    tunables: &'a Tunables,
-    state: Mutex<State<'a>>,
-    /// Can be read and written while a step runs.
-    summary: Mutex<Summary>,
-}
-
-struct State<'a> {
+    job: &'a Job,
     knowledge: Knowledge<'a>,
     stage: Stage,
-    /// The time to let pass before the first relaxation, whose rounds are long.
-    wait: u64,
+    /// Whether the linear relaxation says enough to be tried early. It knows nothing of cycles, and little of most
+    /// variables if few have costs.
+    is_apt: bool,
     lease: Lease,
 }
 
@@ -58,77 +46,42 @@ enum Stage {
     Start,
     Cycles(Box<Cycles>),
     Linear(Box<Linear>),
-    Done,
-}
-
-struct Summary {
-    best: Option<Vec<i64>>,
-    least: Vec<i64>,
-    /// `None` if more than the cheapest models are wanted.
-    duals: Option<Arc<Duals>>,
-    is_promising: bool,
 }
 
 impl<'a> Bounds<'a> {
     /// Returns `None` if costs rule no model out.
-    pub fn new(theory: &'a Theory, sink: &'a Sink<'a>, has_definitions: bool) -> Option<Self> {
-        let slack = match &sink.scope {
+    pub fn new(job: &'a Job) -> Option<Self> {
+        let (theory, settings) = (&*job.theory, job.settings());
+        let slack = match &job.sink.scope {
             Scope::Optimal => vec![0; theory.levels.len()],
             Scope::Within(slack) => slack.clone(),
         };
-        let mut knowledge = Knowledge::new(theory, slack, has_definitions, sink.settings);
-        if !(sink.settings.simplify && knowledge.find_level()) {
+        let mut knowledge = Knowledge::new(job, slack);
+        if !(settings.simplify && knowledge.find_level()) {
             return None;
         }
-        let duals =
-            sink.scope.is_optimal().then(|| Arc::new(Duals::new(theory, knowledge.current, std::iter::empty())));
-        let tunables = &sink.settings.tunables;
-        let is_priced = theory.levels.iter().map(|level| level.terms.len()).sum::<usize>() * tunables.sparsest_costs
-            >= theory.var_count;
-        let is_promising = is_priced || !theory.nodes.is_empty();
-        let summary = Mutex::new(Summary { best: None, least: knowledge.least.clone(), duals, is_promising });
-        // The linear relaxation knows nothing of cycles.
-        let wait =
-            if is_priced && theory.nodes.is_empty() { 0 } else { 2 * tunables.round_iterations * theory.size() as u64 };
-        let state = State { knowledge, stage: Stage::Start, wait, lease: sink.settings.memory.lease() };
-        Some(Self { theory, tunables, state: Mutex::new(state), summary })
-    }
-
-    /// Trades costs with an enumeration, so that both have the better ones.
-    pub fn improve(&self, seen: &mut Seen) {
-        let mut summary = lock(&self.summary);
-        summary.best = summary.best.take().into_iter().chain(seen.best_costs.take()).min();
-        seen.best_costs = summary.best.clone();
-        summary.least = summary.least.clone().max(std::mem::take(&mut seen.least_costs));
-        seen.least_costs = summary.least.clone();
-    }
-
-    /// Whether the bounds are likely to meet, and deserve more than a minor share.
-    pub fn is_promising(&self) -> bool {
-        lock(&self.summary).is_promising
-    }
-
-    /// `None` until a model is known, or if more than the cheapest models are wanted.
-    pub fn cutoff(&self) -> Option<Cutoff> {
-        let summary = lock(&self.summary);
-        let (best, duals) = (summary.best.as_ref()?, summary.duals.clone()?);
-        Some(Cutoff { limit: (best[duals.level] - self.theory.levels[duals.level].offset) / duals.step, duals })
-    }
-
-    fn step(&self, State { knowledge, stage, wait, lease }: &mut State<'a>, slice: u64) -> Result<Step, Stop> {
-        if *wait > 0 && matches!(stage, Stage::Linear(_)) {
-            *wait = wait.saturating_sub(slice);
-            return Ok(Step::Waited);
+        if job.sink.scope.is_optimal() {
+            job.board.post_duals(Duals::new(theory, knowledge.current, std::iter::empty()));
         }
-        let before = knowledge.work;
-        lease.resize(LITERAL_BYTES * (self.theory.size() + self.theory.var_count))?;
-        let summary = lock(&self.summary);
-        summary.best.iter().for_each(|best| knowledge.note(best.clone()));
-        knowledge.raise_all(&summary.least);
-        drop(summary);
+        let costs: usize = theory.levels.iter().map(|level| level.terms.len()).sum();
+        let is_apt = costs * settings.tunables.sparsest_costs >= theory.var_count && theory.nodes.is_empty();
+        Some(Self { job, knowledge, stage: Stage::Start, is_apt, lease: settings.memory.lease() })
+    }
+}
+
+impl Stepwise for Bounds<'_> {
+    fn advance(&mut self, _: u64) -> Result<Step, Stop> {
+        let Self { job, knowledge, stage, lease, .. } = self;
+        let (before, seen) = (knowledge.work, job.board.seen());
+        lease.resize(LITERAL_BYTES * job.size() as usize)?;
+        if let Some(best) = seen.best_costs {
+            knowledge.note(best);
+        }
+        knowledge.raise_all(&seen.least_costs);
         if let Stage::Start = stage {
             *stage = Cycles::new(knowledge).map_or(Stage::Start, |cycles| Stage::Cycles(cycles.into()));
         }
+        let mut is_done = false;
         match stage {
             Stage::Start => *stage = Stage::Linear(Box::default()),
             Stage::Cycles(cycles) => {
@@ -138,41 +91,35 @@ impl<'a> Bounds<'a> {
             }
             Stage::Linear(linear) => {
                 if !linear.step(knowledge)? {
-                    *stage = if knowledge.close_level() { Stage::Start } else { Stage::Done };
+                    (*stage, is_done) = (Stage::Start, !knowledge.close_level());
                 }
+                // From here on the relaxation speaks for itself.
+                self.is_apt = true;
             }
-            Stage::Done => return Ok(Step::Exhausted),
         }
-        let mut summary = lock(&self.summary);
-        summary.is_promising = match stage {
-            Stage::Linear(linear) => *wait == 0 && linear.is_promising(knowledge),
-            stage => !matches!(stage, Stage::Done),
-        };
-        summary.best = summary.best.take().into_iter().chain(knowledge.best.clone()).min();
-        summary.least = summary.least.clone().max(knowledge.least.clone());
-        if let Some((old, new)) = summary.duals.as_mut().zip(knowledge.duals.take()) {
-            *old = Arc::new(new);
+        job.board.note(Seen { best_costs: knowledge.best.clone(), least_costs: knowledge.least.clone(), models: 0 });
+        if let Some(duals) = knowledge.duals.take().filter(|_| job.sink.scope.is_optimal()) {
+            job.board.post_duals(duals);
         }
-        drop(summary);
         Ok(match knowledge.rewritten()? {
             Some(rewritten) => Step::Found(Finding::Rewritten(rewritten.into(), Rewrite::Bounded)),
+            None if is_done => Step::Exhausted,
             None => Step::Worked(knowledge.work - before),
         })
     }
-}
 
-impl Engine for Bounds<'_> {
-    fn advance(&self, slice: u64) -> Result<Step, Stop> {
-        let Ok(mut state) = self.state.try_lock() else { return Ok(Step::Busy) };
-        let step = self.step(&mut state, slice);
-        if matches!(step, Ok(Step::Exhausted) | Err(_)) {
-            // The cutoff outlives the engine, but what led to it need not.
-            (state.stage, state.lease) = (Stage::Done, state.knowledge.settings.memory.lease());
-        }
-        step
-    }
-
-    fn share(&self) -> f64 {
-        if self.is_promising() { 1.0 } else { 0.5 / self.tunables.minor_share as f64 }
+    fn outlook(&self) -> Outlook {
+        let tunables = &self.job.settings().tunables;
+        let round = 2 * tunables.round_iterations * self.job.size();
+        let (is_promising, step) = match &self.stage {
+            Stage::Linear(linear) => {
+                let is_promising = self.is_apt && linear.is_promising(&self.knowledge);
+                (is_promising, round)
+            }
+            _ if self.job.theory.nodes.is_empty() => (self.is_apt, 2 * round + 8 * self.job.setup()),
+            _ => (true, 2 * self.job.setup()),
+        };
+        let multiple = tunables.bounds_multiples[usize::from(!is_promising)];
+        Outlook { multiple, step, activity: "bounding the costs", ..Outlook::default() }
     }
 }

@@ -7,20 +7,23 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use super::*;
-use crate::core::budget::Budget;
-use crate::core::count::Stats;
+use crate::core::circuit::Sink;
+use crate::core::engine::{Engine, Guarded};
 use crate::core::program::{Atom, Program};
 use crate::core::settings::{Algorithm, OptMode, Settings};
+use crate::core::theory::Theory;
 use crate::core::theory::{Role, Sum, Trace, Var, complete};
 use crate::core::tunables::Tunables;
-use crate::engines::search::{Caching, Guide};
+use crate::engines::search::Caching;
 use crate::engines::simplify::simplify;
-use crate::engines::tables::{TablePlan, Usage};
+use crate::engines::structure::TablePlan;
+use crate::plan::optimise;
 use crate::questions::counter::Counter;
 use crate::testing::{
     Solution, answer_sets, for_random_programs, models, parse, projections, random_settings, scale, show, tally,
     tally_of,
 };
+use crate::testing::{by_tables, job};
 
 fn atom(index: usize) -> char {
     char::from(b'a' + index as u8)
@@ -82,8 +85,8 @@ fn connecting(rng: &mut Rng, saturates: bool) -> (String, usize) {
 
 /// Programs whose costs matter, with many ties.
 fn for_costly_programs(count: u64, mut check: impl FnMut(&Program, &mut Rng)) {
-    for seed in 0..count * scale() {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, mut rng) in crate::testing::seeds(count) {
+        let rng = &mut rng;
         let (mut text, priced) = if seed % 2 == 0 { covering(rng) } else { connecting(rng, seed % 8 == 1) };
         for priority in 0..rng.usize(..5).saturating_sub(1).max(1) {
             let (range, unit) = (
@@ -102,7 +105,14 @@ fn for_costly_programs(count: u64, mut check: impl FnMut(&Program, &mut Rng)) {
 
 /// Settings under which the bounds have their turn before the tables.
 fn eager_settings(rng: &mut Rng) -> Settings {
-    let tunables = Tunables { rounds_in_reach: 0.0, first_round: (1 << rng.u32(10..22), 0), ..Tunables::small(rng) };
+    let tunables = Tunables {
+        bounds_multiples: [0.5f64.powi(rng.i32(6..18)); 2],
+        tables: rng.bool(),
+        sweep_multiples: [1e3; 3],
+        caching_multiples: [1e3; 3],
+        enumeration_multiples: [1e3; 4],
+        ..Tunables::small(rng)
+    };
     Settings { simplify: true, tunables: Arc::new(tunables), ..random_settings(&[Algorithm::Auto], rng) }
 }
 
@@ -143,7 +153,8 @@ fn check_claims(program: &Program, rng: &mut Rng) -> bool {
         slack.push(rng.choice([0, 1, 2, 6, 400_000_001]).unwrap());
     }
     let sink = Sink { scope: Scope::Within(slack.clone()), ..Sink::counting(&settings) };
-    let Some(bounds) = Bounds::new(&theory, &sink, false) else { return false };
+    let job = Job { optimise: Some(optimise), ..Job::new(theory.clone().into(), sink) };
+    let Some(mut bounds) = Bounds::new(&job) else { return false };
     let (all, mut has_rewritten) = (models(&theory), false);
     let wanted = within(all.clone(), &slack);
     loop {
@@ -158,7 +169,7 @@ fn check_claims(program: &Program, rng: &mut Rng) -> bool {
             Err(stop) => panic!("{stop:?}"),
         }
     }
-    let knowledge = &lock(&bounds.state).knowledge;
+    let knowledge = &bounds.knowledge;
     assert!(all.iter().all(|(_, costs)| *costs >= knowledge.least));
     assert!(knowledge.best.iter().all(|best| all.iter().any(|(_, costs)| costs == best)));
     for fact in &knowledge.facts {
@@ -179,36 +190,32 @@ fn what_the_bounds_claim_holds_in_all_wanted_models() {
 /// the tables were spared a row, and whether the search was spared a decision.
 fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
     let settings = eager_settings(rng);
-    let (theory, sink) = (theory_of(program, &settings, rng), Sink::counting(&settings));
+    let theory = theory_of(program, &settings, rng);
     let expected = tally(&projections(models(&theory), |var| !theory.is_hidden(Var(var as u32))));
-    let Some(bounds) = Bounds::new(&theory, &sink, false).filter(|_| !expected.is_zero()).map(Arc::new) else {
+    let jobs = [(); 2].map(|()| Job { optimise: Some(optimise), ..job(&theory, &settings) });
+    let Some(bounds) = Bounds::new(&jobs[1]).filter(|_| !expected.is_zero()).map(Guarded::new) else {
         return [false; 2];
     };
-    let mut plan = TablePlan::new(&theory, &settings).unwrap();
-    let decisions = [None, Some(bounds.clone())].map(|own| {
-        let caching = Caching::new(&theory, Guide::along(&plan).0, &sink).bounded_by(own.clone());
+    let decisions = jobs.each_ref().map(|job| {
+        job.board.post_plan(TablePlan::new(&job.theory, &settings).unwrap(), 1.0);
+        let caching = Guarded::new(Caching::new(job));
         loop {
             // The cutoff gets better while the search is under way.
-            own.iter().for_each(|own| (0..rng.usize(..8)).for_each(|_| drop(own.advance(1 << 20).unwrap())));
-            if let Step::Found(Finding::Models(compiled, method)) = caching.advance(settings.tunables.slice).unwrap() {
+            for _ in 0..if Arc::ptr_eq(&job.board, &jobs[1].board) { rng.usize(..8) } else { 0 } {
+                bounds.advance(1 << 20).unwrap();
+            }
+            if let Step::Found(Finding::Models(compiled, sizes)) = caching.advance(settings.tunables.slice).unwrap() {
                 assert_eq!(tally_of(Some(compiled)), expected);
-                break if let crate::core::engine::Method::Caching { decisions, .. } = method { decisions } else { 0 };
+                break sizes[0].1;
             }
         }
     });
-    let rows = [None, bounds.cutoff()].map(|cutoff| {
-        plan.cutoff = cutoff;
-        let (budget, usage) = (Budget::new(10_000_000, &settings), Usage::default());
-        let outcome =
-            theory.recursive_sums.is_empty().then(|| plan.compile(&sink, &budget, &usage, &mut Stats::default()));
-        match outcome {
-            Some(Ok(compiled)) => assert_eq!(tally_of(Some(compiled)), expected),
-            Some(Err(Stop::Refuted)) => panic!("all models were pruned"),
-            _ => {}
-        }
-        usage.largest_table()
+    let rows = jobs.each_ref().map(|job| {
+        let (found, sizes) = by_tables(job, 10_000_000)?;
+        assert_eq!(found, expected);
+        sizes.first().map(|size| size.1)
     });
-    [rows[1] < rows[0], decisions[1] < decisions[0]]
+    [rows[1].is_some() && rows[1] < rows[0], decisions[1] < decisions[0]]
 }
 
 #[test]
@@ -229,7 +236,8 @@ fn a_side_problem_gives_the_optimum_under_more_constraints() {
         let theory = theory_of(program, &settings, rng);
         let lit = |var: Var| (var.with(rng.bool()), rng.i64(0..3));
         let terms = theory.vars().take(4).map(lit).collect();
-        let (more, mut knowledge) = (Sum::new(None, terms, 2), Knowledge::new(&theory, Vec::new(), false, &settings));
+        let job = Job { optimise: Some(optimise), ..job(&theory, &settings) };
+        let (more, mut knowledge) = (Sum::new(None, terms, 2), Knowledge::new(&job, Vec::new()));
         if knowledge.optimise_under(std::slice::from_ref(&more), 1 << 24).unwrap() {
             let allowed = models(&theory).into_iter().filter(|(values, _)| satisfies(values, &more));
             assert_eq!(knowledge.best, allowed.map(|model| model.1).min());
@@ -243,7 +251,6 @@ fn a_side_problem_gives_the_optimum_under_more_constraints() {
 #[test]
 fn a_saturation_is_bounded_however_its_atoms_are_numbered() {
     let settings = Settings::default();
-    let sink = Sink::counting(&settings);
     for seed in 0..20 {
         let mut atoms: Vec<char> = (0..15).map(atom).collect();
         Rng::with_seed(seed).shuffle(&mut atoms);
@@ -263,9 +270,9 @@ fn a_saturation_is_bounded_however_its_atoms_are_numbered() {
         let (theory, _) = complete(&parse(&text), &settings).unwrap();
         let mut trace = Trace::new(theory.var_count, false);
         let theory = simplify(theory, &mut trace, &settings).unwrap();
-        let bounds = Bounds::new(&theory, &sink, false).unwrap();
-        bounds.advance(1).unwrap();
-        assert_eq!(lock(&bounds.summary).least, [2], "seed {seed}");
+        let job = job(&theory, &settings);
+        Bounds::new(&job).unwrap().advance(1).unwrap();
+        assert_eq!(job.board.seen().least_costs, [2], "seed {seed}");
     }
 }
 
@@ -295,7 +302,7 @@ fn questions_survive_with_weights_projections_and_assumptions() {
         let found = counter.weigh(&program).unwrap();
         assert_eq!(found.optimum(), optimal.map(|bar| &bar.0[..]));
         assert_eq!(found.value().as_fraction().unwrap().0, optimal.map_or(&BigInt::ZERO, |bar| bar.1));
-        settled += u64::from(found.stats().reasons().any(|reason| reason.starts_with("bounds")));
+        settled += u64::from(found.stats().reasons().any(|reason| reason.contains("bounds")));
 
         let Some(near) = bars.keys().take(rng.usize(1..4)).next_back() else { return };
         let bound = &near[..rng.usize(1..=near.len())];

@@ -1,12 +1,12 @@
 //! The value so far of each counter in each row. Values that no bound can tell apart any more are made equal.
 
 use super::column::{Column, Numbers};
-use super::layout::Layout;
 use super::residuals::Residuals;
 use crate::core::theory::Lit;
+use crate::engines::layout::Layout;
 
 pub(super) struct Counters<'a> {
-    layout: &'a Layout<'a>,
+    layout: &'a Layout,
     states: Vec<State>,
     active: Vec<u32>,
     /// Those with a term or a reading that was assigned since they were last normalised.
@@ -28,7 +28,7 @@ struct State {
 }
 
 impl<'a> Counters<'a> {
-    pub fn new(layout: &'a Layout<'a>, residuals: &mut Residuals<'_>) -> Self {
+    pub fn new(layout: &'a Layout, residuals: &mut Residuals<'_>) -> Self {
         let states = layout.counters.iter().map(|counter| State {
             values: Numbers::new(counter.total),
             open: counter.segments.items().len(),
@@ -146,7 +146,7 @@ impl<'a> Counters<'a> {
 }
 
 /// The least and the most that the open ones of `terms` add, if at most one literal of their group is true.
-fn range_of(terms: &[(Lit, i64)], layout: &Layout<'_>, is_assigned: &[bool]) -> (i64, i64) {
+fn range_of(terms: &[(Lit, i64)], layout: &Layout, is_assigned: &[bool]) -> (i64, i64) {
     let (mut with_none, mut loss, mut gain) = (0, 0, 0);
     for &(lit, coefficient) in terms.iter().filter(|term| !is_assigned[term.0.var().index()]) {
         if layout.group_of[lit.var().index()].1 == lit {

@@ -7,17 +7,16 @@ use num_bigint::{BigInt, BigUint};
 use super::column::Column;
 use super::distinct::{Distinct, ones};
 use crate::core::budget::{Budget, Stop};
-use crate::core::circuit::{Amount, Circuit, Compiled, Gate, Leaf, Link, Links, Models, Sink, Target};
-use crate::core::count::Stats;
+use crate::core::circuit::Finish;
+use crate::core::circuit::{Amount, Circuit, Compiled, Gate, Leaf, Link, Links, Models, Sink};
 use crate::core::lists::Lists;
 use crate::core::memory::Lease;
 use crate::core::theory::{Lit, Theory, Var};
-use crate::engines::tables::finish;
 
 /// What is the same for all sweeps.
 pub(super) struct Labels<'a> {
     theory: &'a Theory,
-    sink: &'a Sink<'a>,
+    sink: &'a Sink,
     pub is_labelled: Vec<bool>,
     /// For each variable, the levels where it has a cost, if just the cheapest models are wanted.
     prices: Lists<(usize, Lit, i64)>,
@@ -25,12 +24,17 @@ pub(super) struct Labels<'a> {
 }
 
 pub(super) struct Ledger<'a> {
-    labels: &'a Labels<'a>,
+    pub labels: Labels<'a>,
     /// For each row, a cost on each level.
     costs: Vec<i64>,
     models: Record,
     /// For the rows, and for the gates.
-    leases: [Lease; 2],
+    pub leases: [Lease; 2],
+}
+
+pub(super) enum Ending {
+    Counted(Compiled),
+    Recorded(Finish, Lease),
 }
 
 enum Record {
@@ -50,7 +54,7 @@ pub(super) struct Transition<'a> {
 }
 
 impl<'a> Labels<'a> {
-    pub fn new(theory: &'a Theory, sink: &'a Sink<'a>) -> Self {
+    pub fn new(theory: &'a Theory, sink: &'a Sink) -> Self {
         let levels = if sink.scope.is_optimal() && theory.has_costs() { &theory.levels[..] } else { &[] };
         let prices = levels
             .iter()
@@ -70,12 +74,12 @@ impl Transition<'_> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(labels: &'a Labels<'a>) -> Self {
+    pub fn new(labels: Labels<'a>) -> Self {
         let Labels { theory, sink, level_count, .. } = labels;
         let is_counting = sink.counts() && sink.scope.is_optimal() && !theory.is_projected();
         let models =
             if is_counting { Record::Counts(vec![1], 1) } else { Record::Gates(Circuit::constant(true).gates) };
-        Self { labels, costs: vec![0; *level_count], models, leases: [(); 2].map(|()| sink.settings.memory.lease()) }
+        Self { labels, costs: vec![0; level_count], models, leases: [(); 2].map(|()| sink.settings.memory.lease()) }
     }
 
     pub fn advance(&mut self, step: &Transition<'_>, budget: &Budget<'_>) -> Result<(), Stop> {
@@ -133,27 +137,25 @@ impl<'a> Ledger<'a> {
     }
 
     /// Needs a table of one row.
-    pub fn finish(&mut self, budget: &Budget<'_>) -> Result<Compiled, Stop> {
-        let &Labels { theory, sink, level_count, .. } = self.labels;
+    pub fn finish(&mut self) -> Ending {
+        let Labels { theory, level_count, .. } = self.labels;
         match &mut self.models {
             Record::Counts(limbs, _) => {
                 let count = BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect());
                 let paid = self.costs.iter().chain(std::iter::repeat(&0));
                 let costs = theory.levels.iter().zip(paid).map(|(level, paid)| level.offset + paid).collect();
-                Ok(Compiled { models: Models::Total(Amount::Exact(BigInt::from(count).into())), costs, is_cut: false })
+                Ending::Counted(Compiled {
+                    models: Models::Total(Amount::Exact(BigInt::from(count).into())),
+                    costs,
+                    is_cut: false,
+                })
             }
             Record::Gates(gates) => {
-                let circuit = Circuit::new(std::mem::take(gates));
-                // A sink that keeps the circuit leases it anew.
-                self.leases[1].resize(if sink.target == Target::Total { circuit.bytes() } else { 0 })?;
                 // Trimming again drops the rows that lead nowhere, which a projection needs.
-                finish(
-                    circuit,
-                    if theory.is_projected() { 0 } else { level_count },
-                    theory,
-                    sink,
-                    budget,
-                    &mut Stats::default(),
+                let trimmed = if theory.is_projected() { 0 } else { level_count };
+                Ending::Recorded(
+                    Finish::new(Circuit::new(std::mem::take(gates)), trimmed, 8.0),
+                    std::mem::replace(&mut self.leases[1], self.labels.sink.settings.memory.lease()),
                 )
             }
         }

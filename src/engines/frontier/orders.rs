@@ -6,9 +6,10 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::beam;
-use super::layout::Layout;
 use crate::core::lists::Lists;
+use crate::core::theory::Theory;
 use crate::core::theory::{Lit, Var};
+use crate::engines::layout::Layout;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Order {
@@ -40,8 +41,9 @@ const MOST_ATTRACTED: usize = 64;
 /// The scores of the greedy order are multiples of one over this.
 const SCALE: i64 = 1 << 20;
 
-pub(super) fn candidates(layout: &Layout<'_>) -> Vec<(Unit, Strategy)> {
-    let units = [Unit::Node, Unit::Group].into_iter().filter(|&unit| unit == Unit::Group || !layout.arcs.is_empty());
+pub(super) fn candidates(theory: &Theory) -> Vec<(Unit, Strategy)> {
+    let units =
+        [Unit::Node, Unit::Group].into_iter().filter(|&unit| unit == Unit::Group || !theory.supports.is_empty());
     let strategies = [Strategy::Given, Strategy::Greedy, Strategy::Layers(0), Strategy::Layers(1)];
     let mut all: Vec<_> = strategies.into_iter().flat_map(|way| units.clone().map(move |unit| (unit, way))).collect();
     // A grounder numbers nodes as it reaches them, which seldom leaves a short frontier.
@@ -50,9 +52,9 @@ pub(super) fn candidates(layout: &Layout<'_>) -> Vec<(Unit, Strategy)> {
 }
 
 impl Order {
-    pub fn new(layout: &Layout<'_>, unit: Unit, strategy: Strategy) -> Self {
+    pub fn new(layout: &Layout, unit: Unit, strategy: Strategy) -> Self {
         let (theory, count) =
-            (layout.theory, if unit == Unit::Node { layout.theory.nodes.len() } else { layout.groups.len() });
+            (&layout.theory, if unit == Unit::Node { layout.theory.nodes.len() } else { layout.groups.len() });
         let items = match strategy {
             Strategy::Given => (0..count as u32).collect(),
             Strategy::Layers(end) => Hypergraph::new(layout, unit, count).layers_from_end(end),
@@ -77,7 +79,7 @@ impl Order {
 }
 
 /// The variables of a node and of its arcs.
-fn vars_at(layout: &Layout<'_>, node: usize) -> impl Iterator<Item = Var> {
+fn vars_at(layout: &Layout, node: usize) -> impl Iterator<Item = Var> {
     let mut arcs: Vec<_> =
         layout.arcs_of.iter().flat_map(|arcs| &arcs[node]).map(|&arc| &layout.arcs[arc as usize]).collect();
     arcs.sort_by_key(|arc| if arc.target.index() == node { arc.source } else { Some(arc.target) });
@@ -85,7 +87,7 @@ fn vars_at(layout: &Layout<'_>, node: usize) -> impl Iterator<Item = Var> {
 }
 
 /// Adds few steps that cover `vars`. Each variable goes with the exclusion that holds the most of them.
-fn push_exclusive(steps: &mut Lists<Lit>, vars: Vec<Var>, layout: &Layout<'_>) {
+fn push_exclusive(steps: &mut Lists<Lit>, vars: Vec<Var>, layout: &Layout) {
     let memberships = |var: Var| {
         let lits = [true, false].map(|value| var.with(value)).into_iter();
         lits.flat_map(|lit| layout.exclusions_of[lit.index()].iter().map(move |&exclusion| (exclusion, lit)))
@@ -108,7 +110,7 @@ struct Hypergraph {
 }
 
 impl Hypergraph {
-    fn new(layout: &Layout<'_>, unit: Unit, count: usize) -> Self {
+    fn new(layout: &Layout, unit: Unit, count: usize) -> Self {
         let (mut edges, mut edge) = (Lists::default(), Vec::new());
         let mut add = |items: &mut dyn Iterator<Item = u32>| {
             edge.clear();

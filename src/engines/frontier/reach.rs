@@ -5,12 +5,12 @@
 //! that an arc can still leave. With one arc in and out of each node, that is the pairing of path ends of Knuth's Simpath.
 
 use super::column::Column;
-use super::layout::Layout;
 use super::residuals::Residuals;
 use crate::core::theory::{Lit, Node, Var};
+use crate::engines::layout::Layout;
 
 pub(super) struct Reach<'a> {
-    layout: &'a Layout<'a>,
+    layout: &'a Layout,
     nodes: Vec<NodeState>,
     arcs: Vec<ArcState>,
     frontier: Vec<Node>,
@@ -52,7 +52,7 @@ impl NodeState {
 }
 
 impl<'a> Reach<'a> {
-    pub fn new(layout: &'a Layout<'a>) -> Self {
+    pub fn new(layout: &'a Layout) -> Self {
         let nodes = layout.theory.nodes.iter().enumerate().map(|(node, truth)| NodeState {
             sources: Vec::new(),
             rooted: Column::NONE,

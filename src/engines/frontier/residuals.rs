@@ -8,11 +8,11 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::column::Column;
-use super::layout::Layout;
 use crate::core::theory::{Lit, Var};
+use crate::engines::layout::Layout;
 
 pub(super) struct Residuals<'a> {
-    layout: &'a Layout<'a>,
+    layout: &'a Layout,
     pub is_assigned: Vec<bool>,
     /// The rows that break no constraint.
     pub alive: Column,
@@ -58,8 +58,8 @@ impl Rest {
 }
 
 impl<'a> Residuals<'a> {
-    pub fn new(layout: &'a Layout<'a>) -> Self {
-        let (theory, var_count) = (layout.theory, layout.theory.var_count);
+    pub fn new(layout: &'a Layout) -> Self {
+        let (theory, var_count) = (&layout.theory, layout.theory.var_count);
         let mut this = Self {
             layout,
             is_assigned: vec![false; var_count],

@@ -7,15 +7,15 @@ use rustc_hash::FxHashMap;
 use super::column::Column;
 use super::counters::Counters;
 use super::distinct::Distinct;
-use super::layout::{Layout, Occurrence};
-use super::ledger::{Labels, Ledger, Transition};
+use super::ledger::{Ending, Labels, Ledger, Transition};
 use super::orders::Order;
 use super::reach::Reach;
 use super::residuals::Residuals;
 use crate::core::budget::{Budget, Stop};
-use crate::core::circuit::Compiled;
+use crate::core::circuit::Sink;
 use crate::core::memory::Lease;
 use crate::core::theory::{Lit, Var};
+use crate::engines::layout::{Layout, Occurrence};
 
 /// What a sweep holds for each literal of the theory, and for each column beside its words.
 const LITERAL_BYTES: usize = 40;
@@ -25,8 +25,8 @@ const COLUMN_BYTES: usize = 100;
 const UNLEASED_WORDS: usize = 1 << 14;
 
 pub(super) struct Sweep<'a> {
-    layout: &'a Layout<'a>,
-    labels: &'a Labels<'a>,
+    layout: &'a Layout,
+
     order: Order,
     /// All variables before this step in the order are assigned.
     cursor: usize,
@@ -50,13 +50,8 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(
-        layout: &'a Layout<'a>,
-        labels: &'a Labels<'a>,
-        order: Order,
-        budget: &Budget<'_>,
-    ) -> Result<Self, Stop> {
-        let theory = layout.theory;
+    pub fn new(layout: &'a Layout, sink: &'a Sink, order: Order, budget: &Budget<'_>) -> Result<Self, Stop> {
+        let theory = &*layout.theory;
         let leases =
             [budget.memory.reserve(LITERAL_BYTES * (theory.size() + theory.var_count))?, budget.memory.lease()];
         budget.spend(10 * (theory.size() + theory.var_count) as u64, 0)?;
@@ -64,10 +59,9 @@ impl<'a> Sweep<'a> {
         Ok(Self {
             counters: Counters::new(layout, &mut residuals),
             reach: Reach::new(layout),
-            ledger: Ledger::new(labels),
+            ledger: Ledger::new(Labels::new(theory, sink)),
             open_guesses: theory.vars().filter(|&var| theory.is_guess(var)).count(),
             layout,
-            labels,
             order,
             cursor: 0,
             wanted: None,
@@ -82,9 +76,9 @@ impl<'a> Sweep<'a> {
     }
 
     /// Returns the models after the last step. After an error the sweep is of no more use.
-    pub fn step(&mut self, budget: &Budget<'_>) -> Result<Option<Compiled>, Stop> {
+    pub fn step(&mut self, budget: &Budget<'_>) -> Result<Option<Ending>, Stop> {
         let guess = if std::mem::replace(&mut self.has_started, true) { self.next_guess() } else { Some(Vec::new()) };
-        let Some(lits) = guess else { return self.ledger.finish(budget).map(Some) };
+        let Some(lits) = guess else { return Ok(Some(self.ledger.finish())) };
         let copy_words = self.rows.div_ceil(64);
         self.branch(&lits, copy_words, budget)?;
         self.propagate(budget)?;
@@ -94,6 +88,10 @@ impl<'a> Sweep<'a> {
         self.make_room(self.reach.column_count(), budget)?;
         self.wanted = self.reach.normalise(&mut self.residuals, &mut self.steps);
         self.merge(copy_words, budget).map(|()| None)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.leases.iter().chain(&self.ledger.leases).map(Lease::bytes).sum()
     }
 
     /// Open literals of which at most one is true.
@@ -186,7 +184,7 @@ impl<'a> Sweep<'a> {
             }
         }
         self.open_guesses -= usize::from(self.layout.theory.is_guess(var));
-        if self.labels.is_labelled[var.index()] {
+        if self.ledger.labels.is_labelled[var.index()] {
             self.assigned.0.push(var);
             self.assigned.1.push(values.clone());
         }

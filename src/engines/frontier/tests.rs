@@ -2,22 +2,29 @@
 
 use fastrand::Rng;
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::*;
-use crate::core::circuit::Target;
+use crate::core::circuit::{Sink, Target};
 use crate::core::settings::Algorithm;
+use crate::core::settings::Settings;
+use crate::core::theory::Theory;
 use crate::core::theory::{Level, Lit, Node, Role, Sum, Support, Trace, Var, complete};
 use crate::core::value::Tally;
 use crate::engines::simplify::simplify;
-use crate::engines::tables::{TablePlan, Usage};
+use crate::testing::{by_tables, job};
 use crate::testing::{for_random_programs, models, projections, random_settings, scale, tally, tally_of};
 
 /// Returns false if the theory suits no sweep.
 fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bool {
     let settings = Settings::default();
-    let (sink, budget) = (Sink::counting(&settings), Budget::new(u64::MAX, &settings));
-    let Some(Course { layout, labels, .. }) = Course::new(theory, &sink) else { return false };
+    let (job, budget) = (job(theory, &settings), Budget::new(u64::MAX, &settings));
+    if Frontier::new(&job).is_none() {
+        return false;
+    }
+    let layout = job.layout();
     let mut orders: Vec<_> =
-        orders::candidates(&layout).into_iter().map(|(unit, way)| Order::new(&layout, unit, way)).collect();
+        orders::candidates(theory).into_iter().map(|(unit, way)| Order::new(layout, unit, way)).collect();
     if theory.var_count < 20 {
         let singles: Vec<_> = theory.vars().map(|var| [var.with(rng.bool())]).collect();
         let mut steps: Vec<&[Lit]> = singles.iter().map(|single| &single[..]).collect();
@@ -28,10 +35,16 @@ fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bo
     }
     let expected = expected();
     for order in orders {
-        let mut sweep = Sweep::new(&layout, &labels, order, &budget).unwrap();
+        let mut sweep = Sweep::new(layout, &job.sink, order, &budget).unwrap();
         let outcome = std::iter::repeat_with(|| sweep.step(&budget).transpose()).flatten().next().unwrap();
         assert!(matches!(outcome, Ok(_) | Err(Stop::Refuted)));
-        assert_eq!(tally_of(outcome.ok()), expected, "{theory:?}");
+        let compiled = outcome.ok().map(|ending| match ending {
+            Ending::Counted(compiled) => compiled,
+            Ending::Recorded(mut finish, _) => {
+                std::iter::repeat_with(|| finish.attempt(theory, &job.sink).unwrap()).flatten().next().unwrap()
+            }
+        });
+        assert_eq!(tally_of(compiled), expected, "{theory:?}");
     }
     true
 }
@@ -89,8 +102,8 @@ fn guessed(var_count: usize) -> Theory {
 
 #[test]
 fn sweeps_follow_counters_groups_and_arcs() {
-    for seed in 0..4000 * scale() {
-        let rng = &mut Rng::with_seed(seed);
+    for (_, mut rng) in crate::testing::seeds(4000) {
+        let rng = &mut rng;
         let (mut theory, node_count) = (guessed(rng.usize(6..=10)), if rng.bool() { 0 } else { rng.u32(2..=5) });
         let vars = 0..theory.var_count;
         (0..rng.usize(1..=5)).for_each(|_| add_constraint(&mut theory, vars.clone(), rng));
@@ -121,9 +134,7 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
                 )
             });
         }
-        let (plan, budget) = (TablePlan::new(&theory, &settings).unwrap(), Budget::new(u64::MAX, &settings));
-        let compiled = plan.compile(&Sink::counting(&settings), &budget, &Usage::default(), &mut Default::default());
-        assert!(check(&theory, || tally_of(compiled.ok()), rng));
+        assert!(check(&theory, || by_tables(&job(&theory, &settings), u64::MAX).unwrap().0, rng));
     }
 }
 
@@ -133,13 +144,14 @@ fn a_sweep_that_has_ended_takes_no_further_step() {
     for_random_programs(500, |program, _| {
         let settings = Settings::default();
         let (theory, _) = complete(program, &settings).unwrap();
-        let sink = Sink { target: Target::Circuit, ..Sink::counting(&settings) };
-        let Some(course) = Course::new(&theory, &sink) else { return };
-        let (frontier, expected) = (Frontier::new(&course), brute_force(&theory));
-        let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(20);
-        let has_models: Vec<_> =
-            ends.take_while(|end| !matches!(end, Err(Stop::Memory))).map(|end| end.is_ok()).collect();
-        assert!((1..20).contains(&has_models.len()));
+        let job = Job::new(theory.clone().into(), Sink { target: Target::Circuit, ..Sink::counting(&settings) });
+        let (Some(frontier), expected) = (Frontier::new(&job), brute_force(&theory)) else { return };
+        let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(1000);
+        let ends = ends
+            .take_while(|end| !matches!(end, Err(Stop::Memory)))
+            .filter(|end| !matches!(end, Ok(Step::Worked(_) | Step::Busy)));
+        let has_models: Vec<_> = ends.map(|end| end.is_ok()).collect();
+        assert!((1..=8).contains(&has_models.len()));
         assert!(has_models.iter().all(|&found| found == (expected != Tally::default())));
     });
 }

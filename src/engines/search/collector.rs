@@ -7,7 +7,7 @@ use crate::core::value::Int;
 use crate::engines::solver::Trail;
 
 pub(super) struct Collector<'a> {
-    sink: &'a Sink<'a>,
+    sink: &'a Sink,
     vars: Vec<Var>,
     /// The values of `vars` in the models that wait, in whole words for each.
     values: Vec<u64>,
@@ -17,7 +17,7 @@ pub(super) struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(theory: &Theory, sink: &'a Sink<'a>) -> Self {
+    pub fn new(theory: &Theory, sink: &'a Sink) -> Self {
         let labelled = sink.labelled(theory);
         let vars = theory.vars().filter(|var| labelled[var.index()]).collect();
         Self { sink, vars, values: Vec::new(), waiting: 0, models: None, count: 0 }
@@ -44,7 +44,7 @@ impl<'a> Collector<'a> {
         let holds = |model: usize, place: usize| self.values[model * words + place / 64] >> (place % 64) & 1 == 1;
         if self.waiting > 0 {
             let circuit = Circuit::of_models(&self.vars, std::mem::take(&mut self.waiting), holds);
-            let batch = self.sink.absorb(circuit, &Budget::new(u64::MAX, self.sink.settings))?;
+            let batch = self.sink.absorb(circuit, &Budget::new(u64::MAX, &self.sink.settings))?;
             self.values.clear();
             match &mut self.models {
                 Some(models) => models.add(batch),

@@ -3,7 +3,8 @@
 //! The workers hold disjoint cubes that cover what is left. When a thread finds no worker free, the next worker to end
 //! its slice gives up a part of its cube.
 
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 use super::collector::Collector;
 use super::enumerator::Enumerator;
@@ -11,17 +12,20 @@ use super::optimum::{Optimiser, Progress};
 use super::stream::{compare, projection};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Compiled, Scope, Sink};
-use crate::core::engine::{Engine, Finding, Method, Step};
+use crate::core::engine::{Engine, Finding, Outlook, Step};
 use crate::core::memory::Lease;
 use crate::core::theory::Theory;
 use crate::core::threads::lock;
-use crate::core::tunables::Tunables;
+use crate::engines::board::{Job, Seen};
 use crate::engines::solver::Solver;
 
 pub(crate) struct Enumeration<'a> {
+    job: &'a Job,
     theory: &'a Theory,
-    sink: &'a Sink<'a>,
-    optimiser: Option<Optimiser<'a>>,
+    sink: &'a Sink,
+    /// Set by the first slice.
+    optimiser: OnceLock<Option<Optimiser<'a>>>,
+    has_started: AtomicBool,
     pool: Mutex<Pool<'a>>,
 }
 
@@ -37,6 +41,7 @@ struct Pool<'a> {
     /// The open branches above the last worker.
     depth: usize,
     conflicts: u64,
+    work: u64,
 }
 
 struct Worker<'a> {
@@ -45,34 +50,21 @@ struct Worker<'a> {
     lease: Lease,
 }
 
-/// What an enumeration has shown so far.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Seen {
-    /// The least costs of any model seen.
-    pub best_costs: Option<Vec<i64>>,
-    /// Costs that no model is below.
-    pub least_costs: Vec<i64>,
-    /// A number of models that there certainly are within the scope, if there is any.
-    pub models: u64,
-    /// The branches that are open above the models, once those are being listed.
-    pub depth: Option<usize>,
-}
-
 impl<'a> Enumeration<'a> {
-    /// Fails if a projection has to be read at its least cost, which one model of it does not show.
-    pub fn new(theory: &'a Theory, sink: &'a Sink<'a>) -> Result<Self, Stop> {
-        if sink.needs_hidden_costs(theory) {
-            return Err(Stop::Width);
-        }
+    /// `None` if a projection has to be read at its least cost, which one model of it does not show.
+    pub fn new(job: &'a Job) -> Option<Self> {
+        let (theory, sink, (optimiser, has_started, pool)) = (&*job.theory, &job.sink, Default::default());
+        (!sink.needs_hidden_costs(theory)).then_some(Self { job, theory, sink, optimiser, has_started, pool })
+    }
+
+    fn set_up(&self) -> Option<Optimiser<'a>> {
+        let (theory, sink) = (self.theory, self.sink);
         let solver = Solver::new(theory, &sink.settings.tunables);
-        let mut enumeration = Self { theory, sink, optimiser: None, pool: Mutex::default() };
         if theory.has_costs() && sink.scope != Scope::ALL {
-            let ties = sink.scope.is_optimal().then_some(sink);
-            enumeration.optimiser = Some(Optimiser::new(solver, theory, ties, sink.settings));
-        } else {
-            enumeration.start(theory.levels.iter().map(|level| level.offset).collect(), solver);
+            return Some(Optimiser::new(solver, theory, sink.scope.is_optimal().then_some(sink), &sink.settings));
         }
-        Ok(enumeration)
+        self.start(theory.levels.iter().map(|level| level.offset).collect(), solver);
+        None
     }
 
     fn start(&self, costs: Vec<i64>, solver: Solver) {
@@ -90,28 +82,22 @@ impl<'a> Enumeration<'a> {
         }
     }
 
-    pub fn seen(&self) -> Seen {
-        let bounds = self.optimiser.as_ref().map(Optimiser::bounds);
-        let pool = lock(&self.pool);
-        let known = pool.costs.clone().filter(|_| pool.found > 0);
-        let (best_costs, least_costs) = bounds.unwrap_or_else(|| (known, pool.costs.clone().unwrap_or_default()));
-        let models = pool.found.max(best_costs.is_some().into());
-        Seen { best_costs, least_costs, models, depth: pool.costs.as_ref().map(|_| pool.depth) }
-    }
-
     fn finding(&self, costs: Vec<i64>, collectors: Vec<Collector<'_>>, conflicts: u64) -> Result<Step, Stop> {
         let costs = if self.sink.scope.is_optimal() { costs } else { Vec::new() };
-        let (is_cut, mut all) = (self.optimiser.is_some(), None);
+        let (is_cut, mut all) = (matches!(self.optimiser.get(), Some(Some(_))), None);
         for models in collectors.into_iter().map(Collector::finish) {
             models?
                 .into_iter()
                 .for_each(|models| Compiled::add_to(&mut all, Compiled { models, costs: costs.clone(), is_cut }));
         }
-        Ok(Step::Found(Finding::Models(all.ok_or(Stop::Refuted)?, Method::Enumeration { conflicts })))
+        Ok(Step::Found(Finding::Models(all.ok_or(Stop::Refuted)?, vec![("conflicts", conflicts)])))
     }
 
     fn optimise(&self, optimiser: &Optimiser<'a>, slice: u64) -> Result<Step, Stop> {
-        let (costs, mut solver) = match optimiser.advance(slice)? {
+        let progress = optimiser.advance(slice);
+        let (best_costs, least_costs) = optimiser.bounds();
+        self.job.board.note(Seen { best_costs, least_costs, models: 0 });
+        let (costs, mut solver) = match progress? {
             Progress::Busy => return Ok(Step::Busy),
             Progress::Worked(work) => return Ok(Step::Worked(work)),
             Progress::Listed(costs, ties, conflicts) => return self.finding(costs, vec![ties], conflicts),
@@ -129,8 +115,13 @@ impl<'a> Enumeration<'a> {
 
 impl Engine for Enumeration<'_> {
     fn advance(&self, slice: u64) -> Result<Step, Stop> {
+        if !self.has_started.swap(true, Relaxed) {
+            self.optimiser.get_or_init(|| self.set_up());
+            return Ok(Step::Worked(self.job.setup()));
+        }
+        let Some(optimiser) = self.optimiser.get() else { return Ok(Step::Busy) };
         let mut pool = lock(&self.pool);
-        if let Some(optimiser) = self.optimiser.as_ref().filter(|_| pool.costs.is_none()) {
+        if let Some(optimiser) = optimiser.as_ref().filter(|_| pool.costs.is_none()) {
             drop(pool);
             return self.optimise(optimiser, slice);
         }
@@ -153,7 +144,12 @@ impl Engine for Enumeration<'_> {
         pool.running -= 1;
         pool.found += collector.count - count;
         pool.conflicts += enumerator.solver.conflicts - conflicts;
-        pool.depth = enumerator.depth();
+
+        (pool.depth, pool.work) = (enumerator.depth(), pool.work + work);
+        let best_costs =
+            pool.costs.clone().filter(|_| pool.found > 0 && (self.sink.scope.is_optimal() || !self.theory.has_costs()));
+        self.job.board.note(Seen { best_costs, least_costs: Vec::new(), models: pool.found });
+        self.job.board.post_pace("enumeration", pool.found as f64, pool.work);
         let has_room = !pool.finished.is_empty() || self.sink.settings.memory.allows(4 * lease.bytes());
         if let Some(cube) = (pool.is_wanted && has_room).then(|| enumerator.donate()).flatten() {
             let mut helper = pool.finished.pop().unwrap_or_else(|| self.worker(enumerator.clone()));
@@ -175,28 +171,23 @@ impl Engine for Enumeration<'_> {
         self.finding(costs, collectors, conflicts)
     }
 
-    fn share(&self) -> f64 {
-        let tunables = &self.sink.settings.tunables;
-        let (seen, conflicts, minor) = (self.seen(), lock(&self.pool).conflicts, 1.0 / tunables.minor_share as f64);
-        // Models that come with hardly a conflict have much in common, which the other engines make use of.
-        let is_dense = seen.models > tunables.many_models * (100 + conflicts);
-        if seen.has_many_models(tunables) {
-            minor * minor
-        } else if is_dense {
-            minor
-        } else {
-            1.0
-        }
-    }
+    fn outlook(&self) -> Outlook {
+        let (tunables, board, pool) = (&self.sink.settings.tunables, &self.job.board, lock(&self.pool));
+        let [fresh, few, dense, many] = tunables.enumeration_multiples;
+        let is_fresh = pool.found == 0 && pool.work < tunables.head_start * self.job.setup();
+        let multiple = match () {
+            () if pool.found > tunables.many_models && pool.depth > tunables.deep_enumeration => {
+                many * board.slenderness()
+            }
+            // Models that come with hardly a conflict have much in common, which the other engines make use of.
+            () if pool.found > tunables.many_models * (100 + pool.conflicts) => dense,
+            () if is_fresh || pool.depth > tunables.deep_enumeration => fresh * board.slenderness(),
+            () => few * board.slenderness().sqrt(),
+        };
+        // Its pace stays, while that of caching grows with the cache. So it is given up only when far behind.
+        let multiple = multiple.max((few * board.lag("enumeration") / 2.0).min(many));
 
-    fn coverage(&self) -> Option<u64> {
-        Some(lock(&self.pool).found)
-    }
-}
-
-impl Seen {
-    /// Whether the models seem too many to list.
-    pub fn has_many_models(&self, tunables: &Tunables) -> bool {
-        self.models > tunables.many_models && self.depth > Some(tunables.deep_enumeration)
+        let step = if self.optimiser.get().is_none() { 2 * self.job.setup() } else { 0 };
+        Outlook { multiple, step, activity: "searching", ..Outlook::default() }
     }
 }

@@ -14,6 +14,6 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use caching::{Caching, Guide};
-pub(crate) use enumeration::{Enumeration, Seen};
+pub(crate) use caching::Caching;
+pub(crate) use enumeration::Enumeration;
 pub(crate) use stream::Stream;

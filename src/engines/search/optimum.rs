@@ -29,7 +29,7 @@ pub(super) struct Optimiser<'a> {
     theory: &'a Theory,
     settings: &'a Settings,
     /// Where to collect optimal models that turn up on the way.
-    sink: Option<&'a Sink<'a>>,
+    sink: Option<&'a Sink>,
     state: Mutex<State<'a>>,
 }
 
@@ -62,7 +62,7 @@ impl Side<'_> {
 
 impl<'a> Optimiser<'a> {
     /// Starts on the models of `solver`. Needs a level.
-    pub fn new(solver: Solver, theory: &'a Theory, sink: Option<&'a Sink<'a>>, settings: &'a Settings) -> Self {
+    pub fn new(solver: Solver, theory: &'a Theory, sink: Option<&'a Sink>, settings: &'a Settings) -> Self {
         let state = State { current: 0, best: None, lower_bound: 0, base: None, idle: Vec::new() };
         let optimiser = Self { theory, settings, sink, state: Mutex::new(state) };
         optimiser.start_level(&mut lock(&optimiser.state), solver);

@@ -1,51 +1,41 @@
 //! Each search against the definition of a model, with and without projection, on one thread and on several.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
+use std::sync::{Arc, LazyLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use fastrand::Rng;
 
 use super::*;
-use crate::core::budget::Stop;
-use crate::core::circuit::Sink;
-use crate::core::engine::{Engine, Finding, Step};
+use crate::core::engine::Engine;
+use crate::core::engine::Guarded;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::theory::{Role, Theory, Var, complete};
 use crate::core::value::Tally;
-use crate::engines::tables::TablePlan;
-use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally, tally_of};
+use crate::engines::structure::TablePlan;
+use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally};
+use crate::testing::{job, run};
 
-fn finish(engine: &dyn Engine, threads: usize, settings: &Settings) -> Tally {
-    let tally = OnceLock::new();
-    let work = || {
-        while tally.get().is_none() {
-            match engine.advance(settings.tunables.slice) {
-                Ok(Step::Found(Finding::Models(compiled, _))) => drop(tally.set(tally_of(Some(compiled)))),
-                Ok(_) => {}
-                Err(Stop::Refuted) => drop(tally.set(Tally::default())),
-                Err(stop) => panic!("{stop:?}"),
-            }
-        }
-    };
-    std::thread::scope(|scope| {
-        (1..threads).for_each(|_| drop(scope.spawn(work)));
-        work();
-    });
-    tally.into_inner().unwrap()
+fn finish(engine: &impl Engine, threads: usize, settings: &Settings) -> Tally {
+    static POOL: LazyLock<ThreadPool> = LazyLock::new(|| ThreadPoolBuilder::new().num_threads(3).build().unwrap());
+    let mut settings = settings.clone();
+    Arc::make_mut(&mut settings.tunables).fewest_parallel = if threads > 1 { 0 } else { u64::MAX };
+    let work = || run(engine, u64::MAX, &settings).unwrap().0;
+    if threads > 1 { POOL.install(work) } else { work() }
 }
 
 fn enumerated(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
-    let sink = Sink::counting(settings);
-    let enumeration = Enumeration::new(theory, &sink).unwrap();
-    let tally = finish(&enumeration, threads, settings);
-    let seen = enumeration.seen();
+    let job = job(theory, settings);
+    let (tally, seen) = (finish(&Enumeration::new(&job).unwrap(), threads, settings), job.board.seen());
     assert!(tally.count >= seen.models.into() && (tally.is_zero() || seen.least_costs <= tally.costs));
     tally
 }
 
 fn cached(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
-    let (sink, (guide, _)) = (Sink::counting(settings), Guide::along(&TablePlan::new(theory, settings).unwrap()));
-    finish(&Caching::new(theory, guide, &sink), threads, settings)
+    let job = job(theory, settings);
+    job.board.post_plan(TablePlan::new(&job.theory, settings).unwrap(), 1.0);
+    finish(&Guarded::new(Caching::new(&job)), threads, settings)
 }
 
 fn hide_some(theory: &mut Theory, rng: &mut Rng) {
@@ -69,8 +59,8 @@ fn both_searches_count_the_optimal_models() {
 #[test]
 fn enumeration_and_caching_agree_on_larger_programs() {
     let mut satisfiable = 0;
-    for seed in 0..900 * crate::testing::scale() {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, mut rng) in crate::testing::seeds(900) {
+        let rng = &mut rng;
         let settings = random_settings(&[Algorithm::Cdnl], rng);
         let (mut theory, _) = complete(&banded_program(rng.usize(12..=24), rng), &settings).unwrap();
         hide_some(&mut theory, rng);

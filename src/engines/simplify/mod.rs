@@ -15,7 +15,7 @@ mod gates;
 mod locality;
 mod padoa;
 mod pipeline;
-mod preprocessing;
+
 mod propagator;
 mod saturation;
 mod store;
@@ -31,7 +31,7 @@ use crate::core::settings::Settings;
 use crate::core::theory::{Meaning, Theory, Trace, Var};
 pub(crate) use backbone::Backbone;
 pub(crate) use cycles::shift;
-pub(crate) use preprocessing::Preprocessing;
+pub(crate) use pipeline::Pipeline;
 pub(crate) use units::forced;
 pub(crate) use unread::essence;
 
@@ -40,21 +40,26 @@ const MOST_ROUNDS: usize = 8;
 
 /// Returns a smaller theory. One that is found to have no model comes back with no variables and an empty clause.
 pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Settings) -> Result<Theory> {
-    if locality::is_scattered(&theory) {
+    let on = &settings.tunables;
+    if on.locality && locality::is_scattered(&theory) {
         theory = locality::renumber(&theory, trace);
     }
     let mut state = State { theory, trace, changed: false };
     for _ in 0..MOST_ROUNDS {
         state.changed = false;
         state.propagate();
-        state.substitute(equivalences::find(&state.theory));
+        state.substitute(on.equivalences.then(|| equivalences::find(&state.theory)).flatten());
         let theory = &mut state.theory;
-        state.changed |= cycles::shift(theory) | founded::settle(theory) | saturation::eliminate(theory);
-        state.changed |= cycles::tighten(theory);
+        state.changed |= on.cycles && cycles::shift(theory);
+        state.changed |= on.founded && founded::settle(theory);
+        state.changed |= on.saturation && saturation::eliminate(theory);
+        state.changed |= on.cycles && cycles::tighten(theory);
+        theory.check();
         settings.control.check()?;
-        let folded = gates::fold(theory, state.trace);
+        let folded = if on.gates { gates::fold(theory, state.trace) } else { Vec::new() };
         state.remove(&folded);
-        state.changed |= subsumption::subsume(&mut state.theory);
+        state.changed |= on.subsumption && subsumption::subsume(&mut state.theory);
+        state.theory.check();
         settings.control.check()?;
         if !state.changed {
             break;
@@ -63,7 +68,10 @@ pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Setting
     if state.changed {
         state.propagate();
     }
-    at_most_one::recover(&mut state.theory);
+    if on.at_most_one {
+        at_most_one::recover(&mut state.theory);
+    }
+    state.theory.check();
     state.trace.catch_up(state.theory.var_count);
     Ok(state.theory)
 }
@@ -92,6 +100,7 @@ impl State<'_> {
     fn substitute(&mut self, replacements: Option<Vec<Meaning>>) {
         if let Some(replacements) = replacements {
             self.theory = substitute::apply(&self.theory, replacements, self.trace);
+            self.theory.check();
             self.changed = true;
         }
     }

@@ -9,7 +9,7 @@ use crate::core::theory::{Role, Sum, Theory, Trace, Var};
 /// Exclusions up to this length are written as binary clauses, so that their variables can be eliminated.
 const MOST_PAIRWISE: usize = 16;
 
-pub(super) struct Pipeline<'a> {
+pub(crate) struct Pipeline<'a> {
     pub theory: Theory,
     pub trace: &'a mut Trace,
     pub settings: &'a Settings,
@@ -48,8 +48,7 @@ impl Pipeline<'_> {
         &mut self,
         work: impl FnOnce(&mut Theory, &mut Trace, &Budget<'_>, &Settings) -> (T, Result<(), Stop>),
     ) -> Result<T, Stop> {
-        let mut budget = Budget::new(self.effort, self.settings);
-        budget.watch = self.budget.watch;
+        let budget = Budget::new(self.effort, self.settings);
         let (result, outcome) = work(&mut self.theory, self.trace, &budget, self.settings);
         self.budget.spend(budget.spent() + 300 * self.theory.size() as u64, 0)?;
         match outcome {

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Factor, FieldId, FieldKind, Network, Probe};
 use crate::core::lists::Lists;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct DegreeBounds {
     pub of_node: FxHashMap<FieldId, DegreeBound>,
     /// For each field, the at-most-one counters that its variables add to. Empty if no node has a bound.

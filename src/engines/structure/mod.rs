@@ -4,11 +4,22 @@
 //! unfounded set. The theory falls into *factors*, each of which touches a few fields, and whose vertices form a clique.
 //! A rule is either one factor over all its atoms (as in PRIM) or a field with a factor for each atom (as in INC).
 
+mod buckets;
 mod checks;
+mod cubes;
 mod degrees;
+mod forecast;
+pub(crate) mod load;
 mod owners;
+mod plan;
 mod ranges;
 mod rules;
+mod schedule;
+
+pub(crate) use cubes::Cube;
+pub(crate) use forecast::Forecast;
+pub(crate) use plan::{TablePlan, read_checked};
+pub(crate) use schedule::{Histogram, Key, REACH_SLOTS, Schedule};
 
 use decompositions::Graph;
 use smallvec::SmallVec;
@@ -76,7 +87,7 @@ pub(crate) enum Probe {
     Lost(FieldId),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Network {
     pub fields: Vec<Field>,
     /// For each variable, its field and its bit in that field.

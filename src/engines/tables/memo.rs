@@ -9,11 +9,13 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Course;
 use super::rows::{Row, RowSet, Sparse};
 use super::{Filler, Handed, Key, Rows, Stop, Table, leaf};
 use crate::core::circuit::Gate;
 use crate::core::theory::Lit;
 use crate::core::threads::lock;
+use crate::core::tunables::Tunables;
 use crate::engines::structure::{Factor, FieldId, FieldKind, Probe};
 
 const MOST_ROWS: usize = 64;
@@ -62,10 +64,9 @@ struct Outcome {
 
 impl Memo {
     /// `None` where a memo would not pay, or where steps depend on more than a signature holds.
-    pub fn new(filler: &Filler<'_>) -> Option<Self> {
-        let is_long = filler.schedule.tree.len() >= filler.tunables.fewest_memo_steps;
-        let is_plain =
-            filler.schedule.is_linear && filler.network.degree_bounds.of_node.is_empty() && filler.fixed.is_empty();
+    pub fn new(course: &Course, tunables: &Tunables) -> Option<Self> {
+        let is_long = course.schedule.tree.len() >= tunables.fewest_memo_steps;
+        let is_plain = course.schedule.is_linear && course.plan.network.degree_bounds.of_node.is_empty();
         (is_long && is_plain).then(|| Self {
             shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(),
             next_id: AtomicU32::new(0),

@@ -1,267 +1,247 @@
 //! Dynamic programming on a tree decomposition: PRIM and INC (Fichte, Hecher, Morak and Woltran, 2017) as one algorithm.
 //!
 //! The tables hold which rows exist and what they cost at least, but no counts. How rows arise from rows is recorded as a
-//! [`Circuit`], and counting is a pass over that.
+//! [`Circuit`](crate::core::circuit::Circuit), and counting is a pass over that.
+//!
+//! The engine follows the best plan on the board. Where the tables do not fit in memory, it adds up cubes.
 
-mod buckets;
 mod dense;
+mod efforts;
 mod families;
-mod forecast;
+mod filler;
+mod filling;
 mod join;
 mod leaf;
 mod memo;
-mod parts;
-mod plan;
 mod prices;
 mod pruning;
 mod rows;
-mod schedule;
 mod sparse;
 mod states;
 #[cfg(test)]
 mod tests;
-mod usage;
 
 use std::sync::Arc;
 
-use crate::core::budget::{Budget, Stop};
-use crate::core::circuit::{Circuit, Gate, Pace};
-use crate::core::memory::Lease;
-use crate::core::theory::{Lit, Theory, Var};
-use crate::core::tunables::Tunables;
-use crate::core::value::MinPlus;
-use crate::engines::bounds::Cutoff;
-use crate::engines::structure::{Factor, FieldKind, Network};
-use dense::Dense;
-pub(crate) use forecast::Forecast;
-use memo::{Known, Memo};
-pub(crate) use parts::finish;
-pub(crate) use plan::{TablePlan, read_checked};
-use rows::Sparse;
-pub(crate) use schedule::Schedule;
-use states::{Seen, Transition, see};
-pub(crate) use usage::Usage;
+use super::board::Job;
+use super::structure::{Cube, Key, Schedule, TablePlan};
+use crate::core::budget::Stop;
+use crate::core::circuit::{Circuit, Compiled, Finish, Sink};
+use crate::core::engine::{Engine, Finding, Guarded, Outlook, Sizes, Step, Stepwise};
+use crate::core::race::drive;
 
-/// The values and rule states of a row, each field at its slot.
-type Key = u128;
+use crate::core::theory::Lit;
+use efforts::Efforts;
+use filler::{Filler, Handed, Rows, Slot, Table};
+use filling::Filling;
 
-/// One run of the tables.
-struct Filler<'a> {
-    pub theory: &'a Theory,
-    pub network: &'a Network,
-    pub schedule: &'a Schedule,
-    /// For each variable, whether the circuit names it. Those past the end are not named.
-    pub labelled: &'a [bool],
-    /// The cost of each literal, or nothing to keep all models. Needs their variables labelled, and a sum below 2^32 - 1.
-    pub prices: &'a [u32],
-    /// Needs prices.
-    pub cutoff: Option<&'a Cutoff>,
-    /// Literals that all models must have.
-    pub fixed: &'a [Lit],
-    pub budget: &'a Budget<'a>,
-    pub pace: Pace<'a>,
-    pub tunables: &'a Tunables,
-    pub usage: &'a Usage,
-    /// For the circuit so far.
-    pub lease: &'a Lease,
+/// The decisions beyond those that would leave one row of the largest table. Where cubes are that small, the memory is in
+/// use elsewhere.
+const SPARE_DECISIONS: usize = 4;
+
+pub(crate) struct Tables<'a> {
+    job: &'a Job,
+    /// The models that are wanted.
+    whole: Cube,
+    run: Option<Run>,
+    /// What earlier steps have taken.
+    efforts: Efforts,
+    /// The predicted work of the last plan that did not fit. Only much smaller ones are tried.
+    misfit: f64,
 }
 
-struct Table {
-    rows: Rows,
-    /// The bits of its fields.
-    bits: Key,
-    seen: Seen,
-    /// For its rows, unless they are few.
-    lease: Option<Lease>,
+/// The tables along one plan.
+struct Run {
+    course: Arc<Course>,
+    cube: Cube,
+    stage: Stage,
+    pending: Vec<Cube>,
+    /// The logarithm of the work of the lightest cube that did not fit.
+    too_heavy: f64,
+    total: Option<Compiled>,
+    cubes: u64,
 }
 
-enum Rows {
-    Sparse(Sparse),
-    Dense(Box<Dense>),
+/// What all cubes of a run share.
+struct Course {
+    plan: Arc<TablePlan>,
+    schedule: Schedule,
+    /// For each variable, whether the circuit names it.
+    labelled: Vec<bool>,
+    /// The cost of each literal on the first `priced_levels`, or nothing to keep all models.
+    prices: Vec<u32>,
+    priced_levels: usize,
 }
 
-/// What a step hands to its parent.
-enum Handed {
-    Own(Table),
-    /// A remembered table, and what to add to its costs.
-    Known(Arc<Known>, u32),
+enum Stage {
+    Filling(Filling),
+    Finishing(Finish),
 }
 
-impl Handed {
-    fn into_table(self) -> Table {
-        match self {
-            Self::Own(table) => table,
-            Self::Known(known, cost) => known.table_from(cost),
-        }
-    }
-}
-
-/// What is kept of a step: its gate and, if there are prices and it or its parent is dense, the costs of its rows.
-#[derive(Default)]
-struct Slot {
-    gate: Gate,
-    costs: Vec<u32>,
-}
-
-impl Rows {
-    fn len(&self) -> usize {
-        match self {
-            Self::Sparse(table) => table.rows.len(),
-            Self::Dense(table) => table.costs.len(),
-        }
-    }
-}
-
-impl Filler<'_> {
-    /// The circuit of all models, or of the cheapest if there are prices. Then it is [trimmed](Circuit::trim).
-    pub fn run(&self) -> Result<Circuit, Stop> {
-        let tree = &self.schedule.tree;
-        self.pace.control.begin("filling tables", tree.work(tree.len() - 1) as u64);
-        let mut slots: Vec<Slot> = std::iter::repeat_with(Slot::default).take(tree.len()).collect();
-        let memo = Memo::new(self);
-        let visit = |step: usize, slots: &mut [Slot], children: Option<[Handed; 2]>| {
-            self.pace.tick(step, tree.own_work(step))?;
-            let mut fill = |children: Option<[Handed; 2]>, is_plain: bool| {
-                self.fill(step, slots, children.map(|pair| pair.map(Handed::into_table)), is_plain)
-            };
-            let (handed, gate) = match &memo {
-                Some(memo) => memo.step(self, step, children, fill),
-                None => fill(children, false).map(|(table, gate)| (Handed::Own(table), gate)),
-            }?;
-            self.charge(step, &gate)?;
-            slots[slots.len() - 1].gate = gate;
-            Ok::<_, Stop>(handed)
-        };
-        let root = tree.fold(&mut slots, self.pace.fork_grain(), &visit)?.into_table();
-        let costs = slots.iter_mut().filter(|_| self.has_prices()).map(|slot| std::mem::take(&mut slot.costs));
-        let mut costs: Vec<Vec<u32>> = costs.collect();
-        let circuit = Circuit::new(slots.into_iter().map(|slot| slot.gate).collect());
-        if !self.has_prices() {
-            return Ok(circuit);
-        }
-        if let Rows::Dense(table) = root.rows {
-            costs[tree.len() - 1] = table.costs;
-        }
-        let most_links = self.budget.memory.room(circuit.link_count().saturating_mul(32) as usize) / 32;
-        circuit.trim(&MinPlus(self.prices), costs, most_links).ok_or(Stop::Memory)
+impl<'a> Tables<'a> {
+    /// For the models that have all of `fixed`. `None` if tables cannot serve the job.
+    pub fn new(job: &'a Job, fixed: Vec<Lit>) -> Option<Self> {
+        let suits = job.theory.recursive_sums.is_empty() && !job.sink.needs_hidden_costs(&job.theory);
+        let (whole, efforts) = (Cube::of(fixed), Efforts::default());
+        suits.then_some(Self { job, whole, run: None, efforts, misfit: f64::INFINITY })
     }
 
-    /// A plain join is sparse and applies no clause early, so that it depends on nothing but its tables.
-    fn fill(
-        &self,
-        step: usize,
-        slots: &mut [Slot],
-        children: Option<[Table; 2]>,
-        is_plain: bool,
-    ) -> Result<(Table, Gate), Stop> {
-        let mut seen = self.seen_at(step, children.as_ref());
-        let transition = Transition::new(self, step, &seen);
-        let (rows, gate) = if let Some(tables) = children {
-            let (mut rows, mut links) = join::join(self, step, &transition, tables, slots, is_plain)?;
-            if let Some(cutoff) = self.cutoff.filter(|_| !is_plain) {
-                pruning::prune(self, cutoff, step, &mut rows, &mut links);
+    /// The work that is left of the current run, and that of all of it.
+    fn forecast(&self, run: &Run) -> (f64, f64) {
+        let (own, whole) = match &run.stage {
+            Stage::Filling(filling) => filling.forecast(&run.course),
+            Stage::Finishing(finish) => {
+                (finish.effort as f64, self.efforts.of(&run.course.schedule.weights, &run.course.plan))
             }
-            (rows, Gate::Join(links))
-        } else {
-            let (table, leaf) = leaf::fill(self, step, &transition)?;
-            (Rows::Sparse(table), Gate::Leaf(leaf))
         };
-        if rows.len() == 0
-            || matches!(&rows, Rows::Dense(table) if table.costs.iter().all(|&cost| cost == dense::ABSENT))
-        {
+        (own + run.pending.len() as f64 * whole, (1 + run.pending.len()) as f64 * whole)
+    }
+
+    /// The plan on the board and its forecast, if it is worth a new start.
+    fn better_plan(&self) -> Option<(Arc<TablePlan>, f64)> {
+        let plan = self.job.board.plan().filter(|plan| self.misfit.is_infinite() || plan.work() < self.misfit / 4.0)?;
+        let setup = self.job.setup() as f64;
+        let Some(run) = &self.run else { return Some((plan.clone(), plan.work() + setup)) };
+        if plan.work() >= run.course.plan.work() {
+            return None;
+        }
+        let (rest, whole) = self.forecast(run);
+        let density = if let Stage::Filling(filling) = &run.stage { filling.efforts().density() } else { 0.0 };
+        let forecast = whole * (plan.work() / run.course.plan.work()).powf(density) + setup;
+        (1.25 * forecast < rest).then_some((plan, forecast))
+    }
+
+    fn start(&mut self, plan: Arc<TablePlan>) -> Result<Step, Stop> {
+        let Job { theory, sink, .. } = self.job;
+        if let Some(Run { stage: Stage::Filling(filling), .. }) = self.run.take() {
+            self.efforts = filling.efforts();
+        }
+        if plan.network.refuted {
             return Err(Stop::Refuted);
         }
-        self.usage.note_table(rows.len(), self.schedule.tree.own_work(step));
-        seen.retain(|&mut (field, _)| !self.schedule.removes(step, field));
-        let bytes = match &rows {
-            Rows::Sparse(table) => table.bytes(),
-            Rows::Dense(table) => 4 * table.costs.len(),
-        };
-        let lease =
-            (bytes > 16 * self.tunables.fewest_leased_bytes).then(|| self.budget.memory.reserve(bytes)).transpose()?;
-        Ok((Table { rows, bits: transition.staying, seen, lease }, gate))
-    }
-
-    /// Small steps take turns to pay for each other, which spares the shared counters.
-    fn charge(&self, step: usize, gate: &Gate) -> Result<(), Stop> {
-        const TURN: usize = 64;
-        let bytes = gate.bytes();
-        let steps =
-            if bytes > self.tunables.fewest_leased_bytes { 1 } else { TURN * usize::from(step.is_multiple_of(TURN)) };
-        if steps == 0 {
-            return Ok(());
+        if plan.network.factors.is_empty() {
+            let compiled = Finish::new(Circuit::constant(true), 0, 1e6).attempt(theory, sink)?;
+            return Ok(Step::Found(Finding::Models(compiled.ok_or(Stop::Width)?, Vec::new())));
         }
-        self.lease.grow(steps * bytes)?;
-        self.budget.spend(steps as u64 * 400, 0)
+        let Ok(schedule) = plan.schedule() else { return Ok(self.give_up(plan.work())) };
+        let levels = if sink.scope.is_optimal() { &theory.levels[..] } else { &[] };
+        let (labelled, (prices, packed)) = (sink.labelled_for_tables(theory), prices::pack(levels, theory.var_count));
+        let priced_levels = if prices.is_empty() { 0 } else { packed };
+        let (course, cube) = (Arc::new(Course { plan, schedule, labelled, prices, priced_levels }), self.whole.clone());
+        let stage = Stage::Filling(Filling::new(self.job, &course, &cube, self.efforts.clone()));
+        self.run =
+            Some(Run { course, cube, stage, pending: Vec::new(), too_heavy: f64::INFINITY, total: None, cubes: 0 });
+        Ok(Step::Worked(self.job.setup()))
     }
 
-    fn seen_at(&self, step: usize, children: Option<&[Table; 2]>) -> Seen {
-        let mut seen = Seen::new();
-        children
-            .into_iter()
-            .flatten()
-            .flat_map(|table| &table.seen)
-            .for_each(|&(field, weight)| see(&mut seen, field, weight));
-        for &factor in &self.schedule.factors[step] {
-            if let Factor::Term { counter, weight, .. } = self.network.factors[factor as usize]
-                && matches!(self.network.field(counter).kind, FieldKind::Counter(i) if self.network.counters[i as usize].top() > 1)
-            {
-                see(&mut seen, counter, weight);
+    fn give_up(&mut self, work: f64) -> Step {
+        (self.run, self.misfit) = (None, work);
+        Step::Worked(self.job.setup())
+    }
+
+    /// Goes on after the current cube has come to `outcome`.
+    fn end_cube(&mut self, mut run: Run, outcome: Result<Compiled, Stop>, work: u64) -> Result<Step, Stop> {
+        let (plan, sink) = (run.course.plan.clone(), &self.job.sink);
+        let most_decisions = self.whole.decisions + (self.efforts.most_rows + 1).ilog2() as usize + SPARE_DECISIONS;
+        match outcome {
+            Ok(models) => {
+                run.cubes += 1;
+                Compiled::add_to(&mut run.total, models);
+            }
+            Err(Stop::Refuted) => {}
+            // Smaller cubes would not make the recorded circuit smaller.
+            Err(Stop::Memory) if run.cube.decisions < most_decisions && !sink.is_full(run.total.as_ref()) => {
+                let Some(halves) = run.cube.halves(&plan) else { return Ok(self.give_up(plan.work())) };
+                run.too_heavy = run.too_heavy.min(run.cube.load(&plan).log_work);
+                run.pending.extend(halves);
+            }
+            Err(Stop::Memory | Stop::Width) => return Ok(self.give_up(plan.work())),
+            Err(stop) => return Err(stop),
+        }
+        while let Some(cube) = run.pending.pop() {
+            let is_too_heavy = cube.decisions < most_decisions && cube.load(&plan).log_work >= run.too_heavy;
+            if let Some(halves) = is_too_heavy.then(|| cube.halves(&plan)).flatten() {
+                run.pending.extend(halves);
+                continue;
+            }
+            let stage = Stage::Filling(Filling::new(self.job, &run.course, &cube, self.efforts.clone()));
+            self.run = Some(Run { cube, stage, ..run });
+            return Ok(Step::Worked(work + self.job.setup()));
+        }
+        let sizes = vec![("rows in the largest table", self.efforts.most_rows as u64), ("parts", run.cubes)];
+        Ok(Step::Found(Finding::Models(run.total.ok_or(Stop::Refuted)?, sizes)))
+    }
+}
+
+/// The models that have all of `fixed`, by the tables alone.
+pub(crate) fn compile(plan: TablePlan, fixed: Vec<Lit>, sink: Sink) -> Result<(Compiled, Sizes), Stop> {
+    let job = Job::new(plan.theory.clone(), sink);
+    job.board.post_plan(plan, 1.0);
+    let tables = Guarded::new(Tables::new(&job, fixed).ok_or(Stop::Width)?);
+    match drive(&tables, job.settings(), |_| tables.outlook().forecast.is_finite())? {
+        Some(Finding::Models(compiled, sizes)) => Ok((compiled, sizes)),
+        _ => Err(Stop::Width),
+    }
+}
+
+impl Stepwise for Tables<'_> {
+    fn is_shared(&self) -> bool {
+        matches!(&self.run, Some(Run { stage: Stage::Filling(filling), .. }) if !filling.has_ended())
+            && self.better_plan().is_none()
+    }
+
+    fn advance_shared(&self, slice: u64) -> Step {
+        match &self.run {
+            Some(Run { stage: Stage::Filling(filling), course, .. }) => filling.advance(self.job, course, slice),
+            _ => Step::Busy,
+        }
+    }
+
+    fn advance(&mut self, _: u64) -> Result<Step, Stop> {
+        if let Some((plan, _)) = self.better_plan() {
+            return self.start(plan);
+        }
+        let Some(mut run) = self.run.take() else { return Ok(Step::Busy) };
+        let (outcome, work) = match &mut run.stage {
+            Stage::Filling(filling) if !filling.has_ended() => (Ok(None), 0),
+            Stage::Filling(filling) => {
+                self.efforts = filling.efforts();
+                let finish = filling.finish(self.job, &run.course).map(|(circuit, lease)| {
+                    let link_effort = 4.0 + run.course.plan.counting_effort();
+                    run.stage =
+                        Stage::Finishing(Finish::new(circuit, run.course.priced_levels, link_effort).holding(lease));
+                });
+                (finish.map(|()| None), self.job.setup() / 4)
+            }
+            Stage::Finishing(finish) => {
+                let work = finish.effort;
+                (finish.attempt(&self.job.theory, &self.job.sink), work)
+            }
+        };
+        match outcome.transpose() {
+            Some(outcome) => self.end_cube(run, outcome, work),
+            None => {
+                self.run = Some(run);
+                Ok(Step::Worked(work))
             }
         }
-        seen
     }
 
-    fn has_prices(&self) -> bool {
-        !self.prices.is_empty()
-    }
-
-    /// The memory that a row of a dense table will take, with what else is alive then.
-    fn row_bytes(&self) -> f64 {
-        if self.has_prices() { 8.0 } else { 2.0 * Circuit::ROW_BYTES as f64 }
-    }
-
-    fn keep_costs(&self, slot: &mut Slot, costs: Vec<u32>) -> Result<(), Stop> {
-        if self.has_prices() {
-            self.lease.grow(4 * costs.len())?;
-            slot.costs = costs;
+    fn outlook(&self) -> Outlook {
+        let base = Outlook { spreads: true, activity: "filling tables", ..Outlook::default() };
+        // A projection is still to come after the tables, and may well be the harder part.
+        let multiple =
+            if self.job.theory.is_projected() { self.job.settings().tunables.projection_multiple } else { 0.0 };
+        match (self.better_plan(), &self.run) {
+            (Some((_, forecast)), _) => Outlook { forecast, step: self.job.setup(), ..base },
+            (None, None) => Outlook::WAITING,
+            (None, Some(run)) => {
+                let (step, activity) = match &run.stage {
+                    Stage::Filling(filling) => (filling.deferred(), base.activity),
+                    Stage::Finishing(finish) => (finish.effort, "counting"),
+                };
+                Outlook { forecast: self.forecast(run).0, multiple, step, activity, ..base }
+            }
         }
-        Ok(())
-    }
-
-    fn is_labelled(&self, var: Var) -> bool {
-        self.labelled.get(var.index()) == Some(&true)
-    }
-
-    fn price(&self, lit: Lit) -> u32 {
-        self.prices.get(lit.index()).copied().unwrap_or(0)
-    }
-
-    /// The place of a variable's bit in a key.
-    fn position(&self, var: Var) -> u32 {
-        let (field, offset) = self.network.places[var.index()];
-        (self.schedule.slots[field.index()] + offset).into()
-    }
-
-    fn bit(&self, var: Var) -> Key {
-        1 << self.position(var)
-    }
-
-    fn holds(&self, lit: Lit, key: Key) -> bool {
-        (key & self.bit(lit.var()) != 0) == lit.is_positive()
-    }
-
-    /// The bits of the literals' variables, and their values where all the literals hold.
-    fn pattern(&self, lits: impl Iterator<Item = Lit>) -> (Key, Key) {
-        lits.fold((0, 0), |(mask, values), lit| {
-            let bit = self.bit(lit.var());
-            (mask | bit, values | if lit.is_positive() { bit } else { 0 })
-        })
-    }
-
-    /// The pattern that violates `factor`, if it is a clause.
-    fn nogood(&self, factor: Factor) -> Option<(Key, Key)> {
-        let Factor::Clause(index) = factor else { return None };
-        Some(self.pattern(self.theory.clauses[index as usize].iter().map(|&lit| !lit)))
     }
 }

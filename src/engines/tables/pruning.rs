@@ -6,7 +6,7 @@ use super::{Filler, Key, Rows};
 use crate::core::circuit::Links;
 use crate::core::lists::Lists;
 use crate::core::theory::Var;
-use crate::engines::bounds::Cutoff;
+use crate::engines::cutoff::Cutoff;
 
 /// Bounds are kept to this many binary places of a price.
 const PLACES: u32 = 16;

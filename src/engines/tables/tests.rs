@@ -3,8 +3,8 @@
 use decompositions::Decomposition;
 
 use super::*;
-use crate::core::circuit::{Models, Scope, Sink, Target};
-use crate::core::count::Stats;
+use crate::core::circuit::{Models, Pace, Scope, Target};
+
 use crate::core::memory::Memory;
 use crate::core::program::Program;
 use crate::core::settings::{Algorithm, OptMode, Settings};
@@ -16,7 +16,7 @@ use crate::testing::{answer_sets, for_random_programs, models, parse, random_set
 const TABLES: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Prim, Algorithm::Inc];
 
 /// Runs `check` on the tables of `program` unless they would be large, as an unfolded sum can make them.
-fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePlan<'_>)) {
+fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePlan)) {
     let (theory, _) = prepare_for_tables(program, settings).unwrap();
     let plan = TablePlan::new(&theory, settings).unwrap();
     if plan.decomposition.work(&plan.graph) < 1e6 {
@@ -24,19 +24,15 @@ fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePla
     }
 }
 
-fn compile(
-    plan: &TablePlan<'_>,
-    sink: &Sink<'_>,
-    stats: &mut Stats,
-) -> Result<Option<crate::core::circuit::Compiled>, Stop> {
-    match plan.compile(sink, &Budget::new(u64::MAX, sink.settings), &Usage::default(), stats) {
+fn compile(plan: &TablePlan, sink: &Sink) -> Result<Option<(Compiled, Sizes)>, Stop> {
+    match super::compile(plan.clone(), Vec::new(), sink.clone()) {
         Err(Stop::Refuted) => Ok(None),
         outcome => outcome.map(Some),
     }
 }
 
-fn count(plan: &TablePlan<'_>) -> Tally {
-    tally_of(compile(plan, &Sink::counting(plan.settings), &mut Stats::default()).unwrap())
+fn count(plan: &TablePlan) -> Tally {
+    tally_of(compile(plan, &Sink::counting(&plan.settings)).unwrap().map(|found| found.0))
 }
 
 #[test]
@@ -73,10 +69,13 @@ fn parts_share_out_the_models_under_a_memory_limit() {
             }
             // The least memory in which the tables get through is where they need parts, if they ever do.
             for bytes in (8..80).map(|step| 1.25f64.powi(step) as usize * 50) {
-                let (settings, mut stats) =
-                    (Settings { memory: Memory::exactly(bytes), ..settings.clone() }, Stats::default());
-                if let Ok(compiled) = compile(&plan, &Sink::counting(&settings), &mut stats) {
-                    with_parts.set(with_parts.get() + u64::from(*stats.size("parts") > 1));
+                let settings = Settings { memory: Memory::exactly(bytes), ..settings.clone() };
+                if let Ok(found) = compile(&plan, &Sink::counting(&settings)) {
+                    let (compiled, sizes) = found.unzip();
+                    with_parts.set(
+                        with_parts.get()
+                            + u64::from(sizes.iter().flatten().any(|size| size.0 == "parts" && size.1 > 1)),
+                    );
                     return assert_eq!(tally_of(compiled), tally(&answer_sets(program)));
                 }
             }
@@ -96,9 +95,7 @@ fn every_arithmetic_counts_the_circuit() {
                 Pace::new(&settings),
             );
             let expected = num_bigint::BigUint::from(answer_sets(program).len());
-            let Some(Models::Circuits(circuits, _)) =
-                compile(&plan, &sink, &mut Stats::default()).unwrap().map(|all| all.models)
-            else {
+            let Some(Models::Circuits(circuits, _)) = compile(&plan, &sink).unwrap().map(|all| all.0.models) else {
                 return assert_eq!(expected, 0u8.into());
             };
             assert!(expected.bits() <= circuits[0].rough_bits());
@@ -112,8 +109,8 @@ fn every_arithmetic_counts_the_circuit() {
 #[test]
 fn bounded_degrees_close_nodes_rightly() {
     let mut bounded = 0;
-    for seed in 0..800 {
-        let rng = &mut fastrand::Rng::with_seed(seed);
+    for (_, mut rng) in crate::testing::seeds(800) {
+        let rng = &mut rng;
         let size = rng.u8(3..6);
         let mut arcs: Vec<(u8, u8)> =
             (0..size).flat_map(|u| (0..size).map(move |v| (u, v))).filter(|(u, v)| u != v).collect();

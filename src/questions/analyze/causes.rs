@@ -14,7 +14,7 @@ use crate::core::lists::Lists;
 use crate::core::program::{HeadKind, Predicate, Program};
 use crate::core::settings::Settings;
 use crate::engines::simplify::essence;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 use crate::plan::prepare_for_tables;
 
 /// The trials together go over about this many rules or edges, but their number stays within bounds.
@@ -40,7 +40,7 @@ pub(super) struct Source {
 /// The predicates that add to the width, and the number of those that were not tried.
 ///
 /// A predicate is left out by deleting the vertices of its atoms, as if their values were known.
-pub(super) fn predicates(plan: &TablePlan<'_>, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
+pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
     plan.settings.control.begin("trying predicates", 0);
     let mut vertices_of = BTreeMap::<Predicate<'_>, Vec<u32>>::new();
     for (names, vertex) in named.iter().zip(0..) {
@@ -68,7 +68,7 @@ pub(super) fn predicates(plan: &TablePlan<'_>, named: &Lists<&[u8]>) -> Result<(
     plan.settings.control.check().map(|()| (causes, untried))
 }
 
-fn width_without_vertices(plan: &TablePlan<'_>, vertices: &[u32]) -> usize {
+fn width_without_vertices(plan: &TablePlan, vertices: &[u32]) -> usize {
     let mut stays = vec![true; plan.graph.vertex_count()];
     vertices.iter().for_each(|&vertex| stays[vertex as usize] = false);
     let left_in = |bag: &[u32]| bag.iter().filter(|&&vertex| stays[vertex as usize]).count().saturating_sub(1);

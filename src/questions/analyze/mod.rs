@@ -19,7 +19,7 @@ use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 use crate::input::Sources;
 use crate::input::termination::{FindingKind, Termination};
 use crate::plan::{self, prepare_for_tables};
@@ -114,7 +114,7 @@ fn profile(program: &Program, names: &Names<'_>, rules: &Groups<'_>, settings: &
         size: size_of_program(program),
         simplified_size: size_of_theory(&theory),
         widths: widths::measure(&plan)?,
-        prediction: prediction::predict(program, &plan)?,
+        prediction: prediction::predict(&plan)?,
         predicates,
         rules,
         untried: untried_predicates + untried_rules,

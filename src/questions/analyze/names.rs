@@ -4,7 +4,7 @@ use crate::core::lists::Lists;
 use crate::core::program::{Atom, Program};
 use crate::core::theory::Meaning;
 use crate::engines::structure::FieldKind;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 /// For each atom, the first text that is shown exactly when it is true.
 pub(super) struct Names<'a>(Vec<Option<&'a [u8]>>);
@@ -31,7 +31,7 @@ impl<'a> Names<'a> {
     }
 
     /// For each vertex, the names of the atoms that it decides. `meanings` has an entry for each atom.
-    pub fn on_vertices(&self, plan: &TablePlan<'_>, meanings: &[Meaning]) -> Lists<&'a [u8]> {
+    pub fn on_vertices(&self, plan: &TablePlan, meanings: &[Meaning]) -> Lists<&'a [u8]> {
         let network = &plan.network;
         let vertex_of = |atom: usize| Some(network.field(network.field_of(meanings.get(atom)?.lit()?)).vertex);
         let values = (0..self.0.len()).filter_map(|atom| Some((vertex_of(atom)?, atom)));

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::core::lists::Lists;
 use crate::engines::structure::FieldKind;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 /// A page stays small and quick with this many bags, and this many vertices in all of them together.
 const MOST_BAGS: usize = 30_000;
@@ -33,7 +33,7 @@ pub(super) struct Picture {
 
 impl Picture {
     /// `named` has the names of each vertex's atoms. Of a huge tree, the part that leads to the largest tables is kept.
-    pub fn new(plan: &TablePlan<'_>, named: &Lists<&[u8]>) -> Self {
+    pub fn new(plan: &TablePlan, named: &Lists<&[u8]>) -> Self {
         let mut tree = plan.decomposition.clone();
         tree.centre(&plan.graph);
         let weight = |bag: &[u32]| (bag.iter().map(|&v| plan.graph.weight(v)).sum::<f32>() * 10.0).round() as u32;
@@ -69,7 +69,7 @@ impl Picture {
 }
 
 /// What each vertex stands for, by its first field.
-fn kinds(plan: &TablePlan<'_>) -> Vec<&'static str> {
+fn kinds(plan: &TablePlan) -> Vec<&'static str> {
     let mut kinds = vec![""; plan.network.vertex_count];
     for field in plan.network.fields.iter().rev() {
         kinds[field.vertex as usize] = match field.kind {
@@ -81,7 +81,7 @@ fn kinds(plan: &TablePlan<'_>) -> Vec<&'static str> {
     kinds
 }
 
-fn label(plan: &TablePlan<'_>, named: &Lists<&[u8]>, vertex: u32, kind: &str) -> String {
+fn label(plan: &TablePlan, named: &Lists<&[u8]>, vertex: u32, kind: &str) -> String {
     let spell = |names: &[&[u8]], separator: &[u8]| String::from_utf8_lossy(&names.join(separator)).into_owned();
     if !named[vertex as usize].is_empty() {
         return spell(&named[vertex as usize], b" ");

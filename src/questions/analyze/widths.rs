@@ -4,7 +4,7 @@ use super::Widths;
 use crate::core::error::Result;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::theory::Theory;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 /// The most effort for a decomposition of which only the width is reported, in units of about a nanosecond.
 pub(super) const SIDE_EFFORT: u64 = 60_000_000;
@@ -20,17 +20,17 @@ pub(super) fn rule_lengths(theory: &Theory) -> impl Iterator<Item = usize> + Clo
     theory.clauses.iter().map(<[_]>::len).chain(sums).chain(supports)
 }
 
-pub(super) fn measure(used: &TablePlan<'_>) -> Result<Widths> {
+pub(super) fn measure(used: &TablePlan) -> Result<Widths> {
     let width = |algorithm| -> Result<usize> {
         let settings = Settings { algorithm, ..used.settings.clone() };
-        let mut plan = TablePlan::new(used.theory, &settings)?;
+        let mut plan = TablePlan::new(&used.theory, &settings)?;
         if plan.graph == used.graph {
             return Ok(used.width());
         }
         plan.refine(SIDE_EFFORT)?;
         Ok(plan.width())
     };
-    let long = rule_lengths(used.theory).filter(|&length| length > LONG_RULE);
+    let long = rule_lengths(&used.theory).filter(|&length| length > LONG_RULE);
     let is_buildable = long.map(|length| length * length / 2).sum::<usize>() <= MOST_LONG_EDGES;
     let (primal, incidence) =
         rayon::join(|| is_buildable.then(|| width(Algorithm::Prim)).transpose(), || width(Algorithm::Inc));

@@ -8,7 +8,7 @@ use super::{Model, MostProbable, Probabilities, Query};
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::input::probabilistic::draws::{Chance, Distribution, Draw};
-use crate::testing::{answer_sets, for_random_programs, random_settings, scale};
+use crate::testing::{answer_sets, for_random_programs, random_settings};
 use crate::{Counter, Error, ErrorKind, Input, Number};
 
 /// A ground annotated disjunction.
@@ -233,8 +233,8 @@ fn bounds_and_explanations_under_any_rules() {
 
 #[test]
 fn stratified_programs_as_models_and_as_problog() {
-    for seed in 0..600 * scale() {
-        let rng = &mut Rng::with_seed(seed);
+    for (seed, mut rng) in crate::testing::seeds(600) {
+        let rng = &mut rng;
         let (case, counter) = (Case::stratified(rng), random_counter(rng));
         println!("seed {seed}");
         case.check_probabilities(case.model().probabilities(&counter));
@@ -254,8 +254,8 @@ fn closures_and_their_near_misses_mean_the_same_as_written() {
         "p(A,C) :- p(A,B), e(B,C)",
         "p(A,B) :- p(B,A), e(A,_)",
     ];
-    for seed in 0..150 * scale() {
-        let rng = &mut Rng::with_seed(seed);
+    for (_, mut rng) in crate::testing::seeds(150) {
+        let rng = &mut rng;
         let mut facts = format!("p(A,B) :- e(A,B). query(p({},_)).", rng.choice(["_", "1"]).unwrap());
         for predicate in ["e", "e", "e", "e", "p"] {
             facts += &format!(" 0.{}::{predicate}({},{}).", rng.u8(1..9), rng.u8(1..5), rng.u8(1..5));

@@ -152,7 +152,7 @@ impl Shared {
             return subject.compile(&kept, wanted, false, stats).map(Some);
         }
         let (problem, trace, atoms) = subject.problem(&kept, wanted, false, stats)?;
-        let outcome = plan::compile_within(subject.settings.tunables.most_preparation, problem, trace, stats)?;
+        let outcome = plan::Run::new(problem, trace).until(subject.settings.tunables.most_preparation, stats)?;
         Ok(outcome.map(|outcome| (outcome, atoms)))
     }
 

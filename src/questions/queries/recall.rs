@@ -43,11 +43,7 @@ impl Subject<'_> {
         };
         let Some((circuit, rank)) = found else {
             let lacks = "answer under assumptions that none of them meets: a dearer one may";
-            return if saved.is_of_optima {
-                Err(beyond_the_optima(lacks))
-            } else {
-                Ok(Outcome { compiled: None, trace })
-            };
+            return if saved.is_of_optima { Err(beyond_the_optima(lacks)) } else { Ok(Outcome::recalled(None, trace)) };
         };
         let models = match target {
             Target::Circuit => Models::recorded(circuit, &settings.memory).map_err(error)?,
@@ -58,7 +54,7 @@ impl Subject<'_> {
             }
         };
         let costs = if scope.is_optimal() { ranks.costs(&rank) } else { Vec::new() };
-        Ok(Outcome { compiled: Some(Compiled { models, costs, is_cut: scope.is_optimal() }), trace })
+        Ok(Outcome::recalled(Some(Compiled { models, costs, is_cut: scope.is_optimal() }), trace))
     }
 
     /// Fails unless the circuit has all answer sets that the question is about.

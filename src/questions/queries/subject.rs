@@ -115,7 +115,7 @@ impl<'a> Subject<'a> {
         (target, scope): (Target, Scope),
         is_completed: bool,
         stats: &mut Stats,
-    ) -> Result<(Problem<'a>, Trace, Vec<Meaning>)> {
+    ) -> Result<(Problem, Trace, Vec<Meaning>)> {
         let weighted = self.weights.iter().filter(|entry| entry.if_true != entry.if_false).map(|entry| entry.atom);
         // A definition may read hidden variables, which no circuit names.
         let shown = if is_completed && self.is_projected { self.shown_atoms() } else { Vec::new() };
@@ -131,7 +131,7 @@ impl<'a> Subject<'a> {
             let meanings = trace.meanings();
             weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
         }
-        Ok((Problem { theory, sink: Sink { target, scope, weights, settings: self.settings } }, trace, atoms))
+        Ok((Problem { theory, sink: Sink { target, scope, weights, settings: self.settings.clone() } }, trace, atoms))
     }
 
     fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {

@@ -1,7 +1,7 @@
 //! Counts one part: by tables on the order that it carries, or else as any other theory.
 
-use super::{Part, states};
-use crate::core::budget::{Budget, Stop};
+use super::Part;
+use crate::core::budget::Stop;
 use crate::core::circuit::{Amount, Compiled, Models, Sink};
 use crate::core::control::Proven;
 use crate::core::count::{Count, Stats};
@@ -9,8 +9,9 @@ use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::theory::{Theory, Trace};
 use crate::engines::simplify::simplify;
-use crate::engines::tables::{TablePlan, Usage};
-use crate::plan::{self, Problem, expects_tables};
+use crate::engines::structure::{Cube, TablePlan};
+use crate::engines::tables;
+use crate::plan::{self, Problem};
 use crate::questions::counter::Counter;
 
 impl Counter {
@@ -49,15 +50,17 @@ impl Part {
 
     fn compile(&self, settings: &Settings, stats: &mut Stats) -> Result<Option<Compiled>> {
         let sink = Sink::counting(settings);
-        if let Some(plan) = stats.timed("decomposing", || self.narrowed_plan(settings)) {
-            match plan.compile(&sink, &Budget::new(u64::MAX, settings), &Usage::default(), stats) {
+        if let Some((plan, fixed)) = stats.timed("decomposing", || self.narrowed_plan(settings)).zip(self.fixed.clone())
+        {
+            match stats.timed("tables", || tables::compile(plan, fixed, sink.clone())) {
                 Err(Stop::Width | Stop::Effort | Stop::Memory) => {}
                 Err(Stop::Error(error)) => return Err(*error),
                 outcome => {
+                    stats.engine = "tables";
                     stats.algorithm = settings.algorithm.tables_name();
                     stats.width = Some(self.width);
                     stats.reasons.push("tables, on the decomposition that the part brings".to_owned());
-                    return Ok(outcome.ok());
+                    return Ok(outcome.ok().map(|(compiled, _)| compiled));
                 }
             }
         }
@@ -67,19 +70,16 @@ impl Part {
     }
 
     /// The plan by the part's own order, if tables are the way to count it.
-    pub(super) fn narrowed_plan<'a>(&'a self, settings: &'a Settings) -> Option<TablePlan<'a>> {
+    pub(super) fn narrowed_plan(&self, settings: &Settings) -> Option<TablePlan> {
         let fixed = self.fixed.as_ref().filter(|_| settings.algorithm != Algorithm::Cdnl)?;
-        let mut plan = self.whole.plan(settings)?;
-        let weights = states::field_weights(&plan.network, fixed);
-        plan.network.fields.iter_mut().zip(weights).for_each(|(field, weight)| field.weight = weight);
-        plan.graph = plan.network.graph();
-        plan.fixed = fixed.clone();
-        expects_tables(&plan).then_some(plan)
+        let plan = self.whole.plan(settings)?;
+        let work = Cube::of(fixed.clone()).load(&plan).log_work.exp2() * plan.row_effort();
+        (work <= settings.tunables.slow_tables * plan.slenderness().powi(2) / 10.0).then_some(plan)
     }
 
     /// A theory whose models are those of the part.
     pub(super) fn theory(&self, settings: &Settings) -> Result<Theory> {
-        let mut theory = self.whole.theory.clone();
+        let mut theory = Theory::clone(&self.whole.theory);
         match &self.fixed {
             Some(fixed) => fixed.iter().for_each(|&lit| theory.add_clause([lit])),
             None => theory.add_clause([]),

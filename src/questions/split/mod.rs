@@ -4,11 +4,11 @@
 //! parts of a split are disjoint and leave out no model. The order affects speed alone.
 
 mod count;
-mod cubes;
+
 mod file;
 mod lineage;
 mod merge;
-mod states;
+
 mod stored;
 #[cfg(test)]
 mod tests;
@@ -21,7 +21,8 @@ use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::core::settings::OptMode;
 use crate::core::theory::Lit;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::load::{Load, log_sum};
+use crate::engines::structure::{Cube, TablePlan};
 use crate::plan::{self, prepare_for_tables};
 use crate::questions::counter::Counter;
 use lineage::Lineage;
@@ -134,7 +135,9 @@ impl Counter {
         plan::run(settings, |settings| {
             match (&part.fixed, part.narrowed_plan(settings).and(part.whole.plan(settings))) {
                 (Some(fixed), Some(plan)) => divide(plan, fixed, costs, &part.lineage, parts),
-                _ => divide(TablePlan::best(&part.theory(settings)?, settings)?, &[], costs, &part.lineage, parts),
+                _ => {
+                    divide(TablePlan::best(&part.theory(settings)?.into(), settings)?, &[], costs, &part.lineage, parts)
+                }
             }
         })
     }
@@ -142,18 +145,34 @@ impl Counter {
 
 /// Splits the models of the plan's theory that have all of `fixed`.
 fn divide(
-    plan: TablePlan<'_>,
+    plan: TablePlan,
     fixed: &[Lit],
     costs: (Vec<i32>, CostUnits),
     parent: &Lineage,
     parts: NonZeroU16,
 ) -> Result<Split> {
     plan.settings.control.begin("splitting", 0);
-    let before = states::Load::new(&plan.decomposition, &states::vertex_weights(&plan.network, fixed));
-    let cubes = cubes::grow(&plan, &before.shares, fixed, parts)?;
-    let overhead = (states::log_sum(cubes.iter().map(|cube| cube.log_work)) - before.log_work).exp2();
+    let whole = Cube::of(fixed.to_vec());
+    let before = whole.load(&plan);
+    // The heaviest cube is halved until there are enough. The lightest comes first.
+    let (mut open, mut cubes) = (vec![(whole, before.log_work, before.width)], Vec::new());
+    while open.len() + cubes.len() < parts.get().into()
+        && let Some(heaviest) = open.pop()
+    {
+        plan.settings.control.check()?;
+        let Some(halves) = heaviest.0.halves(&plan) else {
+            cubes.push(heaviest);
+            continue;
+        };
+        for half in halves {
+            let Load { log_work, width, .. } = half.load(&plan);
+            open.insert(open.partition_point(|other| other.1 < log_work), (half, log_work, width));
+        }
+    }
+    cubes.extend(open.into_iter().rev());
+    let overhead = (log_sum(cubes.iter().map(|cube| cube.1)) - before.log_work).exp2();
     let whole = Arc::new(Whole::new(&plan, costs));
-    let mut shares: Vec<_> = cubes.into_iter().map(|cube| (Some(cube.fixed), cube.width)).collect();
+    let mut shares: Vec<_> = cubes.into_iter().map(|(cube, _, width)| (Some(cube.fixed), width)).collect();
     shares.resize(parts.get().into(), (None, 0));
     let split = whole.fingerprint(parent, shares.iter().map(|share| share.0.as_deref()));
     let part = |((fixed, width), number)| Part {

@@ -2,6 +2,8 @@
 //!
 //! The file has the theory and not the program, so that a part's meaning does not hang on how a version simplifies.
 
+use std::sync::Arc;
+
 use decompositions::{Decomposition, Graph};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
@@ -10,14 +12,14 @@ use super::lineage::Lineage;
 use crate::core::cost::{CostUnits, MAX_DECIMALS};
 use crate::core::settings::Settings;
 use crate::core::theory::{Level, Lit, Node, Sum, Support, Theory};
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 /// Keeps all sums of weights, and their differences, within 64 bits.
 const MOST_WEIGHT: u128 = 1 << 62;
 
 #[derive(Debug)]
 pub(super) struct Whole {
-    pub theory: Theory,
+    pub theory: Arc<Theory>,
     pub priorities: Vec<i32>,
     pub units: CostUnits,
     /// Each vertex once, of the graph with the hash `graph`.
@@ -49,8 +51,8 @@ struct Stored {
 type Terms = Vec<(i32, i64)>;
 
 impl Whole {
-    pub fn new(plan: &TablePlan<'_>, (priorities, units): (Vec<i32>, CostUnits)) -> Self {
-        let Theory { var_count, clauses, sums, nodes, supports, levels, .. } = plan.theory;
+    pub fn new(plan: &TablePlan, (priorities, units): (Vec<i32>, CostUnits)) -> Self {
+        let Theory { var_count, clauses, sums, nodes, supports, levels, .. } = &*plan.theory;
         let terms = |terms: &[(Lit, i64)]| terms.iter().map(|&(lit, weight)| (number(lit), weight)).collect();
         let indices = |nodes: &[Node]| nodes.iter().map(|node| node.0).collect();
         let stored = Stored {
@@ -64,7 +66,7 @@ impl Whole {
             graph: hash_of(&plan.graph),
             order: plan.decomposition.elimination_order(),
         };
-        let theory = Theory { node_atoms: Vec::new(), guesses: Vec::new(), ..plan.theory.clone() };
+        let theory = Theory { node_atoms: Vec::new(), guesses: Vec::new(), ..Theory::clone(&plan.theory) }.into();
         let json = serde_json::to_vec(&stored).expect("numbers and lists have a JSON form");
         Self { theory, priorities, units, order: stored.order, graph: stored.graph, json }
     }
@@ -107,16 +109,24 @@ impl Whole {
             .iter()
             .all(|&own| own <= MAX_DECIMALS)
             .then_some(CostUnits { decimals: stored.decimals })?;
-        let whole = Self { theory, priorities, units, order: stored.order, graph: stored.graph, json: json.to_vec() };
+        let whole = Self {
+            theory: theory.into(),
+            priorities,
+            units,
+            order: stored.order,
+            graph: stored.graph,
+            json: json.to_vec(),
+        };
         vertices.into_iter().zip(0..).all(|(vertex, place)| vertex == place).then_some(whole)
     }
 
     /// The plan by the stored order, unless these settings or this version make another graph of the theory.
-    pub fn plan<'a>(&'a self, settings: &'a Settings) -> Option<TablePlan<'a>> {
+    pub fn plan(&self, settings: &Settings) -> Option<TablePlan> {
         TablePlan::by(&self.theory, settings, |graph| {
             let fits = graph.vertex_count() == self.order.len() && hash_of(graph) == self.graph;
-            fits.then(|| Decomposition::from_order(graph, &self.order))
+            fits.then(|| Decomposition::from_order(graph, &self.order)).ok_or(())
         })
+        .ok()
     }
 
     /// A hash of this, of `lineage`, and of what some parts fix.

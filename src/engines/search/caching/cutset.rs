@@ -7,13 +7,13 @@ use decompositions::{Graph, min_fill};
 
 use super::Guide;
 use crate::core::theory::Theory;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 /// No search gets through a core with more values than two to the power of this.
 const MOST_ENTROPY: f64 = 60.0;
 
 /// Returns the guide, and the binary logarithm of the number of branches that it is expected to take.
-pub(super) fn guide(plan: &TablePlan<'_>) -> (Guide, f64) {
+pub(super) fn guide(plan: &TablePlan) -> (Guide, f64) {
     let TablePlan { theory, network, graph, settings, .. } = plan;
     let vertices: Vec<u32> = network.places.iter().map(|&(field, _)| network.field(field).vertex).collect();
     let mut best = (plan.decomposition.work(graph).min(f64::MAX).log2(), None);

@@ -7,7 +7,7 @@ use decompositions::{Decomposition, Graph};
 
 use crate::core::theory::{Theory, Var};
 use crate::core::tunables::Tunables;
-use crate::engines::tables::TablePlan;
+use crate::engines::structure::TablePlan;
 
 pub(crate) struct Guide {
     /// For each variable, what its place in the decomposition adds to its score.
@@ -17,7 +17,7 @@ pub(crate) struct Guide {
 
 impl Guide {
     /// Also returns the binary logarithm of the number of branches that the guide is expected to take.
-    pub fn along(plan: &TablePlan<'_>) -> (Self, f64) {
+    pub fn along(plan: &TablePlan) -> (Self, f64) {
         super::cutset::guide(plan)
     }
 

@@ -16,87 +16,186 @@ mod pending;
 mod pruning;
 mod worker;
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 
 use crate::core::budget::Stop;
 use crate::core::circuit::{Compiled, Scope, Sink, Writer};
-use crate::core::engine::{Engine, Finding, Method, Step};
+use crate::core::engine::{Finding, Outlook, Step, Stepwise};
 use crate::core::theory::Theory;
 use crate::core::threads::lock;
 use crate::core::value::Ranks;
-use crate::engines::bounds::Bounds;
+use crate::engines::board::{Job, Seen};
 use cache::Cache;
-pub(crate) use guide::Guide;
+use guide::Guide;
 use partition::Graph;
 use worker::Worker;
 
+/// A plan must be predicted to take this many times less than the last to be worth a new start.
+const MUCH_BETTER: f64 = 8.0;
+
 pub(crate) struct Caching<'a> {
+    job: &'a Job,
+    search: Option<Search<'a>>,
+    /// The predicted work of the plan when it was last made a guide, and the logarithm of that of the guide in use.
+    guided_at: (f64, f64),
+}
+
+/// The search along one guide.
+struct Search<'a> {
+    job: &'a Job,
     theory: &'a Theory,
-    sink: &'a Sink<'a>,
+    sink: &'a Sink,
     graph: Graph,
     guide: Guide,
     ranks: Ranks,
-    bounds: Option<Arc<Bounds<'a>>>,
     writer: Writer,
     cache: Cache,
     idle: Mutex<Vec<Worker>>,
     workers: AtomicUsize,
+    work: AtomicU64,
     decisions: AtomicU64,
     cache_hits: AtomicU64,
     /// Roughly, the models in the finished part of the tree.
-    covered: AtomicU64,
+    covered: Mutex<f32>,
+    ascent: Mutex<Ascent>,
+    ending: Mutex<Option<Result<Compiled, Stop>>>,
 }
 
-impl<'a> Caching<'a> {
-    pub fn new(theory: &'a Theory, guide: Guide, sink: &'a Sink<'a>) -> Self {
-        Self {
-            theory,
-            sink,
-            graph: Graph::new(theory),
-            guide,
-            ranks: Ranks::new(&theory.levels),
-            bounds: None,
-            writer: Writer::new(theory, sink),
-            cache: Cache::new(sink.settings),
-            idle: Mutex::default(),
-            workers: AtomicUsize::new(0),
-            decisions: AtomicU64::new(0),
-            cache_hits: AtomicU64::new(0),
-            covered: AtomicU64::new(0),
+/// How the search works its way back up the first path that it took.
+#[derive(Default)]
+struct Ascent {
+    /// The work, and the frames on that path. The oldest is from a half of the work so far or less.
+    marks: [(u64, usize); 3],
+}
+
+impl Ascent {
+    fn note(&mut self, work: u64, frames: usize) {
+        self.marks[2] = (work, frames);
+        if work >= 2 * self.marks[1].0 {
+            self.marks = [self.marks[1], self.marks[2], self.marks[2]];
         }
     }
 
-    /// Cuts branches off by whatever `bounds` come to know.
-    pub fn bounded_by(self, bounds: Option<Arc<Bounds<'a>>>) -> Self {
-        Self { bounds, ..self }
+    /// The rest of the way, in multiples of what the last doubling of the work has climbed.
+    fn rest(&self) -> f64 {
+        let [(_, then), _, (_, now)] = self.marks;
+        if then == 0 { 1.0 } else { now as f64 / (then.saturating_sub(now) as f64 + 1.0) }
     }
 }
 
-impl Engine for Caching<'_> {
-    fn advance(&self, slice: u64) -> Result<Step, Stop> {
+impl<'a> Caching<'a> {
+    pub fn new(job: &'a Job) -> Self {
+        Self { job, search: None, guided_at: (f64::INFINITY, f64::INFINITY) }
+    }
+
+    fn has_better_plan(&self) -> bool {
+        self.job.board.plan().is_some_and(|plan| plan.work() < self.guided_at.0 / MUCH_BETTER)
+    }
+
+    /// Whether it covers models, and does not look for the cheapest.
+    fn covers(job: &Job) -> bool {
+        !job.theory.has_costs() || job.sink.scope == Scope::ALL
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(job: &'a Job, guide: Guide) -> Self {
+        let (theory, sink) = (&*job.theory, &job.sink);
+        let (idle, workers, work, decisions, cache_hits, covered, ascent, ending) = Default::default();
+        let (graph, ranks) = (Graph::new(theory), Ranks::new(&theory.levels));
+        let (writer, cache) = (Writer::new(theory, sink), Cache::new(&sink.settings));
+        Self {
+            job,
+            theory,
+            sink,
+            graph,
+            guide,
+            ranks,
+            writer,
+            cache,
+            idle,
+            workers,
+            work,
+            decisions,
+            cache_hits,
+            covered,
+            ascent,
+            ending,
+        }
+    }
+
+    /// Returns the work, and the models once they are known.
+    fn advance(&self, slice: u64) -> Result<(u64, Option<Compiled>), Stop> {
         let idle = lock(&self.idle).pop();
         let before = idle.as_ref().map_or(0, Worker::work);
         let mut worker = idle.map_or_else(|| Worker::new(self, self.workers.fetch_add(1, Relaxed)), Ok)?;
-        let Some((rank, written)) = worker.advance(self, worker.work() + slice)? else {
-            let work = worker.work() - before;
+        let (whole, work) = (worker.advance(self, worker.work() + slice)?, worker.work() - before);
+        let all_work = self.work.fetch_add(work, Relaxed) + work;
+        lock(&self.ascent).note(all_work, worker.first_path());
+        let Some((rank, written)) = whole else {
             lock(&self.idle).push(worker);
-            return Ok(Step::Worked(work));
+            return Ok((work, None));
         };
         let costs = if self.sink.scope.is_optimal() { self.ranks.costs(&rank) } else { Vec::new() };
-        let compiled =
-            Compiled { models: self.writer.finish(written, &self.sink.settings.memory)?, costs, is_cut: false };
-        let method =
-            Method::Caching { decisions: self.decisions.load(Relaxed), cache_hits: self.cache_hits.load(Relaxed) };
-        Ok(Step::Found(Finding::Models(compiled, method)))
+        Ok((
+            work,
+            Some(Compiled { models: self.writer.finish(written, &self.sink.settings.memory)?, costs, is_cut: false }),
+        ))
+    }
+}
+
+impl Stepwise for Caching<'_> {
+    fn is_shared(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| lock(&search.ending).is_none()) && !self.has_better_plan()
     }
 
-    /// A solver that learns from the costs mostly finds an optimum sooner.
-    fn share(&self) -> f64 {
-        if self.coverage().is_some() { 1.0 } else { self.sink.settings.tunables.caching_share_with_costs }
+    fn advance_shared(&self, slice: u64) -> Step {
+        let Some(search) = &self.search else { return Step::Busy };
+        let step = search.advance(slice);
+        let work = step.as_ref().map_or(0, |step| step.0);
+        if let Some(ending) = step.map(|step| step.1).transpose() {
+            lock(&search.ending).get_or_insert(ending);
+        }
+        if Self::covers(self.job) {
+            let (covered, all_work) = (f64::from(*lock(&search.covered)), search.work.load(Relaxed));
+            self.job.board.post_pace("caching", covered.min(1e38), all_work);
+        }
+        Step::Worked(work)
     }
 
-    fn coverage(&self) -> Option<u64> {
-        (!self.theory.has_costs() || self.sink.scope == Scope::ALL).then(|| self.covered.load(Relaxed))
+    fn advance(&mut self, _: u64) -> Result<Step, Stop> {
+        if let Some(search) = &self.search
+            && let Some(ending) = lock(&search.ending).take()
+        {
+            let (decisions, hits) = (search.decisions.load(Relaxed), search.cache_hits.load(Relaxed));
+            let sizes = vec![("decisions", decisions), ("components found in the cache", hits)];
+            return Ok(Step::Found(Finding::Models(ending?, sizes)));
+        }
+        let Some(plan) = self.job.board.plan() else { return Ok(Step::Busy) };
+        let (guide, logarithm) = Guide::along(&plan);
+        self.guided_at.0 = plan.work();
+        if logarithm + MUCH_BETTER.log2() < self.guided_at.1 {
+            (self.guided_at.1, self.search) = (logarithm, Some(Search::new(self.job, guide)));
+        }
+        Ok(Step::Worked(self.job.setup()))
+    }
+
+    fn outlook(&self) -> Outlook {
+        let (board, tunables) = (&self.job.board, &self.job.settings().tunables);
+        let ([plain, priced, lagging], Seen { models, .. }) = (tunables.caching_multiples, board.seen());
+        let multiple = match &self.search {
+            None if board.plan().is_none() => return Outlook::WAITING,
+            Some(search) if lock(&search.ending).is_some() => 0.0,
+            // It has to find a model first, and a solver that learns from the costs mostly finds an optimum sooner.
+            _ if models == 0 && tunables.enumeration => lagging,
+            _ if !Self::covers(self.job) => priced,
+            None => 2.0 * plain,
+            Some(search) => {
+                (plain * lock(&search.ascent).rest().clamp(1.0, 16.0) * board.lag("caching").powi(2)).min(lagging)
+            }
+        };
+        let step = if self.search.is_none() { 4 * self.job.setup() } else { 0 };
+        Outlook { multiple: multiple * board.slenderness(), step, activity: "searching", ..Outlook::default() }
     }
 }

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::Caching;
+use super::Search;
 use super::component::{Component, Constraint, Kind, Store, constraints};
 use super::pending::Pending;
 use crate::core::lists::Lists;
@@ -110,7 +110,7 @@ impl Partitioner {
         &mut self,
         component: &Component,
         store: &mut Store,
-        &Caching { theory, ref graph, .. }: &Caching<'_>,
+        &Search { theory, ref graph, .. }: &Search<'_>,
         trail: &Trail,
         is_founded: impl Fn(Node) -> bool,
     ) -> u64 {

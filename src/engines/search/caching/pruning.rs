@@ -1,9 +1,9 @@
 //! Puts the [`Cutoff`] in terms of ranks: an allowance for the whole theory, and a floor for each new component.
 
-use super::Caching;
+use super::Search;
 use crate::core::theory::Var;
 use crate::core::value::Int;
-use crate::engines::bounds::{Cutoff, Floor};
+use crate::engines::cutoff::{Cutoff, Floor};
 use crate::engines::solver::Solver;
 
 #[derive(Default)]
@@ -15,10 +15,10 @@ pub(super) struct Pruning {
 
 impl Pruning {
     /// Takes the latest cutoff. Returns the highest rank that an optimal model may have, if that has fallen.
-    pub fn update(&mut self, caching: &Caching<'_>) -> Option<Int> {
-        let cutoff = caching.bounds.as_ref()?.cutoff()?;
-        let offsets: Vec<i64> = caching.theory.levels[..=cutoff.duals.level].iter().map(|level| level.offset).collect();
-        let unit = caching.ranks.above(&offsets);
+    pub fn update(&mut self, search: &Search<'_>) -> Option<Int> {
+        let cutoff = search.job.cutoff()?;
+        let offsets: Vec<i64> = search.theory.levels[..=cutoff.duals.level].iter().map(|level| level.offset).collect();
+        let unit = search.ranks.above(&offsets);
         let is_lower = self.cutoff.as_ref().is_none_or(|(old, _)| cutoff.limit < old.limit);
         let allowance = &(&Int::Short(cutoff.limit + 1) * &unit) - &Int::ONE;
         self.cutoff = Some((cutoff, unit));

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Caching;
+use super::Search;
 use super::cache::{self, Known};
 use super::component::{Component, Store};
 use super::frame::Frame;
@@ -12,6 +12,7 @@ use crate::core::budget::Stop;
 use crate::core::circuit::{Branch, Written};
 use crate::core::memory::Lease;
 use crate::core::theory::{Lit, Node, Var};
+use crate::core::threads::lock;
 use crate::core::value::Int;
 use crate::engines::solver::{Outcome, Solver, Verdict};
 
@@ -47,8 +48,8 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(caching: &Caching<'_>, number: usize) -> Result<Self, Stop> {
-        let (theory, settings) = (caching.theory, caching.sink.settings);
+    pub fn new(search: &Search<'_>, number: usize) -> Result<Self, Stop> {
+        let (theory, settings) = (search.theory, &search.sink.settings);
         let mut solver = Solver::new(theory, &settings.tunables);
         if number > 0 {
             solver.scramble(&mut fastrand::Rng::with_seed(number as u64));
@@ -75,8 +76,8 @@ impl Worker {
             return Err(Stop::Refuted);
         }
         let whole = worker.store.push_whole(theory);
-        worker.push_frame(caching, whole, Int::ZERO, None, false);
-        worker.branch(caching, worker.solver.truth, false, false);
+        worker.push_frame(search, whole, Int::ZERO, None, false);
+        worker.branch(search, worker.solver.truth, false, false);
         Ok(worker)
     }
 
@@ -84,32 +85,39 @@ impl Worker {
         self.solver.work
     }
 
+    /// The frames from the first on that have not finished a branch with a model.
+    pub fn first_path(&self) -> usize {
+        self.frames.iter().take_while(|frame| frame.done[0].is_none()).filter(|frame| frame.other.is_some()).count()
+    }
+
     /// Returns the rank and the models of the whole theory, once they are known.
-    pub fn advance(&mut self, caching: &Caching<'_>, until: u64) -> Result<Option<(Int, Written)>, Stop> {
+    pub fn advance(&mut self, search: &Search<'_>, until: u64) -> Result<Option<(Int, Written)>, Stop> {
         let mut whole = None;
-        self.pruning.update(caching).into_iter().for_each(|allowance| self.allow(allowance));
+        self.pruning.update(search).into_iter().for_each(|allowance| self.allow(allowance));
         while self.solver.work < until && whole.is_none() {
             let frame = self.frames.last_mut().expect("the first frame ends the search");
             if self.unsolved.is_some() {
                 self.solve(until);
             } else if frame.branch.is_some() && self.waiting.len() > frame.heights[0] {
-                self.open(caching);
+                self.open(search);
             } else {
                 frame.end_branch();
                 match frame.other.take() {
-                    Some(other) => self.branch(caching, other, false, false),
-                    None => whole = self.close(caching)?,
+                    Some(other) => self.branch(search, other, false, false),
+                    None => whole = self.close(search)?,
                 }
             }
         }
         let [decisions, hits] = std::mem::take(&mut self.counts);
-        caching.decisions.fetch_add(decisions, Relaxed);
-        caching.cache_hits.fetch_add(hits, Relaxed);
+        search.decisions.fetch_add(decisions, Relaxed);
+        search.cache_hits.fetch_add(hits, Relaxed);
         let covered = self.frames.iter().rfold(0.0, |below: f32, frame| {
             let (done, current) = frame.numbers;
             if below == 0.0 { done } else { done + current * below }
         });
-        caching.covered.fetch_max(covered as u64, Relaxed);
+        let mut most = lock(&search.covered);
+        *most = most.max(covered);
+        drop(most);
         self.solver.fit(&mut self.solver_lease)?;
         self.lease.resize(self.store.bytes())?;
         Ok(whole)
@@ -125,7 +133,7 @@ impl Worker {
 
     fn push_frame(
         &mut self,
-        caching: &Caching<'_>,
+        search: &Search<'_>,
         component: Component,
         assumed: Int,
         allowance: Option<Int>,
@@ -134,7 +142,7 @@ impl Worker {
         self.frames.push(Frame {
             component,
             assumed,
-            keeps_cheapest: keeps_one || caching.sink.scope.is_optimal(),
+            keeps_cheapest: keeps_one || search.sink.scope.is_optimal(),
             keeps_one,
             is_shared: false,
             allowance,
@@ -149,15 +157,15 @@ impl Worker {
     }
 
     /// Starts on the next component that waits.
-    fn open(&mut self, caching: &Caching<'_>) {
+    fn open(&mut self, search: &Search<'_>) {
         let (Some((component, assumed)), Some(parent)) = (self.waiting.pop(), self.frames.last()) else { return };
         let allowance = parent.allowance_for(&assumed);
-        let (theory, hash) = (caching.theory, component.hash);
-        let is_shared = caching.workers.load(Relaxed) > 1 && component.members.len() >= FEWEST_SHARED;
+        let (theory, hash) = (search.theory, component.hash);
+        let is_shared = search.workers.load(Relaxed) > 1 && component.members.len() >= FEWEST_SHARED;
         // Another worker may have finished it since it was looked up.
         let is_finished = |known: &Known| known.models.is_some().then(|| known.clone());
         if let Some(known) =
-            is_shared.then(|| caching.cache.get(self.store.key(&component), hash, is_finished)).flatten().flatten()
+            is_shared.then(|| search.cache.get(self.store.key(&component), hash, is_finished)).flatten().flatten()
         {
             return self.deliver(&known, &assumed);
         }
@@ -166,19 +174,18 @@ impl Worker {
             self.solver.conflict_counts().iter_mut().for_each(|count| *count /= 2.0);
         }
         let vars = self.store.vars(&component, theory);
-        let var = caching.guide.choose(vars.clone(), theory, &self.partitioner.degrees, self.solver.conflict_counts());
+        let var = search.guide.choose(vars.clone(), theory, &self.partitioner.degrees, self.solver.conflict_counts());
         let keeps_one = var.is_none_or(|var| theory.is_hidden(var));
-        let is_priced =
-            |var: Var| [true, false].iter().any(|&value| *caching.ranks.price(var.with(value)) != Int::ZERO);
+        let is_priced = |var: Var| [true, false].iter().any(|&value| *search.ranks.price(var.with(value)) != Int::ZERO);
         let var = var.filter(|_| !keeps_one || vars.clone().any(is_priced));
         drop(vars);
-        let is_minimal = var.is_some() && self.is_minimal_anyway(&component, caching);
+        let is_minimal = var.is_some() && self.is_minimal_anyway(&component, search);
         let Some(var) = var.filter(|_| !is_minimal) else {
-            self.push_frame(caching, component, assumed, allowance, keeps_one);
+            self.push_frame(search, component, assumed, allowance, keeps_one);
             match self.frames.last_mut() {
                 // It has a model, and nothing tells its models apart.
                 Some(frame) if !is_minimal => frame.branch = Some((Branch::new(), Int::ZERO)),
-                _ => self.branch(caching, self.solver.truth, true, true),
+                _ => self.branch(search, self.solver.truth, true, true),
             }
             return;
         };
@@ -186,19 +193,19 @@ impl Worker {
         let is_alike =
             |lit: &Lit| self.store.has_member(&component, lit.var().0) && theory.is_hidden(lit.var()) == keeps_one;
         let first = if is_shared {
-            caching.cache.enter(hash, |taken| taken.filter(is_alike).map_or(own, |lit| !lit))
+            search.cache.enter(hash, |taken| taken.filter(is_alike).map_or(own, |lit| !lit))
         } else {
             own
         };
         self.counts[0] += 1;
-        self.push_frame(caching, component, assumed, allowance, keeps_one);
+        self.push_frame(search, component, assumed, allowance, keeps_one);
         self.frames.last_mut().into_iter().for_each(|frame| (frame.other, frame.is_shared) = (Some(!first), is_shared));
-        self.branch(caching, first, self.model[first.var().index()] == first.is_positive(), false);
+        self.branch(search, first, self.model[first.var().index()] == first.is_positive(), false);
     }
 
     /// Whether the component has nodes near head cycles, and no values of its variables leave them unfounded.
-    fn is_minimal_anyway(&mut self, component: &Component, caching: &Caching<'_>) -> bool {
-        let (theory, before) = (caching.theory, self.solver.work);
+    fn is_minimal_anyway(&mut self, component: &Component, search: &Search<'_>) -> bool {
+        let (theory, before) = (search.theory, self.solver.work);
         if self.wasted > before / 4 * 3
             || !self.store.nodes(component, theory).any(|node| self.solver.needs_check(node))
         {
@@ -217,9 +224,9 @@ impl Worker {
     }
 
     /// Starts a branch of the last frame. If `is_minimal`, its nodes near head cycles have passed their check.
-    fn branch(&mut self, caching: &Caching<'_>, decision: Lit, has_model: bool, is_minimal: bool) {
+    fn branch(&mut self, search: &Search<'_>, decision: Lit, has_model: bool, is_minimal: bool) {
         let Self { solver, store, partitioner, pruning, frames, waiting, counts, .. } = self;
-        let Caching { theory, ranks, writer, cache, .. } = caching;
+        let Search { theory, ranks, writer, cache, .. } = search;
         let level = frames.len() - 1;
         let frame = &mut frames[level];
         waiting.truncate(frame.heights[0]);
@@ -242,7 +249,7 @@ impl Worker {
             assigned.for_each(|var| assign(&mut branch, var.with(solver.trail.is_true(var.positive()))));
         }
         let is_founded = |node| is_minimal && solver.needs_check(node);
-        solver.work += partitioner.partition(&frame.component, store, caching, &solver.trail, is_founded);
+        solver.work += partitioner.partition(&frame.component, store, search, &solver.trail, is_founded);
         // A variable that nothing holds takes both values, or else its cheaper one.
         partitioner.free.retain(|&var| {
             let [dearer, cheaper] = match [true, false].map(|value| var.with(value)) {
@@ -301,7 +308,7 @@ impl Worker {
     }
 
     /// Ends the last frame, and passes what it found to the frame before, or returns that if there is none.
-    fn close(&mut self, caching: &Caching<'_>) -> Result<Option<(Int, Written)>, Stop> {
+    fn close(&mut self, search: &Search<'_>) -> Result<Option<(Int, Written)>, Stop> {
         let Some(Frame {
             component,
             assumed,
@@ -317,7 +324,7 @@ impl Worker {
         else {
             return Ok(None);
         };
-        let models = first.map(|first| caching.writer.sum(first, second)).transpose()?;
+        let models = first.map(|first| search.writer.sum(first, second)).transpose()?;
         if self.frames.is_empty() {
             return least.zip(models).map(Some).ok_or(Stop::Refuted);
         }
@@ -326,8 +333,8 @@ impl Worker {
         let rank = least.expect("a component is opened only if it has a model");
         let known = Known { rank: if keeps_cheapest { rank } else { Int::ZERO }, models, number: numbers.0 };
         self.deliver(&known, &assumed);
-        caching.cache.insert(self.store.key(&component), component.hash, known, self.solver.work - began);
-        is_shared.then(|| caching.cache.leave(component.hash));
+        search.cache.insert(self.store.key(&component), component.hash, known, self.solver.work - began);
+        is_shared.then(|| search.cache.leave(component.hash));
         self.store.words.truncate(heights[1]);
         self.store.keys.truncate(heights[2]);
         Ok(None)

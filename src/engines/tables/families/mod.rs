@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use super::{Filler, Key, Stop};
 use crate::engines::structure::FieldId;
-pub(super) use reach::{SLOTS as REACH_SLOTS, WORDS as REACH_WORDS};
+pub(super) use reach::WORDS as REACH_WORDS;
 
 /// A condition on U: one of `nodes` is inside or outside it, as given. With an `escape`, it is what sets that.
 pub(super) struct Clause {

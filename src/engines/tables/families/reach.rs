@@ -9,9 +9,8 @@ use super::Clause;
 use crate::engines::structure::FieldId;
 use crate::engines::tables::{Filler, Key};
 
-pub(in crate::engines::tables) const SLOTS: usize = 15;
 pub(in crate::engines::tables) const WORDS: usize = 4;
-const FOUNDED: u16 = 1 << SLOTS;
+const FOUNDED: u16 = 1 << crate::engines::structure::REACH_SLOTS;
 
 type Matrix = [u16; 16];
 

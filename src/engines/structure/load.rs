@@ -2,11 +2,11 @@
 
 use decompositions::Decomposition;
 
+use super::{Factor, FieldKind, Network};
 use crate::core::theory::Lit;
-use crate::engines::structure::{Factor, FieldKind, Network};
 
 /// The weight of each field, in the models that have all of `fixed`.
-pub(super) fn field_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
+fn field_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
     let mut is_fixed = vec![false; 2 * network.places.len()];
     fixed.iter().for_each(|lit| is_fixed[lit.index()] = true);
     let holds = |lit: Lit| is_fixed[lit.index()];
@@ -34,7 +34,7 @@ pub(super) fn field_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
 }
 
 /// The weight of each vertex, in the models that have all of `fixed`.
-pub(super) fn vertex_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
+pub(crate) fn vertex_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
     let mut weights = vec![0.0; network.vertex_count];
     for (field, weight) in network.fields.iter().zip(field_weights(network, fixed)) {
         weights[field.vertex as usize] += weight;
@@ -43,7 +43,7 @@ pub(super) fn vertex_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
 }
 
 /// Where the work of a decomposition lies.
-pub(super) struct Load {
+pub(crate) struct Load {
     /// The binary logarithm of the rows of all tables.
     pub log_work: f64,
     /// For each vertex, the share of those rows that is in its bags. Fixing it saves work there, and doubles the rest.
@@ -68,7 +68,7 @@ impl Load {
 }
 
 /// The logarithm of a sum from those of its terms, which may be too large for a float.
-pub(super) fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+pub(crate) fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
     let largest = logs.clone().fold(0.0, f64::max);
     largest + logs.map(|log| (log - largest).exp2()).sum::<f64>().log2()
 }

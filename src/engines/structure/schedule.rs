@@ -4,32 +4,44 @@
 
 use std::sync::OnceLock;
 
-use super::families::REACH_SLOTS;
-use super::{Key, Stop, buckets};
+use super::buckets;
+use super::{Factor, FieldId, FieldKind, Network, Probe};
+use crate::core::budget::Stop;
 use crate::core::circuit::Tree;
 use crate::core::lists::Lists;
-use crate::engines::structure::{Factor, FieldId, FieldKind, Network, Probe};
+
+/// The values and rule states of a row, each field at its slot.
+pub(crate) type Key = u128;
+
+/// For each weight, a number of steps.
+pub(crate) type Histogram = Vec<u32>;
+
+/// The most nodes in a matrix of reachability.
+pub(crate) const REACH_SLOTS: usize = 15;
 
 pub(crate) struct Schedule {
-    pub(super) tree: Tree,
+    pub tree: Tree,
+    /// For each step, the binary logarithm of its links if every combination of states occurs.
+    step_weights: Vec<u8>,
+    pub weights: Histogram,
     /// For each step, the fields that it works on, sorted.
-    pub(super) scopes: Lists<FieldId>,
+    pub scopes: Lists<FieldId>,
     /// For each leaf, its factors.
-    pub(super) factors: Lists<u32>,
+    pub factors: Lists<u32>,
     /// For each field, the step that removes it.
-    pub(super) removals: Vec<u32>,
+    pub removals: Vec<u32>,
     /// For each field, the one leaf that pays for and names its variables.
-    pub(super) homes: Vec<u32>,
+    pub homes: Vec<u32>,
     /// For each field, its lowest bit in a key, or its place in a matrix of reachability.
-    pub(super) slots: Vec<u8>,
+    pub slots: Vec<u8>,
     /// For each field, its number of bits in a key.
     widths: Vec<u8>,
     /// For each vertex, its place in the elimination order.
-    pub(super) ranks: Vec<u32>,
+    pub ranks: Vec<u32>,
     /// Whether matrices of reachability can describe every family.
-    pub(super) is_linear: bool,
+    pub is_linear: bool,
     /// For each field, the clauses of whose fields it is removed first. Only large tables ask for them.
-    pub(super) clauses: OnceLock<Lists<u32>>,
+    pub clauses: OnceLock<Lists<u32>>,
 }
 
 impl Schedule {
@@ -38,14 +50,19 @@ impl Schedule {
         let mut ranks = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
         let steps = buckets::eliminate(network, &ranks)?;
-        let own_work = |step: usize| {
-            let weight: f32 = steps.fields[step].iter().map(|&(field, _)| network.field(field).weight).sum();
-            (1u64 << (weight.round() as u32).min(60)) as f64 + 16.0
-        };
-        let own_work: Vec<f64> = (0..steps.children.len()).map(own_work).collect();
+        let weight =
+            |fields: &[(FieldId, u32)]| fields.iter().map(|&(field, _)| network.field(field).weight).sum::<f32>();
+        let weights: Vec<u8> = steps.fields.iter().map(|fields| weight(fields).round() as u8).collect();
+        let mut histogram = vec![0; weights.iter().max().map_or(0, |&most| usize::from(most) + 1)];
+        for &weight in &weights {
+            histogram[usize::from(weight)] += 1;
+        }
+        let own_work: Vec<f64> = weights.iter().map(|&weight| (1u64 << weight.min(60)) as f64 + 16.0).collect();
         let post_order = post_order(&steps.children, &own_work);
         let mut schedule = Self {
             tree: Tree::new(post_order.iter().map(|&step| (steps.children[step].is_none(), own_work[step]))),
+            step_weights: post_order.iter().map(|&step| weights[step]).collect(),
+            weights: histogram,
             scopes: Lists::with_capacity(post_order.len(), steps.fields.items().len()),
             factors: Lists::with_capacity(post_order.len(), network.factors.len()),
             removals: vec![0; network.fields.len()],
@@ -72,35 +89,25 @@ impl Schedule {
         Ok(schedule)
     }
 
-    pub(super) fn removes(&self, step: usize, field: FieldId) -> bool {
+    pub fn weight(&self, step: usize) -> usize {
+        self.step_weights[step].into()
+    }
+
+    pub fn removes(&self, step: usize, field: FieldId) -> bool {
         self.removals[field.index()] as usize == step
     }
 
     /// Whether `field` is removed at `step` or below it.
-    pub(super) fn has_removed(&self, step: usize, field: FieldId) -> bool {
+    pub fn has_removed(&self, step: usize, field: FieldId) -> bool {
         (step + 1 - self.tree.size(step)..=step).contains(&(self.removals[field.index()] as usize))
     }
 
     /// The bits of a field in a key.
-    pub(super) fn mask(&self, field: FieldId) -> Key {
+    pub fn mask(&self, field: FieldId) -> Key {
         Key::from((1u64 << self.widths[field.index()]) - 1) << self.slots[field.index()]
     }
 
-    /// The value field whose fixing would shrink the predicted tables most, of those that `is_free` accepts.
-    pub fn busiest_field(&self, network: &Network, is_free: impl Fn(FieldId) -> bool) -> Option<FieldId> {
-        let mut scores = vec![0.0; network.fields.len()];
-        for (step, scope) in self.scopes.iter().enumerate() {
-            let staying = scope.iter().filter(|&&field| !self.removes(step, field) && is_free(field));
-            let rows = f64::from(staying.clone().map(|&field| network.field(field).weight).sum::<f32>()).exp2();
-            staying
-                .filter(|&&f| network.field(f).kind.is_value())
-                .for_each(|field| scores[field.index()] += rows * rows);
-        }
-        let best = (0..scores.len()).max_by(|&a, &b| f64::total_cmp(&scores[a], &scores[b]));
-        best.filter(|&field| scores[field] > 0.0).map(|field| FieldId(field as u32))
-    }
-
-    pub(super) fn clauses_by_field(&self, network: &Network) -> &Lists<u32> {
+    pub fn clauses_by_field(&self, network: &Network) -> &Lists<u32> {
         self.clauses.get_or_init(|| {
             let first = |factor: usize| network.scopes[factor].iter().min_by_key(|field| self.removals[field.index()]);
             let clauses =

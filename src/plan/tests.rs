@@ -1,19 +1,19 @@
-//! The portfolio against the definition of an answer set, and against the tables alone.
+//! The race of all engines against the definition of an answer set, and against the tables alone.
 
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
 use super::*;
-use crate::core::budget::Budget;
-use crate::core::circuit::Sink;
-use crate::core::count::{Count, Stats};
+use crate::core::count::Count;
+use crate::core::engine::{Engine, Guarded};
 use crate::core::program::{Atom, HeadKind, Program, Rule, WeightBody};
 use crate::core::settings::Algorithm;
 use crate::core::value::Tally;
-use crate::engines::tables::{TablePlan, Usage};
+use crate::engines::structure::TablePlan;
+use crate::engines::tables::Tables;
 use crate::questions::counter::Counter;
-use crate::testing::{self, answer_sets, banded_program, for_random_programs, random_settings, tally_of};
+use crate::testing::{self, answer_sets, banded_program, by_tables, for_random_programs, job, random_settings};
 
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Auto, Algorithm::Cdnl];
 
@@ -36,7 +36,7 @@ fn pools() -> [rayon::ThreadPool; 2] {
 }
 
 #[test]
-fn the_portfolio_agrees_with_brute_force() {
+fn the_race_agrees_with_brute_force() {
     let pools = pools();
     for_random_programs(4000, |program, rng| {
         let (settings, pool) = (random_settings(&ALGORITHMS, rng), &pools[usize::from(rng.u8(..8) == 0)]);
@@ -45,21 +45,22 @@ fn the_portfolio_agrees_with_brute_force() {
 }
 
 #[test]
-fn the_portfolio_agrees_with_the_tables_on_larger_programs() {
+fn the_race_agrees_with_the_tables_on_larger_programs() {
     let (pools, mut algorithms, plain) = (pools(), BTreeSet::new(), Settings::default());
-    for seed in 0..300 * testing::scale() {
-        let rng = &mut Rng::with_seed(seed);
+    let mut skipped = 0;
+    for (seed, mut rng) in crate::testing::seeds(300) {
+        let rng = &mut rng;
         let (program, settings) = (banded_program(rng.usize(20..=60), rng), random_settings(&ALGORITHMS, rng));
         let (theory, _) = prepare_for_tables(&program, &plain).unwrap();
-        let (plan, budget) = (TablePlan::new(&theory, &plain).unwrap(), Budget::new(10_000_000, &plain));
-        let expected = match plan.compile(&Sink::counting(&plain), &budget, &Usage::default(), &mut Stats::default()) {
-            outcome @ (Ok(_) | Err(crate::core::budget::Stop::Refuted)) => tally_of(outcome.ok()),
-            Err(_) => continue,
+        let Some((expected, _)) = by_tables(&job(&theory, &plain), 10_000_000) else {
+            skipped += 1;
+            continue;
         };
         let (found, algorithm) = pools[usize::from(seed % 16 == 0)].install(|| checked(&program, &settings));
         assert_eq!(found, expected, "seed {seed}");
         algorithms.insert(algorithm);
     }
+    assert!(skipped < 60 * testing::scale(), "{skipped} programs were too wide to check");
     assert_eq!(algorithms, BTreeSet::from(["cdnl", "hybrid", "mixed"]));
 }
 
@@ -115,8 +116,8 @@ fn a_cancelled_count_leaves_a_lower_bound() {
 }
 
 #[test]
-fn the_outlook_names_the_engine_that_counts() {
-    let (settings, narrow) = (Settings::default(), testing::parse("{a; b; c}. :- a, b. :- b, c."));
+fn tables_win_where_the_width_is_low_and_search_where_models_are_few() {
+    let (settings, narrow) = (Settings::default().repeatable(), testing::parse("{a; b; c}. :- a, b. :- b, c."));
     // Random constraints, about as many as can hold together, leave a wide graph and few answer sets.
     let (mut rng, mut wide) = (Rng::with_seed(1), Program::default());
     let atoms: Vec<Atom> = (0..100).map(|_| wide.new_atom()).collect();
@@ -126,8 +127,6 @@ fn the_outlook_names_the_engine_that_counts() {
         wide.forbid(&three.map(|atom| if rng.bool() { atom.positive() } else { atom.negative() }).collect::<Vec<_>>());
     }
     for (program, algorithm) in [(narrow, "mixed"), (wide, "cdnl")] {
-        let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
-        assert_eq!(expects_tables(&TablePlan::new(&theory, &settings).unwrap()), algorithm == "mixed");
         assert_eq!(count(&program, &settings).unwrap().stats().algorithm(), algorithm);
     }
 }
@@ -153,13 +152,11 @@ fn latin_squares(size: usize) -> Program {
 #[test]
 fn a_trial_corrects_the_prediction_for_sparse_tables() {
     let settings = Settings::default();
-    let (theory, _) = prepare_for_tables(&latin_squares(6), &settings).unwrap();
-    let (plan, mut trials, usage) =
-        (TablePlan::new(&theory, &settings).unwrap(), trials::Trials::default(), Usage::default());
-    assert!(!trials.is_worth_much(&plan, 1 << 40, true));
-    let budget = Budget::new(trials.effort(&plan, 16_000_000, false).unwrap(), &settings);
-    assert!(plan.compile(&Sink::counting(&settings), &budget, &usage, &mut Stats::default()).is_err());
-    trials.learn(&plan, &usage, budget.spent(), false);
-    let (estimate, predicted) = (trials.estimate(&plan), plan.work());
+    let job = job(&prepare_for_tables(&latin_squares(6), &settings).unwrap().0, &settings);
+    job.board.post_plan(TablePlan::new(&job.theory, &settings).unwrap(), 1.0);
+    let tables = Guarded::new(Tables::new(&job, Vec::new()).unwrap());
+    let predicted = tables.outlook().forecast;
+    assert!(testing::run(&tables, 2_000_000, &settings).is_none());
+    let estimate = tables.outlook().forecast;
     assert!(estimate < predicted / 10.0, "{estimate} against {predicted}");
 }

@@ -3,11 +3,10 @@
 use smallvec::SmallVec;
 
 use super::Schedule;
-use crate::engines::structure::{Factor, FieldId, FieldKind, Network};
+use super::{Factor, FieldId, FieldKind, Network};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Forecast {
-    pub steps: f64,
     pub links: f64,
     /// Of all tables together.
     pub rows: f64,
@@ -29,7 +28,7 @@ type Seen = SmallVec<[Terms; 8]>;
 
 impl Forecast {
     pub fn new(network: &Network, schedule: &Schedule) -> Self {
-        let mut forecast = Self { steps: schedule.tree.len() as f64, ..Self::default() };
+        let mut forecast = Self::default();
         // The tables that wait for their parents.
         let (mut waiting, mut alive) = (Vec::<(f64, Seen)>::new(), 0.0);
         for step in 0..schedule.tree.len() {

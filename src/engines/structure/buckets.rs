@@ -5,9 +5,9 @@
 
 use smallvec::SmallVec;
 
-use super::Stop;
+use super::{Field, FieldId, FieldKind, Network};
+use crate::core::budget::Stop;
 use crate::core::lists::Lists;
-use crate::engines::structure::{Field, FieldId, FieldKind, Network};
 
 /// Factors share a leaf while it has at most two to this power states.
 const LEAF_WEIGHT: f32 = 6.5;

@@ -21,7 +21,7 @@ pub(crate) struct Cutoff {
 /// Priced rows. All costs and all terms at their prices add up to less than 2^62.
 pub(crate) struct Duals {
     pub level: usize,
-    pub(super) step: i64,
+    pub step: i64,
     /// The steps of all costs together.
     pub total: i64,
     /// Costs and prices are in this many parts of a step.
@@ -49,7 +49,7 @@ pub(crate) struct Floor {
 
 impl Duals {
     /// `rows` must hold in all models. Each comes with what a unit of its slack costs.
-    pub(super) fn new<'r>(theory: &Theory, level: usize, rows: impl Iterator<Item = (&'r Sum, f64)>) -> Self {
+    pub fn new<'r>(theory: &Theory, level: usize, rows: impl Iterator<Item = (&'r Sum, f64)>) -> Self {
         let terms = &theory.levels[level].terms;
         let step = terms.iter().fold(0, |step, term| term.1.gcd(&step)).max(1);
         let total = terms.iter().map(|term| term.1 / step).sum::<i64>();

@@ -1,12 +1,14 @@
 //! A theory as a sweep reads it: its sums as exclusions and counters, and what each variable occurs in.
 
+use std::sync::Arc as Shared;
+
 use rustc_hash::FxHashMap;
 
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Node, Sum, Theory};
 
-pub(super) struct Layout<'a> {
-    pub theory: &'a Theory,
+pub(crate) struct Layout {
+    pub theory: Shared<Theory>,
     /// Of the literals of each, at most one is true.
     pub exclusions: Lists<Lit>,
     /// The values of one variable with many: an exclusion, or a single literal. Each variable is in one.
@@ -26,7 +28,7 @@ pub(super) struct Layout<'a> {
 }
 
 /// All sums over the same terms.
-pub(super) struct Counter {
+pub(crate) struct Counter {
     /// Each list has the terms of one group.
     pub segments: Lists<(Lit, i64)>,
     pub total: i64,
@@ -37,14 +39,14 @@ pub(super) struct Counter {
 }
 
 /// A support with one head and at most one node in its body.
-pub(super) struct Arc {
+pub(crate) struct Arc {
     pub source: Option<Node>,
     pub target: Node,
     pub condition: Vec<Lit>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Occurrence {
+pub(crate) enum Occurrence {
     Clause(u32, Lit),
     Exclusion(u32, Lit),
     /// The counter, the segment, and the place in that.
@@ -61,13 +63,14 @@ impl Default for Occurrence {
     }
 }
 
-impl<'a> Layout<'a> {
+impl Layout {
     /// Whether being founded is reachability in a graph, which is all that a sweep can follow.
     pub fn suits(theory: &Theory) -> bool {
         theory.recursive_sums.is_empty() && theory.supports.iter().all(|s| s.heads.len() == 1 && s.body.len() <= 1)
     }
 
-    pub fn new(theory: &'a Theory) -> Self {
+    pub fn new(shared: Shared<Theory>) -> Self {
+        let theory = &*shared;
         let mut exclusions = Lists::default();
         let (short, long): (Vec<&Sum>, Vec<&Sum>) = theory.sums.iter().partition(|sum| sum.is_exclusion());
         short.iter().for_each(|sum| exclusions.push(sum.terms.iter().map(|term| !term.0)));
@@ -110,7 +113,7 @@ impl<'a> Layout<'a> {
             occurrences,
             exclusions_of: Lists::grouped(2 * theory.var_count, members.map(|(lit, index)| (lit.index(), index))),
             arcs_of: [by(|arc| arc.source), by(|arc| Some(arc.target))],
-            theory,
+            theory: shared.clone(),
             exclusions,
             groups,
             group_of,

@@ -1,0 +1,204 @@
+//! The way to a circuit by tables: a graph, its decomposition, and what they are predicted to cost.
+
+use std::sync::Arc;
+
+use decompositions::{Decomposition, Graph};
+
+use super::{Forecast, Network, Schedule};
+use crate::core::budget::Stop;
+use crate::core::circuit::Sink;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::settings::Settings;
+use crate::core::theory::Theory;
+
+/// A lighter bag takes about the same time whatever its weight.
+const LIGHT_BAG: f32 = 10.0;
+
+/// A counter with a longer range than this has joins that cost far more than their rows.
+const SHORT_RANGE: u64 = 256;
+
+/// The tables know nothing of the theory's recursive sums, so a plan for one that has some serves only as a guide.
+#[derive(Clone)]
+pub(crate) struct TablePlan {
+    pub theory: Arc<Theory>,
+    pub settings: Settings,
+    pub network: Arc<Network>,
+    pub graph: Arc<Graph>,
+    pub decomposition: Decomposition,
+    /// Whether the decomposition is the caller's, and not to be improved.
+    pub is_given: bool,
+    /// The effort spent on improving it.
+    pub improvement: u64,
+    /// For each row, if long counters make that more than one.
+    links: f64,
+    /// For each link.
+    counting_effort: f64,
+    work: f64,
+}
+
+impl TablePlan {
+    /// The plan by min-fill.
+    pub fn new(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
+        settings.control.begin("decomposing", 0);
+        let is_cancelled = || settings.control.is_cancelled();
+        let plan =
+            Self::by(theory, settings, |graph| Ok(decompositions::min_fill(graph, settings.seed, &is_cancelled)));
+        settings.control.check().and(plan).map(|plan| Self { is_given: false, ..plan })
+    }
+
+    /// The plan by the decomposition of the settings, which is checked, or else by min-fill.
+    pub fn first(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
+        match settings.decomposition.as_deref() {
+            Some((name, text)) => Self::by(theory, settings, |graph| read_checked(graph, name, text)),
+            None => Self::new(theory, settings),
+        }
+    }
+
+    /// Like [`TablePlan::first`], with as good a decomposition as the tables deserve.
+    pub fn best(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
+        let mut plan = Self::first(theory, settings)?;
+        plan.refine(u64::MAX).map(|()| plan)
+    }
+
+    /// The plan by the decomposition that `decompose` makes of the graph.
+    pub fn by<E>(
+        theory: &Arc<Theory>,
+        settings: &Settings,
+        decompose: impl FnOnce(&Graph) -> std::result::Result<Decomposition, E>,
+    ) -> std::result::Result<Self, E> {
+        let network = Arc::new(Network::new(theory, settings.algorithm, settings.tunables.longest_clique));
+        let counting_effort = Sink::counting(settings).link_effort(theory);
+        let (graph, theory, settings) = (Arc::new(network.graph()), theory.clone(), settings.clone());
+        let decomposition = decompose(&graph)?;
+        let mut plan = Self {
+            theory,
+            settings,
+            network,
+            graph,
+            decomposition,
+            is_given: true,
+            improvement: 0,
+            links: 1.0,
+            counting_effort,
+            work: 0.0,
+        };
+        if plan.network.counters.iter().any(|counter| counter.top() > SHORT_RANGE) {
+            plan.links = (plan.forecast().links / plan.decomposition.work(&plan.graph)).max(1.0);
+        }
+        plan.predict();
+        Ok(plan)
+    }
+
+    fn predict(&mut self) {
+        self.work = (self.decomposition.work(&self.graph) * self.row_effort()).min(f64::MAX);
+    }
+
+    pub fn width(&self) -> usize {
+        self.decomposition.width()
+    }
+
+    /// The effort that the tables take if every combination of states has a row. Sparse tables take far less.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// The part of that work which is in bags that a better decomposition could make lighter.
+    pub fn heavy_share(&self) -> f64 {
+        let light = self.bag_weights().filter(|&weight| weight <= LIGHT_BAG).map(|weight| f64::from(weight).exp2());
+        (1.0 - light.sum::<f64>() / self.decomposition.work(&self.graph)).max(0.0)
+    }
+
+    /// See [`Board::slenderness`](crate::engines::board::Board::slenderness). Joins of long counters undo the advantage.
+    pub fn slenderness(&self) -> f64 {
+        let tunables = &self.settings.tunables;
+        let length = self.graph.vertex_count() as f64 / f64::from(self.bag_weights().fold(1.0, f32::max));
+        let most = if self.links > SHORT_RANGE as f64 { 1.0 } else { tunables.most_slenderness };
+        (length / tunables.slender_ratio).powi(2).clamp(1.0, most)
+    }
+
+    /// Needs a network that has a factor.
+    pub fn schedule(&self) -> std::result::Result<Schedule, Stop> {
+        let mut tree = self.decomposition.clone();
+        tree.centre(&self.graph);
+        Schedule::new(&self.network, &tree.elimination_order())
+    }
+
+    pub fn forecast(&self) -> Forecast {
+        if self.network.refuted || self.network.factors.is_empty() {
+            return Forecast::default();
+        }
+        match self.schedule() {
+            Ok(schedule) => Forecast::new(&self.network, &schedule),
+            // No row could hold such a bag, so the order of magnitude will do.
+            Err(_) => {
+                let rows = self.decomposition.work(&self.graph);
+                Forecast { links: rows, rows, largest_table: rows, peak_rows: rows }
+            }
+        }
+    }
+
+    /// The effort for each predicted row, from filling it to counting it.
+    pub fn row_effort(&self) -> f64 {
+        self.links * if self.theory.nodes.is_empty() { 4.0 + self.counting_effort() } else { 8.0 }
+    }
+
+    pub fn counting_effort(&self) -> f64 {
+        self.counting_effort
+    }
+
+    /// The same plan, for models that go to `sink`.
+    pub fn for_sink(mut self, sink: &Sink) -> Self {
+        self.counting_effort = sink.link_effort(&self.theory);
+        self.predict();
+        self
+    }
+
+    fn bag_weights(&self) -> impl Iterator<Item = f32> {
+        self.decomposition.bags().map(|bag| bag.iter().map(|&vertex| self.graph.weight(vertex)).sum())
+    }
+
+    /// The effort that the next attempt at a better decomposition should have.
+    pub fn next_improvement(&self) -> u64 {
+        (2 * self.improvement).max(self.settings.tunables.improvement.0).max(self.look())
+    }
+
+    /// Each attempt starts with a look at the whole graph, which is slower once that outgrows the caches.
+    pub fn look(&self) -> u64 {
+        let vertices = self.graph.vertex_count() as u64;
+        vertices * (vertices / 25).clamp(300, 2500)
+    }
+
+    /// Spends `effort` on finding a decomposition of less work.
+    pub fn improve(&mut self, effort: u64) -> Result<()> {
+        let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
+        control.begin("improving the decomposition", 0);
+        let start = self.decomposition.clone();
+        self.decomposition = decompositions::improve(&self.graph, start, effort, seed, &|| control.is_cancelled());
+        self.improvement += effort;
+        self.predict();
+        self.settings.control.check()
+    }
+
+    /// Improves the decomposition for as long as a count would, or until the effort is `most`.
+    pub fn refine(&mut self, most: u64) -> Result<()> {
+        let (multiple, most) =
+            (self.settings.tunables.decomposer_multiple, most.min(self.settings.tunables.improvement.1));
+        while !self.is_given && self.improvement < most {
+            let effort = self.next_improvement().min(most - self.improvement);
+            if multiple * (self.improvement + effort + self.look()) as f64 > self.work() * self.heavy_share() {
+                break;
+            }
+            self.improve(effort)?;
+        }
+        Ok(())
+    }
+}
+
+/// Reads a decomposition in PACE format, and checks it against `graph`.
+pub(crate) fn read_checked(graph: &Graph, name: &str, text: &str) -> Result<Decomposition> {
+    let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
+    let tree = Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
+    tree.validate(graph)
+        .map_err(|violation| refusal(format!("not a decomposition of the input's graph: {violation}")))?;
+    Ok(tree)
+}
