@@ -84,6 +84,8 @@ pub fn add(mut error: Error, cli: &mut Command, arguments: &[String]) -> Error {
         tips.push(format!("this command has no {option}, which is an option of: {}", owners.join(", ")).into());
     }
     if !tips.is_empty() {
+        // The usage would show the similar option too.
+        error.remove(ContextKind::Usage);
         error.remove(ContextKind::SuggestedArg);
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tips));
     }

@@ -12,7 +12,7 @@ use super::{Context, Message, Settings, Sources, question, sources};
 use crate::core::cost::MAX_DECIMALS;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Program, closest};
-use crate::input::language::{Survey, Usage};
+use crate::input::language::{Survey, Usage, tokens};
 use crate::input::termination::FindingKind;
 
 /// After this time, the user is told of rules that may keep the grounder going for ever.
@@ -114,6 +114,10 @@ impl Sources {
         });
         let facts: Vec<(&Source, Facts)> = facts.collect::<Result<_>>()?;
         let graphs: Vec<&Graph> = graphs.iter().map(|(_, graph)| graph).collect();
+        for (at, (graph, (source, _))) in graphs.iter().zip(&facts).enumerate() {
+            let context = Context { name: &source.name, settings };
+            graph.check_is_apart(&graphs[..at], survey, context).map_err(|error| error.in_file(&source.name))?;
+        }
         let decimals = facts.iter().filter_map(|(_, facts)| facts.cost_decimals).max();
         let Instance { text, has_terminals } = Instance::new(&graphs, decimals.is_some(), problem, survey, settings)?;
         let has_probabilities = facts.iter().any(|(_, facts)| !facts.probabilities.is_empty());
@@ -195,8 +199,11 @@ fn check(survey: &Survey<'_>, settings: &Settings) -> Result<()> {
             return Err(place.error(format!("the included file {reason}")));
         }
     }
-    let mut names = settings.constants.iter().filter_map(|constant| Some(constant.split_once('=')?.0.trim()));
-    let Some(name) = names.find(|name| !survey.uses_constant(name)) else { return Ok(()) };
+    let definitions = || settings.constants.iter().filter_map(|constant| constant.split_once('='));
+    let is_in_a_value =
+        |name: &str| definitions().any(|(_, term)| tokens(term.as_bytes()).any(|own| own.text == name.as_bytes()));
+    let is_unused = |name: &&str| !survey.uses_constant(name) && !is_in_a_value(name);
+    let Some(name) = definitions().map(|(name, _)| name.trim()).find(is_unused) else { return Ok(()) };
     let way_out = match closest(name.as_bytes(), survey.constants.iter().map(Vec::as_slice)) {
         Some(names) => format!("the closest that `#const` defines are {names}"),
         None => "leave it out, or declare it with `#const`".to_owned(),

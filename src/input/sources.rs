@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::format::Format;
 use super::graph::Graph;
+use super::graph::GraphReading::{self, DropLoops, DropZeros, KeepLoops, KeepZeros};
 use super::source::Source;
 use super::{Context, Settings, aspif, dimacs, question, smodels};
 use crate::core::cost::CostUnits;
@@ -93,6 +94,10 @@ impl Sources {
     /// Fails on an option that none of the inputs has a use for.
     pub(super) fn check_options(&self) -> Result<()> {
         let settings = &self.settings;
+        let are_both = |pair: &[GraphReading; 2]| pair.iter().all(|reading| settings.readings.contains(reading));
+        if [[KeepLoops, DropLoops], [KeepZeros, DropZeros]].iter().any(are_both) {
+            return Err(Error::new(ErrorKind::Usage, "--read-graph cannot both keep and drop the same entries"));
+        }
         let has = |wanted: fn(Format) -> bool| self.sources.iter().any(|source| wanted(source.format));
         let graph = (has(|format| matches!(format, Format::Graph(_))), "a graph file");
         let options = [

@@ -98,7 +98,11 @@ fn parallel_edges_are_refused_where_they_change_the_count() {
         }
         with_encoding("{ keep(U,V) } :- edge(U,V).", graph).assert_fails(65, "is listed again");
         run(&["-q", "-p", "independent-set"], graph).assert_silent("3");
+        run(&["-q", "-p", "maximal-independent-set"], graph).assert_silent("2");
     }
+    let folder = Folder::new();
+    run(&["-p", "reliability", &folder.file("old.csv", "a,b\n"), "-"], "b,c\na,b\n")
+        .assert_fails(65, "<stdin>:2: the edge from `a` to `b` is in another graph too");
 }
 
 #[test]
@@ -121,6 +125,7 @@ fn the_diagonal_and_the_zeros_of_a_matrix_need_a_reading() {
         run(&["decompose"], path).result();
     }
     let zero = format!("{banner}2 2 1\n2 1 0\n");
+    sets("--read-graph=drop-zeros,keep-zeros", &zero).assert_fails(2, "both keep and drop");
     sets("", &zero).assert_fails(65, ":3: an entry that is listed with the value 0");
     assert_eq!(["--read-graph=drop-zeros", "--read-graph=keep-zeros"].map(|own| sets(own, &zero).out), ["4\n", "3\n"]);
     sets("--read-graph=drop-loops", "p tw 2 2\n1 1\n1 2\n").assert_silent("3");

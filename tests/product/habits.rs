@@ -127,5 +127,6 @@ fn a_constant_without_effect_is_refused() {
         run(&["-c", constant], program).assert_fails(2, "the closest that `#const` defines are `days`");
     }
     run(&["-q", "-c", "days=5"], program).assert_silent("32");
+    run(&["-q", "-c", "days=2*weeks", "-c", "weeks=2"], program).assert_silent("16");
     run(&["-c", "n=5"], "p cnf 1 0\n").assert_fails(2, "the input is ground already");
 }

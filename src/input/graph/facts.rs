@@ -1,6 +1,8 @@
 //! A graph as the facts that an encoding reads. Whatever else the file holds is refused if it could change the count,
 //! and otherwise pointed out.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use num_rational::BigRational;
@@ -142,10 +144,34 @@ impl Graph {
         Err(self.error(link, &format!("{complaint}, or to take the two as one, pass --read-graph merge-edges")))
     }
 
+    /// An edge that is also in one of the `earlier` graphs is a parallel edge like any other.
+    pub(in crate::input) fn check_is_apart(
+        &self,
+        earlier: &[&Self],
+        survey: &Survey<'_>,
+        context: Context<'_>,
+    ) -> Result<()> {
+        if earlier.is_empty() || context.reads(GraphReading::MergeEdges) || !survey.tells_edges_apart() {
+            return Ok(());
+        }
+        let known: HashSet<_> =
+            earlier.iter().flat_map(|graph| graph.links.iter().map(|link| graph.ends(link))).collect();
+        match self.links.iter().find(|link| known.contains(&self.ends(link))) {
+            Some(link) => {
+                Err(self.error(link, "is in another graph too; to take the two as one, pass --read-graph merge-edges"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn ends(&self, link: &Link) -> [Cow<'_, str>; 2] {
+        [link.ends.0, link.ends.1]
+            .map(|end| self.name(end as usize).map_or_else(|| (end + 1).to_string().into(), Cow::from))
+    }
+
     fn error(&self, link: &Link, complaint: &str) -> Error {
-        let name =
-            |vertex: u32| self.name(vertex as usize).map_or((vertex + 1).to_string(), |name| quote(name.as_bytes()));
-        let message = format!("the edge from {} to {} {complaint}", name(link.ends.0), name(link.ends.1));
+        let [from, to] = self.ends(link).map(|name| quote(name.as_bytes()));
+        let message = format!("the edge from {from} to {to} {complaint}");
         let error = Error::new(ErrorKind::Input, message);
         if link.line == 0 { error } else { error.at_line(link.line.into()) }
     }

@@ -19,7 +19,10 @@ pub(super) fn tells_apart(text: &[u8]) -> bool {
             let mut atoms = (0..head.len()).filter(|&open| head[open].text == b"(" && open != at + 1);
             statement[0].text == b":~"
                 || depth(&statement[..at], b"{", b"}") > 0
-                || (is_variable(u) && is_variable(v) && atoms.any(|open| has_both(&split(&head[open + 1..], b","))))
+                || (is_variable(u)
+                    && is_variable(v)
+                    && u.text != v.text
+                    && atoms.any(|open| has_both(&split(&head[open + 1..], b","))))
         })
     })
 }
@@ -122,8 +125,12 @@ mod tests {
         let apart =
             ["{ k(U,V) } :- edge(U,V).", "e((V,U)) :- arc(U,V).", ":- v(V), 2 { edge(V,_) }.", ":~ edge(U,V). [1,U,V]"];
         assert!(apart.iter().all(|text| tells_apart(text.as_bytes())));
-        let alike =
-            [":- edge(U,V), in(U), in(V).", "c(U) | c(V) :- edge(U,V).", "edge(1,2). #show e(U,V) : edge(U,V)."];
+        let alike = [
+            ":- edge(U,V), in(U), in(V).",
+            "c(U) | c(V) :- edge(U,V).",
+            "b(V) :- edge(V,V).",
+            "edge(1,2). #show e(U,V) : edge(U,V).",
+        ];
         assert!(!alike.iter().any(|text| tells_apart(text.as_bytes())));
     }
 
