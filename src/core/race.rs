@@ -294,7 +294,13 @@ impl<F: Send> Driver<'_, F> {
         lock(&self.state).1.is_none().then_some(())?;
         let check = self.settings.control.check().map_err(Stop::from);
         let ending = match check.and_then(|()| self.engine.advance(self.settings.tunables.slice)) {
-            Ok(Step::Busy) => return Some(false),
+            Ok(Step::Busy) => {
+                let spent = lock(&self.state).0;
+                if (self.goes_on)(spent) {
+                    return Some(false);
+                }
+                Ok(None)
+            }
             Ok(Step::Worked(work)) => {
                 let mut state = lock(&self.state);
                 state.0 += work;
