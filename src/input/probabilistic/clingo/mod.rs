@@ -60,6 +60,10 @@ pub(super) fn ground(mut sources: Sources) -> Result<Model> {
     }
     let has_draws = !rewriter.rules.is_empty();
     let mut program = sources.translated_program(&rewriter.epilogue(), translator, has_draws)?;
+    program.respell_names(|text| {
+        let (name, rest) = [INSTANCE, OUTCOME].into_iter().find_map(|name| Some((name, text.strip_prefix(name)?)))?;
+        Some(name.to_owned() + rest.trim_start_matches(|own: char| own.is_ascii_digit()))
+    });
     let draws = draws(program.take_names(OUTCOME), &rewriter.rules, &files)?;
     for name in [INSTANCE, LISTED, INHIBITED, FORCED] {
         program.take_names(name);

@@ -2,7 +2,8 @@
 //!
 //! `0.3::a(X) :- b(X,Y).` becomes an atom for each instance whose body holds, a free external for each outcome of such
 //! an instance, and a rule from the two to the head. An instance is named by the number of the rule, its probabilities,
-//! its global variables, and its heads, whose intervals and pools so make instances too.
+//! its global variables, and its heads, whose intervals and pools so make instances too. Each rule has
+//! predicates of its own for both, since the grounder compares all rules for one predicate with each other.
 //!
 //! If a predicate has negated heads or interventions, its heads only say what is *derived*. The epilogue has the rules
 //! that make an atom hold if it is derived and not *inhibited*, unless it is *forced* either way.
@@ -151,15 +152,16 @@ impl<'a> Rewriter<'a> {
         let tuple = |items: Vec<String>| format!("t({})", items.join(","));
         let [probabilities, variables, heads] =
             [probabilities, variables.into_iter().collect(), atoms.iter().map(|own| spell(own.0)).collect()].map(tuple);
-        let mut text = format!("{INSTANCE}({rule},{probabilities},{variables},{heads}) :- {}. ", or_true(body));
+        let mut text = format!("{INSTANCE}{rule}({rule},{probabilities},{variables},{heads}) :- {}. ", or_true(body));
         for (index, &(atom, is_positive)) in atoms.iter().enumerate() {
-            let (instance, outcome) = (format!("{INSTANCE}({rule},L,V,H)"), format!("{OUTCOME}({index},{rule},L,V,H)"));
+            let (instance, outcome) =
+                (format!("{INSTANCE}{rule}({rule},L,V,H)"), format!("{OUTCOME}{rule}({index},{rule},L,V,H)"));
             text += &format!("#external {outcome} : {instance}. [free] #show {outcome} : {outcome}. ");
             for (pattern, signature) in patterns(atom)? {
                 let head = |other: usize| if other == index { pattern.clone() } else { format!("H{other}") };
                 let heads = tuple((0..atoms.len()).map(head).collect());
-                let instance = format!("{INSTANCE}({rule},L,V,{heads})");
-                let body = format!("{instance}, {OUTCOME}({index},{rule},L,V,{heads})");
+                let instance = format!("{INSTANCE}{rule}({rule},L,V,{heads})");
+                let body = format!("{instance}, {OUTCOME}{rule}({index},{rule},L,V,{heads})");
                 if !self.is_overridden(atom) {
                     text += &format!("{pattern} :- {body}. ");
                     continue;
