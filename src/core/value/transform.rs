@@ -1,7 +1,8 @@
 //! Sums of products of long numbers, by number-theoretic transforms modulo three primes. All of it is exact.
 //!
-//! A product of matrices transforms each entry once and uses it many times, so this pays from a few dozen limbs on. The
-//! transform has constant geometry (Pease, 1968): every stage is one long loop, which the compiler vectorises.
+//! A product of matrices transforms each entry once and uses it many times, so this pays from a few dozen limbs on, and
+//! beats crates that can only multiply two numbers.
+//! The transform has constant geometry (Pease, 1968): every stage is one long loop, which the compiler vectorises.
 
 use multiversion::multiversion;
 
