@@ -20,12 +20,13 @@ mod testing;
 
 pub use crate::core::control::{Control, Proven};
 pub use crate::core::cost::{Cost, CostUnits};
-pub use crate::core::count::{Count, Stats};
+pub use crate::core::count::Count;
 pub use crate::core::error::{Error, ErrorKind};
 pub use crate::core::number::Number;
 pub use crate::core::program::Program;
 pub use crate::core::saved::{Compilation, Nnf};
 pub use crate::core::settings::{Algorithm, OptMode};
+pub use crate::core::stats::Stats;
 pub use crate::input::termination::{ArgumentRank, Finding, FindingKind, Termination};
 pub use crate::input::{Graph, GraphReading, Input, Message, MessageKind, Sources};
 pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};

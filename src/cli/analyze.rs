@@ -7,9 +7,10 @@ use count_as::{Analysis, FindingKind};
 use serde::Serialize;
 
 use super::atomic::{Destination, Own};
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::run::Run;
 use super::units;
 

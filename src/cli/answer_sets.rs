@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 
 use count_as::Counter;
 
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::habits::Gives;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::printer::{Ending, Printer};
 use super::questions::{NameOptions, SelectionOptions, WeightOptions};
 use super::run::Run;

@@ -8,9 +8,10 @@ use count_as::{Compilation, Counter, Input, Program};
 use serde::Serialize;
 
 use super::atomic::{Destination, Own};
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::output::answer_sets;
 use super::questions::SelectionOptions;
 use super::run::Run;

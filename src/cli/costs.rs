@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use count_as::{Cost, CostUnits, Histogram, Number};
 use serde::Serialize;
 
+use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
 

@@ -7,9 +7,10 @@ use std::time::Duration;
 use count_as::{Control, Count, Number, Program};
 use serde::Serialize;
 
+use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
 use super::summary::{Summary, write_for_people};

@@ -7,9 +7,10 @@ use count_as::{Decomposed, GraphFormat};
 use serde::Serialize;
 
 use super::atomic::{Destination, Own};
+use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::run::Run;
 
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, CommandFactory, ValueEnum};
+use clap::{Args, ValueEnum};
 use count_as::{GraphReading, Input};
 
 use super::failure::{Exit, Failure, Outcome};
@@ -124,12 +124,12 @@ fn two_columns(text: &str) -> Result<(String, String), &'static str> {
 }
 
 /// Fails on a file that does not exist and is named like a command.
-fn check_is_no_command(path: &Path) -> Outcome {
+fn check_is_no_command(path: &Path, run: &Run) -> Outcome {
     let word = path.to_string_lossy();
     if path.exists() || path.extension().is_some() {
         return Ok(());
     }
-    let cli = super::Cli::command();
+    let cli = run.definition();
     let mut names = cli.get_subcommands().map(clap::Command::get_name);
     let message = match names.find(|name| name.len() > 3 && strsim::osa_distance(name, &word) <= 1) {
         Some(name) if name == word => format!("the command `{name}` must come before all options and files"),
@@ -161,7 +161,7 @@ impl InputOptions {
             let no_input = || Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`");
             return if io::stdin().is_terminal() { Err(no_input()) } else { Ok(input.stdin()) };
         }
-        self.files().try_for_each(check_is_no_command)?;
+        self.files().try_for_each(|path| check_is_no_command(path, run))?;
         Ok(self
             .files()
             .fold(input, |input, path| if path.as_os_str() == "-" { input.stdin() } else { input.file(path) }))

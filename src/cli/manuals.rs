@@ -3,10 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Cli;
 use super::failure::{Exit, Failure, Outcome};
 use super::run::Run;
 
@@ -21,7 +19,7 @@ impl CompletionArgs {
     pub fn run(&self, run: &Run) -> Outcome {
         // The generator panics if it cannot write.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "count-as", &mut script);
+        clap_complete::generate(self.shell, &mut run.definition(), "count-as", &mut script);
         run.print(|out| Ok(out.write_all(&script)?))
     }
 }
@@ -36,7 +34,7 @@ pub struct ManArgs {
 
 impl ManArgs {
     pub fn run(&self, run: &Run) -> Outcome {
-        let command = Cli::command().disable_help_subcommand(true);
+        let command = run.definition().disable_help_subcommand(true);
         let Some(folder) = &self.output else {
             return run.print(|out| Ok(clap_mangen::Man::new(command).render(out)?));
         };

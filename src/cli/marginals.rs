@@ -6,10 +6,11 @@ use std::io::{self, Write};
 use count_as::{Marginal, Marginals, Number};
 use serde::Serialize;
 
+use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::habits::Gives;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::output::printable;
 use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;

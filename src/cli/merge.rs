@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use count_as::{Cost, CostUnits, Count, Input, Merge, Number, Program};
 use num_bigint::BigUint;
 use serde::Deserialize;
-use xxhash_rust::xxh3::xxh3_64;
 
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
-use super::options::CommonOptions;
 use super::output::JSON_VERSION;
 use super::run::Run;
-use super::summary::{Summary, write_for_people};
+use super::summary::{Summary, checksum, write_for_people};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -134,12 +133,6 @@ fn add_results(results: &mut Vec<Counted>, name: &str, text: &str) -> Outcome {
         });
     }
     Ok(())
-}
-
-/// Of all that a merge takes from a result. It goes by the values, so other tools may lay out the JSON anew.
-pub fn checksum(part: &str, count: &str, optimum: Option<&[Cost]>, priorities: &[i32]) -> String {
-    let values = serde_json::to_vec(&(part, count, optimum, priorities)).expect("texts and numbers have a JSON form");
-    format!("{:016x}", xxh3_64(&values))
 }
 
 fn refusal(name: &str, cause: impl std::fmt::Display) -> Failure {

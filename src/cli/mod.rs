@@ -6,6 +6,7 @@ mod allocator;
 mod analyze;
 mod answer_sets;
 mod atomic;
+mod common;
 mod compile;
 mod costs;
 mod count;
@@ -33,7 +34,9 @@ mod translate;
 mod units;
 
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
-use options::CommonOptions;
+use common::CommonOptions;
+use failure::Outcome;
+use run::Run;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -102,23 +105,29 @@ fn parse() -> Cli {
     })
 }
 
+/// Runs a subcommand within the limits, reports how it ended, and exits.
+fn execute(options: &CommonOptions, subcommand: impl FnOnce(&Run) -> Outcome) -> ! {
+    let run = Run::start(options.clone(), Cli::command);
+    run.end(subcommand(&run))
+}
+
 pub fn main() -> ! {
     let cli = parse();
     match cli.command.unwrap_or(Command::Count(cli.count)) {
-        Command::Count(args) => args.common.execute(|run| args.run(run)),
-        Command::Marginals(args) => args.common.execute(|run| args.run(run)),
-        Command::Sample(args) => args.common.execute(|run| args.run(run)),
-        Command::Enumerate(args) => args.common.execute(|run| args.run(run)),
-        Command::Costs(args) => args.common.execute(|run| args.run(run)),
-        Command::Compile(args) => args.common.execute(|run| args.run(run)),
-        Command::Query(args) => args.common.execute(|run| args.run(run)),
-        Command::Analyze(args) => args.common.execute(|run| args.run(run)),
-        Command::Decompose(args) => args.common.execute(|run| args.run(run)),
-        Command::Translate(args) => args.common.execute(|run| args.run(run)),
-        Command::Split(args) => args.common.execute(|run| args.run(run)),
-        Command::Merge(args) => args.common.execute(|run| args.run(run)),
-        Command::Serve(args) => args.common.execute(|run| args.run(run)),
-        Command::Completions(args) => CommonOptions::default().execute(|run| args.run(run)),
-        Command::Man(args) => CommonOptions::default().execute(|run| args.run(run)),
+        Command::Count(args) => execute(&args.common, |run| args.run(run)),
+        Command::Marginals(args) => execute(&args.common, |run| args.run(run)),
+        Command::Sample(args) => execute(&args.common, |run| args.run(run)),
+        Command::Enumerate(args) => execute(&args.common, |run| args.run(run)),
+        Command::Costs(args) => execute(&args.common, |run| args.run(run)),
+        Command::Compile(args) => execute(&args.common, |run| args.run(run)),
+        Command::Query(args) => execute(&args.common, |run| args.run(run)),
+        Command::Analyze(args) => execute(&args.common, |run| args.run(run)),
+        Command::Decompose(args) => execute(&args.common, |run| args.run(run)),
+        Command::Translate(args) => execute(&args.common, |run| args.run(run)),
+        Command::Split(args) => execute(&args.common, |run| args.run(run)),
+        Command::Merge(args) => execute(&args.common, |run| args.run(run)),
+        Command::Serve(args) => execute(&args.common, |run| args.run(run)),
+        Command::Completions(args) => execute(&CommonOptions::default(), |run| args.run(run)),
+        Command::Man(args) => execute(&CommonOptions::default(), |run| args.run(run)),
     }
 }

@@ -1,14 +1,12 @@
-//! The options that subcommands share.
+//! The options that say how to count.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
 use count_as::{Algorithm, Counter, Input, OptMode};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::run::Run;
-use super::units;
 
 #[derive(Args)]
 #[command(next_help_heading = "Counting")]
@@ -102,33 +100,5 @@ impl EngineOptions {
             counter = counter.decomposition(path.to_string_lossy(), Input::new().encoding("latin1").read_text(path)?);
         }
         Ok(counter)
-    }
-}
-
-/// What every subcommand has.
-#[derive(Args, Clone, Default)]
-#[command(next_help_heading = "Limits and output")]
-pub struct CommonOptions {
-    /// Stop after this many seconds, or a time such as 10m; 0 is no limit
-    #[arg(long, value_name = "TIME", value_parser = units::duration)]
-    pub time_limit: Option<Duration>,
-
-    /// Stay under this much memory, such as 200M or 4G [default: most of what the machine allows]
-    #[arg(long, value_name = "SIZE", value_parser = units::bytes)]
-    pub memory_limit: Option<u64>,
-
-    /// Print the result as JSON
-    #[arg(long, default_value_ifs = [("outf", "2", "true"), ("outf", "json", "true")])]
-    pub json: bool,
-
-    #[arg(long, value_name = "N", value_parser = ["0", "2", "text", "json"], hide = true)]
-    outf: Option<String>,
-}
-
-impl CommonOptions {
-    /// Runs a subcommand within the limits, reports how it ended, and exits.
-    pub fn execute(&self, subcommand: impl FnOnce(&Run) -> Outcome) -> ! {
-        let run = Run::start(self.clone());
-        run.end(subcommand(&run))
     }
 }

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use count_as::{MostProbable, Number, Probabilities, Probability, Query};
 use serde::Serialize;
 
+use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::output::printable;
 use super::questions::{ArithmeticOptions, WeightOptions};
 use super::run::Run;

@@ -16,8 +16,8 @@ use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::allocator;
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
-use super::options::CommonOptions;
 use super::output;
 use super::stopped::{Remedies, Stage, Stopped};
 
@@ -41,6 +41,7 @@ pub struct Run(Arc<Shared>);
 
 struct Shared {
     options: CommonOptions,
+    definition: fn() -> clap::Command,
     start: Instant,
     control: Control,
     stop_reason: OnceLock<(&'static str, Stage)>,
@@ -64,13 +65,14 @@ impl Screen {
 }
 
 impl Run {
-    pub fn start(options: CommonOptions) -> Self {
+    pub fn start(options: CommonOptions, definition: fn() -> clap::Command) -> Self {
         if options.memory_limit.is_some() {
             allocator::hold_nothing_back();
         }
         let (start, control) = (Instant::now(), Control::new());
         let run = Self(Arc::new(Shared {
             options,
+            definition,
             start,
             control,
             stop_reason: OnceLock::new(),
@@ -88,6 +90,11 @@ impl Run {
             run.end(Err(Failure::new(Exit::Limit, format!("cannot watch the time and the signals: {error}"))));
         }
         run
+    }
+
+    /// The whole command line, with all its commands.
+    pub fn definition(&self) -> clap::Command {
+        (self.0.definition)()
     }
 
     pub fn control(&self) -> &Control {

@@ -9,8 +9,9 @@ use std::path::PathBuf;
 use count_as::{Count, Counter, Input, Number, OptMode, Prepared, Program};
 use serde::{Deserialize, Serialize};
 
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::run::Run;
 use super::summary::Summary;
 

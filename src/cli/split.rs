@@ -11,9 +11,10 @@ use count_as::{Part, Split};
 use serde::Serialize;
 
 use super::atomic::draft_beside;
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
-use super::options::{CommonOptions, EngineOptions};
+use super::options::EngineOptions;
 use super::questions::SelectionOptions;
 use super::run::Run;
 

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use count_as::{Cost, CostUnits, Count, Number, Program};
 use serde::Serialize;
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::{merge, output};
+use super::output;
 
 pub fn write_for_people(
     out: &mut dyn Write,
@@ -69,6 +70,12 @@ impl<'a> Summary<'a> {
     }
 
     pub fn checksum(&self, part: &str) -> String {
-        merge::checksum(part, self.count, self.optimum.as_deref(), self.priorities)
+        checksum(part, self.count, self.optimum.as_deref(), self.priorities)
     }
+}
+
+/// Of all that a merge takes from a result. It goes by the values, so other tools may lay out the JSON anew.
+pub fn checksum(part: &str, count: &str, optimum: Option<&[Cost]>, priorities: &[i32]) -> String {
+    let values = serde_json::to_vec(&(part, count, optimum, priorities)).expect("texts and numbers have a JSON form");
+    format!("{:016x}", xxh3_64(&values))
 }

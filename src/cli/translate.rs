@@ -3,9 +3,10 @@
 use clap::ValueEnum;
 use count_as::{Counter, Target};
 
+use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
-use super::options::{CommonOptions, OptModeName};
+use super::options::OptModeName;
 use super::run::Run;
 
 #[derive(clap::Args)]

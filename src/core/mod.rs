@@ -1,7 +1,9 @@
 //! What all other layers share: programs and theories, values and circuits, and the means to run within limits.
 
+pub(crate) mod atom;
 pub(crate) mod budget;
 pub(crate) mod circuit;
+pub(crate) mod completion;
 pub(crate) mod control;
 pub(crate) mod cost;
 pub(crate) mod count;
@@ -14,6 +16,7 @@ pub(crate) mod program;
 pub(crate) mod race;
 pub(crate) mod saved;
 pub(crate) mod settings;
+pub(crate) mod stats;
 pub(crate) mod theory;
 pub(crate) mod threads;
 pub(crate) mod tunables;

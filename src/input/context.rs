@@ -5,11 +5,29 @@ use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::{GraphReading, Message, MessageKind, limits};
+use super::{Message, MessageKind, limits};
 use crate::core::control::Control;
 use crate::core::error::Result;
 
 type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
+
+/// A way to read a graph file that could mean several things, and is refused until one is chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphReading {
+    /// An edge that is listed again, in either direction, is the same edge.
+    MergeEdges,
+    /// The entries on the diagonal of a matrix are loops.
+    KeepLoops,
+    /// Loops are left out, in any format.
+    DropLoops,
+    /// An entry that a sparse matrix lists with the value 0 is an edge.
+    KeepZeros,
+    /// It is no edge.
+    DropZeros,
+    /// Names that look alike, such as `Bonn` and `bonn`, are different vertices, and `NA` is one too.
+    ExactNames,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Settings {

@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use super::graph;
-use super::scanner::{Scanner, quote};
+use super::scanner::{Scanner, quote, skip_comments};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::saved::Compilation;
 
@@ -94,17 +94,6 @@ fn foreign(text: &[u8], extension: Option<&str>) -> Option<(&'static str, &'stat
 pub(super) fn extension(name: &str) -> Option<String> {
     let name = Path::new(name).file_name()?.to_str()?.to_ascii_lowercase();
     name.split('.').skip(1).filter(|part| !matches!(*part, "gz" | "bz2" | "xz")).last().map(str::to_owned)
-}
-
-/// A scanner at the first line that is neither a comment nor one of Cachet's weights.
-pub(super) fn skip_comments(text: &[u8]) -> Scanner<'_> {
-    let mut scanner = Scanner::new(text);
-    while matches!(scanner.next_start(), Some(b'c' | b'%' | b'#' | b'w'))
-        && !text[scanner.position()..].starts_with(b"%*")
-    {
-        scanner.rest_of_line();
-    }
-    scanner
 }
 
 /// Whether a `p` line of this type announces CNF, perhaps with weights or a projection.

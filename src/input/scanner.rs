@@ -234,6 +234,17 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// A scanner at the first line that is neither a comment nor one of Cachet's weights.
+pub(super) fn skip_comments(text: &[u8]) -> Scanner<'_> {
+    let mut scanner = Scanner::new(text);
+    while matches!(scanner.next_start(), Some(b'c' | b'%' | b'#' | b'w'))
+        && !text[scanner.position()..].starts_with(b"%*")
+    {
+        scanner.rest_of_line();
+    }
+    scanner
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

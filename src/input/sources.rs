@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use super::context::GraphReading::{self, DropLoops, DropZeros, KeepLoops, KeepZeros};
 use super::format::Format;
 use super::graph::Graph;
-use super::graph::GraphReading::{self, DropLoops, DropZeros, KeepLoops, KeepZeros};
 use super::source::Source;
 use super::{Context, Settings, aspif, dimacs, question, smodels};
 use crate::core::cost::CostUnits;

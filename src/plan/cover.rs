@@ -4,9 +4,9 @@
 //! one run keeps them all, and beside it others keep ever smaller groups. Whichever way is done first wins.
 
 use super::{Outcome, Problem, Run};
-use crate::core::count::Stats;
 use crate::core::error::Result;
 use crate::core::program::Atom;
+use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Trace};
 
 /// A group is halved once it has taken this many times the effort of the circuit that keeps nothing.

@@ -4,9 +4,9 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::entrants::{Entrant, Family};
-use crate::core::count::Stats;
 use crate::core::engine::Outlook;
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::threads::lock;
 
 /// The number of verdicts that get a sentence of their own.

@@ -1,12 +1,10 @@
 //! Combines the engines in a tree of tasks. It is told a theory and a sink, and never which question is asked.
 
-mod contest;
 mod cover;
 mod entrants;
 mod journal;
 mod listing;
 mod prepare;
-mod product;
 mod task;
 #[cfg(test)]
 mod tests;

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::core::count::Stats;
+use crate::core::completion::complete;
 use crate::core::error::Result;
 use crate::core::program::{Atom, Program};
 use crate::core::settings::{Algorithm, OptMode, Settings};
-use crate::core::theory::{Meaning, Role, Theory, Trace, complete, unfold};
+use crate::core::stats::Stats;
+use crate::core::theory::{Meaning, Role, Theory, Trace, unfold};
 use crate::engines::simplify::{essence, simplify};
 
 /// What is to be read off the models.

@@ -13,6 +13,7 @@ mod graph_questions;
 mod grounder;
 mod habits;
 mod known_answers;
+mod layers;
 mod limits;
 mod manual;
 mod page;

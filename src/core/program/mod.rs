@@ -6,23 +6,23 @@
 mod dependencies;
 mod dictionary;
 mod formula;
-mod literal;
 mod names;
 mod restrict;
 mod rules;
+mod saved;
 mod terms;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use crate::core::atom::{Atom, Literal};
 use crate::core::cost::CostUnits;
 use crate::core::error::Result;
 use crate::core::lists::Lists;
-use crate::core::saved::Saved;
 pub(crate) use dependencies::Cycles;
 pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
-pub(crate) use literal::{Atom, Literal};
+pub(crate) use saved::Saved;
 pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
 
 /// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.

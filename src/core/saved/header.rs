@@ -9,10 +9,9 @@ use num_traits::Zero;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::Saved;
 use crate::core::circuit::Circuit;
 use crate::core::cost::MAX_DECIMALS;
-use crate::core::program::{self, Atom, Literal, Program, VariableWeights};
+use crate::core::program::{self, Atom, Literal, Program, Saved, VariableWeights};
 use crate::core::theory::{Lit, Meaning};
 
 /// A formula's multiplier may be this long, and no other weight is.

@@ -1,6 +1,6 @@
 //! Circuits that outlive the run that made them: their stored format, and their export as a d-DNNF.
 //!
-//! A saved circuit is loaded as a [`Program`] that has names, costs and weights, and a [`Saved`] in place of its rules.
+//! A saved circuit is loaded as a [`Program`] that has names, costs and weights, and the circuit in place of its rules.
 //! So all that a user may do to a program before a question works on it unchanged.
 
 mod file;
@@ -13,10 +13,10 @@ mod tables;
 mod tests;
 
 use crate::core::circuit::{Circuit, Gate};
-use crate::core::count::Stats;
 use crate::core::error::{Error, ErrorKind, Result};
 #[cfg(doc)]
 use crate::core::program::Program;
+use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Var};
 pub(crate) use file::read;
 pub(crate) use header::{Costs, Formula, Header, Name, Value, Weight};
@@ -42,18 +42,6 @@ pub struct Compilation {
     header: Header,
     circuit: Circuit,
     stats: Stats,
-}
-
-/// What stands for the rules of a program that was loaded from a saved circuit. The program's own rules are assumptions.
-#[derive(Debug)]
-pub(crate) struct Saved {
-    pub circuit: Circuit,
-    pub var_count: usize,
-    /// For each atom of the program. Only a projection makes one [`Meaning::Gone`].
-    pub atoms: Vec<Meaning>,
-    /// Whether answer sets may have been left out for their costs.
-    pub is_of_optima: bool,
-    pub is_projected: bool,
 }
 
 impl Compilation {
@@ -90,14 +78,6 @@ impl Compilation {
     /// What ran, and for how long.
     pub fn stats(&self) -> &Stats {
         &self.stats
-    }
-}
-
-impl Saved {
-    /// The error for whatever reads the rules of a program.
-    pub fn lack_of_rules() -> Error {
-        let message = "this needs the rules of a program, and a saved circuit has none; give it the program itself";
-        Error::new(ErrorKind::Usage, message)
     }
 }
 

@@ -91,8 +91,8 @@ fn renamed(lit: Lit, places: &[(usize, u32)]) -> Lit {
 
 #[cfg(test)]
 mod tests {
+    use crate::core::completion::complete;
     use crate::core::settings::Settings;
-    use crate::core::theory::complete;
     use crate::testing::{for_random_programs, models, parse, tally};
 
     #[test]

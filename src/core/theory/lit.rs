@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Not;
 
-use crate::core::program::Literal;
+use crate::core::atom::Literal;
 
 /// A variable of a [`Theory`](super::Theory).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

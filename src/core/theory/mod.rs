@@ -1,7 +1,7 @@
 //! What the engines count: a program split into its classical part and its positive cycles.
 //!
 //! A *model* of a theory assigns all variables, satisfies the clauses and sums, and leaves no unfounded set. The models
-//! of a program's [completion](complete) match its answer sets one to one, at the same costs.
+//! of a program's [completion](super::completion) match its answer sets one to one, at the same costs.
 //!
 //! A non-empty set U of true nodes is *unfounded* unless some support has a true condition, a body of true nodes outside
 //! U, a head in U, and no true head outside U, or some recursive sum with its head in U reaches its bound without U. With
@@ -10,7 +10,6 @@
 //! Models that differ only in [hidden](Role::Hidden) variables count as one, at the least cost that any of them has.
 
 mod check;
-mod completion;
 mod components;
 mod definitions;
 mod lit;
@@ -21,9 +20,8 @@ mod trace;
 
 use smallvec::SmallVec;
 
+use crate::core::atom::Atom;
 use crate::core::lists::Lists;
-use crate::core::program::Atom;
-pub(crate) use completion::complete;
 pub(crate) use components::components;
 pub(crate) use definitions::{Definitions, Extension};
 pub(crate) use lit::{Lit, Meaning, Var};

@@ -8,11 +8,12 @@ use num_bigint::BigInt;
 
 use super::*;
 use crate::core::circuit::Sink;
+use crate::core::completion::complete;
 use crate::core::engine::{Engine, Guarded};
 use crate::core::program::{Atom, Program};
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::theory::Theory;
-use crate::core::theory::{Role, Sum, Trace, Var, complete};
+use crate::core::theory::{Role, Sum, Trace, Var};
 use crate::core::tunables::Tunables;
 use crate::engines::search::Caching;
 use crate::engines::simplify::simplify;

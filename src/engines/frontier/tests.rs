@@ -6,10 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::*;
 use crate::core::circuit::{Sink, Target};
+use crate::core::completion::complete;
 use crate::core::settings::Algorithm;
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
-use crate::core::theory::{Level, Lit, Node, Role, Sum, Support, Trace, Var, complete};
+use crate::core::theory::{Level, Lit, Node, Role, Sum, Support, Trace, Var};
 use crate::core::value::Tally;
 use crate::engines::simplify::simplify;
 use crate::testing::{by_tables, job};

@@ -8,10 +8,11 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use fastrand::Rng;
 
 use super::*;
+use crate::core::completion::complete;
 use crate::core::engine::Engine;
 use crate::core::engine::Guarded;
 use crate::core::settings::{Algorithm, Settings};
-use crate::core::theory::{Role, Theory, Var, complete};
+use crate::core::theory::{Role, Theory, Var};
 use crate::core::value::Tally;
 use crate::engines::structure::TablePlan;
 use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally};

@@ -101,8 +101,8 @@ fn breadth_first(neighbours: &Lists<u32>) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::core::completion::complete;
     use crate::core::settings::Settings;
-    use crate::core::theory::complete;
     use crate::testing::{for_random_programs, models};
 
     #[test]

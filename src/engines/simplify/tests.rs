@@ -6,10 +6,11 @@ use fastrand::Rng;
 
 use super::*;
 use crate::core::budget::{Budget, Stop};
-use crate::core::count::Stats;
+use crate::core::completion::complete;
 use crate::core::program::{Atom, Program};
 use crate::core::settings::Algorithm;
-use crate::core::theory::{Level, Lit, Role, complete};
+use crate::core::stats::Stats;
+use crate::core::theory::{Level, Lit, Role};
 use crate::plan::{Reading, prepare};
 use crate::testing::{Solution, answer_sets, for_random_programs, models, parse, projections, random_settings, tally};
 

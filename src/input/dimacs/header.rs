@@ -19,7 +19,7 @@ pub(super) struct Header<'a> {
 
 impl<'a> Header<'a> {
     pub fn read(text: &'a [u8]) -> Result<Self> {
-        let mut scanner = format::skip_comments(text);
+        let mut scanner = crate::input::scanner::skip_comments(text);
         let has_p = scanner.accept("p");
         let problem = { scanner }.word();
         if !(has_p && format::is_formula(problem)) {

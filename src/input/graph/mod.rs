@@ -22,30 +22,12 @@ mod signs;
 mod values;
 mod vertices;
 
-use super::Context;
 use super::scanner::quote;
 use super::table::{approximate, headings};
+use super::{Context, GraphReading};
 use crate::core::error::{Error, ErrorKind, Result};
 pub(super) use facts::{Facts, Wanted};
 pub(super) use signs::{by_content, by_signature};
-
-/// A way to read a graph file that could mean several things, and is refused until one is chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GraphReading {
-    /// An edge that is listed again, in either direction, is the same edge.
-    MergeEdges,
-    /// The entries on the diagonal of a matrix are loops.
-    KeepLoops,
-    /// Loops are left out, in any format.
-    DropLoops,
-    /// An entry that a sparse matrix lists with the value 0 is an edge.
-    KeepZeros,
-    /// It is no edge.
-    DropZeros,
-    /// Names that look alike, such as `Bonn` and `bonn`, are different vertices, and `NA` is one too.
-    ExactNames,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {

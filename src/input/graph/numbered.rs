@@ -3,10 +3,10 @@
 use super::{Graph, GraphReading, Link};
 use crate::core::error::Result;
 use crate::input::builder::MAX_NUMBER;
-use crate::input::{Context, format, limits};
+use crate::input::{Context, limits, scanner};
 
 pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
-    let mut scanner = format::skip_comments(text);
+    let mut scanner = scanner::skip_comments(text);
     if !scanner.accept("p") {
         return Err(scanner.expected("the header `p tw VERTICES EDGES` or `p edge VERTICES EDGES`"));
     }
@@ -43,7 +43,7 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     edges.dedup();
     // Some `.col` files count each edge in both directions and list it once.
     let counted_twice =
-        declared == 2 * listed && format::skip_comments(text).rest_of_line().windows(4).any(|w| w == b"edge");
+        declared == 2 * listed && scanner::skip_comments(text).rest_of_line().windows(4).any(|w| w == b"edge");
     if listed < declared && !counted_twice {
         let message =
             format!("the header declares {declared} edges, but there are {listed}: the file may be cut short");

@@ -2,9 +2,9 @@
 
 use super::report::{Engine, Prediction};
 use crate::core::circuit::{Circuit, Sink};
-use crate::core::count::Stats;
 use crate::core::engine::Engine as _;
 use crate::core::error::Result;
+use crate::core::stats::Stats;
 use crate::core::theory::{Theory, Trace};
 use crate::engines::structure::TablePlan;
 use crate::plan::{Problem, Run};

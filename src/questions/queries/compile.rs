@@ -5,10 +5,10 @@ use num_traits::One;
 
 use super::{Needs, Subject, View};
 use crate::core::circuit::{Circuit, Models, Scope, Target};
-use crate::core::count::Stats;
 use crate::core::error::{Error, Result};
 use crate::core::program::{Atom, Literal, Program};
 use crate::core::saved::{Compilation, Costs, Formula, Header, Name, Nnf, Value, Weight};
+use crate::core::stats::Stats;
 use crate::core::theory::{Level, Meaning};
 use crate::plan;
 use crate::questions::counter::Counter;

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Amount, Circuit, Pace, Scope, Spare, Sums, Target, Total};
-use crate::core::count::Stats;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
+use crate::core::stats::Stats;
 use crate::core::value::{Int, Polynomials, Ranks, Semiring};
 use crate::plan;
 use crate::questions::counter::Counter;

@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Circuit, Evaluation, Indexed, Pace, Scope, Target, exact_bits};
-use crate::core::count::{Count, Stats};
+use crate::core::count::Count;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::memory::Lease;
 use crate::core::number::Number;
 use crate::core::program::{Atom, Dictionary, Literal, Program};
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::theory::{Lit, Meaning};
 use crate::core::value::{Cheapest, Float, Floats, Int, Moduli, Ranks, Residues, Semiring, Weighted, Weights};
 use crate::plan::{self, Outcome};

@@ -2,12 +2,11 @@
 
 use super::Subject;
 use crate::core::circuit::{Circuit, Compiled, Models, Pace, Scope, Spare, Target, Total};
-use crate::core::count::Stats;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::memory::OutOfMemory;
-use crate::core::program::{HeadKind, Rule};
-use crate::core::saved::Saved;
+use crate::core::program::{HeadKind, Rule, Saved};
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::theory::{Lit, Meaning, Trace};
 use crate::core::value::MinPlus;
 use crate::plan::Outcome;

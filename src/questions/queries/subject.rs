@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::answer_set::Shown;
 use crate::core::circuit::{Scope, Sink, Target};
-use crate::core::count::Stats;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Atom, Literal, Program, VariableWeights};
 use crate::core::settings::{OptMode, Settings};
+use crate::core::stats::Stats;
 use crate::core::theory::{Definitions, Extension, Level, Meaning, Trace, Var};
 use crate::core::value::{Ranks, Weights};
 use crate::plan::{self, Outcome, Problem, Reading};

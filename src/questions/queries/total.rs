@@ -2,11 +2,12 @@
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Amount, Models, Scope, Target};
-use crate::core::count::{Count, Stats};
+use crate::core::count::Count;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::value::Int;
 use crate::plan;
 use crate::questions::counter::Counter;

@@ -6,8 +6,9 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::lineage::{Lineage, name};
-use crate::core::count::{Count, Stats};
+use crate::core::count::Count;
 use crate::core::error::{Error, ErrorKind};
+use crate::core::stats::Stats;
 use crate::core::value::Tally;
 
 /// A message names this many missing parts at most.

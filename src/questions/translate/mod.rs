@@ -12,11 +12,12 @@ mod tests;
 
 use std::io::{self, Write};
 
+use crate::core::completion::complete;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
 use crate::core::program::{Atom, Program};
 use crate::core::settings::{OptMode, Settings};
-use crate::core::theory::{Lit, Meaning, Support, Theory, complete, unfold};
+use crate::core::theory::{Lit, Meaning, Support, Theory, unfold};
 use crate::engines::simplify::shift;
 use crate::questions::counter::Counter;
 use cnf::{Bit, Cnf};

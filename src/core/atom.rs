@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-/// An atom of a [`Program`](super::Program), numbered densely from 0 whatever the input called it.
+/// An atom of a [`Program`](super::program::Program), numbered densely from 0 whatever the input called it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Atom(pub u32);
 

@@ -1,23 +1,26 @@
-//! The tree of tasks. A task is the [product](super::product) of its components or a [contest](super::contest) of the
+//! The tree of tasks. A task is the [product] of its components or a [contest] of the
 //! engines, and starts again whenever one of them finds a smaller theory.
+
+mod contest;
+mod product;
 
 use std::sync::{Arc, LazyLock, Mutex};
 
-use super::contest::Contest;
 use super::journal::{Journal, Verdict};
-use super::product::Product;
 use crate::core::budget::Stop;
 use crate::core::circuit::{Circuit, Compiled, Models, Sink};
 use crate::core::control::Proven;
-use crate::core::count::Stats;
 use crate::core::engine::{Engine, Outlook, Rewrite, Step};
 use crate::core::error::Result;
 use crate::core::memory::OutOfMemory;
 use crate::core::race::drive;
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::theory::{Theory, Trace, components};
 use crate::core::threads::lock;
 use crate::engines::board::{Optimise, Seen};
+use contest::Contest;
+use product::Product;
 
 /// A theory, and where its models go.
 pub(crate) struct Problem {
@@ -29,12 +32,12 @@ pub(crate) struct Outcome {
     /// `None` if there is no model. A circuit names the origins of the trace.
     pub compiled: Option<Compiled>,
     pub trace: Trace,
-    pub(super) verdicts: Vec<Verdict>,
+    verdicts: Vec<Verdict>,
 }
 
 /// What has happened on the way to a theory.
 #[derive(Clone, Copy, Default)]
-pub(super) struct History {
+struct History {
     pub has_definitions: bool,
     pub preprocessed: u64,
     pub optimise: Option<Optimise>,
@@ -43,12 +46,12 @@ pub(super) struct History {
     pub is_rival: bool,
 }
 
-pub(super) enum Ending {
+enum Ending {
     Outcome(Outcome),
     Rewritten(Box<Problem>, Trace, History, Verdict),
 }
 
-pub(super) struct Task {
+struct Task {
     journal: Arc<Journal>,
     state: Mutex<State>,
 }
@@ -95,7 +98,7 @@ impl Outcome {
 
 impl Problem {
     /// The question of `sink` about `theory`, to which `trace` leads from `old`.
-    pub(super) fn rewritten(old: &Theory, sink: &Sink, theory: Theory, trace: &Trace) -> Self {
+    fn rewritten(old: &Theory, sink: &Sink, theory: Theory, trace: &Trace) -> Self {
         let pairs = old.vars().zip(trace.meanings()).filter_map(|(var, meaning)| Some((var, meaning.lit()?)));
         Self { theory, sink: sink.with_weights(sink.weights.moved(pairs)) }
     }

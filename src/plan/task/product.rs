@@ -6,8 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use super::journal::Journal;
-use super::task::{Ending, History, Outcome, Problem, Task};
+use super::{Ending, History, Outcome, Problem, Task};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Amount, Models, Sink};
 use crate::core::control::Proven;
@@ -16,6 +15,7 @@ use crate::core::race::{Goal, Race, Turn};
 use crate::core::theory::{Theory, Trace, Var};
 use crate::core::threads::lock;
 use crate::engines::board::Seen;
+use crate::plan::journal::Journal;
 
 pub(super) struct Product {
     sink: Sink,

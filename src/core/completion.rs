@@ -4,11 +4,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Level, Lit, Meaning, Node, RecursiveSum, Sum, Support, Theory, sort_lits, unfold};
 use crate::core::error::Result;
 use crate::core::lists::Lists;
 use crate::core::program::{Atom, Cycles, HeadKind, Literal, Program, Rule};
 use crate::core::settings::Settings;
+use crate::core::theory::{Level, Lit, Meaning, Node, RecursiveSum, Sum, Support, Theory, Var, sort_lits, unfold};
 
 /// Past this length, a body or head that several atoms share gets a variable, which keeps the theory linear in size.
 const SHORT: usize = 6;
@@ -251,7 +251,7 @@ impl Builder {
     fn require_reasons(&mut self) {
         let reasons = Lists::grouped(self.free.len(), self.reasons.iter().copied());
         for var in (0..self.free.len()).filter(|&var| !self.free[var]) {
-            self.theory.add_clause(reasons[var].iter().copied().chain([super::Var(var as u32).with(false)]));
+            self.theory.add_clause(reasons[var].iter().copied().chain([Var(var as u32).with(false)]));
         }
     }
 }

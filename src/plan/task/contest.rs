@@ -3,9 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, RwLock};
 
-use super::entrants::{ENTRANTS, Employed, Entrant, Family};
-use super::journal::{Journal, Kind, Verdict};
-use super::task::{Ending, History, Outcome, Problem, Task};
+use super::{Ending, History, Outcome, Problem, Task};
 use crate::core::budget::Stop;
 use crate::core::control::Proven;
 use crate::core::engine::{Engine, Finding, Outlook, Rewrite, Step};
@@ -14,6 +12,8 @@ use crate::core::race::{Goal, Race, Turn};
 use crate::core::settings::Algorithm;
 use crate::core::theory::Trace;
 use crate::engines::board::{Job, Seen};
+use crate::plan::entrants::{ENTRANTS, Employed, Entrant, Family};
+use crate::plan::journal::{Journal, Kind, Verdict};
 
 /// How often an engine starts again after it has lost its memory to another.
 const LIVES: u8 = 2;
