@@ -29,6 +29,7 @@ mod validate;
 pub use decomposition::Decomposition;
 pub use graph::Graph;
 pub use improve::improve;
+pub use improve::joins::Joins;
 pub use min_fill::min_fill;
 pub use nice::NiceNode;
 pub use pace::PaceError;

@@ -50,7 +50,9 @@ tunables! {
     tables: bool = true, [true];
     /// Better decompositions than min-fill's.
     improving: bool = true, [true];
-    /// Sweeps over the guesses.
+    /// Joins in an order that suits rule states and nodes.
+rejoining: bool = true, [true];
+/// Sweeps over the guesses.
     sweep: bool = true, [true, true, false];
     /// Enumeration, and the search for the optimum.
     enumeration: bool = true, [true, true, false];
@@ -146,7 +148,9 @@ most_drift: f64 = 2.0, [1.0, 3.0];
     fewest_dense_rows: usize = 65, [0, 0, 5];
     /// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
     dense_advantage: [f64; 2] = [12.0, 100.0], [[2.0, 2.0], [12.0, 100.0], [1e9, 1e9]];
-    /// Keeps a block of a dense table and its links in the second-level cache.
+    /// A dense join changes its basis if that makes it this many times cheaper.
+least_zeta_gain: f64 = 1.5, [0.0, 0.0, 1e9];
+/// Keeps a block of a dense table and its links in the second-level cache.
     most_inner_links: f64 = 2048.0, [3.0];
     /// With fewer pairs of rows than this, trying them all is faster than an index.
     most_pairs_tried: usize = 256, [0, 0, 256];
@@ -164,6 +168,10 @@ most_drift: f64 = 2.0, [1.0, 3.0];
     /// The multiple of sweeps before their first step, and those that their forecasts are drawn towards where variables have
 /// many values and where they have not.
 sweep_multiples: [f64; 3] = [4.0, 1.0, 16.0], [[0.01, 0.01, 0.01], [4.0, 1.0, 16.0]];
+/// The rows whose hash table fits in the cache, and that are worth a task of their own.
+shard_rows: usize = 4096, [1, 4096];
+/// Smaller tables are not searched for rows that lead nowhere.
+fewest_lookahead_rows: usize = 256, [0, 256];
 /// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
 

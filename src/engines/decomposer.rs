@@ -42,7 +42,10 @@ impl Stepwise for Decomposer<'_> {
                 let mut new = TablePlan::clone(&old);
                 new.improve(old.next_improvement())?;
                 // A gain counts if a few more of its kind would bring the tables within reach.
-                let (gain, excess) = (old.work() / new.work(), new.work() / settings.tunables.slow_tables);
+                let (gain, excess) = (
+                    if old.is_rejoined() == new.is_rejoined() { old.work() / new.work() } else { 4.0 },
+                    new.work() / settings.tunables.slow_tables,
+                );
                 let has_gained = gain > 1.25 && gain.powi(4) > excess;
                 self.fruitless = (self.fruitless + if has_gained { -1 } else { 1 }).max(0);
                 new

@@ -32,8 +32,17 @@ fn window_effort(graph: &Graph, vertices: usize) -> u64 {
     2 * pass_effort(graph) + QUICK_SWEEPS * 2 * vertices as u64 * rotation_effort(vertices.div_ceil(64))
 }
 
-fn rotation_effort(words: usize) -> u64 {
+pub(super) fn rotation_effort(words: usize) -> u64 {
     10 + words as u64
+}
+
+pub(super) fn sweeps(effort: u64, leaves: usize, rotation_effort: u64) -> u64 {
+    (effort / (leaves as u64 * rotation_effort)).min(MOST_SWEEPS_PER_LEAF * leaves as u64)
+}
+
+/// Without the time to cool, heat only does harm.
+pub(super) fn heat(attempt: u64, sweeps: u64) -> f32 {
+    HEATS[attempt as usize % HEATS.len()].min(sweeps as f32 / (3 * QUICK_SWEEPS) as f32)
 }
 
 pub(super) struct Attempt<'a> {
@@ -54,7 +63,7 @@ impl Attempt<'_> {
         let windows =
             ((2 * graph.vertex_count() / size - 1) as u64).min(self.effort / window_effort(graph, size)).max(1);
         let effort = (self.effort / windows).saturating_sub(2 * pass_effort(graph));
-        let heat = HEATS[index as usize % HEATS.len()];
+
         for _ in (0..windows).take_while(|_| !(self.stop)()) {
             let Some(window) = Window::new(graph, &current, size, &mut self.rng) else { break };
             let anneal = match window.word_weights.len() {
@@ -65,7 +74,7 @@ impl Attempt<'_> {
                 17..=32 => Self::anneal::<32>,
                 _ => Self::anneal::<{ window::MOST_WORDS }>,
             };
-            if let Some(annealed) = anneal(&mut self, &window, heat, effort)
+            if let Some(annealed) = anneal(&mut self, &window, index, effort)
                 && annealed.work(graph) < current.work(graph)
             {
                 current = annealed;
@@ -91,17 +100,14 @@ impl Attempt<'_> {
         affordable
     }
 
-    fn anneal<const WORDS: usize>(&mut self, window: &Window, heat: f32, effort: u64) -> Option<Decomposition> {
+    fn anneal<const WORDS: usize>(&mut self, window: &Window, index: u64, effort: u64) -> Option<Decomposition> {
         let cliques = window.cliques::<WORDS>(self.graph);
-        let leaves = cliques.len() as u64;
-        if leaves < 4 {
+        if cliques.len() < 4 {
             return None;
         }
-        let sweeps = (effort / (leaves * rotation_effort(WORDS))).min(MOST_SWEEPS_PER_LEAF * leaves);
-        let mut tree = Branches::new(cliques, &window.order, &window.word_weights);
-        // Without the time to cool, heat only does harm.
-        let heat = heat.min(sweeps as f32 / (3 * QUICK_SWEEPS) as f32);
-        tree.anneal(heat, sweeps, &mut self.rng, self.stop);
+        let sweeps = sweeps(effort, cliques.len(), rotation_effort(WORDS));
+        let mut tree = Branches::by_order(cliques, &window.order, &window.word_weights);
+        tree.anneal(heat(index, sweeps), sweeps, &mut self.rng, self.stop);
         Some(window.replace(self.graph, &tree.order()))
     }
 }

@@ -30,15 +30,36 @@ pub(super) struct Branches<const WORDS: usize> {
     nodes: Vec<Node>,
     separators: Vec<Bits<WORDS>>,
     cliques: Vec<Bits<WORDS>>,
-    word_weights: [u32; WORDS],
+    /// The weights, and the surcharges for what both sides of a join have.
+    weights: Weights<WORDS>,
     /// The rows for each weight. The last entry stands for all higher ones.
     rows: Vec<f32>,
 }
 
+#[derive(Clone, Copy)]
+struct Weights<const WORDS: usize>([u32; WORDS], Option<[u32; WORDS]>);
+
+impl<const WORDS: usize> Weights<WORDS> {
+    fn new(words: &[[u32; 2]]) -> Self {
+        let [plain, surcharges] =
+            [0, 1].map(|kind| std::array::from_fn(|word| words.get(word).map_or(0, |own| own[kind])));
+        Self(plain, Some(surcharges).filter(|own| *own != [0; WORDS]))
+    }
+
+    #[inline(always)]
+    fn of_join(&self, left: Bits<WORDS>, right: Bits<WORDS>) -> u32 {
+        let surcharge = match &self.1 {
+            Some(surcharges) => (left & right).weight(surcharges),
+            None => 0,
+        };
+        (left | right).weight(&self.0) + surcharge
+    }
+}
+
 impl<const WORDS: usize> Branches<WORDS> {
     /// The tree in which eliminating the vertices in this order combines the cliques, of which there are two or more.
-    pub fn new(cliques: Vec<Bits<WORDS>>, order: &[u32], weights: &[u32]) -> Self {
-        let word_weights = std::array::from_fn(|word| weights.get(word).copied().unwrap_or(0));
+    pub fn by_order(cliques: Vec<Bits<WORDS>>, order: &[u32], weights: &[[u32; 2]]) -> Self {
+        let word_weights = Weights::new(weights).0;
         let mut position = vec![0; 64 * WORDS];
         order.iter().enumerate().for_each(|(at, &vertex)| position[vertex as usize] = at);
         let bucket_of = |set: Bits<WORDS>, from: usize| {
@@ -47,18 +68,15 @@ impl<const WORDS: usize> Branches<WORDS> {
         let mut buckets = vec![Vec::new(); order.len() + 1];
         (0..).zip(&cliques).for_each(|(leaf, &clique)| buckets[bucket_of(clique, 0)].push(leaf));
 
-        let mut nodes = vec![Node { parent: NONE, children: [NONE; 2], rows: 0.0 }; cliques.len()];
-        let mut below = cliques.clone();
+        let (mut pairs, mut below) = (Vec::new(), cliques.clone());
         let mut gone = Bits::EMPTY;
         for at in 0..buckets.len() {
             let mut bucket: Vec<u32> = std::mem::take(&mut buckets[at]);
             bucket.sort_by_key(|&node| (below[node as usize] - gone).weight(&word_weights));
             let top = bucket.into_iter().reduce(|left, right| {
-                let parent = nodes.len() as u32;
-                nodes.push(Node { parent: NONE, children: [left, right], rows: 0.0 });
+                pairs.push([left, right]);
                 below.push(below[left as usize] | below[right as usize]);
-                (nodes[left as usize].parent, nodes[right as usize].parent) = (parent, parent);
-                parent
+                below.len() as u32 - 1
             });
             if let Some((top, &vertex)) = top.zip(order.get(at)) {
                 gone = gone | Bits::of([vertex]);
@@ -66,20 +84,33 @@ impl<const WORDS: usize> Branches<WORDS> {
             }
         }
 
+        Self::new(cliques, &pairs, weights)
+    }
+
+    /// The inner nodes are numbered on from the cliques, and come after their children.
+    pub fn new(cliques: Vec<Bits<WORDS>>, pairs: &[[u32; 2]], weights: &[[u32; 2]]) -> Self {
+        let (weights, mut below) = (Weights::new(weights), cliques.clone());
+        let mut nodes = vec![Node { parent: NONE, children: [NONE; 2], rows: 0.0 }; cliques.len()];
+        for &[left, right] in pairs {
+            (nodes[left as usize].parent, nodes[right as usize].parent) = (nodes.len() as u32, nodes.len() as u32);
+            nodes.push(Node { parent: NONE, children: [left, right], rows: 0.0 });
+            below.push(below[left as usize] | below[right as usize]);
+        }
         let mut separators = vec![Bits::EMPTY; nodes.len()];
         let mut heaviest = 0;
         for node in (cliques.len()..nodes.len()).rev() {
             let [left, right] = nodes[node].children.map(|child| child as usize);
             separators[left] = below[left] & (below[right] | separators[node]);
             separators[right] = below[right] & (below[left] | separators[node]);
-            heaviest = heaviest.max((separators[left] | separators[right]).weight(&word_weights));
+            heaviest = heaviest.max(weights.of_join(separators[left], separators[right]));
         }
         // Relative to the heaviest bag, so that single precision has the range.
         let exponent = |weight: u32| (weight as f32 - heaviest as f32) / STEPS;
         let rows = (0..heaviest + 32 * STEPS as u32).map(|weight| exponent(weight).max(-100.0).exp2()).collect();
-        let mut tree = Self { nodes, separators, cliques, word_weights, rows };
+        let mut tree = Self { nodes, separators, cliques, weights, rows };
         for node in tree.cliques.len()..tree.nodes.len() {
-            tree.nodes[node].rows = tree.rows[tree.bag(node).weight(&word_weights) as usize];
+            let [left, right] = tree.nodes[node].children.map(|child| tree.separators[child as usize]);
+            tree.nodes[node].rows = tree.rows[weights.of_join(left, right) as usize];
         }
         tree
     }
@@ -107,6 +138,22 @@ impl<const WORDS: usize> Branches<WORDS> {
         order
     }
 
+    /// As [`Branches::new`] takes them.
+    pub fn pairs(&self) -> Vec<[u32; 2]> {
+        let (mut order, mut stack) = (Vec::new(), vec![self.nodes.len() as u32 - 1]);
+        while let Some(node) = stack.pop() {
+            order.push(node as usize);
+            stack.extend(
+                self.nodes[node as usize].children.iter().filter(|&&child| child as usize >= self.cliques.len()),
+            );
+        }
+        let mut numbers: Vec<u32> = (0..self.nodes.len() as u32).collect();
+        for (&node, number) in order.iter().rev().zip(self.cliques.len() as u32..) {
+            numbers[node] = number;
+        }
+        order.iter().rev().map(|&node| self.nodes[node].children.map(|child| numbers[child as usize])).collect()
+    }
+
     fn bag(&self, node: usize) -> Bits<WORDS> {
         let [left, right] = self.nodes[node].children;
         self.separators[left as usize] | self.separators[right as usize]
@@ -123,7 +170,7 @@ fn rotate<const WORDS: usize>(
     mut random: u64,
 ) {
     let (nodes, separators, rows) = (&mut tree.nodes[..], &mut tree.separators[..], &tree.rows[..]);
-    let word_weights = tree.word_weights;
+    let weights = tree.weights;
     for _ in 0..sweeps {
         for node in tree.cliques.len()..nodes.len() - 1 {
             random = random.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
@@ -133,12 +180,13 @@ fn rotate<const WORDS: usize>(
             let (kept, traded) = (nodes[node].children[1 - side], nodes[node].children[side]);
             let sibling = nodes[parent].children[sibling_side];
             let lower = separators[kept as usize] | separators[sibling as usize];
-            let upper = separators[traded as usize] | separators[parent];
-            let lower_rows = rows[(lower.weight(&word_weights) as usize).min(rows.len() - 1)];
-            let upper_rows = rows[(upper.weight(&word_weights) as usize).min(rows.len() - 1)];
+            let below = lower & (separators[traded as usize] | separators[parent]);
+            let lower_weight = weights.of_join(separators[kept as usize], separators[sibling as usize]);
+            let lower_rows = rows[(lower_weight as usize).min(rows.len() - 1)];
+            let upper_rows = rows[(weights.of_join(below, separators[traded as usize]) as usize).min(rows.len() - 1)];
             let tolerance = tolerances[(random >> 48) as usize % TOLERANCES];
             if lower_rows + upper_rows <= (nodes[node].rows + nodes[parent].rows) * tolerance {
-                separators[node] = lower & upper;
+                separators[node] = below;
                 (nodes[node].children[side], nodes[node].rows) = (sibling, lower_rows);
                 (nodes[parent].children[sibling_side], nodes[parent].rows) = (traded, upper_rows);
                 nodes[sibling as usize].parent = node as u32;

@@ -8,6 +8,7 @@ mod bits;
 mod branches;
 #[cfg(feature = "goatd")]
 mod dissection;
+pub(crate) mod joins;
 mod kernel;
 mod window;
 

@@ -30,7 +30,7 @@ pub(super) struct Window {
     outside: Vec<u32>,
     /// The slots of the vertices inside, in the order of their elimination.
     pub order: Vec<u32>,
-    pub word_weights: Vec<u32>,
+    pub word_weights: Vec<[u32; 2]>,
     /// The slots that the window shares with each piece of the rest.
     separators: Vec<Vec<u32>>,
     vertex_in: Vec<u32>,
@@ -48,9 +48,8 @@ impl Window {
         });
         let tree = decomposition.rooted_at(centre?);
         let (mut inside, border) = grow(graph, &tree, size)?;
-        let (vertex_in, word_weights) = assign_slots(graph, &mut inside);
-        let mut slot_of = vec![NONE; graph.vertex_count()];
-        (0..).zip(&vertex_in).filter(|&(_, &v)| v != NONE).for_each(|(slot, &v)| slot_of[v as usize] = slot);
+        let slots = Slots::new(&mut inside, |vertex| [graph.weight(vertex), 0.0]);
+        let (slot_of, Slots { vertex_in, weights: word_weights }) = (slots.places(graph.vertex_count()), slots);
         let slots = |vertices: &[u32]| -> Vec<u32> {
             vertices.iter().map(|&vertex| slot_of[vertex as usize]).filter(|&slot| slot != NONE).collect()
         };
@@ -129,22 +128,40 @@ fn grow(graph: &Graph, tree: &Decomposition, size: usize) -> Option<(Vec<u32>, V
     Some((inside, border))
 }
 
-/// The vertex in each slot, and the mean weight in each word. A new word begins at the largest steps in weight.
-fn assign_slots(graph: &Graph, vertices: &mut [u32]) -> (Vec<u32>, Vec<u32>) {
-    vertices.sort_by(|&u, &v| graph.weight(u).total_cmp(&graph.weight(v)));
-    let step = |at: usize| graph.weight(vertices[at]) - graph.weight(vertices[at - 1]);
-    let mut cuts: Vec<usize> = (1..vertices.len()).filter(|&at| step(at) > 1.0 / STEPS).collect();
-    let importance = |at: usize| step(at) * (at.min(vertices.len() - at) as f32).sqrt();
-    cuts.sort_by(|&a, &b| importance(b).total_cmp(&importance(a)));
-    cuts.truncate(SPARE_WORDS);
-    cuts.extend([0, vertices.len()]);
-    cuts.sort_unstable();
+pub(super) struct Slots {
+    vertex_in: Vec<u32>,
+    /// The mean weight and the mean surcharge in each word.
+    pub weights: Vec<[u32; 2]>,
+}
 
-    let (mut vertex_in, mut word_weights) = (Vec::new(), Vec::new());
-    for word in cuts.windows(2).flat_map(|class| vertices[class[0]..class[1]].chunks(64)) {
-        vertex_in.extend_from_slice(word);
-        vertex_in.resize(vertex_in.len().next_multiple_of(64), NONE);
-        word_weights.push((STEPS * (graph.weight_of(word) as f32 / word.len() as f32).min(64.0)).round() as u32);
+impl Slots {
+    /// A new word begins at the largest steps in weight and surcharge.
+    pub fn new(vertices: &mut [u32], weights: impl Fn(u32) -> [f32; 2]) -> Self {
+        let both = |vertex: u32| weights(vertex).iter().sum::<f32>();
+        vertices.sort_by(|&u, &v| both(u).total_cmp(&both(v)));
+        let step = |at: usize| both(vertices[at]) - both(vertices[at - 1]);
+        let mut cuts: Vec<usize> = (1..vertices.len()).filter(|&at| step(at) > 1.0 / STEPS).collect();
+        let importance = |at: usize| step(at) * (at.min(vertices.len() - at) as f32).sqrt();
+        cuts.sort_by(|&a, &b| importance(b).total_cmp(&importance(a)));
+        cuts.truncate(SPARE_WORDS);
+        cuts.extend([0, vertices.len()]);
+        cuts.sort_unstable();
+        let mut slots = Self { vertex_in: Vec::new(), weights: Vec::new() };
+        for word in cuts.windows(2).flat_map(|class| vertices[class[0]..class[1]].chunks(64)) {
+            slots.vertex_in.extend_from_slice(word);
+            slots.vertex_in.resize(slots.vertex_in.len().next_multiple_of(64), NONE);
+            let mean = |kind: usize| word.iter().map(|&vertex| weights(vertex)[kind]).sum::<f32>() / word.len() as f32;
+            slots.weights.push([0, 1].map(|kind| (STEPS * mean(kind).min(64.0)).round() as u32));
+        }
+        slots
     }
-    (vertex_in, word_weights)
+
+    /// The slot of each vertex that has one.
+    pub fn places(&self, vertex_count: usize) -> Vec<u32> {
+        let mut places = vec![NONE; vertex_count];
+        for (slot, &vertex) in (0..).zip(&self.vertex_in).filter(|&(_, &vertex)| vertex != NONE) {
+            places[vertex as usize] = slot;
+        }
+        places
+    }
 }

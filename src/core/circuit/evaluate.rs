@@ -82,11 +82,23 @@ impl Gate {
 impl Circuit {
     /// The value of all models. Each table is freed as soon as its parent is done.
     pub fn evaluate<S: Semiring>(&self, ring: &S, spare: &Spare<S::Value>, pace: Pace<'_>) -> Result<S::Value> {
-        let visit = |index: usize, _: &mut [()], children: Option<[Vec<S::Value>; 2]>| {
+        let visit = |index: usize, _: &mut [()], mut children: Option<[Vec<S::Value>; 2]>| {
             pace.tick(index, self.tree.own_work(index))?;
             let gate = &self.gates[index];
             let mut rows = spare.take(gate.rows());
-            gate.evaluate(ring, children.as_ref().map(|[left, right]| [&left[..], &right[..]]), &mut rows, pace.grain);
+            if let (Gate::Join(links), Some(children)) = (gate, &mut children)
+                && let Some(zeta) = links.zeta().filter(|_| S::SUBTRACTS)
+            {
+                rows.resize(gate.rows(), ring.zero());
+                zeta.evaluate(ring, children, &mut rows, pace.grain);
+            } else {
+                gate.evaluate(
+                    ring,
+                    children.as_ref().map(|[left, right]| [&left[..], &right[..]]),
+                    &mut rows,
+                    pace.grain,
+                );
+            }
             children.into_iter().flatten().for_each(|rows| spare.give(rows));
             Ok(rows)
         };

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use super::Zeta;
 use crate::core::lists::Lists;
-use crate::core::value::Semiring;
+use crate::core::value::{MOST_PRODUCTS, Semiring};
 
 /// Row `row` of a join holds the products of row `left` and row `right` of its children.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,28 +37,36 @@ pub(crate) struct Product {
     /// Sorted by row.
     inner: Vec<Link>,
     block_rows: usize,
+    pub zeta: Option<Zeta>,
 }
 
 impl Product {
     /// The rows of `outer` number the blocks, and those of `inner` the rows within a block.
     pub fn new(outer: &[Link], blocks: usize, mut inner: Vec<Link>, block_rows: usize) -> Self {
         inner.sort_by_key(|link| link.row);
-        Self { outer: by_row(outer.iter().copied(), blocks), inner, block_rows }
+        Self { outer: Link::by_row(outer.iter().copied(), blocks), inner, block_rows, zeta: None }
     }
 
     /// The outer links by block, and the inner ones by row.
     pub fn factors(&self) -> (&Pairs, Pairs) {
-        (&self.outer, by_row(self.inner.iter().copied(), self.block_rows))
+        (&self.outer, Link::by_row(self.inner.iter().copied(), self.block_rows))
     }
 }
 
-fn by_row(links: impl Iterator<Item = Link> + Clone, rows: usize) -> Lists<(u32, u32)> {
-    Lists::grouped(rows, links.map(|link| (link.row as usize, (link.left, link.right))))
+impl Link {
+    /// For each row, its pairs of children's rows.
+    pub fn by_row(links: impl Iterator<Item = Link> + Clone, rows: usize) -> Pairs {
+        Lists::grouped(rows, links.map(|link| (link.row as usize, (link.left, link.right))))
+    }
 }
 
 impl Links {
     pub fn listed(links: impl Iterator<Item = Link> + Clone, rows: usize) -> Self {
-        Self::Listed(by_row(links, rows).into())
+        Self::Listed(Link::by_row(links, rows).into())
+    }
+
+    pub fn zeta(&self) -> Option<&Zeta> {
+        if let Self::Product(product) = self { product.zeta.as_ref() } else { None }
     }
 
     pub fn rows(&self) -> usize {
@@ -79,7 +88,9 @@ impl Links {
         match self {
             Self::Listed(lists) => (8 * (lists.items().len() + lists.len()) + 96) / Arc::strong_count(lists),
             Self::Product(product) => {
-                8 * (product.outer.items().len() + product.outer.len()) + 12 * product.inner.len()
+                8 * (product.outer.items().len() + product.outer.len())
+                    + 12 * product.inner.len()
+                    + product.zeta.as_ref().map_or(0, |zeta| zeta.links.bytes())
             }
         }
     }
@@ -127,6 +138,9 @@ impl Links {
 
     /// Makes `rows` the values of the join, on all threads if it has `grain` links or more.
     pub fn evaluate<S: Semiring>(&self, ring: &S, children: [&[S::Value]; 2], rows: &mut [S::Value], grain: f64) {
+        if let Some(zeta) = self.zeta().filter(|_| S::SUBTRACTS) {
+            return zeta.evaluate(ring, &mut children.map(<[_]>::to_vec), rows, grain);
+        }
         let block_rows = if let Self::Product(product) = self { product.block_rows } else { 1 };
         if (self.len() as f64) < grain {
             return evaluate_from(self, ring, children, 0, rows);
@@ -135,6 +149,29 @@ impl Links {
         let task_rows = (rows.len() / block_rows).div_ceil(tasks).max(1) * block_rows;
         let tasks = rows.par_chunks_mut(task_rows).enumerate();
         tasks.for_each(|(task, rows)| evaluate_from(self, ring, children, task * task_rows, rows));
+    }
+}
+
+impl Links {
+    /// Adds to the outside values of both children.
+    pub(super) fn hand_down<S: Semiring>(
+        &self,
+        ring: &S,
+        outside: &[S::Value],
+        inside: [&[S::Value]; 2],
+        sums: [&mut [S::Value]; 2],
+        grain: f64,
+    ) {
+        match (self.zeta().filter(|_| S::SUBTRACTS), sums) {
+            (Some(zeta), sums) => zeta.hand_down(ring, outside, inside, sums, grain),
+            (None, [lefts, rights]) if self.len() as f64 >= grain => {
+                rayon::join(
+                    || hand_down(self, ring, outside, inside, [Some(lefts), None]),
+                    || hand_down(self, ring, outside, inside, [None, Some(rights)]),
+                );
+            }
+            (None, sums) => hand_down(self, ring, outside, inside, sums.map(Some)),
+        }
     }
 }
 
@@ -152,8 +189,8 @@ fn evaluate_from<S: Semiring>(
         Links::Listed(lists) => {
             for (row, value) in (first..).zip(rows) {
                 let mut sum = ring.zero();
-                for &(a, b) in &lists[row] {
-                    ring.add_product(&mut sum, &left[a as usize], &right[b as usize]);
+                for pairs in lists[row].chunks(MOST_PRODUCTS) {
+                    ring.add_products(&mut sum, children, pairs);
                 }
                 *value = sum;
             }
@@ -161,17 +198,50 @@ fn evaluate_from<S: Semiring>(
         Links::Product(product) => {
             for (block, sums) in (first / product.block_rows..).zip(rows.chunks_exact_mut(product.block_rows)) {
                 sums.fill(ring.zero());
-                for &(a, b) in &product.outer[block] {
-                    let (left, right) = (&left[a as usize..], &right[b as usize..]);
-                    for link in &product.inner {
-                        ring.add_product(
-                            &mut sums[link.row as usize],
-                            &left[link.left as usize],
-                            &right[link.right as usize],
-                        );
+                for pairs in product.outer[block].chunks(MOST_PRODUCTS) {
+                    match *pairs {
+                        [(a, b)] => {
+                            let (left, right) = (&left[a as usize..], &right[b as usize..]);
+                            for link in &product.inner {
+                                ring.add_product(
+                                    &mut sums[link.row as usize],
+                                    &left[link.left as usize],
+                                    &right[link.right as usize],
+                                );
+                            }
+                        }
+                        _ => {
+                            for link in &product.inner {
+                                let rows = [&left[link.left as usize..], &right[link.right as usize..]];
+                                ring.add_products(&mut sums[link.row as usize], rows, pairs);
+                            }
+                        }
                     }
                 }
             }
         }
     }
+}
+
+/// Adds to the outside values of the children that are given in `sums`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq+bmi2+lzcnt", "x86_64+avx2+bmi2+lzcnt"))]
+fn hand_down<S: Semiring>(
+    links: &Links,
+    ring: &S,
+    outside: &[S::Value],
+    inside: [&[S::Value]; 2],
+    sums: [Option<&mut [S::Value]>; 2],
+) {
+    let [mut lefts, mut rights] = sums;
+    links.for_each(
+        #[inline(always)]
+        |row, left, right| {
+            if let Some(lefts) = &mut lefts {
+                ring.add_product(&mut lefts[left], &outside[row], &inside[1][right]);
+            }
+            if let Some(rights) = &mut rights {
+                ring.add_product(&mut rights[right], &outside[row], &inside[0][left]);
+            }
+        },
+    );
 }

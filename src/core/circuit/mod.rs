@@ -21,6 +21,7 @@ mod tree;
 mod trim;
 mod values;
 mod writer;
+mod zeta;
 
 use std::sync::Arc;
 
@@ -38,6 +39,7 @@ pub(crate) use terms::Term;
 pub(crate) use tree::Tree;
 pub(crate) use values::Values;
 pub(crate) use writer::{Branch, Writer, Written};
+pub(crate) use zeta::{Digit, Zeta};
 
 /// Gates in post-order: the right child of a gate comes just before it.
 #[derive(Clone, Debug)]
@@ -98,6 +100,14 @@ impl Gate {
         }
     }
 
+    /// The same where the ring subtracts.
+    pub fn least_work(&self) -> u64 {
+        match self {
+            Self::Join(links) => links.zeta().map_or(links, |zeta| &zeta.links).len(),
+            _ => self.work(),
+        }
+    }
+
     /// The memory that the gate takes, with what a circuit and the allocator spend on it.
     pub fn bytes(&self) -> usize {
         let own = match self {
@@ -126,7 +136,7 @@ impl Circuit {
     pub fn new(gates: Vec<Gate>) -> Self {
         // A gate costs something however small it is.
         let tree = Tree::new(
-            gates.iter().map(|gate| (matches!(gate, Gate::Leaf(_) | Gate::Dag(_)), gate.work() as f64 + 16.0)),
+            gates.iter().map(|gate| (matches!(gate, Gate::Leaf(_) | Gate::Dag(_)), gate.least_work() as f64 + 16.0)),
         );
         Self { gates, tree }
     }
@@ -145,17 +155,18 @@ impl Circuit {
     }
 
     pub fn link_count(&self) -> u64 {
-        self.gates.iter().map(Gate::work).sum()
+        self.gates.iter().map(Gate::least_work).sum()
     }
 
     /// The most rows that are alive at once when one thread evaluates the gates in order.
     pub fn peak_rows(&self) -> usize {
         let (mut alive, mut peak) = (0, 0);
         for (index, gate) in self.gates.iter().enumerate() {
-            alive += gate.rows();
-            peak = peak.max(alive);
-            alive -=
+            let below =
                 self.tree.children(index).map_or(0, |children| children.map(|c| self.gates[c].rows()).iter().sum());
+
+            peak = peak.max(alive + gate.rows());
+            alive = alive + gate.rows() - below;
         }
         peak
     }

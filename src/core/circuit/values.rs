@@ -5,9 +5,7 @@
 
 use std::ops::{Index, Range};
 
-use multiversion::multiversion;
-
-use super::{Circuit, Gate, Links, Pace};
+use super::{Circuit, Gate, Pace};
 use crate::core::error::Result;
 use crate::core::value::Semiring;
 
@@ -85,14 +83,7 @@ impl Circuit {
                 Gate::Join(links) => {
                     sums.resize(inside[0].len() + inside[1].len(), ring.zero());
                     let (lefts, rights) = sums.split_at_mut(inside[0].len());
-                    if links.len() as f64 >= pace.grain {
-                        rayon::join(
-                            || hand_down(links, ring, own, inside, [Some(lefts), None]),
-                            || hand_down(links, ring, own, inside, [None, Some(rights)]),
-                        );
-                    } else {
-                        hand_down(links, ring, own, inside, [Some(lefts), Some(rights)]);
-                    }
+                    links.hand_down(ring, own, inside, [lefts, rights], pace.grain);
                 }
                 _ => sums.resize(2, own[0].clone()),
             }
@@ -137,27 +128,4 @@ impl Circuit {
         }
         Ok(done.swap_remove(0))
     }
-}
-
-/// Adds to the outside values of the children that are given in `sums`.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq+bmi2+lzcnt", "x86_64+avx2+bmi2+lzcnt"))]
-fn hand_down<S: Semiring>(
-    links: &Links,
-    ring: &S,
-    outside: &[S::Value],
-    inside: [&[S::Value]; 2],
-    sums: [Option<&mut [S::Value]>; 2],
-) {
-    let [mut lefts, mut rights] = sums;
-    links.for_each(
-        #[inline(always)]
-        |row, left, right| {
-            if let Some(lefts) = &mut lefts {
-                ring.add_product(&mut lefts[left], &outside[row], &inside[1][right]);
-            }
-            if let Some(rights) = &mut rights {
-                ring.add_product(&mut rights[right], &outside[row], &inside[0][left]);
-            }
-        },
-    );
 }

@@ -1,6 +1,6 @@
 //! A certain upper bound on a count, in constant space. Every operation rounds up.
 
-use super::Semiring;
+use super::{MOST_PRODUCTS, Semiring};
 use crate::core::theory::Lit;
 
 /// `mantissa * 2^exponent`. The exponent is zero while the number fits the mantissa.
@@ -18,7 +18,7 @@ impl Magnitude {
 
     #[inline(always)]
     fn rounded(mantissa: u64, exponent: u32) -> Self {
-        let excess = (u64::BITS - mantissa.leading_zeros()).saturating_sub(31);
+        let excess = (u64::BITS - mantissa.leading_zeros()).saturating_sub(30);
         let exponent = if mantissa == 0 { 0 } else { exponent + excess };
         Self { mantissa: (mantissa >> excess) as u32 + u32::from(excess > 0), exponent }
     }
@@ -28,6 +28,28 @@ pub(crate) struct Magnitudes;
 
 impl Semiring for Magnitudes {
     type Value = Magnitude;
+
+    const SUBTRACTS: bool = true;
+
+    /// One rounding serves all the products.
+    #[inline(always)]
+    fn add_products(&self, sum: &mut Magnitude, [left, right]: [&[Magnitude]; 2], pairs: &[(u32, u32)]) {
+        let (mut terms, mut exponent) = ([(0, 0); MOST_PRODUCTS], 0);
+        for (term, &(a, b)) in terms.iter_mut().zip(pairs) {
+            let (a, b) = (left[a as usize], right[b as usize]);
+            *term = (u64::from(a.mantissa) * u64::from(b.mantissa), a.exponent + b.exponent);
+            exponent = exponent.max(if term.0 == 0 { 0 } else { term.1 });
+        }
+        let mut mantissa = 0u64;
+        for (own, power) in terms {
+            let shift = exponent.wrapping_sub(power).min(62);
+            mantissa += (own + (1 << shift) - 1) >> shift;
+        }
+        self.add(sum, &Magnitude::rounded(mantissa, exponent));
+    }
+
+    /// What is left is still a bound.
+    fn subtract(&self, _: &mut Magnitude, _: &Magnitude) {}
 
     fn zero(&self) -> Magnitude {
         Magnitude::default()

@@ -31,9 +31,15 @@ pub(crate) use signed::{Signed, SignedFloats};
 pub(crate) use tally::Tally;
 pub(crate) use weights::{Weighted, Weights};
 
+/// The most products that [`Semiring::add_products`] takes.
+pub(crate) const MOST_PRODUCTS: usize = 8;
+
 /// A way to sum up sets of models: alternatives add, and independent parts multiply.
 pub(crate) trait Semiring: Sync {
     type Value: Clone + Send + Sync;
+
+    /// Whether [`Semiring::subtract`] may be used. Rounded numbers would lose digits by it.
+    const SUBTRACTS: bool = false;
 
     /// The value of no model.
     fn zero(&self) -> Self::Value;
@@ -45,6 +51,20 @@ pub(crate) trait Semiring: Sync {
 
     /// The inner loop of every evaluation: inline it, so that it is compiled for the processor at hand.
     fn add_product(&self, sum: &mut Self::Value, a: &Self::Value, b: &Self::Value);
+
+    /// Adds the products of the rows that `pairs` name.
+    #[inline(always)]
+    fn add_products(&self, sum: &mut Self::Value, [left, right]: [&[Self::Value]; 2], pairs: &[(u32, u32)]) {
+        let mut own = self.zero();
+        for &(a, b) in pairs {
+            self.add_product(&mut own, &left[a as usize], &right[b as usize]);
+        }
+        self.add(sum, &own);
+    }
+
+    fn subtract(&self, _difference: &mut Self::Value, _term: &Self::Value) {
+        unreachable!("this semiring does not subtract")
+    }
 
     #[inline(always)]
     fn times(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {

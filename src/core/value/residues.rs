@@ -17,7 +17,7 @@ const LANES: usize = 16;
 #[repr(align(64))]
 pub(crate) struct Lanes([u32; LANES]);
 
-/// Arithmetic modulo sixteen primes below 2^31.
+/// Arithmetic modulo sixteen primes below 2^29, so that eight products can be added up before they are reduced.
 #[derive(Clone, Debug)]
 pub(crate) struct Residues {
     primes: [u32; LANES],
@@ -51,15 +51,16 @@ impl Residues {
     /// `a * b / 2^32` in each lane.
     #[inline(always)]
     fn product(&self, a: &Lanes, b: &Lanes) -> Lanes {
-        // Vector units multiply the low halves of 64-bit lanes, so even and odd lanes take a turn each.
-        let [a, b, primes, inverses]: [[u64; LANES / 2]; 4] =
-            [cast(a.0), cast(b.0), cast(self.primes), cast(self.inverses)];
-        let times = |x: u64, y: u64| (x & 0xffff_ffff) * (y & 0xffff_ffff);
+        self.reduced(Wide::default().plus(a, b))
+    }
+
+    #[inline(always)]
+    fn reduced(&self, Wide(even, odd): Wide) -> Lanes {
+        let [primes, inverses]: [[u64; LANES / 2]; 2] = [cast(self.primes), cast(self.inverses)];
         let mut pairs = [0u64; LANES / 2];
         for lane in 0..LANES / 2 {
-            let (even, odd) = (times(a[lane], b[lane]), times(a[lane] >> 32, b[lane] >> 32));
-            let even = even.wrapping_sub(times(times(even, inverses[lane]), primes[lane]));
-            let odd = odd.wrapping_sub(times(times(odd, inverses[lane] >> 32), primes[lane] >> 32));
+            let even = even[lane].wrapping_sub(times(times(even[lane], inverses[lane]), primes[lane]));
+            let odd = odd[lane].wrapping_sub(times(times(odd[lane], inverses[lane] >> 32), primes[lane] >> 32));
             pairs[lane] = even >> 32 | odd;
         }
         let mut lanes: [u32; LANES] = cast(pairs);
@@ -70,8 +71,48 @@ impl Residues {
     }
 }
 
+/// Sums of products in the even and in the odd lanes. Vector units multiply the low halves of 64-bit lanes.
+#[derive(Default)]
+struct Wide([u64; LANES / 2], [u64; LANES / 2]);
+
+impl Wide {
+    #[inline(always)]
+    fn plus(mut self, a: &Lanes, b: &Lanes) -> Self {
+        let [a, b]: [[u64; LANES / 2]; 2] = [cast(a.0), cast(b.0)];
+        for lane in 0..LANES / 2 {
+            self.0[lane] += times(a[lane], b[lane]);
+            self.1[lane] += times(a[lane] >> 32, b[lane] >> 32);
+        }
+        self
+    }
+}
+
+#[inline(always)]
+fn times(x: u64, y: u64) -> u64 {
+    (x & 0xffff_ffff) * (y & 0xffff_ffff)
+}
+
 impl Semiring for Residues {
     type Value = Lanes;
+
+    const SUBTRACTS: bool = true;
+
+    #[inline(always)]
+    fn subtract(&self, difference: &mut Lanes, term: &Lanes) {
+        for lane in 0..LANES {
+            let value = difference.0[lane].wrapping_sub(term.0[lane]);
+            difference.0[lane] = value.min(value.wrapping_add(self.primes[lane]));
+        }
+    }
+
+    #[inline(always)]
+    fn add_products(&self, sum: &mut Lanes, [left, right]: [&[Lanes]; 2], pairs: &[(u32, u32)]) {
+        let mut wide = Wide::default();
+        for &(a, b) in pairs {
+            wide = wide.plus(&left[a as usize], &right[b as usize]);
+        }
+        self.add(sum, &self.reduced(wide));
+    }
 
     fn zero(&self) -> Lanes {
         Lanes([0; LANES])
@@ -118,15 +159,15 @@ pub(crate) struct Moduli {
 }
 
 impl Moduli {
-    /// The passes needed for numbers below `2^bits`. The first ten million primes below 2^31 exceed 2^30.8.
+    /// The passes needed for numbers below `2^bits`. The first million primes below 2^29 exceed 2^28.9.
     pub fn pass_count(bits: u64) -> usize {
-        (bits * 10).div_ceil(308 * LANES as u64).max(1) as usize
+        (bits * 10).div_ceil(289 * LANES as u64).max(1) as usize
     }
 
     pub fn new(bits: u64) -> Self {
         let count = Self::pass_count(bits) * LANES;
-        assert!(count < 10_000_000, "numbers this long are multiplied directly");
-        let primes: Vec<u64> = (1u64 << 30..1 << 31).rev().step_by(2).filter(|&n| is_prime(n)).take(count).collect();
+        assert!(count < 1_000_000, "numbers this long are multiplied directly");
+        let primes: Vec<u64> = (1u64 << 28..1 << 29).rev().step_by(2).filter(|&n| is_prime(n)).take(count).collect();
         let passes = primes.chunks(LANES).map(|chunk| Residues::new(std::array::from_fn(|lane| chunk[lane] as u32)));
         Self { passes: passes.collect() }
     }

@@ -149,6 +149,18 @@ pub(crate) struct Weighted<R: Semiring> {
 impl<R: Semiring> Semiring for Weighted<R> {
     type Value = R::Value;
 
+    const SUBTRACTS: bool = R::SUBTRACTS;
+
+    #[inline(always)]
+    fn subtract(&self, difference: &mut R::Value, term: &R::Value) {
+        self.ring.subtract(difference, term);
+    }
+
+    #[inline(always)]
+    fn add_products(&self, sum: &mut R::Value, rows: [&[R::Value]; 2], pairs: &[(u32, u32)]) {
+        self.ring.add_products(sum, rows, pairs);
+    }
+
     fn zero(&self) -> R::Value {
         self.ring.zero()
     }

@@ -49,6 +49,12 @@ impl Column {
         if value { self.clone() } else { !self }
     }
 
+    /// About how many of the first `rows` it has.
+    pub fn count(&self, rows: usize) -> usize {
+        let ones = |words: &[u64]| words.iter().map(|word| (word ^ self.flip).count_ones() as usize).sum();
+        self.words.as_deref().map_or(rows & self.flip as usize, ones)
+    }
+
     /// Whether some row is in both.
     pub fn meets(&self, other: &Self) -> bool {
         match (self.parts(), other.parts()) {

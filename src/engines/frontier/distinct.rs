@@ -1,112 +1,76 @@
 //! Finds the distinct rows of a table that is stored by columns: turns 64 rows at a time into keys, and hashes those.
+//!
+//! Keys go to *shards* by their hashes. A shard's hash table stays in the cache, and threads take one each.
 
 use multiversion::multiversion;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
 use crate::core::budget::{Budget, Stop};
 use crate::core::memory::Lease;
 
-/// The blocks of rows between two looks at the budget.
-const BLOCKS_PER_CHECK: usize = 1 << 10;
+const MOST_SHARDS: usize = 128;
 
 pub(super) struct Distinct {
-    /// For each living row in order, the number of its kind.
-    pub kinds: Vec<u32>,
+    /// The kinds are numbered through the shards, in order.
+    pub shards: Vec<Shard>,
     pub count: usize,
+    pub living: usize,
     /// For each kind, `stride` words.
     keys: Vec<u64>,
     stride: usize,
     key_bits: usize,
     /// For each column, its bit in the keys unless it is constant, and what to flip that by.
-    places: Vec<(Option<usize>, u64)>,
-    lease: Lease,
+    places: Places,
+    _lease: Lease,
 }
 
-/// Open addressing. A slot has a key and then one more than its number, so a lookup reads one place.
-struct Slots {
-    words: Vec<u64>,
-    bits: u32,
+pub(super) struct Shard {
+    /// The places of its rows among the living ones, in order, each with the number of its kind within the shard.
+    pub rows: Vec<(u32, u32)>,
+    pub count: usize,
 }
+
+/// The rows that a run of blocks has for one shard: for each, its key and then its place.
+type Bucket = Vec<u64>;
 
 impl Distinct {
-    /// Some row must be `alive`. About `expected` kinds are made room for.
-    pub fn new(columns: &[Column], alive: &[u64], expected: usize, budget: &Budget<'_>) -> Result<Self, Stop> {
+    /// Some row must be `alive`. About `expected` kinds are made room for, so many to a shard.
+    pub fn new(
+        columns: &[Column],
+        alive: &[u64],
+        expected: usize,
+        per_shard: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Self, Stop> {
         let (places, words) = essential(columns, alive);
-        let (stride, living) =
-            (words.len().div_ceil(64).max(1), alive.iter().map(|word| word.count_ones() as usize).sum());
-        let (lease, key_bits) = (budget.memory.reserve(4 * living)?, words.len());
-        let mut this =
-            Self { kinds: Vec::with_capacity(living), count: 0, keys: Vec::new(), stride, key_bits, places, lease };
-        let (mut slots, mut block) = (Slots { words: Vec::new(), bits: 0 }, vec![[0; 64]; stride]);
+        let (stride, key_bits, living) = (words.len().div_ceil(64).max(1), words.len(), count_ones(alive));
         let expected = expected.min(living).min(1 << key_bits.min(30));
+        let shard_count = (expected / per_shard).clamp(1, MOST_SHARDS);
+        let mut lease = budget.memory.reserve(living * (20 + 24 * stride))?;
         budget.spend((8 * living + (60 + 2 * key_bits) * alive.len()) as u64 * stride as u64, 0)?;
-        for (index, &mask) in alive.iter().enumerate().filter(|entry| *entry.1 != 0) {
-            if index % BLOCKS_PER_CHECK == 0 {
-                budget.spend(0, 0)?;
-            }
-            if 2 * (this.count + 64) > 1 << slots.bits {
-                slots = this.make_room(slots, (2 * this.count).max(expected) + 64)?;
-            }
-            for (square, columns) in block.iter_mut().zip(words.chunks(64)) {
-                square.iter_mut().zip(columns).for_each(|(word, column)| *word = column[index]);
-                square[columns.len()..].fill(0);
-                transpose(square);
-            }
+        let length = alive.len().div_ceil(shard_count.min(16));
+        let deal = |run: usize| {
+            let blocks = (run * length).min(alive.len())..((run + 1) * length).min(alive.len());
+            deal(&words, alive, blocks, stride, shard_count)
+        };
+        let runs: Vec<Vec<Bucket>> = each(shard_count.min(16), deal);
+        budget.spend(0, 0)?;
+        let (shards, keys): (Vec<Shard>, Vec<Vec<u64>>) = each(shard_count, |shard| {
+            let (buckets, expected) = (runs.iter().map(|run| &run[shard][..]), expected / shard_count);
             match stride {
-                1 => this.insert(&mut slots, &block[..1], mask),
-                2 => this.insert(&mut slots, &block[..2], mask),
-                _ => this.insert(&mut slots, &block, mask),
+                1 => number(buckets, 1, expected),
+                2 => number(buckets, 2, expected),
+                _ => number(buckets, stride, expected),
             }
-        }
-        this.lease.resize(4 * living + 8 * this.keys.capacity())?;
-        Ok(this)
-    }
-
-    fn make_room(&mut self, old: Slots, count: usize) -> Result<Slots, Stop> {
-        drop(old);
-        let (size, stride) = ((2 * count).next_power_of_two(), self.stride);
-        self.lease.resize(4 * self.kinds.capacity() + 8 * size * (stride + 1) + 4 * size * stride)?;
-        self.keys.reserve_exact(size / 2 * stride - self.keys.len());
-        let mut slots = Slots { words: vec![0; size * (stride + 1)], bits: size.ilog2() };
-        for (key, number) in self.keys.chunks(stride).zip(1..) {
-            let mut place = slots.home(key.iter().copied());
-            while slots.words[place * (stride + 1) + stride] != 0 {
-                place = (place + 1) & (size - 1);
-            }
-            slots.words[place * (stride + 1)..][..stride].copy_from_slice(key);
-            slots.words[place * (stride + 1) + stride] = number;
-        }
-        Ok(slots)
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, slots: &mut Slots, block: &[[u64; 64]], mask: u64) {
-        let (stride, mut homes, mut early) = (block.len(), [0; 64], 0);
-        // These reads do not wait for each other, so their cache misses overlap.
-        for row in ones(mask) {
-            homes[row] = slots.home(block.iter().map(|square| square[row]));
-            early ^= slots.words[homes[row] * (stride + 1) + stride];
-        }
-        std::hint::black_box(early);
-        for row in ones(mask) {
-            let (key, mut place) = (block.iter().map(|square| square[row]), homes[row]);
-            let number = loop {
-                let (stored, number) = slots.words[place * (stride + 1)..][..stride + 1].split_at_mut(stride);
-                if number[0] == 0 {
-                    stored.iter_mut().zip(key).for_each(|(stored, word)| *stored = word);
-                    self.keys.extend_from_slice(stored);
-                    self.count += 1;
-                    number[0] = self.count as u64;
-                    break number[0];
-                }
-                if stored.iter().zip(key.clone()).all(|(&stored, word)| stored == word) {
-                    break number[0];
-                }
-                place = (place + 1) & ((1 << slots.bits) - 1);
-            };
-            self.kinds.push(number as u32 - 1);
-        }
+        })
+        .into_iter()
+        .unzip();
+        drop(runs);
+        let keys = if shard_count == 1 { keys.into_iter().next().unwrap_or_default() } else { keys.concat() };
+        lease.resize(8 * (living + keys.capacity()))?;
+        Ok(Self { count: keys.len() / stride, shards, living, keys, stride, key_bits, places, _lease: lease })
     }
 
     /// What `column` has for `kind`.
@@ -117,14 +81,32 @@ impl Distinct {
 
     /// The columns, with one row for each kind.
     pub fn columns(&self) -> impl Iterator<Item = Column> {
-        let mut words = vec![Vec::with_capacity(self.count.div_ceil(64)); self.key_bits];
-        for keys in self.keys.chunks(64 * self.stride) {
-            for (offset, columns) in words.chunks_mut(64).enumerate() {
-                let mut square = [0; 64];
-                square.iter_mut().zip(keys.chunks(self.stride)).for_each(|(word, key)| *word = key[offset]);
-                transpose(&mut square);
-                columns.iter_mut().zip(square).for_each(|(column, word)| column.push(word));
+        let (blocks, parts) = (self.count.div_ceil(64), self.shards.len().min(8));
+        let length = blocks.div_ceil(parts);
+        let mut words = vec![vec![0; blocks]; self.key_bits];
+        let mut pieces: Vec<Vec<&mut [u64]>> = (0..parts).map(|_| Vec::with_capacity(self.key_bits)).collect();
+        for column in &mut words {
+            for (own, piece) in pieces.iter_mut().zip(column.chunks_mut(length)) {
+                own.push(piece);
             }
+        }
+        let fill = |(keys, mut pieces): (&[u64], Vec<&mut [u64]>)| {
+            for (block, keys) in keys.chunks(64 * self.stride).enumerate() {
+                for (offset, columns) in pieces.chunks_mut(64).enumerate() {
+                    let mut square = [0; 64];
+                    for (word, key) in square.iter_mut().zip(keys.chunks(self.stride)) {
+                        *word = key[offset];
+                    }
+                    transpose(&mut square);
+                    for (column, word) in columns.iter_mut().zip(square) {
+                        column[block] = word;
+                    }
+                }
+            }
+        };
+        match parts {
+            1 => fill((&self.keys, pieces.swap_remove(0))),
+            _ => self.keys.par_chunks(64 * self.stride * length).zip(pieces).for_each(fill),
         }
         let columns: Vec<Column> = words.into_iter().map(Column::new).collect();
         self.places
@@ -133,15 +115,96 @@ impl Distinct {
     }
 }
 
-impl Slots {
-    #[inline(always)]
-    fn home(&self, key: impl Iterator<Item = u64>) -> usize {
-        let mix = |hash: u64, word: u64| {
-            let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
-            product as u64 ^ (product >> 64) as u64
-        };
-        (key.fold(0, mix).wrapping_mul(0xd6e8_feb8_6659_fd93) >> (64 - self.bits)) as usize
+/// On all threads, unless there is just one.
+fn each<T: Send>(count: usize, work: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
+    if count == 1 { vec![work(0)] } else { (0..count).into_par_iter().map(work).collect() }
+}
+
+fn count_ones(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+fn deal(
+    columns: &[&[u64]],
+    alive: &[u64],
+    blocks: std::ops::Range<usize>,
+    stride: usize,
+    shards: usize,
+) -> Vec<Bucket> {
+    let (mut place, share) = (count_ones(&alive[..blocks.start]) as u64, count_ones(&alive[blocks.clone()]) / shards);
+    let mut buckets: Vec<Bucket> =
+        (0..shards).map(|_| Vec::with_capacity((share + share / 8) * (stride + 1))).collect();
+    let mut block = vec![[0; 64]; stride];
+    for index in blocks.filter(|&index| alive[index] != 0) {
+        for (square, columns) in block.iter_mut().zip(columns.chunks(64)) {
+            for (word, column) in square.iter_mut().zip(columns) {
+                *word = column[index];
+            }
+            square[columns.len()..].fill(0);
+            transpose(square);
+        }
+        for row in ones(alive[index]) {
+            let shard = if shards == 1 {
+                0
+            } else {
+                (hash(block.iter().map(|square| square[row])) as u16 as usize * shards) >> 16
+            };
+            match &block[..] {
+                [only] => buckets[shard].extend_from_slice(&[only[row], place]),
+                _ => buckets[shard].extend(block.iter().map(|square| square[row]).chain([place])),
+            }
+            place += 1;
+        }
     }
+    buckets
+}
+
+/// Numbers the keys in the order in which they first occur, by open addressing. Also returns the key of each kind.
+#[inline(always)]
+fn number<'a>(buckets: impl Iterator<Item = &'a [u64]> + Clone, stride: usize, expected: usize) -> (Shard, Vec<u64>) {
+    let mut rows = Vec::with_capacity(buckets.clone().map(<[_]>::len).sum::<usize>() / (stride + 1));
+    // A slot has one more than the number of a kind.
+    let (mut keys, mut slots) =
+        (Vec::with_capacity(expected * stride), vec![0u32; (3 * expected + 8).next_power_of_two()]);
+    let home = |key: &[u64], slots: &[u32]| (hash(key.iter().copied()) >> (64 - slots.len().ilog2())) as usize;
+    let mut count = 0;
+    for bucket in buckets {
+        for entry in bucket.chunks_exact(stride + 1) {
+            let (key, mut slot) = (&entry[..stride], home(&entry[..stride], &slots));
+            let kind = loop {
+                match slots[slot].checked_sub(1) {
+                    Some(kind) if keys[kind as usize * stride..][..stride].iter().eq(key) => break kind,
+                    Some(_) => slot = (slot + 1) & (slots.len() - 1),
+                    None => {
+                        keys.extend_from_slice(key);
+                        (count, slots[slot]) = (count + 1, count + 1);
+                        break count - 1;
+                    }
+                }
+            };
+            rows.push((entry[stride] as u32, kind));
+            if 2 * count as usize > slots.len() {
+                slots = vec![0; 4 * slots.len()];
+                for (key, successor) in keys.chunks_exact(stride).zip(1..) {
+                    let mut slot = home(key, &slots);
+                    while slots[slot] != 0 {
+                        slot = (slot + 1) & (slots.len() - 1);
+                    }
+                    slots[slot] = successor;
+                }
+            }
+        }
+    }
+    (Shard { rows, count: count as usize }, keys)
+}
+
+#[inline(always)]
+fn hash(key: impl Iterator<Item = u64>) -> u64 {
+    let mix = |hash: u64, word: u64| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    mix(key.fold(0x243f_6a88_85a3_08d3, mix), 0)
 }
 
 type Places = Vec<(Option<usize>, u64)>;

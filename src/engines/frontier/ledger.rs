@@ -4,14 +4,17 @@ use std::cmp::Ordering;
 
 use num_bigint::{BigInt, BigUint};
 
+use rayon::prelude::*;
+
 use super::column::Column;
-use super::distinct::{Distinct, ones};
+use super::distinct::{Distinct, Shard, ones};
 use crate::core::budget::{Budget, Stop};
 use crate::core::circuit::Finish;
 use crate::core::circuit::{Amount, Circuit, Compiled, Gate, Leaf, Link, Links, Models, Sink};
 use crate::core::lists::Lists;
 use crate::core::memory::Lease;
 use crate::core::theory::{Lit, Theory, Var};
+use crate::core::tunables::Tunables;
 
 /// What is the same for all sweeps.
 pub(super) struct Labels<'a> {
@@ -65,11 +68,20 @@ impl<'a> Labels<'a> {
     }
 }
 
+impl Labels<'_> {
+    pub fn tunables(&self) -> &Tunables {
+        &self.sink.settings.tunables
+    }
+}
+
 impl Transition<'_> {
     /// For each living row in order, the old row that it is a copy of.
-    fn parents(&self) -> impl Iterator<Item = u32> + Clone {
-        let words = self.alive.chunks(self.copy_words).flat_map(|copy| copy.iter().enumerate());
-        words.flat_map(|(index, &word)| ones(word).map(move |bit| (64 * index + bit) as u32))
+    fn parents(&self) -> Vec<u32> {
+        let mut parents = Vec::with_capacity(self.next.living);
+        for (index, &word) in self.alive.chunks(self.copy_words).flat_map(|copy| copy.iter().enumerate()) {
+            parents.extend(ones(word).map(|bit| (64 * index + bit) as u32));
+        }
+        parents
     }
 }
 
@@ -83,57 +95,79 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn advance(&mut self, step: &Transition<'_>, budget: &Budget<'_>) -> Result<(), Stop> {
-        let (rows, living) = (step.next.count, step.next.kinds.len());
+        let (rows, living, width) = (step.next.count, step.next.living, self.labels.level_count);
         let patterns =
-            (!step.vars.is_empty()).then(|| Distinct::new(step.values, step.alive, 1, budget)).transpose()?;
-        let limbs = if let Record::Counts(_, limbs) = self.models { limbs + 1 } else { 1 };
-        let bytes = 8 * rows * (self.labels.level_count + limbs);
-        self.leases[0].grow(bytes + 12 * living)?;
-        budget.spend((living * (4 + limbs + 6 * self.labels.level_count)) as u64, 0)?;
-        let mut links = Vec::with_capacity(living);
-        step.parents().for_each(|left| links.push(Link { row: step.next.kinds[links.len()], left, right: 0 }));
-        if let Some(patterns) = &patterns {
-            links.iter_mut().zip(&patterns.kinds).for_each(|(link, &pattern)| link.right = pattern);
+            (!step.vars.is_empty()).then(|| Distinct::new(step.values, step.alive, 1, 1, budget)).transpose()?;
+        let (limbs, length) = match &self.models {
+            Record::Counts(counts, limbs) => {
+                (*limbs, limbs + usize::from(counts.chunks(*limbs).any(|count| count[limbs - 1] >> 31 != 0)))
+            }
+            Record::Gates(_) => (0, 0),
+        };
+        let bytes = 8 * rows * (width + length);
+        self.leases[0].grow(bytes + 4 * living)?;
+        budget.spend((living * (5 + length + 6 * width)) as u64, 0)?;
+        let (parents, paid) = (step.parents(), self.paid(step.vars, patterns.as_ref()));
+        let (mut costs, mut counts) = (vec![i64::MAX; width * rows], vec![0; length * rows]);
+        let (mut costs_left, mut counts_left) = (&mut costs[..], &mut counts[..]);
+        let mut parts = Vec::with_capacity(step.next.shards.len());
+        for shard in &step.next.shards {
+            let own =
+                (costs_left.split_off_mut(..width * shard.count), counts_left.split_off_mut(..length * shard.count));
+            parts.push((shard, own.0.unwrap_or_default(), own.1.unwrap_or_default()));
         }
-        if self.labels.level_count > 0 {
-            self.keep_cheapest(&mut links, step, patterns.as_ref());
-        }
+        let merge = |(shard, costs, counts): (&Shard, &mut [i64], &mut [u64])| {
+            let pattern = |place: u32| patterns.as_ref().map_or(0, |own| own.shards[0].rows[place as usize].1);
+            let link = |&(place, row): &(u32, u32)| Link { row, left: parents[place as usize], right: pattern(place) };
+            let mut links: Vec<Link> = shard.rows.iter().map(link).collect();
+            if width > 0 {
+                keep_cheapest(&mut links, [&self.costs, &paid], costs, width);
+            }
+            match &self.models {
+                Record::Counts(old, _) => add_up(old, limbs, &links, counts, length),
+                Record::Gates(_) => return Some(Link::by_row(links.iter().copied(), shard.count)),
+            }
+            None
+        };
+        let lists: Vec<_> = if parts.len() == 1 {
+            parts.into_iter().map(merge).collect()
+        } else {
+            parts.into_par_iter().map(merge).collect()
+        };
+        self.costs = costs;
         match &mut self.models {
-            Record::Counts(counts, limbs) => (*counts, *limbs) = add_up(counts, *limbs, &links, rows),
+            Record::Counts(old, limbs) => (*old, *limbs) = (counts, length),
             Record::Gates(gates) => {
-                self.leases[1].grow(8 * (links.len() + rows) + 4 * size_of::<Gate>())?;
-                let start = gates.len();
+                let links = lists.iter().flatten().map(|own| own.items().len()).sum();
+                self.leases[1].grow(8 * (links + rows) + 4 * size_of::<Gate>())?;
+                let (start, mut all) = (gates.len(), Lists::with_capacity(rows, links));
                 push_patterns(gates, step.vars, patterns.as_ref());
                 self.leases[1].grow(gates[start..].iter().map(Gate::bytes).sum())?;
-                gates.push(Gate::Join(Links::listed(links.iter().copied(), rows)));
+                for own in lists.iter().flatten() {
+                    all.append(own);
+                }
+                gates.push(Gate::Join(Links::Listed(all.into())));
             }
         }
         Ok(self.leases[0].resize(bytes)?)
     }
 
-    fn keep_cheapest(&mut self, links: &mut Vec<Link>, step: &Transition<'_>, patterns: Option<&Distinct>) {
+    /// What each pattern of the values of `vars` costs on each level.
+    fn paid(&self, vars: &[Var], patterns: Option<&Distinct>) -> Vec<i64> {
         let width = self.labels.level_count;
         let mut paid = vec![0; width * patterns.map_or(1, |patterns| patterns.count)];
-        for (place, var) in step.vars.iter().enumerate() {
+        for (place, var) in vars.iter().enumerate() {
             for &(level, lit, cost) in &self.labels.prices[var.index()] {
-                let pays =
-                    |pattern: &usize| patterns.is_some_and(|own| own.holds(*pattern, place) == lit.is_positive());
-                (0..paid.len() / width).filter(pays).for_each(|pattern| paid[pattern * width + level] += cost);
+                for (pattern, own) in paid.chunks_mut(width).enumerate() {
+                    own[level] += if patterns.is_some_and(|all| all.holds(pattern, place) == lit.is_positive()) {
+                        cost
+                    } else {
+                        0
+                    };
+                }
             }
         }
-        let (old, mut least) = (&self.costs, vec![i64::MAX; width * step.next.count]);
-        let costs = |link: &Link| {
-            let own = old[width * link.left as usize..][..width].iter();
-            own.zip(&paid[width * link.right as usize..]).map(|(a, b)| a + b)
-        };
-        for link in links.iter() {
-            let least = &mut least[width * link.row as usize..][..width];
-            if costs(link).cmp(least.iter().copied()) == Ordering::Less {
-                least.iter_mut().zip(costs(link)).for_each(|(least, cost)| *least = cost);
-            }
-        }
-        links.retain(|link| costs(link).zip(&least[width * link.row as usize..]).all(|(cost, &least)| cost == least));
-        self.costs = least;
+        paid
     }
 
     /// Needs a table of one row.
@@ -162,9 +196,25 @@ impl<'a> Ledger<'a> {
     }
 }
 
-fn add_up(old: &[u64], limbs: usize, links: &[Link], rows: usize) -> (Vec<u64>, usize) {
-    let length = limbs + usize::from(old.chunks(limbs).any(|count| count[limbs - 1] >> 31 != 0));
-    let mut new = vec![0; rows * length];
+/// Keeps the links that reach the `least` costs of their rows, given those of the old rows and of the patterns.
+fn keep_cheapest(links: &mut Vec<Link>, [old, paid]: [&[i64]; 2], least: &mut [i64], width: usize) {
+    let costs = |link: &Link| {
+        let own = old[width * link.left as usize..][..width].iter();
+        own.zip(&paid[width * link.right as usize..]).map(|(a, b)| a + b)
+    };
+    for link in links.iter() {
+        let least = &mut least[width * link.row as usize..][..width];
+        if costs(link).cmp(least.iter().copied()) == Ordering::Less {
+            for (least, cost) in least.iter_mut().zip(costs(link)) {
+                *least = cost;
+            }
+        }
+    }
+    links.retain(|link| costs(link).zip(&least[width * link.row as usize..]).all(|(cost, &least)| cost == least));
+}
+
+/// The old counts have `limbs` words each, and the new ones `length`.
+fn add_up(old: &[u64], limbs: usize, links: &[Link], new: &mut [u64], length: usize) {
     for link in links {
         let (sum, mut carry) = (&mut new[length * link.row as usize..][..length], 0);
         for (sum, &term) in sum.iter_mut().zip(&old[limbs * link.left as usize..][..limbs]) {
@@ -173,7 +223,6 @@ fn add_up(old: &[u64], limbs: usize, links: &[Link], rows: usize) -> (Vec<u64>, 
         }
         sum[length - 1] += carry;
     }
-    (new, length)
 }
 
 /// Adds a subtree that has a row for each pattern of the values of `vars`.

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::beam;
 use crate::core::lists::Lists;
-use crate::core::theory::Theory;
 use crate::core::theory::{Lit, Var};
+use crate::core::theory::{Sum, Theory};
 use crate::engines::layout::Layout;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -28,11 +28,16 @@ pub(super) enum Strategy {
     Greedy,
 }
 
-/// What is ordered: groups of variables, or nodes with the variables of their arcs.
+/// What is ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unit {
     Group,
+    /// Nodes, with the variables of their arcs.
     Node,
+    /// All exclusions, each with what earlier ones have left open: always cover the first open cell.
+    Exclusion,
+    /// Exclusions across the groups: the positions of a permutation, if the groups are its items.
+    Across,
 }
 
 /// The members of a larger constraint hardly attract each other.
@@ -47,18 +52,27 @@ pub(super) fn candidates(theory: &Theory) -> Vec<(Unit, Strategy)> {
     let strategies = [Strategy::Given, Strategy::Greedy, Strategy::Layers(0), Strategy::Layers(1)];
     let mut all: Vec<_> = strategies.into_iter().flat_map(|way| units.clone().map(move |unit| (unit, way))).collect();
     // A grounder numbers nodes as it reaches them, which seldom leaves a short frontier.
+    if theory.sums.iter().any(Sum::is_exclusion) {
+        all.splice(1..1, [(Unit::Exclusion, Strategy::Given), (Unit::Across, Strategy::Given)]);
+        all.push((Unit::Exclusion, Strategy::Greedy));
+    }
     all.sort_by_key(|candidate| !matches!(candidate, (Unit::Node, Strategy::Greedy)));
     all
 }
 
 impl Order {
     pub fn new(layout: &Layout, unit: Unit, strategy: Strategy) -> Self {
-        let (theory, count) =
-            (&layout.theory, if unit == Unit::Node { layout.theory.nodes.len() } else { layout.groups.len() });
+        let (theory, across) = (&layout.theory, if unit == Unit::Across { across(layout) } else { Vec::new() });
+        let count = match unit {
+            Unit::Group => layout.groups.len(),
+            Unit::Node => theory.nodes.len(),
+            Unit::Exclusion => layout.exclusions.len(),
+            Unit::Across => across.len(),
+        };
         let items = match strategy {
             Strategy::Given => (0..count as u32).collect(),
             Strategy::Layers(end) => Hypergraph::new(layout, unit, count).layers_from_end(end),
-            Strategy::Greedy if unit == Unit::Node && count <= beam::MOST_VERTICES => {
+            Strategy::Greedy if unit != Unit::Group && count <= beam::MOST_VERTICES => {
                 beam::order(count, &Hypergraph::new(layout, unit, count).edges)
             }
             Strategy::Greedy => Hypergraph::new(layout, unit, count).greedy(),
@@ -66,16 +80,37 @@ impl Order {
         let (mut steps, mut is_listed) = (Lists::default(), vec![false; theory.var_count]);
         let mut is_new = |var: Var| theory.is_guess(var) && !std::mem::replace(&mut is_listed[var.index()], true);
         for item in items.into_iter().map(|item| item as usize) {
-            if unit == Unit::Node {
-                push_exclusive(&mut steps, vars_at(layout, item).filter(|&var| is_new(var)).collect(), layout);
-            } else if layout.groups[item].iter().filter(|lit| is_new(lit.var())).count() > 0 {
-                steps.push_slice(&layout.groups[item]);
+            let lits = match unit {
+                Unit::Node => {
+                    push_exclusive(&mut steps, vars_at(layout, item).filter(|&var| is_new(var)).collect(), layout);
+                    continue;
+                }
+                Unit::Group => &layout.groups[item],
+                Unit::Exclusion => &layout.exclusions[item],
+                Unit::Across => across[item],
+            };
+            if lits.iter().filter(|lit| is_new(lit.var())).count() > 0 {
+                steps.push_slice(lits);
             }
         }
         let rest = theory.vars().filter(|&var| is_new(var)).chain(theory.vars().filter(|&var| !theory.is_guess(var)));
         rest.for_each(|var| steps.push([var.positive()]));
         Self { steps }
     }
+}
+
+/// Exclusions that share no variable, and have at most one of each group.
+fn across(layout: &Layout) -> Vec<&[Lit]> {
+    let mut is_taken = vec![false; layout.theory.var_count];
+    let mut take = |lits: &&[Lit]| {
+        let groups: rustc_hash::FxHashSet<u32> = lits.iter().map(|lit| layout.group_of[lit.var().index()].0).collect();
+        let fits = groups.len() == lits.len() && lits.iter().all(|lit| !is_taken[lit.var().index()]);
+        for lit in lits.iter().filter(|_| fits) {
+            is_taken[lit.var().index()] = true;
+        }
+        fits
+    };
+    layout.exclusions.iter().filter(&mut take).collect()
 }
 
 /// The variables of a node and of its arcs.
@@ -123,6 +158,10 @@ impl Hypergraph {
         };
         if unit == Unit::Node {
             layout.arcs.iter().for_each(|arc| add(&mut arc.source.iter().chain([&arc.target]).map(|node| node.0)));
+        } else if unit == Unit::Exclusion {
+            for exclusions in layout.exclusions_of.iter() {
+                add(&mut exclusions.iter().copied());
+            }
         } else {
             let group = |lit: &Lit| layout.group_of[lit.var().index()].0;
             layout

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::column::Column;
 use crate::core::theory::{Lit, Var};
-use crate::engines::layout::Layout;
+use crate::engines::layout::{Layout, Occurrence};
 
 pub(super) struct Residuals<'a> {
     layout: &'a Layout,
@@ -203,6 +203,47 @@ impl<'a> Residuals<'a> {
         self.active[2].retain(|&lit| !self.units[lit as usize].is_none());
         self.active[2].sort_unstable();
         self.active[2].dedup();
+    }
+
+    /// The rows with a clause whose open literals are all forced to be false. Adds the columns that it has read to `steps`.
+    pub fn dead_ends(&self, steps: &mut usize) -> Column {
+        let (mut dead, mut clauses) = (Column::NONE, self.active[0].clone());
+        for lit in self.active[2].iter().map(|&lit| !Lit::from_index(lit as usize)) {
+            let occurrences = self.layout.occurrences[lit.var().index()].iter();
+            clauses.extend(occurrences.filter_map(|own| match *own {
+                Occurrence::Clause(index, own) if own == lit && self.clauses[index as usize].open > 0 => Some(index),
+                _ => None,
+            }));
+        }
+        clauses.sort_unstable();
+        clauses.dedup();
+        for index in clauses.into_iter().map(|index| index as usize) {
+            let mut rows = self.clauses[index].rows.clone();
+            for &lit in self.layout.theory.clauses[index].iter().filter(|lit| !self.is_assigned[lit.var().index()]) {
+                rows &= &self.needing(!lit);
+                *steps += 1 + self.layout.exclusions_of[lit.index()].len();
+                if !rows.meets(&Column::ALL) {
+                    break;
+                }
+            }
+            dead |= &rows;
+        }
+        dead
+    }
+
+    /// A hidden variable that no clause is left to want in one way, and the values that then suit each row best.
+    pub fn next_pure(&self, is_free: impl Fn(Var) -> bool) -> Option<(Var, Column)> {
+        let needed = self.active[2].iter().map(|&lit| Lit::from_index(lit as usize).var());
+        let candidates = needed.filter(|&var| !self.is_assigned[var.index()] && is_free(var));
+        let is_unwanted = |lit: &Lit| {
+            self.layout.occurrences[lit.var().index()].iter().all(|occurrence| match *occurrence {
+                Occurrence::Clause(index, own) => own != *lit || self.clauses[index as usize].open == 0,
+                Occurrence::Exclusion(index, own) => own == *lit || self.exclusions[index as usize].open == 0,
+                _ => false,
+            })
+        };
+        let lit = candidates.flat_map(|var| [var.with(true), var.with(false)]).find(is_unwanted)?;
+        Some((lit.var(), self.needing(lit).is(lit.is_positive())))
     }
 
     /// With fewer rows alive, variables may be forced that were not before.

@@ -45,6 +45,11 @@ pub(super) struct Sweep<'a> {
     steps: usize,
     pub open_guesses: usize,
     has_started: bool,
+    is_projected: bool,
+    /// The rows of the table that are known to lead nowhere.
+    dead: Column,
+    /// The steps until the next look for those, and between the last two. Looks that find few get rarer.
+    lookahead: (u32, u32),
     /// For the state of the constraints, and for the columns.
     leases: [Lease; 2],
 }
@@ -71,6 +76,9 @@ impl<'a> Sweep<'a> {
             assigned: Default::default(),
             steps: 0,
             has_started: false,
+            is_projected: theory.is_projected(),
+            dead: Column::NONE,
+            lookahead: (0, 0),
             leases,
         })
     }
@@ -87,7 +95,20 @@ impl<'a> Sweep<'a> {
         self.steps += self.counters.normalise(&mut self.residuals);
         self.make_room(self.reach.column_count(), budget)?;
         self.wanted = self.reach.normalise(&mut self.residuals, &mut self.steps);
-        self.merge(copy_words, budget).map(|()| None)
+        self.merge(copy_words, budget)?;
+        self.look_ahead();
+        Ok(None)
+    }
+
+    fn look_ahead(&mut self) {
+        let (wait, pause) = &mut self.lookahead;
+        if self.rows < self.ledger.labels.tunables().fewest_lookahead_rows || *wait > 0 {
+            *wait = wait.saturating_sub(1);
+            return;
+        }
+        self.dead = self.residuals.dead_ends(&mut self.steps);
+        *pause = if 8 * self.dead.count(self.rows) >= self.rows { *pause / 2 } else { 2 * *pause + 1 };
+        *wait = *pause;
     }
 
     pub fn bytes(&self) -> usize {
@@ -141,6 +162,11 @@ impl<'a> Sweep<'a> {
         self.steps += 2 * copied.len();
         let mut alive = vec![!0; copy_words];
         alive[copy_words - 1] >>= 64 * copy_words - self.rows;
+        let (dead, flip) = self.dead.parts();
+        for (index, word) in alive.iter_mut().enumerate() {
+            *word &= !(dead.map_or(0, |dead| dead[index]) ^ flip);
+        }
+        self.dead = Column::NONE;
         self.residuals.alive &= &Column::new(alive.repeat(copies));
         for (copy, lit) in lits.iter().enumerate() {
             let mut words = vec![0; self.words];
@@ -156,7 +182,13 @@ impl<'a> Sweep<'a> {
                 self.assign(var, values, budget)?;
             }
             match self.counters.finish_complete(&mut self.residuals) {
-                0 => return Ok(()),
+                0 if !self.is_projected => return Ok(()),
+                0 => {
+                    let is_free =
+                        |var: Var| self.layout.theory.is_hidden(var) && !self.ledger.labels.is_labelled[var.index()];
+                    let Some((var, values)) = self.residuals.next_pure(is_free) else { return Ok(()) };
+                    self.assign(var, values, budget)?;
+                }
                 steps => self.steps += steps,
             }
         }
@@ -202,7 +234,13 @@ impl<'a> Sweep<'a> {
         let mut columns = Vec::new();
         self.for_each_column(&mut |column| columns.push(std::mem::take(column)));
         self.steps += 3 * columns.len();
-        let next = Distinct::new(&columns, &alive, self.rows + self.rows / 8, budget)?;
+        let next = Distinct::new(
+            &columns,
+            &alive,
+            self.rows + self.rows / 8,
+            self.ledger.labels.tunables().shard_rows,
+            budget,
+        )?;
         drop(columns);
         let (vars, values) = std::mem::take(&mut self.assigned);
         self.ledger

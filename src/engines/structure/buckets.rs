@@ -20,8 +20,8 @@ const MOST_COMPARED: usize = 8;
 type Fields = Vec<(FieldId, u32)>;
 
 /// Steps in an order that has children before parents. The last one is the root.
-#[derive(Default)]
-pub(super) struct Steps {
+#[derive(Clone, Default)]
+pub(crate) struct Steps {
     pub children: Vec<Option<[u32; 2]>>,
     /// The factors of each leaf.
     pub factors: Lists<u32>,
@@ -30,20 +30,24 @@ pub(super) struct Steps {
     pub totals: Vec<u32>,
 }
 
-struct Builder<'a> {
+pub(super) struct Builder<'a> {
     network: &'a Network,
-    steps: Steps,
+    pub steps: Steps,
     scratch: Fields,
 }
 
-/// `ranks` has the place of each vertex in the elimination order. The network must have a factor.
-pub(super) fn eliminate(network: &Network, ranks: &[u32]) -> Result<Steps, Stop> {
+/// `order` lists every vertex once. The network must have a factor.
+pub(super) fn eliminate(network: &Network, order: &[u32]) -> Result<Steps, Stop> {
+    let mut ranks = vec![0u32; order.len()];
+    for (&vertex, rank) in order.iter().zip(0..) {
+        ranks[vertex as usize] = rank;
+    }
     let mut totals = vec![0; network.fields.len()];
     network.scopes.items().iter().for_each(|field| totals[field.index()] += 1);
     let rank = |field: FieldId| ranks[network.field(field).vertex as usize] as usize;
     let first_ranks = network.scopes.iter().map(|scope| scope.iter().map(|&field| rank(field)).min().unwrap_or(0));
     let factors = Lists::grouped(ranks.len() + 1, first_ranks.zip(0..));
-    let mut builder = Builder { network, steps: Steps { totals, ..Steps::default() }, scratch: Fields::new() };
+    let mut builder = Builder::new(network, Steps { totals, ..Steps::default() });
     // The steps that wait in each bucket, as linked lists. The extra bucket takes those with no field left.
     let (mut newest, mut older) = (vec![None; ranks.len() + 1], Vec::<Option<u32>>::new());
     let mut waiting = Vec::new();
@@ -52,7 +56,7 @@ pub(super) fn eliminate(network: &Network, ranks: &[u32]) -> Result<Steps, Stop>
         builder.add_leaves(&factors[bucket], &mut waiting)?;
         builder.join_all(&mut waiting)?;
         if let Some(step) = waiting.pop() {
-            let next = builder.open(step).map(|(field, _)| rank(field)).min().unwrap_or(ranks.len());
+            let next = builder.steps.open(step).map(|(field, _)| rank(field)).min().unwrap_or(ranks.len());
             older.resize(step as usize + 1, None);
             older[step as usize] = newest[next].replace(step);
         }
@@ -60,13 +64,56 @@ pub(super) fn eliminate(network: &Network, ranks: &[u32]) -> Result<Steps, Stop>
     Ok(builder.steps)
 }
 
-impl Builder<'_> {
+impl Steps {
     /// The fields that a step passes on to its parent.
-    fn open(&self, step: u32) -> impl Iterator<Item = (FieldId, u32)> + Clone {
-        self.steps.fields[step as usize]
-            .iter()
-            .copied()
-            .filter(|&(field, seen)| seen < self.steps.totals[field.index()])
+    pub fn open(&self, step: u32) -> impl Iterator<Item = (FieldId, u32)> + Clone {
+        self.fields[step as usize].iter().copied().filter(|&(field, seen)| seen < self.totals[field.index()])
+    }
+
+    /// The binary logarithm of the links of a step, if every combination of states occurs.
+    pub fn weight(&self, network: &Network, step: usize) -> f32 {
+        let has =
+            |child: u32, field: FieldId| self.fields[child as usize].binary_search_by_key(&field, |own| own.0).is_ok();
+        let is_shared =
+            |field| self.children[step].is_some_and(|children| children.iter().all(|&child| has(child, field)));
+        let weight = |&(id, _): &(FieldId, u32)| match network.field(id) {
+            // In a leaf, a counter's state follows from the values.
+            Field { kind: FieldKind::Counter(_), .. } if self.children[step].is_none() => 0.0,
+            Field { weight, surcharge, .. } if surcharge > 0.0 && is_shared(id) => weight + surcharge,
+            Field { weight, .. } => weight,
+        };
+        self.fields[step].iter().map(weight).sum()
+    }
+
+    pub fn links(&self, network: &Network) -> f64 {
+        (0..self.children.len()).map(|step| f64::from(self.weight(network, step)).exp2()).sum()
+    }
+
+    /// Without the steps that do not lead to the root.
+    pub fn used(&self) -> Self {
+        let mut numbers = vec![None; self.children.len()];
+        numbers[self.children.len() - 1] = Some(0);
+        for (step, children) in self.children.iter().enumerate().rev() {
+            for &child in children.iter().flatten() {
+                numbers[child as usize] = numbers[child as usize].or(numbers[step]);
+            }
+        }
+        let mut used = Self { totals: self.totals.clone(), ..Self::default() };
+        for step in 0..numbers.len() {
+            let Some(number) = &mut numbers[step] else { continue };
+            *number = used.children.len() as u32;
+            used.children
+                .push(self.children[step].map(|children| children.map(|child| numbers[child as usize].unwrap_or(0))));
+            used.factors.push_slice(&self.factors[step]);
+            used.fields.push_slice(&self.fields[step]);
+        }
+        used
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(network: &'a Network, steps: Steps) -> Self {
+        Self { network, steps, scratch: Fields::new() }
     }
 
     fn add(&mut self, children: Option<[u32; 2]>, factors: &[u32], fields: &Fields) -> Result<u32, Stop> {
@@ -121,11 +168,11 @@ impl Builder<'_> {
     /// Makes `fields` those that two steps pass on.
     fn unite(&self, a: u32, b: u32, fields: &mut Fields) {
         fields.clear();
-        self.open(a).for_each(|entry| fields.push(entry));
-        self.open(b).for_each(|(field, seen)| count_in(fields, field, seen));
+        self.steps.open(a).for_each(|entry| fields.push(entry));
+        self.steps.open(b).for_each(|(field, seen)| count_in(fields, field, seen));
     }
 
-    fn join(&mut self, a: u32, b: u32) -> Result<u32, Stop> {
+    pub fn join(&mut self, a: u32, b: u32) -> Result<u32, Stop> {
         let mut fields = std::mem::take(&mut self.scratch);
         self.unite(a, b, &mut fields);
         let step = self.add(Some([a, b]), &[], &fields);
@@ -159,7 +206,7 @@ impl Builder<'_> {
 
     /// One round of a balanced tree, so that the counts around a hub are multiplied at like lengths.
     fn join_in_pairs(&mut self, waiting: &mut Vec<u32>) -> Result<(), Stop> {
-        let fields = |step: u32| self.open(step).map(|(field, _)| field);
+        let fields = |step: u32| self.steps.open(step).map(|(field, _)| field);
         waiting.sort_by(|&a, &b| fields(a).cmp(fields(b)));
         let is_twin: Vec<bool> = waiting.windows(2).map(|pair| fields(pair[0]).eq(fields(pair[1]))).collect();
         let has_twins = is_twin.contains(&true);

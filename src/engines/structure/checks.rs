@@ -9,7 +9,7 @@ use super::{Factor, FieldId, FieldKind, Network, Probe, Style};
 use crate::core::theory::{Support, Theory};
 
 /// Families are about as many as the partitions of a bag, which at usual widths grow by a factor near 4 a vertex.
-const NODE_WEIGHT: f32 = 2.0;
+pub(super) const NODE_WEIGHT: f32 = 2.0;
 
 pub(super) fn add_nodes_and_supports(network: &mut Network, theory: &Theory, style: Style) {
     let mut has_node = vec![false; if theory.nodes.is_empty() { 0 } else { network.fields.len() }];

@@ -13,6 +13,7 @@ pub(crate) mod load;
 mod owners;
 mod plan;
 mod ranges;
+mod rejoin;
 mod rules;
 mod schedule;
 
@@ -37,6 +38,8 @@ pub(crate) struct Field {
     pub vertex: u32,
     /// The binary logarithm of the factor by which the field is expected to grow a table.
     pub weight: f32,
+    /// That of the further factor by which it grows a join whose sides both have it.
+    pub surcharge: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -111,6 +114,10 @@ impl FieldId {
 }
 
 impl Counter {
+    pub fn is_disjunction(&self) -> bool {
+        self.low == 1 && self.high.is_none()
+    }
+
     /// The largest value that the state takes.
     pub fn top(&self) -> u64 {
         self.high.unwrap_or(self.low)
@@ -186,7 +193,11 @@ impl Network {
     /// Adds a field to `vertex`, or to a new vertex.
     fn add_field(&mut self, kind: FieldKind, vertex: Option<u32>, weight: f32) -> FieldId {
         self.vertex_count += usize::from(vertex.is_none());
-        self.fields.push(Field { kind, vertex: vertex.unwrap_or(self.vertex_count as u32 - 1), weight });
+        let surcharge = match kind {
+            FieldKind::Node(_) => 0.65 * checks::NODE_WEIGHT,
+            _ => 0.0,
+        };
+        self.fields.push(Field { kind, vertex: vertex.unwrap_or(self.vertex_count as u32 - 1), weight, surcharge });
         FieldId(self.fields.len() as u32 - 1)
     }
 

@@ -4,9 +4,13 @@ use std::sync::Arc;
 
 use decompositions::{Decomposition, Graph};
 
-use super::{Forecast, Network, Schedule};
+use rayon::prelude::*;
+
+use super::buckets::{self, Steps};
+use super::rejoin::rejoin;
+use super::{FieldKind, Forecast, Network, Schedule};
 use crate::core::budget::Stop;
-use crate::core::circuit::Sink;
+use crate::core::circuit::{Sink, Target};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
@@ -16,6 +20,9 @@ const LIGHT_BAG: f32 = 10.0;
 
 /// A counter with a longer range than this has joins that cost far more than their rows.
 const SHORT_RANGE: u64 = 256;
+
+/// With more effort than this, more attempts at the joins find more than longer ones.
+const LONG_ATTEMPT: u64 = 400_000_000;
 
 /// The tables know nothing of the theory's recursive sums, so a plan for one that has some serves only as a guide.
 #[derive(Clone)]
@@ -29,6 +36,8 @@ pub(crate) struct TablePlan {
     pub is_given: bool,
     /// The effort spent on improving it.
     pub improvement: u64,
+    /// The joins, if they cost more than the bags show, and have been arranged for that.
+    steps: Option<Arc<Steps>>,
     /// For each row, if long counters make that more than one.
     links: f64,
     /// For each link.
@@ -78,6 +87,7 @@ impl TablePlan {
             decomposition,
             is_given: true,
             improvement: 0,
+            steps: None,
             links: 1.0,
             counting_effort,
             work: 0.0,
@@ -90,7 +100,13 @@ impl TablePlan {
     }
 
     fn predict(&mut self) {
-        self.work = (self.decomposition.work(&self.graph) * self.row_effort()).min(f64::MAX);
+        let rows = || self.decomposition.work(&self.graph) * self.links;
+        self.work = (self.steps.as_ref().map_or_else(rows, |steps| steps.links(&self.network)) * self.row_effort())
+            .min(f64::MAX);
+    }
+
+    pub fn is_rejoined(&self) -> bool {
+        self.steps.is_some()
     }
 
     pub fn width(&self) -> usize {
@@ -118,9 +134,16 @@ impl TablePlan {
 
     /// Needs a network that has a factor.
     pub fn schedule(&self) -> std::result::Result<Schedule, Stop> {
+        match &self.steps {
+            Some(steps) => Schedule::new(&self.network, steps),
+            None => Schedule::new(&self.network, &self.eliminate()?),
+        }
+    }
+
+    fn eliminate(&self) -> std::result::Result<Steps, Stop> {
         let mut tree = self.decomposition.clone();
         tree.centre(&self.graph);
-        Schedule::new(&self.network, &tree.elimination_order())
+        buckets::eliminate(&self.network, &tree.elimination_order())
     }
 
     pub fn forecast(&self) -> Forecast {
@@ -139,7 +162,7 @@ impl TablePlan {
 
     /// The effort for each predicted row, from filling it to counting it.
     pub fn row_effort(&self) -> f64 {
-        self.links * if self.theory.nodes.is_empty() { 4.0 + self.counting_effort() } else { 8.0 }
+        if self.theory.nodes.is_empty() { 4.0 + self.counting_effort() } else { 8.0 }
     }
 
     pub fn counting_effort(&self) -> f64 {
@@ -149,6 +172,19 @@ impl TablePlan {
     /// The same plan, for models that go to `sink`.
     pub fn for_sink(mut self, sink: &Sink) -> Self {
         self.counting_effort = sink.link_effort(&self.theory);
+        // The zeta transform makes joins of clauses' states cheap, but takes exact numbers, no costs and no nodes.
+        if !self.theory.has_costs()
+            && self.theory.nodes.is_empty()
+            && !sink.settings.floating_point
+            && !self.theory.is_projected()
+        {
+            let Network { fields, counters, .. } = Arc::make_mut(&mut self.network);
+            for field in fields {
+                if matches!(field.kind, FieldKind::Counter(index) if counters[index as usize].is_disjunction()) {
+                    field.surcharge /= if sink.target == Target::Total { 16.0 } else { 2.0 };
+                }
+            }
+        }
         self.predict();
         self
     }
@@ -172,8 +208,23 @@ impl TablePlan {
     pub fn improve(&mut self, effort: u64) -> Result<()> {
         let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
         control.begin("improving the decomposition", 0);
-        let start = self.decomposition.clone();
-        self.decomposition = decompositions::improve(&self.graph, start, effort, seed, &|| control.is_cancelled());
+        let has_surcharges = self.settings.tunables.rejoining
+            && self.links == 1.0
+            && self.network.fields.iter().any(|field| field.surcharge > 0.0);
+        let (start, share) = (self.decomposition.clone(), if self.steps.is_some() { effort / 5 } else { effort });
+        self.decomposition = decompositions::improve(&self.graph, start, share, seed, &|| control.is_cancelled());
+        if let Some(fresh) = has_surcharges.then(|| self.eliminate().ok()).flatten() {
+            let (fresh, lanes) = (Arc::new(fresh), 2 * (1 + u64::from(effort > LONG_ATTEMPT)));
+            let best = self.steps.clone().unwrap_or_else(|| fresh.clone());
+            let attempt = |lane: u64| {
+                let (start, number) =
+                    (if lane % 2 == 0 { &best } else { &fresh }, lane + u64::from(effort.ilog2() % 2 * 2));
+                rejoin(&self.network, start, number, effort / lanes * 4 / 5, &self.settings).ok().map(Arc::new)
+            };
+            let found: Vec<_> = (0..lanes).into_par_iter().map(attempt).collect();
+            let all = found.into_iter().flatten().chain([best]).map(|steps| (steps.links(&self.network), steps));
+            self.steps = all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1);
+        }
         self.improvement += effort;
         self.predict();
         self.settings.control.check()

@@ -120,6 +120,10 @@ fn add_counter(network: &mut Network, range: Range, guard: Option<Lit>, vertex: 
     // The states of a guarded counter arise under one value of its variable only.
     let weight = if guard.is_some() { (states + 1.0) / 2.0 } else { states }.log2();
     let field = network.add_field(FieldKind::Counter(network.counters.len() as u32), vertex, weight);
+    // Pairs of states that add up to more than an upper bound are never tried.
+    let pairs = if counter.high.is_some() { states * (states + 1.0) / 2.0 } else { states * states };
+    network.fields[field.index()].surcharge =
+        if guard.is_some() { (pairs + 1.0) / (states + 1.0) } else { pairs / states }.log2();
     network.counters.push(counter);
     let guard_field = guard.map(|guard| network.field_of(guard));
     for (lit, weight) in range.terms {

@@ -4,7 +4,7 @@
 
 use std::sync::OnceLock;
 
-use super::buckets;
+use super::buckets::Steps;
 use super::{Factor, FieldId, FieldKind, Network, Probe};
 use crate::core::budget::Stop;
 use crate::core::circuit::Tree;
@@ -36,7 +36,7 @@ pub(crate) struct Schedule {
     pub slots: Vec<u8>,
     /// For each field, its number of bits in a key.
     widths: Vec<u8>,
-    /// For each vertex, its place in the elimination order.
+    /// For each vertex, the last step that has one of its fields.
     pub ranks: Vec<u32>,
     /// Whether matrices of reachability can describe every family.
     pub is_linear: bool,
@@ -45,14 +45,9 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// `order` lists every vertex once. The network must have a factor.
-    pub fn new(network: &Network, order: &[u32]) -> Result<Self, Stop> {
-        let mut ranks = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
-        let steps = buckets::eliminate(network, &ranks)?;
-        let weight =
-            |fields: &[(FieldId, u32)]| fields.iter().map(|&(field, _)| network.field(field).weight).sum::<f32>();
-        let weights: Vec<u8> = steps.fields.iter().map(|fields| weight(fields).round() as u8).collect();
+    pub fn new(network: &Network, steps: &Steps) -> Result<Self, Stop> {
+        let weights: Vec<u8> =
+            (0..steps.children.len()).map(|step| steps.weight(network, step).round() as u8).collect();
         let mut histogram = vec![0; weights.iter().max().map_or(0, |&most| usize::from(most) + 1)];
         for &weight in &weights {
             histogram[usize::from(weight)] += 1;
@@ -69,7 +64,7 @@ impl Schedule {
             homes: vec![0; network.fields.len()],
             slots: vec![0; network.fields.len()],
             widths: (0..network.fields.len() as u32).map(|field| network.bits(FieldId(field)) as u8).collect(),
-            ranks,
+            ranks: vec![0; network.vertex_count],
             is_linear: network.checks.iter().all(is_implication)
                 && !network.fields.iter().any(|f| matches!(f.kind, FieldKind::Escape)),
             clauses: OnceLock::new(),
@@ -80,6 +75,7 @@ impl Schedule {
             schedule.factors.push_slice(&steps.factors[step]);
             for &(field, _) in &steps.fields[step] {
                 schedule.removals[field.index()] = position;
+                schedule.ranks[network.field(field).vertex as usize] = position;
                 if steps.children[step].is_none() && step >= newest_leaves[field.index()] {
                     (newest_leaves[field.index()], schedule.homes[field.index()]) = (step, position);
                 }

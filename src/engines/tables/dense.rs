@@ -6,8 +6,9 @@
 use super::rows::{Row, Sparse};
 use super::states::Transition;
 use super::{Filler, Key, Stop};
-use crate::core::circuit::{Gate, Link, Links, Product};
-use crate::core::value::MinPlus;
+use crate::core::circuit::{Digit, Gate, Link, Links, Product, Zeta};
+use crate::core::theory::Lit;
+use crate::core::value::{MinPlus, Semiring};
 
 /// The cost of a row with no assignment.
 pub(super) const ABSENT: u32 = u32::MAX;
@@ -37,6 +38,38 @@ pub(super) struct Plan {
     axes: Vec<Axis>,
     /// For each axis, its links in digits.
     links: Vec<Vec<Link>>,
+    /// The same join in the basis of the zeta transform, and the bits whose basis that changes, if it is worth it.
+    zeta: Option<(Box<Plan>, Key)>,
+}
+
+/// Counts the links of each row that join rows which exist, modulo 2^32.
+struct Presence;
+
+impl Semiring for Presence {
+    type Value = u32;
+
+    const SUBTRACTS: bool = true;
+
+    fn zero(&self) -> u32 {
+        0
+    }
+
+    fn single(&self, _: impl Iterator<Item = Lit>) -> u32 {
+        1
+    }
+
+    fn add(&self, sum: &mut u32, term: &u32) {
+        *sum = sum.wrapping_add(*term);
+    }
+
+    fn subtract(&self, difference: &mut u32, term: &u32) {
+        *difference = difference.wrapping_sub(*term);
+    }
+
+    #[inline(always)]
+    fn add_product(&self, sum: &mut u32, a: &u32, b: &u32) {
+        *sum = sum.wrapping_add(a.wrapping_mul(*b));
+    }
 }
 
 /// The vertices of a step, without states.
@@ -44,7 +77,7 @@ pub(super) fn blank_axes(filler: &Filler<'_>, step: usize) -> Vec<Axis> {
     let (network, schedule) = (filler.network, filler.schedule);
     let axis = |&field| Axis { vertex: network.field(field).vertex, mask: schedule.mask(field), states: Vec::new() };
     let mut axes: Vec<Axis> = schedule.scopes[step].iter().map(axis).collect();
-    axes.sort_by_key(|axis| std::cmp::Reverse(schedule.ranks[axis.vertex as usize]));
+    axes.sort_by_key(|axis| (std::cmp::Reverse(schedule.ranks[axis.vertex as usize]), axis.vertex));
     axes.dedup_by(|later, first| {
         first.mask |= if later.vertex == first.vertex { later.mask } else { 0 };
         later.vertex == first.vertex
@@ -93,7 +126,31 @@ pub(super) fn spread(table: &Sparse, axes: &[Axis], gate: &mut Gate) -> Vec<u32>
     costs
 }
 
+fn ones(bits: Key) -> impl Iterator<Item = Key> {
+    std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|&rest| rest != 0)
+        .map(|rest| rest & rest.wrapping_neg())
+}
+
+/// The pairs of states that differ in just one of `bits`.
+fn digits(axes: &[Axis], bits: Key) -> Vec<Digit> {
+    let of_axis = |(place, axis): (usize, &Axis)| {
+        let (unit, base) = (size(&axes[..place]) as usize, axis.len());
+        ones(axis.mask & bits)
+            .flat_map(|bit| axis.pairs(bit))
+            .map(|(not_yet, yes)| Digit { unit, base, not_yet, yes })
+            .collect::<Vec<_>>()
+    };
+    axes.iter().enumerate().flat_map(of_axis).collect()
+}
+
 impl Axis {
+    /// The places of the states without `bit`, each with that of the same state with it.
+    fn pairs(&self, bit: Key) -> impl Iterator<Item = (usize, usize)> {
+        let clear = self.states.iter().enumerate().filter(move |(_, state)| *state & bit == 0);
+        clear.filter_map(move |(place, state)| Some((place, self.states.binary_search(&(state | bit)).ok()?)))
+    }
+
     pub fn len(&self) -> usize {
         self.states.len()
     }
@@ -174,7 +231,36 @@ impl Plan {
             links.push(outcomes.iter().map(link).collect());
             axes.push(Axis { states, ..*left });
         }
-        Self { sides, axes, links }
+        Self { sides, axes, links, zeta: None }
+    }
+
+    /// Adds the plan in the basis of the zeta transform, if that spares so many times the work.
+    pub fn with_zeta(mut self, transition: &Transition, shared: Key, least_gain: f64) -> Self {
+        let mut bits = 0;
+        for (left, right) in self.sides[0].iter().zip(&self.sides[1]) {
+            // Both sides must have worked on the clause, and each state must have one in which that is satisfied.
+            let suits = |bit: Key, axis: &Axis| {
+                axis.states.iter().any(|state| state & bit != 0)
+                    && axis.pairs(bit).count() == axis.states.iter().filter(|&state| state & bit == 0).count()
+            };
+            bits |= ones(left.mask & transition.disjunctive)
+                .filter(|&bit| suits(bit, left) && suits(bit, right))
+                .sum::<Key>();
+        }
+        let plan = (bits != 0).then(|| Self::new(self.sides.clone(), &transition.without(bits), shared | bits));
+        let changes =
+            f64::from(bits.count_ones() + 2) / 3.0 * (size(&self.sides[0]) + size(&self.sides[1]) + self.rows());
+        let pays = |plan: &Self| {
+            least_gain * (plan.link_count() + changes) <= self.link_count()
+                && plan.axes.iter().zip(&self.axes).all(|(a, b)| a.states == b.states)
+        };
+        self.zeta = plan.filter(pays).map(|plan| (plan.into(), bits));
+        self
+    }
+
+    /// The links that are followed where the ring subtracts.
+    pub fn least_links(&self) -> f64 {
+        self.zeta.as_ref().map_or(self, |zeta| &zeta.0).link_count()
     }
 
     pub fn link_count(&self) -> f64 {
@@ -191,26 +277,54 @@ impl Plan {
 
     /// Needs a link. `unfiltered` is the share of rows that pending clauses are expected to leave.
     pub fn run(self, filler: &Filler<'_>, costs: [&[u32]; 2], unfiltered: f64) -> Result<(Dense, Links), Stop> {
-        let target = filler.tunables.most_inner_links.min(4.0 * self.link_count().sqrt());
+        let rows = self.rows();
+        if rows >= f64::from(u32::MAX) {
+            return Err(Stop::Memory);
+        }
+        let row_links = |links: &Vec<Link>| {
+            (0..links.len() as u32).map(|row| links.iter().filter(|link| link.row == row).count()).max()
+        };
+        let subtracts = self.zeta.is_some()
+            && !filler.has_prices()
+            && self.links.iter().filter_map(row_links).map(|links| links as f64).product::<f64>() < f64::from(u32::MAX);
+        let effort = 3.0 * if subtracts { self.least_links() } else { self.link_count() };
+        filler.budget.spend(effort as u64, (rows * filler.row_bytes()) as usize)?;
+        let mut product = self.factored(filler)?;
+        if let Some((plan, bits)) = &self.zeta {
+            let sides = [0, 1].map(|side| digits(&self.sides[side], *bits));
+            let kept_bits = self.axes.iter().flat_map(|axis| &axis.states).fold(0, |all, state| all | state) & bits;
+            let (removed, kept) = (digits(&self.sides[0], bits & !kept_bits), digits(&self.axes, kept_bits));
+            product.zeta = Some(Zeta { links: Links::Product(plan.factored(filler)?.into()), sides, removed, kept });
+        }
+        let (links, mut own) = (Links::Product(product.into()), vec![0; rows as usize]);
+        if subtracts {
+            let [left, right] =
+                costs.map(|costs| costs.iter().map(|&cost| u32::from(cost != ABSENT)).collect::<Vec<_>>());
+            links.evaluate(&Presence, [&left, &right], &mut own, filler.pace.grain);
+            for cost in &mut own {
+                *cost = if *cost == 0 { ABSENT } else { 0 };
+            }
+        } else {
+            links.evaluate(&MinPlus::<u32>(&[]), costs, &mut own, filler.pace.grain);
+        }
+        let expected_rows = own.iter().filter(|&&cost| cost != ABSENT).count() as f64 * unfiltered;
+        Ok((Dense { axes: self.axes, costs: own, expected_rows, unfiltered }, links))
+    }
+
+    /// The links of the low axes, which stay in the cache, times those of the others.
+    fn factored(&self, filler: &Filler<'_>) -> Result<Product, Stop> {
+        // Links that are seldom followed had better be small than fast.
+        let most = if self.zeta.is_some() { f64::INFINITY } else { filler.tunables.most_inner_links };
+        let target = most.min(4.0 * self.link_count().sqrt());
         let (mut split, mut inner_links) = (0, 1.0);
         while let Some(links) = self.links.get(split).map(|links| inner_links * links.len() as f64)
             && (links <= target || inner_links < target / 32.0)
         {
             (split, inner_links) = (split + 1, links);
         }
-        let rows = self.rows();
-        if rows >= f64::from(u32::MAX) {
-            return Err(Stop::Memory);
-        }
-        let listed = 40.0 * (inner_links + self.link_count() / inner_links);
-        filler.budget.spend((3.0 * self.link_count()) as u64, (listed + rows * filler.row_bytes()) as usize)?;
-        let (inner, block_rows) = self.product(0..split);
-        let (outer, blocks) = self.product(split..self.axes.len());
-        let links = Links::Product(Box::new(Product::new(&outer, blocks, inner, block_rows)));
-        let mut own = vec![0; rows as usize];
-        links.evaluate(&MinPlus::<u32>(&[]), costs, &mut own, filler.pace.grain);
-        let expected_rows = own.iter().filter(|&&cost| cost != ABSENT).count() as f64 * unfiltered;
-        Ok((Dense { axes: self.axes, costs: own, expected_rows, unfiltered }, links))
+        filler.budget.spend(0, (40.0 * (inner_links + self.link_count() / inner_links)) as usize)?;
+        let ((inner, block_rows), (outer, blocks)) = (self.product(0..split), self.product(split..self.axes.len()));
+        Ok(Product::new(&outer, blocks, inner, block_rows))
     }
 
     /// The links of some neighbouring axes together, and their number of rows.

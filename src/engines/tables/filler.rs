@@ -94,7 +94,8 @@ impl Filler<'_> {
             None => fill(children, false).map(|(table, gate)| (Handed::Own(table), gate)),
         }?;
         self.charge(step, &gate)?;
-        let links = gate.work();
+
+        let links = gate.least_work();
         lock(&self.slots[step]).gate = gate;
         Ok((handed, links))
     }

@@ -114,9 +114,12 @@ fn plan_dense(
     if sides[0].iter().zip(&sides[1]).any(|(a, b)| a.len() * b.len() > MOST_PAIRS_OF_STATES) {
         return None;
     }
-    let plan = Plan::new(sides, transition, tables[0].bits & tables[1].bits & transition.values);
+    let shared = tables[0].bits & tables[1].bits & transition.values;
+    let plan = Plan::new(sides, transition, shared);
     let links = plan.link_count();
-    let pays = density * advantages[usize::from(links * density > HUGE_JOIN)] >= 1.0;
+    let plan =
+        if filler.has_prices() { plan } else { plan.with_zeta(transition, shared, filler.tunables.least_zeta_gain) };
+    let pays = density * links * advantages[usize::from(links * density > HUGE_JOIN)] >= plan.least_links();
     (pays && links > 0.0).then_some(plan)
 }
 

@@ -74,7 +74,7 @@ struct Course {
 }
 
 enum Stage {
-    Filling(Filling),
+    Filling(Box<Filling>),
     Finishing(Finish),
 }
 
@@ -128,7 +128,7 @@ impl<'a> Tables<'a> {
         let (labelled, (prices, packed)) = (sink.labelled_for_tables(theory), prices::pack(levels, theory.var_count));
         let priced_levels = if prices.is_empty() { 0 } else { packed };
         let (course, cube) = (Arc::new(Course { plan, schedule, labelled, prices, priced_levels }), self.whole.clone());
-        let stage = Stage::Filling(Filling::new(self.job, &course, &cube, self.efforts.clone()));
+        let stage = Stage::Filling(Box::new(Filling::new(self.job, &course, &cube, self.efforts.clone())));
         self.run =
             Some(Run { course, cube, stage, pending: Vec::new(), too_heavy: f64::INFINITY, total: None, cubes: 0 });
         Ok(Step::Worked(self.job.setup()))
@@ -164,7 +164,7 @@ impl<'a> Tables<'a> {
                 run.pending.extend(halves);
                 continue;
             }
-            let stage = Stage::Filling(Filling::new(self.job, &run.course, &cube, self.efforts.clone()));
+            let stage = Stage::Filling(Box::new(Filling::new(self.job, &run.course, &cube, self.efforts.clone())));
             self.run = Some(Run { cube, stage, ..run });
             return Ok(Step::Worked(work + self.job.setup()));
         }

@@ -9,6 +9,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Key;
+use super::families::REACH_WORDS;
 
 /// Up to this many entries, a scan is faster than a hash table.
 const SCAN_LIMIT: usize = 16;
@@ -35,6 +36,8 @@ pub(super) struct RowSet {
     stride: usize,
     rows: HashTable<u32>,
     families: HashTable<u32>,
+    /// For rows with matrices, by open addressing: one more than their numbers.
+    slots: Vec<u32>,
 }
 
 impl Sparse {
@@ -47,11 +50,11 @@ impl RowSet {
     /// For families of `stride` words.
     pub fn new(stride: usize) -> Self {
         let table = Sparse { rows: Vec::with_capacity(SCAN_LIMIT), words: Vec::new() };
-        Self { table, stride, rows: HashTable::new(), families: HashTable::new() }
+        Self { table, stride, rows: HashTable::new(), families: HashTable::new(), slots: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {
-        self.table.bytes() + 5 * (self.rows.capacity() + self.families.capacity())
+        self.table.bytes() + 5 * (self.rows.capacity() + self.families.capacity() + self.slots.len())
     }
 
     /// The number of the family that starts `words`.
@@ -78,6 +81,44 @@ impl RowSet {
         let number = self.table.rows.len() as u32;
         self.table.rows.push(Row { key, number, family, cost });
         number
+    }
+
+    /// Like [`RowSet::insert`], for a family that is a matrix. Do not mix the two.
+    ///
+    /// Few rows have the same matrix, so each keeps its own, and one lookup finds both.
+    #[inline(always)]
+    pub fn insert_matrix(&mut self, key: Key, matrix: &[u64; REACH_WORDS], cost: u32) -> Option<u32> {
+        if 4 * self.table.rows.len() >= self.slots.len() {
+            self.spread();
+        }
+        let (Sparse { rows, words }, mask) = (&mut self.table, self.slots.len() - 1);
+        let mut slot = hash_matrix(key, matrix) as usize & mask;
+        while let Some(number) = self.slots[slot].checked_sub(1) {
+            let (row, other) = (&mut rows[number as usize], &words[REACH_WORDS * number as usize..][..REACH_WORDS]);
+            if (0..REACH_WORDS).fold(0, |bits, word| bits | (other[word] ^ matrix[word])) == 0 && row.key == key {
+                row.cost = row.cost.min(cost);
+                return (row.cost == cost).then_some(number);
+            }
+            slot = (slot + 1) & mask;
+        }
+        let number = rows.len() as u32;
+        self.slots[slot] = number + 1;
+        rows.push(Row { key, number, family: number, cost });
+        words.extend_from_slice(matrix);
+        Some(number)
+    }
+
+    #[cold]
+    fn spread(&mut self) {
+        self.slots = vec![0; (4 * self.slots.len()).max(128)];
+        let mask = self.slots.len() - 1;
+        for (row, matrix) in self.table.rows.iter().zip(self.table.words.as_chunks().0) {
+            let mut slot = hash_matrix(row.key, matrix) as usize & mask;
+            while self.slots[slot] != 0 {
+                slot = (slot + 1) & mask;
+            }
+            self.slots[slot] = row.number + 1;
+        }
     }
 
     /// The number of the row, or `None` if it is known at a lower cost.
@@ -120,6 +161,12 @@ fn find_or_add(
 #[inline(always)]
 pub(super) fn hash_key(key: Key, family: u32) -> u64 {
     fold(key as u64 ^ 0x243f_6a88_85a3_08d3, (key >> 64) as u64 ^ u64::from(family) << 32 ^ 0x9e37_79b9_7f4a_7c15)
+}
+
+#[inline(always)]
+fn hash_matrix(key: Key, [a, b, c, d]: &[u64; REACH_WORDS]) -> u64 {
+    let low = (key as u64 ^ (key >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    fold(a ^ c.rotate_left(9) ^ 0x243f_6a88_85a3_08d3, (b ^ d.rotate_left(9)).wrapping_add(low) ^ 0xa409_3822_299f_31d0)
 }
 
 fn hash_words(words: &[u64]) -> u64 {

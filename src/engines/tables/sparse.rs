@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::families::{Algebra, Prepared};
+use super::families::{Algebra, DEAD, Prepared, REACH_WORDS};
 use super::rows::{Row, RowSet, Sparse, hash_key};
 use super::states::Transition;
 use super::{Filler, Key, Stop};
@@ -58,6 +58,7 @@ struct Part {
     links: Vec<(Link, u32)>,
     memo: Vec<u32>,
     words: Vec<u64>,
+    matrices: Vec<[u64; REACH_WORDS]>,
 }
 
 pub(super) fn join(
@@ -113,7 +114,7 @@ pub(super) fn join(
         Ok(concatenate(parts.collect::<Result<_, _>>()?, algebra.stride()))
     } else {
         let parts = rows.par_chunks(rows.len().div_ceil(parts.min(4))).map(|rows| fill(&join, rows));
-        Ok(merge(parts.collect::<Result<_, _>>()?, algebra.stride()))
+        Ok(merge(parts.collect::<Result<_, _>>()?, algebra))
     }
 }
 
@@ -149,7 +150,7 @@ impl Join<'_> {
         };
         let stride = rows.len().div_ceil(64);
         let pairs: usize = rows.iter().step_by(stride).map(pairs).sum::<usize>() * stride;
-        (pairs / self.filler.tunables.pairs_per_task).clamp(1, 64).min(rows.len())
+        (pairs / self.filler.tunables.pairs_per_task).clamp(1, 64).max((pairs >> 18).min(1024)).min(rows.len())
     }
 
     #[inline(always)]
@@ -165,14 +166,15 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
     let repeats = join.families[1].len() < join.partners.len() || join.families[0].len() < probe.len();
     let memo = vec![
         UNKNOWN;
-        if repeats && !join.algebra.reads_keys() && pairs <= LARGEST_MEMO.min(16 * probe.len()) {
+        if repeats && matches!(join.algebra, Algebra::Truth(_)) && pairs <= LARGEST_MEMO.min(16 * probe.len()) {
             pairs
         } else {
             0
         }
     ];
     let links = Vec::with_capacity(2 * probe.len());
-    let mut part = Part { rows: RowSet::new(join.algebra.stride()), links, memo, words: Vec::new() };
+    let mut part =
+        Part { rows: RowSet::new(join.algebra.stride()), links, memo, words: Vec::new(), matrices: Vec::new() };
     let (mut effort, mut leased) = (0, 0);
     // Half as much again is for the copies that growing and finishing make.
     let mut pay = |effort: u64, part: &Part| {
@@ -187,7 +189,7 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
         let Some(index) = &join.index else {
             for partner in join.partners.iter().filter(|partner| partner.key & join.matched == wanted) {
                 if let Some(key) = join.key(row.key, partner.key) {
-                    part.link(join, key, row, partner);
+                    part.link(join, key, row, std::slice::from_ref(partner));
                 }
             }
             continue;
@@ -196,9 +198,7 @@ fn fill(join: &Join<'_>, probe: &[Row]) -> Result<Part, Stop> {
             effort += 5;
             if let Some(key) = join.key(row.key, *other) {
                 effort += run.len() as u64 * join.algebra.effort();
-                for partner in &join.partners[run.start as usize..run.end as usize] {
-                    part.link(join, key, row, partner);
-                }
+                part.link(join, key, row, &join.partners[run.start as usize..run.end as usize]);
             }
         }
         if effort > 1 << 20 {
@@ -216,34 +216,47 @@ impl Part {
         self.rows.bytes() + size_of::<(Link, u32)>() * self.links.capacity()
     }
 
+    /// Joins `row` with `partners`, which all have one key and so give `key`.
     #[inline(always)]
-    fn link(&mut self, join: &Join<'_>, key: Key, row: &Row, partner: &Row) {
-        let family =
-            if matches!(join.algebra, Algebra::Tight) { 0 } else { self.family(join, key, row.family, partner.family) };
-        let cost = row.cost + partner.cost;
-        if family != DIES
-            && let Some(number) = if join.is_injective {
-                Some(self.rows.push(key, family, cost))
-            } else {
-                self.rows.insert(key, family, cost)
+    fn link(&mut self, join: &Join<'_>, key: Key, row: &Row, partners: &[Row]) {
+        if let Algebra::Reach(step) = join.algebra {
+            let (own, others) = (join.families[0].matrices()[row.family as usize], join.families[1].matrices());
+            let union = |partner: &Row| std::array::from_fn(|word| own[word] | others[partner.family as usize][word]);
+            self.matrices.clear();
+            self.matrices.extend(partners.iter().map(union));
+            step.join(&mut self.matrices, key);
+        }
+        for (place, partner) in partners.iter().enumerate() {
+            let cost = row.cost + partner.cost;
+            let number = match join.algebra {
+                Algebra::Tight if join.is_injective => Some(self.rows.push(key, 0, cost)),
+                Algebra::Tight => self.rows.insert(key, 0, cost),
+                Algebra::Reach(_) if self.matrices[place][0] == DEAD[0] => None,
+                Algebra::Reach(step) if step.stride() == 0 => self.rows.insert(key, 0, cost),
+                Algebra::Reach(_) => self.rows.insert_matrix(key, &self.matrices[place], cost),
+                Algebra::Truth(step) => {
+                    let place = row.family as usize * join.families[1].len() + partner.family as usize;
+                    let mut family = self.memo.get(place).copied().unwrap_or(UNKNOWN);
+                    if family == UNKNOWN {
+                        let lives = step.join(
+                            join.families[0].get(row.family),
+                            join.families[1].get(partner.family),
+                            &mut self.words,
+                        );
+                        family = if lives { self.rows.intern(&self.words) } else { DIES };
+                        if let Some(known) = self.memo.get_mut(place) {
+                            *known = family;
+                        }
+                    }
+                    if family == DIES { None } else { self.rows.insert(key, family, cost) }
+                }
+            };
+            if let Some(number) = number {
+                let (left, right) =
+                    if join.probe_is_left { (row.number, partner.number) } else { (partner.number, row.number) };
+                self.links.push((Link { row: number, left, right }, cost));
             }
-        {
-            let (left, right) =
-                if join.probe_is_left { (row.number, partner.number) } else { (partner.number, row.number) };
-            self.links.push((Link { row: number, left, right }, cost));
         }
-    }
-
-    #[inline(always)]
-    fn family(&mut self, join: &Join<'_>, key: Key, a: u32, b: u32) -> u32 {
-        let place = if self.memo.is_empty() { 0 } else { a as usize * join.families[1].len() + b as usize };
-        if let Some(&known) = self.memo.get(place).filter(|&&known| known != UNKNOWN) {
-            return known;
-        }
-        let lives = join.algebra.join(join.families[0].get(a), join.families[1].get(b), key, &mut self.words);
-        let family = if lives { self.rows.intern(&self.words) } else { DIES };
-        self.memo.get_mut(place).into_iter().for_each(|known| *known = family);
-        family
     }
 
     /// Keeps only the links that reach their row's least cost.
@@ -275,10 +288,14 @@ fn concatenate(parts: Vec<(Sparse, Lists<(u32, u32)>)>, stride: usize) -> (Spars
     (table, Links::Listed(links.into()))
 }
 
-fn merge(parts: Vec<Part>, stride: usize) -> (Sparse, Links) {
+fn merge(parts: Vec<Part>, algebra: &Algebra<'_>) -> (Sparse, Links) {
+    let stride = algebra.stride();
     let merged = parts.into_iter().reduce(|mut whole, part| {
         let Sparse { rows, words } = &part.rows.table;
         let mut insert = |row: &Row| {
+            if stride > 0 && matches!(algebra, Algebra::Reach(_)) {
+                return whole.rows.insert_matrix(row.key, &words.as_chunks().0[row.family as usize], row.cost);
+            }
             let family = whole.rows.intern(&words[row.family as usize * stride..]);
             whole.rows.insert(row.key, family, row.cost)
         };

@@ -14,6 +14,8 @@ pub(super) struct Transition {
     pub values: Key,
     /// One-bit counters that at most one side may have set.
     pub exclusive: Key,
+    /// One-bit counters that either side or both may have set.
+    pub disjunctive: Key,
     /// One-bit counters that end here, and must be set.
     pub required: Key,
     /// The bits of the fields that stay.
@@ -45,6 +47,7 @@ impl Transition {
             let counter = network.counters[index as usize];
             if counter.top() <= 1 {
                 transition.exclusive |= if counter.high.is_some() { mask } else { 0 };
+                transition.disjunctive |= if counter.high.is_none() { mask } else { 0 };
                 transition.required |= if is_removed && counter.low == 1 { mask } else { 0 };
             } else {
                 let seen: u64 = seen.iter().filter(|entry| entry.0 == field).map(|entry| entry.1).sum();
@@ -64,6 +67,11 @@ impl Transition {
     pub fn within(&self, mask: Key) -> Self {
         let counters = self.counters.iter().copied().filter(|counter| counter.mask & mask != 0).collect();
         Self { required: self.required & mask, counters, ..*self }
+    }
+
+    /// The same, but for the requirement of `bits`.
+    pub fn without(&self, bits: Key) -> Self {
+        Self { required: self.required & !bits, ..self.clone() }
     }
 
     /// The state of two rows together, before any field is removed. Needs them to agree on the values that they share.

@@ -3,12 +3,12 @@
 use decompositions::Decomposition;
 
 use super::*;
-use crate::core::circuit::{Models, Pace, Scope, Target};
+use crate::core::circuit::{Models, Pace, Scope, Spare, Target};
 
 use crate::core::memory::Memory;
 use crate::core::program::Program;
 use crate::core::settings::{Algorithm, OptMode, Settings};
-use crate::core::value::Tally;
+use crate::core::value::{Integers, Magnitudes, Moduli, Tally};
 use crate::plan::prepare_for_tables;
 use crate::questions::counter::Counter;
 use crate::testing::{answer_sets, for_random_programs, models, parse, random_settings, tally, tally_of};
@@ -154,4 +154,53 @@ fn the_first_example_of_the_paper_has_three_answer_sets() {
         let settings = Settings { algorithm, simplify, ..Settings::default() };
         assert_eq!(Counter { settings }.count(&program).unwrap().value(), &3u8.into());
     }
+}
+
+/// Covers and dominating sets of a random graph, some of them with costs.
+fn neighbourly_program(rng: &mut fastrand::Rng) -> Program {
+    let (size, mut text) = (rng.u8(5..11), String::new());
+    let name = |vertex: u8| char::from(b'a' + vertex);
+    let edges: Vec<(u8, u8)> =
+        (0..size).flat_map(|v| (0..v).map(move |u| (u, v))).filter(|_| rng.u8(..5) < 2).collect();
+    let is_cover = rng.bool();
+    for &(u, v) in edges.iter().filter(|_| is_cover) {
+        text += &format!("{} | {}. ", name(u), name(v));
+    }
+    for vertex in (0..size).filter(|_| !is_cover) {
+        let others =
+            edges.iter().filter(|edge| edge.0 == vertex || edge.1 == vertex).map(|(u, v)| name(u + v - vertex));
+        let body: String = others.map(|other| format!(", not {other}")).collect();
+        text += &format!("{{{0}}}. :- not {0}{body}. ", name(vertex));
+    }
+    if rng.u8(..4) == 0 {
+        let costs: Vec<String> = (0..size).map(|vertex| format!("{} = {}", name(vertex), rng.u8(1..3))).collect();
+        text += &format!("minimize 0 {{{}}}.", costs.join(", "));
+    }
+    parse(&text)
+}
+
+#[test]
+fn joins_in_any_arrangement_and_basis_give_the_same_counts_and_marginals() {
+    let (mut rejoined, mut transformed) = (0, 0);
+    for (seed, mut rng) in crate::testing::seeds(600) {
+        let program = neighbourly_program(&mut rng);
+        let settings = Settings { simplify: false, ..random_settings(&[Algorithm::Auto, Algorithm::Inc], &mut rng) };
+        let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
+        let mut plan = TablePlan::new(&theory, &settings).unwrap();
+        plan.improve(100_000).unwrap();
+        rejoined += u64::from(plan.is_rejoined());
+        assert_eq!(count(&plan), tally(&answer_sets(&program)), "seed {seed}");
+
+        let sink = Sink { target: Target::Circuit, scope: Scope::ALL, ..Sink::counting(&settings) };
+        let Some((Compiled { models: Models::Circuits(circuits, _), .. }, _)) = compile(&plan, &sink).unwrap() else {
+            continue;
+        };
+        let (circuit, pace, moduli) = (&circuits[0], Pace::new(&settings), Moduli::new(64));
+        transformed += u64::from(circuit.gates.iter().any(|gate| gate.least_work() < gate.work()));
+        let plain = circuit.marginals(&Integers, theory.var_count, pace).unwrap();
+        assert_eq!(moduli.integers(&[circuit.marginals(&moduli.passes[0], theory.var_count, pace).unwrap()]), plain);
+        let bound = circuit.evaluate(&Magnitudes, &Spare::new(0), pace).unwrap();
+        assert!(plain[2 * theory.var_count].bits() <= bound.bits(), "seed {seed}");
+    }
+    assert!(rejoined > 300 && transformed > 50, "{rejoined} {transformed}");
 }

@@ -11,9 +11,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::{Filler, Key, Stop};
+use super::{Filler, Stop};
 use crate::engines::structure::FieldId;
-pub(super) use reach::WORDS as REACH_WORDS;
+pub(super) use reach::{DEAD, WORDS as REACH_WORDS};
 
 /// A condition on U: one of `nodes` is inside or outside it, as given. With an `escape`, it is what sets that.
 pub(super) struct Clause {
@@ -31,7 +31,7 @@ pub(super) enum Algebra<'a> {
     Truth(truth::Step),
 }
 
-/// The families of one child, in the form that [`Algebra::join`] reads.
+/// The families of one child, in the form that a join reads.
 pub(super) struct Prepared<'a> {
     words: Cow<'a, [u64]>,
     stride: usize,
@@ -40,6 +40,11 @@ pub(super) struct Prepared<'a> {
 impl Prepared<'_> {
     pub fn len(&self) -> usize {
         self.words.len() / self.stride.max(1)
+    }
+
+    #[inline(always)]
+    pub fn matrices(&self) -> &[[u64; reach::WORDS]] {
+        self.words.as_chunks().0
     }
 
     #[inline(always)]
@@ -78,16 +83,11 @@ impl<'a> Algebra<'a> {
         }
     }
 
-    /// Whether a join of two families depends on the key of the row.
-    pub fn reads_keys(&self) -> bool {
-        matches!(self, Self::Reach(step) if step.has_degree_bounds())
-    }
-
     /// About how many nanoseconds a link takes.
     pub fn effort(&self) -> u64 {
         match self {
             Self::Tight => 30,
-            Self::Reach(_) => 60,
+            Self::Reach(_) => 30,
             Self::Truth(step) => 60 + 3 * step.prepared_stride() as u64,
         }
     }
@@ -114,16 +114,5 @@ impl<'a> Algebra<'a> {
                 Prepared { words: step.prepare(filler, side, words)?.into(), stride: step.prepared_stride() }
             }
         })
-    }
-
-    /// Starts `words` with the family of all U whose parts are in `a` and in `b`, for the row `key`.
-    /// Returns false if the row dies.
-    #[inline(always)]
-    pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
-        match self {
-            Self::Tight => true,
-            Self::Reach(step) => step.join(a, b, key, words),
-            Self::Truth(step) => step.join(a, b, words),
-        }
     }
 }

@@ -3,7 +3,7 @@
 //! Such supports only say "if x is in U, so is y" or "x is not in U". Row x of the matrix has the nodes that U must hold
 //! with x, closed under transitivity, or only the bit [`FOUNDED`]. For an undirected graph this is a partition of the bag.
 
-use bytemuck::cast;
+use bytemuck::{cast, cast_slice_mut};
 
 use super::Clause;
 use crate::engines::structure::FieldId;
@@ -11,6 +11,9 @@ use crate::engines::tables::{Filler, Key};
 
 pub(in crate::engines::tables) const WORDS: usize = 4;
 const FOUNDED: u16 = 1 << crate::engines::structure::REACH_SLOTS;
+
+/// Stands for the family of a row that dies.
+pub(in crate::engines::tables) const DEAD: [u64; WORDS] = [!0; WORDS];
 
 type Matrix = [u16; 16];
 
@@ -20,6 +23,8 @@ pub(in crate::engines::tables) struct Step<'a> {
     /// The nodes through which a path can pass from one side to the other.
     shared: u16,
     removed: u16,
+    /// All ones for each of those.
+    is_removed: Matrix,
     /// The entries that outlive the step: none on the diagonal, and none for a removed node.
     staying: Matrix,
     degree_bounds: Vec<Fullness>,
@@ -53,13 +58,10 @@ impl<'a> Step<'a> {
             all,
             shared: left & right,
             removed,
+            is_removed: std::array::from_fn(|slot| (removed >> slot & 1).wrapping_neg()),
             staying,
             degree_bounds: fullness_tests(filler, step),
         }
-    }
-
-    pub fn has_degree_bounds(&self) -> bool {
-        !self.degree_bounds.is_empty()
     }
 
     pub fn stride(&self) -> usize {
@@ -73,13 +75,22 @@ impl<'a> Step<'a> {
             let head = slot(false).expect("every check holds for the empty set");
             matrix[head as usize] |= slot(true).map_or(FOUNDED, |body| 1 << body);
         }
-        self.close(matrix, self.all).map(|matrix| store(matrix, words)).is_some()
+        let mut all = [cast(matrix)];
+        self.close(&mut all, self.all);
+        words.clear();
+        words.extend(all[0]);
+        all[0] != DEAD
     }
 
+    /// Turns unions of two matrices into the families of rows with `key`, or into [`DEAD`].
     #[inline(always)]
-    pub fn join(&self, a: &[u64], b: &[u64], key: Key, words: &mut Vec<u64>) -> bool {
-        let matrix = self.close(cast::<[u64; WORDS], _>(std::array::from_fn(|word| a[word] | b[word])), self.shared);
-        matrix.and_then(|matrix| self.close_full(matrix, key)).map(|matrix| store(matrix, words)).is_some()
+    pub fn join(&self, unions: &mut [[u64; WORDS]], key: Key) {
+        self.close(unions, self.shared);
+        if !self.degree_bounds.is_empty() {
+            for words in unions.iter_mut().filter(|words| **words != DEAD) {
+                *words = self.close_full(cast(*words), key).map_or(DEAD, cast);
+            }
+        }
     }
 
     /// Forgets what no later support can ask about. A node that none has as its head may be in U for free, so no row
@@ -102,20 +113,27 @@ impl<'a> Step<'a> {
         Some(matrix)
     }
 
-    /// Warshall's algorithm on `pivots`, then the removals.
+    /// Warshall's algorithm on `pivots`, then the removals. Each loop goes over all matrices, so that none waits for the last.
     #[inline(always)]
-    fn close(&self, mut matrix: Matrix, pivots: u16) -> Option<Matrix> {
+    fn close(&self, all: &mut [[u64; WORDS]], pivots: u16) {
+        let all: &mut [Matrix] = cast_slice_mut(all);
         for pivot in slots_of(pivots) {
-            let (bit, through) = (1 << pivot, matrix[pivot]);
-            matrix = matrix.map(|row| row | if row & bit != 0 { through } else { 0 });
+            for matrix in all.iter_mut() {
+                let (bit, through) = (1 << pivot, matrix[pivot]);
+                for row in matrix {
+                    *row |= if *row & bit != 0 { through } else { 0 };
+                }
+            }
         }
-        if slots_of(self.removed).any(|slot| matrix[slot] & !self.removed == 0) {
-            return None;
+        for matrix in all {
+            let mut is_unfounded = 0;
+            for (row, is_removed) in matrix.iter().zip(&self.is_removed) {
+                is_unfounded |= if row & !self.removed == 0 { *is_removed } else { 0 };
+            }
+            for (row, staying) in matrix.iter_mut().zip(&self.staying) {
+                *row = (*row).min(FOUNDED) & staying | is_unfounded;
+            }
         }
-        for (row, staying) in matrix.iter_mut().zip(self.staying) {
-            *row = if *row & FOUNDED != 0 { FOUNDED } else { *row } & staying;
-        }
-        Some(matrix)
     }
 }
 
@@ -140,12 +158,6 @@ fn fullness_tests(filler: &Filler<'_>, step: usize) -> Vec<Fullness> {
         })
     };
     staying().filter_map(fullness).collect()
-}
-
-#[inline(always)]
-fn store(matrix: Matrix, words: &mut Vec<u64>) {
-    words.clear();
-    words.extend_from_slice(&cast::<_, [u64; WORDS]>(matrix));
 }
 
 #[inline(always)]
