@@ -46,14 +46,9 @@ def is_graph(value: object) -> bool:
 
 def are_constants(value: object) -> bool:
     return isinstance(value, Mapping) and all(
-        is_text(name) and "=" not in name and (is_text(term) or is_symbol(term) or are_numbers(term))
+        is_text(name) and "=" not in name and (is_text(term) or is_symbol(term) or is_number(term))
         for name, term in value.items()
     )
-
-
-def are_numbers(value: object) -> bool:
-    """Python spells these as clingo does."""
-    return is_number(value) or (isinstance(value, tuple) and all(map(is_number, value)))
 
 
 def is_symbol(value: object) -> bool:
@@ -100,7 +95,7 @@ def is_literal(value: object) -> bool:
 
 TEXT: Shape = ("a string", is_text)
 PATH: Shape = ("a path", is_path)
-INTEGER: Shape = ("an integer", lambda value: is_integer(value) or (isinstance(value, str) and value.isdecimal()))
+INTEGER: Shape = ("an integer", is_integer)
 SWITCH: Shape = ("True or False", is_switch)
 AMOUNT: Shape = ("a number, or a string with a unit", is_amount)
 COLUMN: Shape = ("the name or the number of a column", is_column)

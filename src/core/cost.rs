@@ -41,8 +41,7 @@ impl CostUnits {
         Self { decimals }
     }
 
-    /// Whether all units are ones.
-    pub fn are_whole(&self) -> bool {
+    pub(crate) fn are_whole(&self) -> bool {
         self.decimals.iter().all(|&decimals| decimals == 0)
     }
 

@@ -98,6 +98,7 @@ impl Number {
     }
 
     /// The decimal logarithm of the absolute value.
+    #[doc(hidden)]
     pub fn log10_of_size(&self) -> f64 {
         match (self.to_f64().abs(), self.as_fraction()) {
             // Near 1, rounding the number first would lose the digits of its logarithm.

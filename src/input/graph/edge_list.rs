@@ -25,7 +25,7 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
     let comment = preamble.comments.last().and_then(|comment| table.row_of(comment));
     let columns = Columns::of(table, comment, chosen)?;
     let graph = read_rows(table, &columns, preamble.says_undirected(), context)?;
-    preamble.check_sizes(table.rows().count() - columns.skipped_rows, graph.vertex_count())?;
+    preamble.check_sizes(|| table.rows().count() - columns.skipped_rows, graph.vertex_count())?;
     Ok(graph)
 }
 

@@ -38,16 +38,17 @@ impl<'a> Preamble<'a> {
     }
 
     /// Compares the graph with SNAP's line `Nodes: N Edges: M`.
-    pub fn check_sizes(&self, listed: usize, named: usize) -> Result<()> {
+    pub fn check_sizes(&self, count_edges: impl FnOnce() -> usize, named: usize) -> Result<()> {
         let sizes = self.comments.iter().find_map(|comment| match comment.split_whitespace().collect::<Vec<_>>()[..] {
             ["Nodes:", nodes, "Edges:", edges] => Some((nodes.parse::<usize>().ok()?, edges.parse::<usize>().ok()?)),
             _ => None,
         });
-        let message = match sizes {
-            Some((_, edges)) if edges > listed => {
+        let Some((nodes, edges)) = sizes else { return Ok(()) };
+        let message = match count_edges() {
+            listed if edges > listed => {
                 format!("the header declares {edges} edges, but there are {listed}: the file may be cut short")
             }
-            Some((nodes, _)) if nodes > named => format!(
+            _ if nodes > named => format!(
                 "the header declares {nodes} nodes, but only {named} have an edge, and the others would change the \
                  count; correct the header, or write GraphML, which names each vertex"
             ),
