@@ -218,7 +218,7 @@ impl TablePlan {
             let best = self.steps.clone().unwrap_or_else(|| fresh.clone());
             let attempt = |lane: u64| {
                 let (start, number) =
-                    (if lane % 2 == 0 { &best } else { &fresh }, lane + u64::from(effort.ilog2() % 2 * 2));
+                    (if lane.is_multiple_of(2) { &best } else { &fresh }, lane + u64::from(effort.ilog2() % 2 * 2));
                 rejoin(&self.network, start, number, effort / lanes * 4 / 5, &self.settings).ok().map(Arc::new)
             };
             let found: Vec<_> = (0..lanes).into_par_iter().map(attempt).collect();
