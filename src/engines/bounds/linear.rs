@@ -107,7 +107,7 @@ impl Linear {
             self.backbone = is_last.then(|| (backbone(), 2 * (knowledge.work + relaxation.work)));
         }
         if self.stalls < MOST_STALLS {
-            relaxation.cut(rng);
+            relaxation.cut(knowledge.theory, rng);
         }
         knowledge.work += std::mem::take(&mut relaxation.work);
         Ok(true)

@@ -10,6 +10,7 @@ mod cycles;
 mod flows;
 mod knowledge;
 mod linear;
+mod loops;
 mod modular;
 mod network;
 mod pdhg;
@@ -35,8 +36,8 @@ pub(crate) struct Bounds<'a> {
     job: &'a Job,
     knowledge: Knowledge<'a>,
     stage: Stage,
-    /// Whether the linear relaxation says enough to be tried early. It knows nothing of cycles, and little of most
-    /// variables if few have costs.
+    /// Whether the linear relaxation says enough to be tried early. It knows little of most variables if few have
+    /// costs.
     is_apt: bool,
     lease: Lease,
 }
@@ -64,7 +65,7 @@ impl<'a> Bounds<'a> {
             job.board.post_duals(Duals::new(theory, knowledge.current, std::iter::empty()));
         }
         let costs: usize = theory.levels.iter().map(|level| level.terms.len()).sum();
-        let is_apt = costs * settings.tunables.sparsest_costs >= theory.var_count && theory.nodes.is_empty();
+        let is_apt = costs * settings.tunables.sparsest_costs >= theory.var_count;
         Some(Self { job, knowledge, stage: Stage::Start, is_apt, lease: settings.memory.lease() })
     }
 }

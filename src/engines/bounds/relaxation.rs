@@ -59,8 +59,10 @@ impl Relaxation {
     }
 
     /// Replaces idle cuts by some that the last solution violates.
-    pub fn cut(&mut self, rng: &mut Rng) {
+    pub fn cut(&mut self, theory: &Theory, rng: &mut Rng) {
         self.purge();
+        let (loops, work) = super::loops::separate(theory, &self.point, rng);
+        self.work += work;
         let mut all = Vec::new();
         // A second pass breaks ties differently.
         for separate in [separate::<2>, separate::<3>].repeat(2) {
@@ -69,6 +71,7 @@ impl Relaxation {
             self.work += work;
         }
         self.add(all);
+        self.extend(loops);
     }
 
     /// Drops the cuts that have long had no price.
