@@ -1,55 +1,62 @@
 //! Makes doubly recursive closures linear: `p(X,Z) :- p(X,Y), p(Y,Z)` need only take one step on its right.
 //!
-//! A *join* is a rule whose body is two atoms on the cycle of its head. Joins are *associative* if `h :- a, b` and
-//! `b :- c, d` always imply that `h` follows as `(a, c), d` too, or from fewer atoms. Such rotations turn any derivation
-//! into one in which no right atom comes from a join.
+//! A *join* is a rule whose body has two atoms on the cycle of its head, and any *conditions* beside them. Joins are
+//! *associative* if `h :- a, b` and `b :- c, d` always imply that `h` follows as `(a, c), d` too, or from fewer atoms, under
+//! no further conditions. Such rotations turn any derivation into one in which no right atom comes from a join.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::core::lists::Lists;
-use crate::core::program::{Atom, Cycles, HeadKind, Program, Rule};
+use crate::core::program::{Atom, Cycles, HeadKind, Literal, Program, Rule};
 
 /// The rotations that are checked for each join. A closure on `n` vertices needs `n`.
 const MOST_ROTATIONS: usize = 64;
 
-#[derive(Clone, Copy)]
 struct Join {
     head: Atom,
     body: [Atom; 2],
+    conditions: SmallVec<[Literal; 2]>,
 }
 
 /// Programs with the same answer sets but for more atoms: one that extends paths at one end, and one at the other.
 pub(super) fn linearised(program: &Program) -> Vec<Program> {
+    // Most programs have no join whatever their cycles are, and are spared the search for those.
     let mut is_head = vec![false; program.atom_count()];
-    program.rules().filter_map(Join::of).for_each(|join| is_head[join.head.index()] = true);
-    if !program.rules().filter_map(Join::of).any(|join| join.body.iter().all(|atom| is_head[atom.index()])) {
+    let may_join = |rule: &Rule<'_>| is_normal(rule) && positive(rule).nth(1).is_some();
+    for rule in program.rules().filter(may_join) {
+        is_head[rule.head[0].index()] = true;
+    }
+    let reads_heads = |rule: Rule<'_>| positive(&rule).filter(|atom| is_head[atom.index()]).nth(1).is_some();
+    if !program.rules().filter(may_join).any(reads_heads) {
         return Vec::new();
     }
     let cycles = Cycles::positive(program);
-    let join_of = |rule: Rule<'_>| {
-        Join::of(rule).filter(|join| {
-            join.body.iter().all(|&atom| cycles.of(atom).is_some_and(|own| cycles.of(join.head) == Some(own)))
-        })
-    };
-    let linear = [1, 0].into_iter().filter_map(|right| {
-        let oriented =
-            |rule: Rule<'_>| join_of(rule).map(|join| Join { body: [join.body[1 - right], join.body[right]], ..join });
-        let associative = associative_cycles(program, &cycles, oriented);
-        let chosen = |rule: Rule<'_>| oriented(rule).filter(|join| associative.contains(&cycles.of(join.head)));
+    let linear = [false, true].into_iter().filter_map(|is_mirrored| {
+        let join_of = |rule: Rule<'_>| Join::of(rule, &cycles, is_mirrored);
+        let associative = associative_cycles(program, &cycles, join_of);
+        let chosen = |rule: Rule<'_>| join_of(rule).filter(|join| associative.contains(&cycles.of(join.head)));
         (!associative.is_empty()).then(|| rewrite(program, chosen))
     });
     linear.collect()
 }
 
+fn is_normal(rule: &Rule<'_>) -> bool {
+    rule.kind == HeadKind::Disjunction && rule.head.len() == 1 && rule.sum.is_none()
+}
+
+fn positive(rule: &Rule<'_>) -> impl Iterator<Item = Atom> {
+    rule.body.iter().filter(|literal| literal.is_positive()).map(|literal| literal.atom())
+}
+
 impl Join {
-    fn of(rule: Rule<'_>) -> Option<Self> {
-        match (rule.kind, rule.head, rule.body, rule.sum) {
-            (HeadKind::Disjunction, &[head], &[left, right], None) if left.is_positive() && right.is_positive() => {
-                Some(Self { head, body: [left.atom(), right.atom()] })
-            }
-            _ => None,
-        }
+    fn of(rule: Rule<'_>, cycles: &Cycles, is_mirrored: bool) -> Option<Self> {
+        let head = is_normal(&rule).then(|| rule.head[0])?;
+        let cycle = cycles.of(head)?;
+        let is_recursive = |literal: &Literal| literal.is_positive() && cycles.of(literal.atom()) == Some(cycle);
+        let (recursive, conditions): (SmallVec<[Literal; 2]>, _) = rule.body.iter().copied().partition(is_recursive);
+        let [left, right] = <[Literal; 2]>::try_from(&recursive[..]).ok()?.map(Literal::atom);
+        Some(Self { head, body: if is_mirrored { [right, left] } else { [left, right] }, conditions })
     }
 
     fn is_circular(&self) -> bool {
@@ -64,29 +71,29 @@ fn associative_cycles(
     join_of: impl Fn(Rule<'_>) -> Option<Join>,
 ) -> FxHashSet<Option<u32>> {
     let joins: Vec<Join> = program.rules().filter_map(join_of).filter(|join| !join.is_circular()).collect();
-    let bodies = Lists::grouped(
-        program.atom_count(),
-        joins.iter().map(|join| (join.head.index(), (join.body[0].0, join.body[1].0))),
-    );
-    let mut heads = FxHashMap::<[Atom; 2], SmallVec<[Atom; 2]>>::default();
-    joins.iter().for_each(|join| heads.entry(join.body).or_default().push(join.head));
-    let heads = |body: [Atom; 2]| heads.get(&body).map_or(&[][..], |heads| heads);
+    let by_head = Lists::grouped(program.atom_count(), joins.iter().map(|join| join.head.index()).zip(0u32..));
+    let mut by_body = FxHashMap::<[Atom; 2], SmallVec<[&Join; 2]>>::default();
+    for join in &joins {
+        by_body.entry(join.body).or_default().push(join);
+    }
+    let by_body = |body: [Atom; 2]| by_body.get(&body).map_or(&[][..], |joins| joins);
     let guessed =
         program.rules().filter(|rule| rule.kind == HeadKind::Choice || rule.head.len() > 1).flat_map(|rule| rule.head);
     let mut refused: FxHashSet<_> = guessed.map(|&atom| cycles.of(atom)).collect();
     let (mut nested, mut budget) = (FxHashSet::default(), MOST_ROTATIONS * joins.len());
-    for &Join { head, body: [a, b] } in &joins {
-        if refused.contains(&cycles.of(head)) || bodies[b.index()].is_empty() {
+    for outer @ &Join { head, body: [a, b], .. } in &joins {
+        if refused.contains(&cycles.of(head)) || by_head[b.index()].is_empty() {
             continue;
         }
-        let mut rotates = |c: Atom, d: Atom| {
-            budget = budget.saturating_sub(1 + heads([a, c]).len());
-            let gives_head = |middle: &Atom| *middle == head || heads([*middle, d]).contains(&head);
-            budget > 0 && (d == head || heads([a, c]).iter().chain([&a, &c]).any(gives_head))
+        let mut rotates = |inner @ &Join { body: [c, d], .. }: &Join| {
+            budget = budget.saturating_sub(1 + by_body([a, c]).len());
+            let holds = |literal| outer.conditions.contains(literal) || inner.conditions.contains(literal);
+            let heads = |body| by_body(body).iter().filter(|own| own.conditions.iter().all(holds)).map(|own| own.head);
+            let gives_head = |middle: Atom| middle == head || heads([middle, d]).any(|own| own == head);
+            budget > 0 && (d == head || heads([a, c]).chain([a, c]).any(gives_head))
         };
-        let verdict =
-            if bodies[b.index()].iter().all(|&(c, d)| rotates(Atom(c), Atom(d))) { &mut nested } else { &mut refused };
-        verdict.insert(cycles.of(head));
+        let all_rotate = by_head[b.index()].iter().all(|&inner| rotates(&joins[inner as usize]));
+        (if all_rotate { &mut nested } else { &mut refused }).insert(cycles.of(head));
     }
     &nested - &refused
 }
@@ -109,8 +116,12 @@ fn rewrite(program: &Program, join_of: impl Fn(Rule<'_>) -> Option<Join>) -> Pro
             _ => linear.add_rule(rule),
         }
     }
-    for Join { head, body: [left, right] } in program.rules().filter_map(join_of).filter(|join| !join.is_circular()) {
-        steps[right.index()].into_iter().for_each(|step| linear.derive(&[head], &[left.positive(), step.positive()]));
+    for Join { head, body: [left, right], conditions } in
+        program.rules().filter_map(join_of).filter(|join| !join.is_circular())
+    {
+        if let Some(step) = steps[right.index()] {
+            linear.derive(&[head], &[&[left.positive(), step.positive()], &conditions[..]].concat());
+        }
     }
     linear
 }
@@ -120,7 +131,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::testing::scale;
+    use crate::testing::seeds;
 
     /// The least model of a program of normal rules with positive bodies, with the atoms of `facts` given.
     fn least_model(program: &Program, facts: u32, atom_count: usize) -> Vec<bool> {
@@ -135,9 +146,10 @@ mod tests {
 
     #[test]
     fn closures_and_their_near_misses_keep_their_least_models() {
-        let mut rewritten = 0;
-        for seed in 0..300 * scale() {
-            let (rng, mut program) = (&mut Rng::with_seed(seed), Program::default());
+        let mut rewritten = [0; 2];
+        for (seed, mut rng) in seeds(600) {
+            let (rng, mut program) = (&mut rng, Program::default());
+            let has_conditions = rng.bool();
             let (size, noise, has_loops) = (rng.u32(2..=4), rng.choice([0, 0, 1, 5]).unwrap(), rng.bool());
             let (edges, path) = (6, |from: u32, to: u32| Atom(6 + from * size + to));
             (0..edges + size * size).for_each(|_| _ = program.new_atom());
@@ -148,21 +160,24 @@ mod tests {
             let some_path = |rng: &mut Rng| path(rng.u32(..size), rng.u32(..size));
             (0..edges).for_each(|edge| add(some_path(rng), &[Atom(edge)]));
             for (x, y, z) in (0..size.pow(3)).map(|all| (all % size, all / size % size, all / size / size)) {
+                let up = |vertex: u32| has_conditions.then_some(Atom(vertex));
+                let join = |vertex: u32| [path(x, y), path(y, z)].into_iter().chain(up(vertex)).collect::<Vec<_>>();
                 match rng.u8(..40) {
                     _ if x == z && !has_loops => {}
-                    draw if draw >= 3 * noise => add(path(x, z), &[path(x, y), path(y, z)]),
+                    draw if draw >= 4 * noise => add(path(x, z), &join(y)),
+                    draw if draw >= 3 * noise => add(path(x, z), &join(rng.u32(..6))),
                     draw if draw >= 2 * noise => add(path(x, z), &[some_path(rng), some_path(rng)]),
                     draw if draw >= noise => add(path(x, z), &[some_path(rng)]),
                     _ => {}
                 }
             }
             for linear in linearised(&program) {
-                rewritten += 1;
+                rewritten[usize::from(has_conditions)] += 1;
                 let model = |own: &Program, facts| least_model(own, facts, program.atom_count());
                 (0..1 << edges)
                     .for_each(|facts| assert_eq!(model(&linear, facts), model(&program, facts), "seed {seed}"));
             }
         }
-        assert!(rewritten > 100);
+        assert!(rewritten.iter().all(|&count| count > 100), "{rewritten:?}");
     }
 }
