@@ -12,6 +12,7 @@ mod evaluate;
 mod finish;
 mod links;
 mod long_numbers;
+mod marginals;
 mod project;
 mod reevaluate;
 mod restrict;

@@ -39,6 +39,22 @@ impl<V> Index<usize> for Values<V> {
     }
 }
 
+impl Gate {
+    /// The outside values of both children, given its own and their inside values.
+    pub(super) fn hand_down<S: Semiring>(
+        &self,
+        ring: &S,
+        outside: &[S::Value],
+        inside: [&[S::Value]; 2],
+        grain: f64,
+    ) -> [Vec<S::Value>; 2] {
+        let Self::Join(links) = self else { return [(); 2].map(|()| vec![outside[0].clone()]) };
+        let [mut lefts, mut rights] = inside.map(|own| vec![ring.zero(); own.len()]);
+        links.hand_down(ring, outside, inside, [&mut lefts, &mut rights], grain);
+        [lefts, rights]
+    }
+}
+
 impl Circuit {
     pub fn root(&self) -> usize {
         self.gates.len() - 1
@@ -71,48 +87,17 @@ impl Circuit {
         pace: Pace<'_>,
     ) -> Result<Values<S::Value>> {
         all.values[all.starts[self.root()]] = ring.single(std::iter::empty());
-        let mut sums = Vec::new();
         for (index, gate) in self.gates.iter().enumerate().rev() {
             pace.tick(index, self.tree.own_work(index))?;
             let Some([left, right]) = self.tree.children(index) else { continue };
             let [left, right] =
                 [left, right].map(|child| all.starts[child]..all.starts[child] + self.gates[child].outer_rows());
-            let (own, inside) = (&all[index], [&all.values[left.clone()], &all.values[right.clone()]]);
-            sums.clear();
-            match gate {
-                Gate::Join(links) => {
-                    sums.resize(inside[0].len() + inside[1].len(), ring.zero());
-                    let (lefts, rights) = sums.split_at_mut(inside[0].len());
-                    links.hand_down(ring, own, inside, [lefts, rights], pace.grain);
-                }
-                _ => sums.resize(2, own[0].clone()),
-            }
-            let (lefts, rights) = sums.split_at(left.len());
-            all.values[left].clone_from_slice(lefts);
-            all.values[right].clone_from_slice(rights);
+            let inside = [&all.values[left.clone()], &all.values[right.clone()]];
+            let [lefts, rights] = gate.hand_down(ring, &all[index], inside, pace.grain);
+            all.values[left].clone_from_slice(&lefts);
+            all.values[right].clone_from_slice(&rights);
         }
         Ok(all)
-    }
-
-    /// For the index of each literal of `var_count` variables, the value of the models that have it, if it is labelled.
-    /// Lastly, the value of all models.
-    pub fn marginals<S: Semiring>(&self, ring: &S, var_count: usize, pace: Pace<'_>) -> Result<Vec<S::Value>> {
-        let inside = self.inside(ring, pace)?;
-        let mut sums = vec![ring.zero(); 2 * var_count + 1];
-        sums[2 * var_count] = inside.root().clone();
-        let outside = self.outside(ring, inside, pace)?;
-        for (index, gate) in self.gates.iter().enumerate() {
-            if let Gate::Dag(dag) = gate {
-                dag.add_marginals(ring, &outside[index], &mut sums);
-            }
-            let Gate::Leaf(leaf) = gate else { continue };
-            for &(row, bits) in leaf.entries.iter().filter(|_| !leaf.vars.is_empty()) {
-                let mut models = ring.zero();
-                ring.add_product(&mut models, &ring.single(leaf.lits(bits)), &outside[index][row as usize]);
-                leaf.lits(bits).for_each(|lit| ring.add(&mut sums[lit.index()], &models));
-            }
-        }
-        Ok(sums)
     }
 
     /// The values of the rows of `gate` alone.

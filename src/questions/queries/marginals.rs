@@ -203,10 +203,10 @@ impl Sums for Shares<'_> {
     }
 
     fn work(&self) -> u64 {
-        2 * Total(self.circuit, self.pace).work()
+        self.circuit.marginals_cost(self.pace).1
     }
 
     fn rows(&self) -> usize {
-        self.circuit.row_count() + self.circuit.peak_rows() + 3 * self.var_count
+        self.circuit.marginals_cost(self.pace).0 + 3 * self.var_count
     }
 }
