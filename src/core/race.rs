@@ -49,6 +49,9 @@ struct Entry<E> {
     work: u64,
     /// The threads that are in it.
     running: u64,
+    /// The longest step that one of them has taken on, which the engine no longer announces.
+    under_way: u64,
+
     /// The time and the whole time that was forecast then. The older is from a half of the time so far or less.
     promises: [(u64, f64); 2],
 }
@@ -87,6 +90,7 @@ impl<E> Race<E> {
             time: 0,
             work: 0,
             running: 0,
+            under_way: 0,
             promises: [(0, f64::INFINITY); 2],
         });
     }
@@ -107,6 +111,7 @@ impl<E> Race<E> {
     {
         let standing = |(place, entry): (usize, &Entry<E>)| {
             let outlook = entry.engine.outlook();
+            let outlook = Outlook { step: outlook.step.max(entry.under_way), ..outlook };
             let (step, mut forecast) = (outlook.step as f64 * entry.pace(), outlook.forecast * entry.pace());
             // A forecast that has had to grow is expected to do so once more.
             let whole = entry.time as f64 + forecast;
@@ -201,7 +206,8 @@ impl<E> Race<E> {
         }
         for (engine, spreads) in queue {
             let Some(place) = field.place_of(&engine) else { continue };
-            field.entries[place].running += 1;
+            let entry = &mut field.entries[place];
+            (entry.running, entry.under_way) = (entry.running + 1, entry.under_way.max(engine.outlook().step));
             drop(field);
             let start = (self.tunables.uses_clock && !self.is_repeatable).then(ThreadTime::now);
             let step = engine.advance(slice);
@@ -211,6 +217,9 @@ impl<E> Race<E> {
             let Some(place) = field.place_of(&engine) else { return Turn::Worked(engine, time) };
             let entry = &mut field.entries[place];
             entry.running -= 1;
+            if entry.running == 0 {
+                entry.under_way = 0;
+            }
             let ending = match step {
                 // An idle thread is one that the engine's steps can spread over.
                 Ok(Step::Busy) if spreads && entry.running > 0 => break,

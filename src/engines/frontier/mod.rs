@@ -56,6 +56,8 @@ struct Shared {
     tried: Vec<u64>,
     /// The most guesses that a sweep has assigned.
     furthest: usize,
+    /// What that sweep expects to need yet.
+    furthest_rest: f64,
     /// The work of all steps.
     stepped: u64,
     /// Whether a sweep has the models.
@@ -104,7 +106,7 @@ impl Engine for Frontier<'_> {
 
     fn outlook(&self) -> Outlook {
         let (mut outlook, tunables) = (self.race.outlook(), &self.job.settings().tunables);
-        let stepped = lock(&self.shared).stepped;
+        let Shared { stepped, furthest_rest, .. } = *lock(&self.shared);
         if stepped == 0 {
             outlook.multiple = tunables.sweep_multiples[0] * self.job.board.slenderness();
         } else {
@@ -115,6 +117,8 @@ impl Engine for Frontier<'_> {
             if outlook.forecast > usual * spent {
                 (outlook.forecast, outlook.multiple) = (0.0, (outlook.forecast / spent * usual).sqrt());
             }
+            // Any order looks good at first, so a new one is no reason to hope for more than of the first.
+            outlook.multiple = outlook.multiple.max((furthest_rest / spent / 2.0).min(tunables.sweep_multiples[0]));
         }
         if self.job.theory.is_projected() {
             outlook.multiple = outlook.multiple.max(tunables.projection_multiple);
@@ -157,8 +161,12 @@ impl Stepwise for Runner<'_> {
                 }
                 let mut shared = lock(&self.shared);
                 shared.stepped += budget.spent();
-                if let Stage::Sweeping(_, pace) = &self.stage {
-                    shared.furthest = shared.furthest.max(pace.assigned());
+                match &self.stage {
+                    Stage::Sweeping(_, pace) if pace.assigned() < shared.furthest => {}
+                    Stage::Sweeping(_, pace) => {
+                        (shared.furthest, shared.furthest_rest) = (pace.assigned(), pace.rest())
+                    }
+                    _ => shared.furthest_rest = 0.0,
                 }
                 Ok(Step::Worked(budget.spent()))
             }

@@ -25,7 +25,13 @@ const SAMPLE: usize = 64;
 pub(super) fn price_above(allowance: u64, filler: &Filler<'_>, step: usize, tables: [&Table; 2]) -> Option<u64> {
     let (network, schedule) = (filler.network, filler.schedule);
     let all_pairs = tables[0].rows.len() as f64 * tables[1].rows.len() as f64;
-    let effort = if filler.theory.nodes.is_empty() { 25.0 } else { 60.0 };
+    let nodes = || schedule.scopes[step].iter().filter(|&&field| network.field(field).kind.is_in_family()).count();
+    let effort = match (filler.theory.nodes.is_empty(), schedule.is_linear) {
+        (true, _) => 25.0,
+        (_, true) => 60.0,
+        // A truth table has a bit for each set of nodes.
+        _ => 100.0 + (nodes() as f64).exp2() / 8.0,
+    };
     if all_pairs * effort <= allowance as f64 {
         return None;
     }
