@@ -8,6 +8,7 @@ use super::budget::Stop;
 use super::circuit::Compiled;
 use super::theory::{Theory, Trace};
 use super::threads::lock;
+use super::tunables::Tunables;
 
 pub(crate) trait Engine<F = Finding>: Send + Sync {
     /// Works for about `slice`, or takes the step that the outlook has announced. Several threads may call at once.
@@ -51,14 +52,14 @@ pub(crate) enum Finding {
     Rewritten(Box<(Theory, Trace)>, Rewrite),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Rewrite {
     /// It is worth counting instead. It took this effort for each step, or the most there is if more would not help.
     Simplified { effort: u64 },
     /// The same, but only the models within the scope have their counterparts.
     Bounded,
-    /// It suits other engines, and so is worth counting alongside.
-    Rival,
+    /// It suits other engines, and so is worth counting alongside. The function switches off those that it does not suit.
+    Rival(fn(&mut Tunables)),
 }
 
 impl Outlook {

@@ -51,8 +51,8 @@ tunables! {
     /// Better decompositions than min-fill's.
     improving: bool = true, [true];
     /// Joins in an order that suits rule states and nodes.
-rejoining: bool = true, [true];
-/// Sweeps over the guesses.
+    rejoining: bool = true, [true];
+    /// Sweeps over the guesses.
     sweep: bool = true, [true, true, false];
     /// Enumeration, and the search for the optimum.
     enumeration: bool = true, [true, true, false];
@@ -64,6 +64,8 @@ rejoining: bool = true, [true];
     bounds: bool = true, [true];
     /// Recursive sums as normal rules, for the tables.
     unfolding: bool = true, [true];
+    /// Gauss-Jordan elimination of parities.
+    gauss: bool = true, [true];
 
     // The rewrites.
 
@@ -102,8 +104,8 @@ rejoining: bool = true, [true];
     /// The part of all time that is shared equally, and what is left of that once a forecast has proven right.
     equal_part: [f64; 2] = [0.1, 0.03], [[0.1, 0.03], [1.0, 1.0]];
     /// A forecast that keeps growing is taken to grow at most this many times more.
-most_drift: f64 = 2.0, [1.0, 3.0];
-/// The time that each byte which an engine holds counts as.
+    most_drift: f64 = 2.0, [1.0, 3.0];
+    /// The time that each byte which an engine holds counts as.
     byte_price: f64 = 2.0, [0.0, 2.0];
     /// Components of up to this many variables and nodes are narrow whatever their shape, and are compiled together.
     small_component: usize = 10, [1, 1, 4];
@@ -131,6 +133,10 @@ most_drift: f64 = 2.0, [1.0, 3.0];
     preprocessing_multiples: [f64; 2] = [4.0, 32.0], [[4.0, 24.0], [0.01, 1.0]];
     /// The multiple of the bounds on the costs while they are likely to meet, and once they are not.
     bounds_multiples: [f64; 2] = [3.0, 48.0], [[2.0, 48.0], [0.01, 1.0]];
+    /// The multiple of looking for parities, and of solving them.
+    gauss_multiples: [f64; 2] = [24.0, 1.0], [[24.0, 1.0], [0.01, 0.01]];
+    /// A smaller part of a theory is not what makes it hard.
+    least_parities: f64 = 0.25, [0.0, 0.25];
     /// Cores get one part in this many of the time for the optimum while their bound rises slowly.
     minor_share: u64 = 8, [1, 8];
     /// The effort of unfolding a recursive sum and simplifying the result, for each gate.
@@ -149,8 +155,8 @@ most_drift: f64 = 2.0, [1.0, 3.0];
     /// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
     dense_advantage: [f64; 2] = [12.0, 100.0], [[2.0, 2.0], [12.0, 100.0], [1e9, 1e9]];
     /// A dense join changes its basis if that makes it this many times cheaper.
-least_zeta_gain: f64 = 1.5, [0.0, 0.0, 1e9];
-/// Keeps a block of a dense table and its links in the second-level cache.
+    least_zeta_gain: f64 = 1.5, [0.0, 0.0, 1e9];
+    /// Keeps a block of a dense table and its links in the second-level cache.
     most_inner_links: f64 = 2048.0, [3.0];
     /// With fewer pairs of rows than this, trying them all is faster than an index.
     most_pairs_tried: usize = 256, [0, 0, 256];
@@ -166,13 +172,13 @@ least_zeta_gain: f64 = 1.5, [0.0, 0.0, 1e9];
     // The sweeps.
 
     /// The multiple of sweeps before their first step, and those that their forecasts are drawn towards where variables have
-/// many values and where they have not.
-sweep_multiples: [f64; 3] = [4.0, 1.0, 16.0], [[0.01, 0.01, 0.01], [4.0, 1.0, 16.0]];
-/// The rows whose hash table fits in the cache, and that are worth a task of their own.
-shard_rows: usize = 4096, [1, 4096];
-/// Smaller tables are not searched for rows that lead nowhere.
-fewest_lookahead_rows: usize = 256, [0, 256];
-/// The sweep that is furthest goes on until another is expected to be this many times faster.
+    /// many values and where they have not.
+    sweep_multiples: [f64; 3] = [4.0, 1.0, 16.0], [[0.01, 0.01, 0.01], [4.0, 1.0, 16.0]];
+    /// The rows whose hash table fits in the cache, and that are worth a task of their own.
+    shard_rows: usize = 4096, [1, 4096];
+    /// Smaller tables are not searched for rows that lead nowhere.
+    fewest_lookahead_rows: usize = 256, [0, 256];
+    /// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
 
 

@@ -6,6 +6,7 @@ pub(crate) mod bounds;
 pub(crate) mod cutoff;
 pub(crate) mod decomposer;
 pub(crate) mod frontier;
+pub(crate) mod gauss;
 pub(crate) mod layout;
 pub(crate) mod preprocessing;
 pub(crate) mod search;

@@ -25,7 +25,9 @@ impl Stepwise for Unfolding<'_> {
         unfold(&mut plain, settings).map_err(|_| Stop::Width)?;
         plain = if settings.simplify { simplify(plain, &mut trace, settings)? } else { plain };
         trace.catch_up(plain.var_count);
-        Ok(Step::Found(Finding::Rewritten((plain, trace).into(), Rewrite::Rival)))
+        // The search does better on the sums themselves.
+        let rival = Rewrite::Rival(|on| (on.enumeration, on.caching) = (false, false));
+        Ok(Step::Found(Finding::Rewritten((plain, trace).into(), rival)))
     }
 
     fn outlook(&self) -> Outlook {

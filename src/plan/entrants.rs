@@ -9,6 +9,7 @@ use crate::engines::board::Job;
 use crate::engines::bounds::Bounds;
 use crate::engines::decomposer::Decomposer;
 use crate::engines::frontier::Frontier;
+use crate::engines::gauss::Gauss;
 use crate::engines::preprocessing::Preprocessing;
 use crate::engines::search::{Caching, Enumeration};
 use crate::engines::tables::Tables;
@@ -32,11 +33,11 @@ pub(super) enum Family {
     All,
     Tables,
     Search,
-    /// It makes tables of its own kind.
+    /// It runs only by default.
     None,
 }
 
-pub(super) static ENTRANTS: [Entrant; 8] = [
+pub(super) static ENTRANTS: [Entrant; 9] = [
     Entrant {
         name: "decomposer",
         reason: "",
@@ -85,6 +86,13 @@ pub(super) static ENTRANTS: [Entrant; 8] = [
         family: Family::Search,
         is_on: |on| on.bounds,
         make: |job| guarded(Bounds::new(job)),
+    },
+    Entrant {
+        name: "gauss",
+        reason: "elimination solved their parities",
+        family: Family::None,
+        is_on: |on| on.gauss,
+        make: |job| guarded(Gauss::new(job)),
     },
     Entrant {
         name: "unfolding",

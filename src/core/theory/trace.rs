@@ -93,6 +93,22 @@ impl Trace {
         self.definitions = Some(definitions);
     }
 
+    /// Notes that an odd or an even number of `var` and `others` are true.
+    pub fn define_by_parity(&mut self, var: Var, others: &[Var], is_odd: bool) {
+        let Some(mut definitions) = self.definitions.take() else { return };
+        // Each head is the parity of one more variable and the next head.
+        let mut head = self.origins[var.index()];
+        for other in others {
+            let (other, next) = (self.origins[other.index()], self.new_origin(true));
+            for value in [false, true] {
+                definitions.push(head, [other.with(value), next.with(!value)].into_iter());
+            }
+            head = next;
+        }
+        definitions.push_sum(head, [], i64::from(!is_odd));
+        self.definitions = Some(definitions);
+    }
+
     /// The value of the origin `lit`, or the equivalent literal of an origin that has stayed or is gone.
     pub fn resolve(&self, mut lit: Lit) -> Meaning {
         loop {

@@ -15,7 +15,7 @@ use crate::plan::{Reading, prepare};
 use crate::testing::{Solution, answer_sets, for_random_programs, models, parse, projections, random_settings, tally};
 
 /// The values of the origins in `model`, with those that are gone worked out from their definitions.
-fn completed(model: &[bool], trace: &Trace) -> impl Fn(Meaning) -> bool {
+pub(super) fn completed(model: &[bool], trace: &Trace) -> impl Fn(Meaning) -> bool {
     let mut values = vec![0u64; trace.origin_count() / 64 + 1];
     trace
         .origins()

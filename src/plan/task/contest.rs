@@ -154,17 +154,15 @@ impl Contest {
                 let (theory, trace) = *rewritten;
                 let verdict = verdict(Kind::Removed, job.theory.var_count.saturating_sub(theory.var_count));
                 let mut problem = Problem::rewritten(&job.theory, &job.sink, theory, &trace);
-                if rewrite != Rewrite::Rival {
+                let Rewrite::Rival(restrict) = rewrite else {
                     return Ok(Step::Found(Ending::Rewritten(
                         problem.into(),
                         trace,
                         self.history.after(rewrite),
                         verdict,
                     )));
-                }
-                // The search here does better than it would there.
-                let tunables = Arc::make_mut(&mut problem.sink.settings.tunables);
-                (tunables.enumeration, tunables.caching) = (false, false);
+                };
+                restrict(Arc::make_mut(&mut problem.sink.settings.tunables));
                 let history = History { is_rival: true, ..self.history };
                 self.race.add(Runner::Rival(Task::new(problem, trace, history, journal).into()));
                 return Ok(Step::Worked(time));

@@ -107,7 +107,7 @@ impl Problem {
 impl History {
     pub fn after(self, rewrite: Rewrite) -> Self {
         let preprocessed = if let Rewrite::Simplified { effort } = rewrite { effort } else { 0 };
-        Self { preprocessed, is_cut: self.is_cut || rewrite == Rewrite::Bounded, ..self }
+        Self { preprocessed, is_cut: self.is_cut || matches!(rewrite, Rewrite::Bounded), ..self }
     }
 }
 
