@@ -52,14 +52,19 @@ impl Args {
         let page = page.map(|path| Destination::new(path, PAGE, &self.input.paths(&self.engine))).transpose()?;
         let counter = self.engine.counter(run)?;
         let patience = Some(self.patience).filter(|patience| !patience.is_zero());
-        let analysis = counter.analyze(&self.input.input(run)?.read()?, patience)?;
+        let say = |text: &str| {
+            if !prints_page && !self.common.json {
+                run.print_early(text);
+            }
+        };
+        let analysis = counter.analyze_aloud(&self.input.input(run)?.read()?, patience, &say)?;
         if let Some(page) = page {
             page.write(run.control(), |out| analysis.write_html(out))?;
         }
         match () {
             _ if prints_page => run.print(|out| Ok(analysis.write_html(out)?))?,
             _ if self.common.json => run.print_json(&Json { status: "analyzed", analysis: &analysis })?,
-            _ => run.print(|out| Ok(write!(out, "{analysis}")?))?,
+            _ => {}
         }
         let mut findings = analysis.termination.iter().flat_map(|termination| &termination.findings);
         let is_refused =

@@ -21,6 +21,10 @@ pub struct CommonOptions {
     #[arg(long, default_value_ifs = [("outf", "2", "true"), ("outf", "json", "true")])]
     pub json: bool,
 
+    /// Show the engine that won, sizes and times, on standard error or within the JSON
+    #[arg(long)]
+    pub stats: bool,
+
     #[arg(long, value_name = "N", value_parser = ["0", "2", "text", "json"], hide = true)]
     outf: Option<String>,
 }

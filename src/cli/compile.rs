@@ -70,6 +70,7 @@ struct CircuitDetails<'a> {
     optima: bool,
     size: u64,
     algorithm: &'a str,
+    engine: Option<&'a str>,
     width: Option<usize>,
 }
 
@@ -128,8 +129,13 @@ impl Job<'_> {
     fn save(&self) -> Outcome {
         let compilation = self.counter.compile(&self.program)?;
         let (optima, stats) = (compilation.is_of_optima(), compilation.stats());
-        let details =
-            CircuitDetails { optima, size: compilation.size(), algorithm: stats.algorithm(), width: stats.width() };
+        let details = CircuitDetails {
+            optima,
+            size: compilation.size(),
+            algorithm: stats.algorithm(),
+            engine: stats.engine(),
+            width: stats.width(),
+        };
         let subject = answer_sets(optima, self.program.is_projected());
         self.finish(|out| compilation.write(out), &format!("the circuit of the {subject}"), details)
     }

@@ -12,9 +12,10 @@ use super::habits::Gives;
 use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::output::printable;
+use super::part::Asked;
 use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, brief};
 use super::run::Run;
-use super::summary::{Summary, write_for_people};
+use super::summary::{Kind, Summary, write_for_people};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -43,31 +44,49 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
         let input = self.weights.apply(self.input.input_for(Gives::Consequences, run)?)?;
-        let program = self.names.apply(self.selection.load(input, run)?, run);
-        let marginals = counter.marginals(&program)?;
-        let total = marginals.total().value().to_string();
+        let is_plain = self.selection.is_empty() && self.names.is_empty();
+        let ground = |sources| Ok(self.names.apply(self.selection.ground(sources, run)?, run));
+        let asked = Asked::new(run.read(input)?, is_plain, run, ground)?;
+        let marginals = match &asked {
+            Asked::Program(program) => counter.marginals(program)?,
+            Asked::Part(part) => counter.marginals_of_part(part)?,
+        };
         if self.common.json {
-            let summary = Summary::new(&program, marginals.total(), &total, &program.cost_units());
-            return run.print_json(&Json { summary, marginals: rows(&marginals, &total, Number::to_string) });
+            let total = marginals.total().value().to_string();
+            return asked.print_json(&Json::new(asked.kind(), &marginals, &total, run), run);
         }
-        if self.csv {
-            let rows = rows(&marginals, &total, Number::to_string);
-            return run.print(|out| Ok(write_csv(out, &rows)?));
-        }
-        let short_total = brief(marginals.total().value());
-        let rows = rows(&marginals, &short_total, brief);
-        run.print(|out| {
-            write_for_people(out, &program, marginals.total(), &total, &program.cost_units())?;
-            Ok(write_table(out, &rows, if program.is_weighted() { "weight" } else { "answer sets" })?)
-        })
+        asked.warn_of_part(run);
+        print(asked.kind(), &marginals, self.csv, run)
     }
 }
 
+/// As CSV, or for people.
+pub fn print(kind: Kind, marginals: &Marginals, is_csv: bool, run: &Run) -> Outcome {
+    let total = marginals.total().value().to_string();
+    if is_csv {
+        let rows = rows(marginals, &total, Number::to_string);
+        return run.print(|out| Ok(write_csv(out, &rows)?));
+    }
+    let short_total = brief(marginals.total().value());
+    let rows = rows(marginals, &short_total, brief);
+    run.print(|out| {
+        write_for_people(out, kind, marginals.total(), &total, &run.cost_units())?;
+        Ok(write_table(out, &rows, if kind.weighted { "weight" } else { "answer sets" })?)
+    })
+}
+
 #[derive(Serialize)]
-struct Json<'a> {
+pub struct Json<'a> {
     #[serde(flatten)]
     summary: Summary<'a>,
     marginals: Vec<Row<'a>>,
+}
+
+impl<'a> Json<'a> {
+    pub fn new(kind: Kind, marginals: &'a Marginals, total: &'a str, run: &Run) -> Self {
+        let summary = Summary::new(kind, marginals.total(), total, &run.cost_units());
+        Self { summary, marginals: rows(marginals, total, Number::to_string) }
+    }
 }
 
 #[derive(Serialize)]

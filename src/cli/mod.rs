@@ -12,6 +12,7 @@ mod costs;
 mod count;
 mod decompose;
 mod failure;
+mod figures;
 mod habits;
 #[cfg(target_os = "linux")]
 mod huge_pages;
@@ -21,6 +22,7 @@ mod marginals;
 mod merge;
 mod options;
 mod output;
+mod part;
 mod printer;
 mod query;
 mod questions;
@@ -72,7 +74,7 @@ enum Command {
     Compile(compile::Args),
     /// Give the probabilities in a probabilistic program, or its most probable answer set
     Query(query::Args),
-    /// Say how hard a program is to count and which rules make it so, without counting
+    /// Say how hard a program is to count and which rules make it so
     Analyze(analyze::Args),
     /// Write a tree decomposition of a program's graph, or of a graph file
     Decompose(decompose::Args),

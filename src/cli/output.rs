@@ -5,17 +5,21 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::figures::Figures;
+
 /// Raised only if a field of the JSON output goes away or changes its meaning.
 pub const JSON_VERSION: u32 = 1;
 
-pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize, stats: Option<Figures>) -> io::Result<()> {
     #[derive(Serialize)]
     struct Versioned<T> {
         format_version: u32,
         #[serde(flatten)]
         value: T,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stats: Option<Figures>,
     }
-    serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value })?;
+    serde_json::to_writer(&mut *out, &Versioned { format_version: JSON_VERSION, value, stats })?;
     writeln!(out)
 }
 

@@ -108,7 +108,8 @@ impl<'a> Printer<'a> {
                     Ending::Drawn { seed } => format!(r#""seed":{seed}"#),
                     Ending::Listed { is_complete } => format!(r#""complete":{is_complete}"#),
                 };
-                format!("{start}],{field},\"status\":\"{status}\"}}\n")
+                let stats = self.run.figures().map(|figures| format!(r#","stats":{}"#, serde_json::json!(figures)));
+                format!("{start}],{field},\"status\":\"{status}\"{}}}\n", stats.unwrap_or_default())
             }
             (Style::Clingo, Ok(())) if matches!(ending, Ending::Listed { is_complete: false }) => {
                 format!("SATISFIABLE\nModels: {}+ (there may be more; -n 0 lists all)\n", self.count)

@@ -64,6 +64,10 @@ pub struct NameOptions {
 }
 
 impl NameOptions {
+    pub fn is_empty(&self) -> bool {
+        !self.names
+    }
+
     pub fn apply(&self, mut program: Program, run: &Run) -> Program {
         match (self.names, program.has_variable_names()) {
             (true, true) => program.show_variable_names(),

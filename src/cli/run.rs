@@ -18,6 +18,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::allocator;
 use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
+use super::figures::Figures;
 use super::output;
 use super::stopped::{Remedies, Stage, Stopped};
 
@@ -162,9 +163,23 @@ impl Run {
         Ok(out.flush()?)
     }
 
+    /// Prints a part of the result while the work goes on. The run ends if that fails.
+    pub fn print_early(&self, text: &str) {
+        let write = || io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+        let written = self.screen().bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
+        if let Err(error) = written {
+            self.end(Err(error.into()));
+        }
+    }
+
     /// Prints `value`, which must have named fields, as one JSON object with the version of the format.
     pub fn print_json(&self, value: &impl Serialize) -> Outcome {
-        self.print(|out| Ok(output::write_json(out, value)?))
+        self.print(|out| Ok(output::write_json(out, value, self.figures())?))
+    }
+
+    /// The statistics so far, if they were asked for.
+    pub fn figures(&self) -> Option<Figures> {
+        self.0.options.stats.then(|| Figures { stats: self.0.control.stats(), total: self.elapsed() })
     }
 
     pub fn end(&self, outcome: Outcome) -> ! {
@@ -173,6 +188,10 @@ impl Run {
         screen.remove_bar();
         for line in self.0.control.take_log() {
             complain(line);
+        }
+        let has_run = outcome.as_ref().err().is_none_or(|failure| failure.exit == Exit::Limit);
+        if let Some(figures) = self.figures().filter(|_| has_run && !self.0.options.json) {
+            complain(figures);
         }
         let failure = match outcome {
             Err(failure) if failure.exit != Exit::Success => failure,
@@ -188,7 +207,7 @@ impl Run {
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {
                 Screen { has_output: true, .. } => Ok(()),
-                _ if self.0.options.json => output::write_json(&mut io::stdout(), &stopped),
+                _ if self.0.options.json => output::write_json(&mut io::stdout(), &stopped, self.figures()),
                 Screen { competition_format: true, .. } => writeln!(io::stdout(), "s UNKNOWN"),
                 _ => Ok(()),
             };

@@ -15,12 +15,12 @@ use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::EngineOptions;
-use super::questions::SelectionOptions;
+use super::part::Asked;
+use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions};
 use super::run::Run;
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(mut_arg("project", |project| project.hide(true)))]
 pub struct Args {
     /// The number of parts, up to 65535
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..).try_map(NonZeroU16::try_from))]
@@ -35,6 +35,12 @@ pub struct Args {
     #[command(flatten)]
     selection: SelectionOptions,
     #[command(flatten)]
+    weights: WeightOptions,
+    #[command(flatten)]
+    names: NameOptions,
+    #[command(flatten)]
+    arithmetic: ArithmeticOptions,
+    #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
     pub common: CommonOptions,
@@ -42,17 +48,22 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
-        let counter = self.engine.counter(run)?;
-        let sources = run.read(self.input.input(run)?)?;
+        let counter = self.arithmetic.apply(self.engine.counter(run)?);
+        let sources = run.read(self.weights.apply(self.input.input(run)?)?)?;
         let part = sources.part()?;
         let beside = part.as_ref().and(self.input.first_file()).and_then(Path::parent);
         let folder = self.output.as_deref().or(beside).unwrap_or(Path::new("parts"));
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        self.check_free(folder, &part.as_ref().map_or(String::new(), |part| part.name() + "."))?;
-        let split = match part {
-            Some(_) if !self.selection.is_empty() => return Err(other_question()),
-            Some(part) => counter.split_part(&part, self.parts)?,
-            None => counter.split(&self.selection.ground(sources, run)?, self.parts)?,
+        self.check_free(folder, &part.map_or(String::new(), |part| part.name() + "."))?;
+        let is_plain = self.selection.is_empty() && self.names.is_empty();
+        let ground = |sources| {
+            // Only marginals show names, so there is no call to speak of them unasked.
+            let program = self.selection.ground(sources, run)?;
+            Ok(if self.names.is_empty() { program } else { self.names.apply(program, run) })
+        };
+        let split = match Asked::new(sources, is_plain, run, ground)? {
+            Asked::Part(part) => counter.split_part(&part, self.parts)?,
+            Asked::Program(program) => counter.split(&program, self.parts)?,
         };
         let files: Vec<_> = split.parts().iter().map(|part| folder.join(part.name() + ".part")).collect();
         let failure = |path: &Path, error| Failure::new(Exit::OutputFailed, format!("{}: {error}", path.display()));
@@ -83,10 +94,6 @@ impl Args {
             None => Ok(()),
         }
     }
-}
-
-pub fn other_question() -> Failure {
-    Failure::new(Exit::Usage, "a part takes no --assume, --project or --weights: its question was set by the split")
 }
 
 /// The file appears whole or not at all.

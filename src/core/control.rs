@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-
 use std::time::Instant;
 
 use num_bigint::BigUint;
 
 use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::stats::Stats;
 use crate::core::threads::lock;
 
 /// A handle on a run. Clones share their state, so one can be kept to cancel the run or to show its progress.
@@ -23,6 +23,7 @@ struct Shared {
     phase: Mutex<Phase>,
     done: AtomicU64,
     proven: Mutex<Proven>,
+    stats: Mutex<Stats>,
     log: Mutex<Vec<String>>,
 }
 
@@ -31,6 +32,8 @@ struct Phase {
     name: &'static str,
     /// Zero if it is not known.
     total: f64,
+    /// `None` within a race, which times its engines itself.
+    start: Option<Instant>,
     /// When a step that reports nothing began, and the nanoseconds that it is expected to take.
     step: Option<(Instant, f64)>,
 }
@@ -47,6 +50,14 @@ pub struct Proven {
     pub least_costs: Option<Vec<i64>>,
     /// The width of the widest tree decomposition that is in use.
     pub width: Option<usize>,
+}
+
+impl Phase {
+    fn add_to(&self, stats: &mut Stats) {
+        if let Some(start) = self.start {
+            stats.add_time(self.name, start.elapsed());
+        }
+    }
 }
 
 impl Proven {
@@ -98,6 +109,20 @@ impl Control {
         self.0.proven.lock().map(|proven| proven.clone()).unwrap_or_default()
     }
 
+    /// What has been done under this handle so far, for any question, also if it was cut short. The method is the last one
+    /// that had a result.
+    pub fn stats(&self) -> Stats {
+        let mut stats = lock(&self.0.stats).clone();
+        lock(&self.0.phase).add_to(&mut stats);
+        stats
+    }
+
+    /// Adds `new` to the handle's statistics, and to those of a `result`.
+    pub(crate) fn report(&self, new: &Stats, result: &mut Stats) {
+        lock(&self.0.stats).absorb(new);
+        result.absorb(new);
+    }
+
     /// The turns of the engines since the last call, a line each, if the run was set to log them.
     #[doc(hidden)]
     pub fn take_log(&self) -> Vec<String> {
@@ -124,15 +149,19 @@ impl Control {
 
     /// Starts a phase of `total` units of work, or of unknown length if that is zero.
     pub(crate) fn begin(&self, name: &'static str, total: u64) {
-        *lock(&self.0.phase) = Phase { name, total: total as f64, step: None };
-        self.0.done.store(0, Relaxed);
+        self.enter(Phase { name, total: total as f64, start: Some(Instant::now()), step: None }, 0);
     }
 
     /// Tells of a phase that has taken `spent` nanoseconds, goes on with a long `step`, and may have a forecast.
     pub(crate) fn expect(&self, name: &'static str, spent: f64, step: f64, rest: Option<f64>) {
         let total = rest.map_or(0.0, |rest| spent + rest.max(step));
-        *lock(&self.0.phase) = Phase { name, total, step: Some((Instant::now(), step)) };
-        self.0.done.store(spent as u64, Relaxed);
+        self.enter(Phase { name, total, start: None, step: Some((Instant::now(), step)) }, spent as u64);
+    }
+
+    fn enter(&self, phase: Phase, done: u64) {
+        let ended = std::mem::replace(&mut *lock(&self.0.phase), phase);
+        self.0.done.store(done, Relaxed);
+        ended.add_to(&mut lock(&self.0.stats));
     }
 
     pub(crate) fn advance(&self, units: u64) {

@@ -1,17 +1,20 @@
 //! A number of answer sets, or their weight.
 
 use std::fmt;
+use std::str::FromStr;
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
+use crate::core::error::{Error, ErrorKind};
 use crate::core::value::Float;
 
 /// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
 ///
-/// It is displayed as `12` or `19/20` if it is exact, and else as `9.5e-1`. The format `{:.2e}` rounds either kind.
+/// It is displayed as `12` or `19/20` if it is exact, and else as `9.5e-1`, and parsed from those forms. The format
+/// `{:.2e}` rounds either kind.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Number(Kind);
 
@@ -45,6 +48,15 @@ impl Number {
 
     pub(crate) fn to_ratio(&self) -> Option<BigRational> {
         self.as_fraction().map(|(top, bottom)| BigRational::new_raw(top.clone(), bottom.clone().into()))
+    }
+
+    /// Rounded if either is.
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        match self.as_fraction().zip(other.as_fraction()) {
+            None => Self::float(self.rounded().plus(other.rounded())),
+            Some(((a, b), (c, d))) if b.is_one() && d.is_one() => Self::exact(a + c, BigUint::one()),
+            Some(_) => Self::from_ratio(self.to_ratio().into_iter().chain(other.to_ratio()).sum(), false),
+        }
     }
 
     /// This number over `whole`, of which it is a part. Needs a positive `whole`.
@@ -132,6 +144,22 @@ impl From<BigUint> for Number {
     }
 }
 
+impl FromStr for Number {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let exact = || {
+            let Some((top, bottom)) = text.split_once('/') else {
+                return Some(Self::exact(text.parse().ok()?, One::one()));
+            };
+            let bottom = bottom.parse::<BigUint>().ok().filter(|bottom| !bottom.is_zero())?;
+            Some(Self::from_ratio(BigRational::new(top.parse().ok()?, bottom.into()), false))
+        };
+        let number = Float::parse(text).map(Self::float).or_else(exact);
+        number.ok_or_else(|| Error::new(ErrorKind::Input, "expected a number such as 12, 19/20 or 9.5e-1"))
+    }
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
@@ -167,6 +195,18 @@ mod tests {
             [&fraction, &Number::float(fraction.rounded()), &Number::float(Float::ZERO), &BigUint::one().into()];
         assert_eq!(shown.map(Number::to_string), ["19/20", "9.5e-1", "0e0", "1"]);
         assert_eq!(format!("{fraction:.2e}"), "9.50e-1");
+    }
+
+    #[test]
+    fn what_is_displayed_is_read_again() {
+        let sum = |a: &str, b: &str| a.parse::<Number>().unwrap().plus(&b.parse().unwrap()).to_string();
+        assert_eq!([sum("12", "-13"), sum("1/6", "2/6"), sum("1/4", "2.5e-1")], ["-1", "1/2", "5.0e-1"]);
+        assert_eq!([sum("1.25e-900000", "0e0"), sum("7.0e5000", "4.5e5000")], ["1.25e-900000", "1.15e5001"]);
+        assert!(
+            ["", "1/0", "1/-2", "0.5", "infe0", "1e", "1e99999999999"]
+                .iter()
+                .all(|text| text.parse::<Number>().is_err())
+        );
     }
 
     #[test]

@@ -163,6 +163,16 @@ impl<E> Race<E> {
         }
     }
 
+    /// The engines that have a forecast, each with the time that it is expected to need yet.
+    pub fn forecasts<F>(&self) -> Vec<(Arc<E>, f64)>
+    where
+        E: Engine<F>,
+    {
+        let field = lock(&self.field);
+        let all = self.standings(&field).into_iter().filter(|own| own.is_forecast);
+        all.map(|own| (field.entries[own.place].engine.clone(), own.rest)).collect()
+    }
+
     /// The engines in the order in which they deserve a thread.
     fn queue<F>(&self, field: &Field<E>) -> Vec<(Arc<E>, bool)>
     where

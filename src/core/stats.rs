@@ -14,6 +14,11 @@ pub struct Stats {
 }
 
 impl Stats {
+    /// Of a result by `engine`, if that is not empty.
+    pub(crate) fn by(engine: &'static str, algorithm: &'static str, sizes: &[(&'static str, u64)]) -> Self {
+        Self { algorithm, engine, sizes: sizes.to_vec(), ..Self::default() }
+    }
+
     /// The method that ran: `prim`, `inc`, `mixed` (tables, rule by rule), `cdnl`, or `hybrid` (search and tables).
     /// After a [`Merge`](crate::Merge) it is `merge`, and on a saved circuit `circuit`.
     pub fn algorithm(&self) -> &str {
@@ -43,6 +48,20 @@ impl Stats {
     /// Named sizes, such as the number of rows in the largest table.
     pub fn sizes(&self) -> impl Iterator<Item = (&str, u64)> {
         self.sizes.iter().copied()
+    }
+
+    /// Adds up the times and keeps the greater sizes. If `later` has a method, that is the one.
+    pub(crate) fn absorb(&mut self, later: &Self) {
+        if !later.algorithm.is_empty() {
+            (self.algorithm, self.engine, self.width) = (later.algorithm, later.engine, later.width);
+            self.reasons.clone_from(&later.reasons);
+        }
+        for &(phase, time) in &later.phases {
+            self.add_time(phase, time);
+        }
+        for &(name, size) in &later.sizes {
+            *self.size(name) = size.max(*self.size(name));
+        }
     }
 
     /// Runs `work` and adds its time to `phase`.

@@ -109,6 +109,8 @@ tunables! {
     byte_price: f64 = 2.0, [0.0, 2.0];
     /// Components of up to this many variables and nodes are narrow whatever their shape, and are compiled together.
     small_component: usize = 10, [1, 1, 4];
+    /// They go in batches of about this size, which need little memory, and are often equal.
+    small_batch: usize = 8192, [2, 5, 8192];
     /// With more literals than this for each guess, the search starts before the graph is even built.
     dense_theory: usize = 40, [2, 100];
     /// Past this many vertices for each bit of the heaviest bag, the multiples of the search grow with the square of the

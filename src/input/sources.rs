@@ -51,7 +51,9 @@ impl Sources {
         if let Some(part) = self.sources.iter().find(|source| source.format == Format::Part) {
             let message = match self.settings.has_question() {
                 true => "a part takes no --assume, --project or --weights: its question was set by the split",
-                false => "a part can only be counted or split, with no other input and no constants",
+                false => {
+                    "a part can only be counted, split or asked for its marginals, with no other input and no constants"
+                }
             };
             return Err(Error::new(ErrorKind::Usage, message).in_file(&part.name));
         }

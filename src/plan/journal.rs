@@ -52,10 +52,16 @@ impl Journal {
         }
     }
 
-    pub fn record(&self, mut verdicts: Vec<Verdict>, stats: &mut Stats, settings: &Settings) {
+    pub fn times(&self) -> Stats {
+        let mut stats = Stats::default();
         for &(name, time) in lock(&self.0).iter() {
             stats.add_time(name, Duration::from_nanos(time));
         }
+        stats
+    }
+
+    pub fn record(&self, mut verdicts: Vec<Verdict>, result: &mut Stats, settings: &Settings) {
+        let mut stats = Stats::default();
         let removed: Vec<_> = verdicts.extract_if(.., |verdict| verdict.kind == Kind::Removed).collect();
         // A component with no variable holds only constant costs, and says nothing about the method.
         if verdicts.iter().any(|verdict| verdict.var_count > 0) {
@@ -81,11 +87,12 @@ impl Journal {
             stats.reasons.push(format!("{} more components were counted apart", verdicts.len() - MOST_REASONS));
         }
         for verdict in verdicts {
-            let Kind::Counted(sizes) = verdict.kind else { continue };
-            for (name, size) in sizes {
-                *stats.size(name) = size.max(*stats.size(name));
+            if let Kind::Counted(sizes) = verdict.kind {
+                stats.absorb(&Stats::by("", "", &sizes));
             }
         }
+        result.absorb(&self.times());
+        settings.control.report(&stats, result);
     }
 }
 

@@ -53,7 +53,9 @@ pub(crate) fn list(
             match own.next(settings.tunables.slice) {
                 Ok(None) => {}
                 Ok(Some(model)) => {
-                    has_model = true;
+                    if !std::mem::replace(&mut has_model, true) {
+                        settings.control.report(&Stats::by("enumeration", "cdnl", &[]), stats);
+                    }
                     if visit(Batch::Model(model, &costs))?.is_break() {
                         return Ok(());
                     }

@@ -57,8 +57,13 @@ pub(crate) fn prepare(
         Ok((theory, trace, atoms))
     })?;
     let theory = &prepared.0;
-    *stats.size("variables to count") = theory.var_count as u64;
-    *stats.size("constraints to count") = (theory.clauses.len() + theory.sums.len() + theory.supports.len()) as u64;
+    let sizes = [
+        ("input atoms", program.atom_count()),
+        ("input rules", program.rule_count()),
+        ("variables to count", theory.var_count),
+        ("constraints to count", theory.clauses.len() + theory.sums.len() + theory.supports.len()),
+    ];
+    settings.control.report(&Stats::by("", "", &sizes.map(|(name, size)| (name, size as u64))), stats);
     settings.memory.measure();
     Ok(prepared)
 }

@@ -125,6 +125,33 @@ fn the_predicted_engine_is_the_one_that_counts() {
 }
 
 #[test]
+fn the_report_comes_in_pieces_and_a_stop_keeps_the_first() {
+    let sources = count_as::Input::new().text("p cnf 3 2\n1 -2 0\n2 3 0\n").read().unwrap();
+    let (said, control) = (std::sync::Mutex::new(String::new()), count_as::Control::new());
+    let counter = count_as::Counter::new().control(&control);
+    let report =
+        counter.analyze_aloud(&sources, None, &|text| said.lock().unwrap().push_str(text)).unwrap().to_string();
+    assert_eq!(std::mem::take(&mut *said.lock().unwrap()), report);
+    let stop_at_width = |text: &str| {
+        said.lock().unwrap().push_str(text);
+        if text.starts_with("Width:") {
+            control.cancel();
+        }
+    };
+    assert!(counter.analyze_aloud(&sources, None, &stop_at_width).is_err());
+    assert_eq!(*said.lock().unwrap(), report.split_once("Engine:").unwrap().0);
+    assert_eq!(control.proven().width, Some(1));
+}
+
+#[test]
+fn the_prediction_learns_from_the_trial() {
+    let queens = "{ q(R,1..8) } = 1 :- R = 1..8. :- q(R,C), q(S,D), R < S, (C-D)*(S-R-|C-D|) = 0.";
+    let found = profile(&[], queens);
+    assert!(found["prediction"]["trial_seconds"].as_f64().is_some_and(|seconds| seconds > 0.0), "{found}");
+    assert!(run(&["analyze"], queens).result().contains("Count it as it is"));
+}
+
+#[test]
 fn the_largest_table_is_predicted_where_tables_are_full() {
     let grid = "{ p(1..9,1..30) }. :- p(X,Y), p(X+1,Y), p(X,Y+1), p(X+1,Y+1).";
     let predicted = profile(&["--algorithm=prim"], grid)["prediction"]["table_rows"].as_f64().unwrap();
@@ -203,6 +230,6 @@ fn the_report_ends_with_advice() {
     };
     assert!(advice("{a}.").starts_with("  - Count it as it is"));
     assert!(advice("p(0).\np(f(X)) :- p(X).").contains("Bound p/1[1] in the rule at <stdin>:2"));
-    let closure = advice("n(1..9). { p(X,Y) } :- n(X), n(Y), |X-Y| < 3.\np(X,Z) :- p(X,Y), p(Y,Z).\n:- not p(1,9).");
+    let closure = advice("n(1..16). { p(X,Y) } :- n(X), n(Y), |X-Y| < 3.\np(X,Z) :- p(X,Y), p(Y,Z).\n:- not p(1,16).");
     assert!(closure.contains("at <stdin>:2") && closure.contains("It recurses twice"), "{closure}");
 }

@@ -149,3 +149,29 @@ fn a_file_of_the_right_kind_is_kept_if_it_is_an_input_or_not_ours() {
     run(&["split", "--parts=1", "-o", &format!("{}/parts", folder.0.display()), &draft], "").result();
     assert_eq!(std::fs::read_to_string(draft).unwrap(), "{a}.");
 }
+
+#[test]
+fn every_question_has_statistics_that_name_the_engine() {
+    let (folder, program) = (crate::support::Folder::new(), "{ a(1..4) }. :- a(X), a(X+1). :~ a(1). [1]");
+    let circuit = folder.file("unused", "") + ".circuit";
+    let commands: [&[&str]; 7] = [
+        &["count"],
+        &["marginals"],
+        &["sample"],
+        &["enumerate"],
+        &["costs"],
+        &["analyze"],
+        &["compile", "-o", &circuit],
+    ];
+    let runs = commands.map(|command| (command, program));
+    for (command, input) in runs.into_iter().chain([(&["query"][..], "0.5::a. 0.5::b. c :- a. c :- b. query(c).")]) {
+        let stats = &run(&[command, &["--stats", "--json"]].concat(), input).json()["stats"];
+        assert!(stats["engine"].is_string() && stats["seconds"]["total"].is_number(), "{command:?}: {stats}");
+        let finished = run(&[command, &["--stats"]].concat(), input);
+        let engine = finished.err.lines().find_map(|line| line.strip_prefix("engine"));
+        assert!(engine.is_some_and(|name| name.trim().len() > 1), "{finished:?}");
+    }
+    for command in ["decompose", "translate"] {
+        assert!(run(&[command, "--stats"], FORMULA).err.contains("time: total"), "{command}");
+    }
+}

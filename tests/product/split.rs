@@ -8,11 +8,15 @@ const COVERS: [&str; 3] = ["--problem", "vertex-cover", "examples/us-states.csv"
 
 /// Splits into a folder, and saves the result of each part beside it. Returns the folder's path.
 fn split_and_count(folder: &Folder, arguments: &[&str]) -> String {
+    split_and_ask("count", folder, arguments)
+}
+
+fn split_and_ask(command: &str, folder: &Folder, arguments: &[&str]) -> String {
     let path = folder.0.to_str().unwrap();
     let split = run(&[&["split", "--json", "--output", path], arguments].concat(), "").json();
     for part in split["parts"].as_array().unwrap() {
         let file = part["file"].as_str().unwrap();
-        let result = run(&["--json", file], "");
+        let result = run(&[command, "--json", file], "");
         assert_eq!(result.json()["part"], part["part"]);
         fs::write(file.replace(".part", ".json"), result.out).unwrap();
     }
@@ -82,12 +86,61 @@ fn a_part_answers_only_the_question_of_its_split() {
     let part = format!("{path}/1.part");
     run(&["--opt-mode", "ignore", &part], "").assert_fails(2, "cannot ignore its costs");
     run(&["--assume", "a", &part], "").assert_fails(2, "takes no --assume");
-    run(&["marginals", &part], "").assert_fails(2, "can only be counted or split");
+    run(&["--project", &part], "").assert_fails(2, "takes no option that changes its question");
+    run(&["sample", &part], "").assert_fails(2, "can only be counted, split or");
     run(&[&part, &part], "").assert_fails(2, "with no other input");
     let text = fs::read_to_string(&part).unwrap();
-    run(&[], text.replace("\"format_version\":1", "\"format_version\":2")).assert_fails(65, "format version 2");
+    run(&[], text.replace("\"format_version\":1", "\"format_version\":3")).assert_fails(65, "format version 3");
     run(&[], &text[..text.len() - 9]).assert_fails(65, "<stdin>:2: the part is damaged");
     run(&["split", "--parts", "2", "--output", &path], "p cnf 2 0\n").assert_fails(2, "1.part exists");
-    let weighted = "p cnf 2 0\nc p weight 1 0.5 0\n";
-    run(&["split", "--parts", "2", "--output", &format!("{path}/new")], weighted).assert_fails(2, "cannot be split");
+    let circuit = ["split", "--parts=2", "--output", &format!("{path}/new"), "tests/inputs/version-1-formula.circuit"];
+    run(&circuit, "").assert_fails(2, "saved circuit");
+}
+
+#[test]
+fn weights_projections_and_marginals_merge_to_those_of_the_whole() {
+    let inputs = Folder::new();
+    let program = inputs.file("p.lp", "{ a(1..6) }. :- a(X), a(X+1). b(X/2) :- a(X). #show b/1.");
+    let named = inputs.file("n.lp", "{ a(\"Köln\"; 1..3) }. b :- 2 { a(X) }. :~ not b. [1] :~ a(1). [2]");
+    let weights = inputs.file("w.csv", "b(1),0.25,-3\nb(2),0.3,0.7\n");
+    let formula = inputs.file("f.cnf", "p cnf 4 2\nc 1 rain\nc 2 wet\nc 3 cold\nc 4 ice\n-1 2 0\n-2 -3 4 0\n");
+    let questions: [&[&str]; 7] = [
+        &[&named],
+        &[&program, "--project"],
+        &[&program, "--weights", &weights],
+        &[&program, "--project", "--weights", &weights],
+        &[&formula, "--names"],
+        &["tests/inputs/must-multiply.cnf"],
+        &["tests/inputs/negative-total.cnf"],
+    ];
+    for question in questions {
+        let (counts, marginals, split) = (Folder::new(), Folder::new(), [&["--parts=3"], question].concat());
+        let whole = |option: &[&str]| run(&[&["marginals"], option, question].concat(), "");
+        let path = split_and_ask("marginals", &marginals, &split);
+        assert_eq!(run(&["merge", &path], "").result(), whole(&[]).result());
+        assert_eq!(run(&["merge", "--csv", &path], "").result(), whole(&["--csv"]).result());
+        let (merged, whole) = (run(&["merge", "--json", &split_and_count(&counts, &split)], ""), whole(&["--json"]));
+        for field in ["count", "exact", "weighted", "projected", "optimum"] {
+            assert_eq!(merged.json()[field], whole.json()[field], "{field} of {question:?}");
+        }
+        let result = fs::read_to_string(marginals.0.join("1.json")).unwrap();
+        marginals.file("1.json", result.replacen("\"cautious\":false", "\"cautious\":true", 1));
+        run(&["merge", &path], "").assert_fails(65, "its checksum does not match");
+        fs::copy(counts.0.join("1.json"), marginals.0.join("1.json")).unwrap();
+        assert!(run(&["merge", &path], "").err.contains("1.json has no marginals, so this is the total alone"));
+        run(&["merge", "--csv", &path], "").assert_fails(65, "1.json: this result has no marginals");
+    }
+}
+
+#[test]
+fn parts_and_results_of_the_first_release_still_open() {
+    let (folder, stored) = (Folder::new(), |name| format!("tests/inputs/version-1-parts/{name}"));
+    let expected = "Optimum: 3 at priority 0\nOptimal answer sets: 20";
+    run(&["merge", &stored("")], "").assert_silent(expected);
+    let second = folder.file("2.json", run(&["--json", &stored("2.part")], "").out);
+    run(&["merge", &stored("1.json"), &second], "").assert_silent(expected);
+    fs::remove_file(second).unwrap();
+    let path = split_and_count(&folder, &["--parts=3", &stored("1.part")]);
+    run(&["merge", &path, &stored("2.json")], "").assert_silent(expected);
+    run(&["marginals", &stored("1.part")], "").assert_fails(2, "split the program again");
 }

@@ -1,12 +1,19 @@
 //! Adds rules of the common shapes.
 
-use super::{Atom, HeadKind, Literal, Program, Rule};
+use super::{Atom, HeadKind, Literal, Program, Rule, WeightBody};
 
 impl Program {
     /// Makes one of `head` hold if all of `body` does.
     #[inline(always)]
     pub(crate) fn derive(&mut self, head: &[Atom], body: &[Literal]) {
         self.add_rule(Rule { kind: HeadKind::Disjunction, head, body, sum: None });
+    }
+
+    /// Makes one of `head` hold if the weights of the true `terms`, of which none is negative, reach `bound`.
+    pub(crate) fn derive_by_sum(&mut self, head: &[Atom], terms: impl Iterator<Item = (Literal, i64)>, bound: i64) {
+        let (body, weights): (Vec<Literal>, Vec<i64>) = terms.filter(|term| term.1 > 0).unzip();
+        let sum = (bound != weights.iter().sum::<i64>()).then_some(WeightBody { bound, weights: &weights });
+        self.add_rule(Rule { kind: HeadKind::Disjunction, head, body: &body, sum });
     }
 
     /// Leaves `atoms` free.

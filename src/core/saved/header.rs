@@ -86,7 +86,7 @@ impl Value {
         }
     }
 
-    pub(super) fn meaning(self, variables: u32) -> Option<Meaning> {
+    pub fn meaning(self, variables: u32) -> Option<Meaning> {
         match self {
             Self::Fixed(value) => Some(Meaning::Fixed(value)),
             Self::Literal(number) => Lit::from_dimacs(number, variables).map(Meaning::Same),
@@ -99,7 +99,7 @@ impl Name {
         str::from_utf8(text).map_or_else(|_| Self::Bytes(text.into()), |text| Self::Text(text.into()))
     }
 
-    pub(super) fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         match self {
             Self::Text(text) => text.as_bytes(),
             Self::Bytes(bytes) => bytes,
@@ -112,7 +112,7 @@ impl Weight {
         Self(weight.to_string())
     }
 
-    fn parse(&self) -> Option<BigRational> {
+    pub fn parse(&self) -> Option<BigRational> {
         let (numerator, denominator) = self.0.split_once('/').unwrap_or((&self.0, "1"));
         if numerator.len() > MOST_NUMERATOR_DIGITS || denominator.len() > MOST_DENOMINATOR_DIGITS {
             return None;

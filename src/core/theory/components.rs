@@ -4,11 +4,11 @@ use super::{Level, Lit, Node, Partition, RecursiveSum, Sum, Support, Theory, Var
 
 /// Returns the parts of `theory`, each with all its levels, and with the variable of `theory` that each of its own is.
 ///
-/// The first holds every component for which `is_small` accepts the number of variables and nodes, the levels' offsets,
-/// and whatever names no variable. It is left out if it is empty.
+/// Components of up to `small` variables and nodes share a part, until that has `batch` of them. The first part is such a
+/// one, and has the levels' offsets and whatever names no variable. It is left out if it is empty.
 ///
 /// `None` if there would be just one.
-pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> Option<Vec<(Theory, Vec<Var>)>> {
+pub(crate) fn components(theory: &Theory, small: usize, batch: usize) -> Option<Vec<(Theory, Vec<Var>)>> {
     let size = theory.var_count + theory.nodes.len();
     let of_lit = |lit: &Lit| lit.var().0;
     let of_node = |node: &Node| theory.var_count as u32 + node.0;
@@ -28,20 +28,26 @@ pub(crate) fn components(theory: &Theory, is_small: impl Fn(usize) -> bool) -> O
 
     let mut sizes = vec![0; size];
     (0..size as u32).for_each(|member| sizes[groups.find(member) as usize] += 1);
-    let large = || sizes.iter().filter(|&&own| own > 0 && !is_small(own));
-    if large().next().is_none_or(|&first| first == size) {
+    if sizes.contains(&size) || size <= batch && sizes.iter().all(|&own| own <= small) {
         return None;
     }
     let blank = Theory { levels: vec![Level::default(); theory.levels.len()], ..Theory::default() };
     let mut parts = vec![blank.clone()];
     // For each variable and node, its part and its number there. The numbers keep the order, so lists stay sorted.
     let mut places: Vec<(usize, u32)> = Vec::with_capacity(size);
+    let (mut shared, mut filled) = (0, 0);
     for member in 0..size {
         let part = match groups.find(member as u32) as usize {
             root if root < member => places[root].0,
-            root if is_small(sizes[root]) => 0,
-            _ => {
+            root if sizes[root] <= small && filled < batch => {
+                filled += sizes[root];
+                shared
+            }
+            root => {
                 parts.push(blank.clone());
+                if sizes[root] <= small {
+                    (shared, filled) = (parts.len() - 1, sizes[root]);
+                }
                 parts.len() - 1
             }
         };
@@ -100,8 +106,8 @@ mod tests {
         for_random_programs(2000, |program, rng| {
             let (theory, _) = complete(program, &Settings::default()).unwrap();
             let small = rng.usize(..3);
-            let parts =
-                super::components(&theory, |size| size <= small).unwrap_or_else(|| vec![(theory.clone(), Vec::new())]);
+            let parts = super::components(&theory, small, rng.usize(1..9))
+                .unwrap_or_else(|| vec![(theory.clone(), Vec::new())]);
             let product = parts.iter().map(|part| tally(&models(&part.0))).reduce(|a, b| a.times(&b));
             assert_eq!(product, Some(tally(&models(&theory))));
         });
@@ -110,8 +116,10 @@ mod tests {
     #[test]
     fn small_components_share_the_first_part() {
         let (theory, _) = complete(&parse("{a; b; c; d; e; f}. :- a, b. :- c, d."), &Settings::default()).unwrap();
-        let sizes: Vec<_> =
-            super::components(&theory, |size| size == 1).unwrap().iter().map(|part| part.0.var_count).collect();
+        let sizes: Vec<_> = super::components(&theory, 1, 9).unwrap().iter().map(|part| part.0.var_count).collect();
         assert_eq!(sizes, [2, 2, 2]);
+        let free = crate::core::theory::Theory { var_count: 10, ..Default::default() };
+        let sizes: Vec<_> = super::components(&free, 1, 4).unwrap().iter().map(|part| part.0.var_count).collect();
+        assert_eq!(sizes, [4, 4, 2]);
     }
 }

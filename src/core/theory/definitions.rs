@@ -78,6 +78,11 @@ impl Definitions {
 }
 
 impl Extension {
+    /// The head, the terms and the bound of each rule.
+    pub fn rules(&self) -> impl Iterator<Item = (Var, &[(Lit, i64)], i64)> {
+        self.rules.heads.iter().zip(self.rules.bodies.iter()).map(|(&(head, bound), terms)| (head, terms, bound))
+    }
+
     /// Sets the wanted variables in `models`, which lie end to end with a bit for each variable, in `words` words each.
     /// Their bits must be clear. `columns` is scratch space.
     pub fn apply(&self, models: &mut [u64], words: usize, columns: &mut Vec<u64>) {

@@ -128,6 +128,15 @@ impl Float {
         format!("{digits}e{}", tens + rest.parse::<i64>().unwrap_or(0))
     }
 
+    /// Reads what [`Float::scientific`] writes.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (digits, tens) = text.split_once('e')?;
+        let digits = digits.parse::<f64>().ok().filter(|digits| digits.is_normal() || *digits == 0.0)?;
+        let tens: i32 = tens.parse().ok()?;
+        let (near_one, power) = (Self::new(digits, 0), Self::power_of_ten(tens.unsigned_abs().into()));
+        Some(if tens < 0 { near_one.over(power) } else { near_one.times(power) })
+    }
+
     /// Each squaring doubles the error, so this works with spare bits.
     fn power_of_ten(exponent: u64) -> Self {
         let (mut leading, mut dropped) = (BigUint::from(1u8), 0);

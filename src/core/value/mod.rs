@@ -11,6 +11,7 @@ mod ranks;
 mod remainders;
 mod residues;
 mod signed;
+#[cfg(test)]
 mod tally;
 mod transform;
 mod weights;
@@ -28,6 +29,7 @@ pub(crate) use polynomial::Polynomials;
 pub(crate) use ranks::{Cheapest, Ranks};
 pub(crate) use residues::{Moduli, Residues};
 pub(crate) use signed::{Signed, SignedFloats};
+#[cfg(test)]
 pub(crate) use tally::Tally;
 pub(crate) use weights::{Weighted, Weights};
 

@@ -34,7 +34,6 @@ impl Tally {
     }
 
     /// The tally of the combinations of two independent sets of models.
-    #[cfg(test)]
     pub fn times(&self, other: &Self) -> Self {
         Self::new(self.costs.iter().zip(&other.costs).map(|(a, b)| a + b).collect(), &self.count * &other.count)
     }

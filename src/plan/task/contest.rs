@@ -103,6 +103,12 @@ impl Contest {
         self.race.outlook()
     }
 
+    /// The least time that an engine with tables is forecast to need yet, or infinity.
+    pub fn forecast(&self) -> f64 {
+        let searches = |runner: &Runner| matches!(runner, Runner::Engine(own, ..) if own.family == Family::Search);
+        self.race.forecasts().iter().filter(|own| !searches(&own.0)).map(|own| own.1).fold(f64::INFINITY, f64::min)
+    }
+
     pub fn turn(&self, journal: &Arc<Journal>) -> Result<Step<Ending>, Stop> {
         let (control, Ok(turn)) = (&self.job.settings().control, self.turns.try_read()) else { return Ok(Step::Busy) };
         match self.take_turn(journal) {

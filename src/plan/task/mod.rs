@@ -115,7 +115,8 @@ impl Stage {
     fn new(problem: Problem, history: History, seen: Seen) -> Self {
         let settings = &problem.sink.settings;
         let splits = settings.decomposition.is_none() && settings.tunables.components;
-        match splits.then(|| components(&problem.theory, |size| size <= settings.tunables.small_component)).flatten() {
+        let (small, batch) = (settings.tunables.small_component, settings.tunables.small_batch);
+        match splits.then(|| components(&problem.theory, small, batch)).flatten() {
             Some(parts) => Self::Product(Product::new(problem, parts, history)),
             None => Self::Contest(Contest::new(problem, history, seen)),
         }
@@ -162,6 +163,15 @@ impl Task {
         let (stage, proven) = (state.stage.clone(), state.proven.clone());
         drop(state);
         stage.map_or_else(|| proven.clone(), |stage| proven.clone().joined(stage.proven()))
+    }
+
+    fn forecasts(&self) -> Vec<f64> {
+        let stage = lock(&self.state).stage.clone();
+        match stage.as_deref() {
+            Some(Stage::Contest(contest)) => vec![contest.forecast()],
+            Some(Stage::Product(product)) => product.forecasts(),
+            None => Vec::new(),
+        }
     }
 
     /// Goes on after `stage` has come to its `ending`.
@@ -250,11 +260,17 @@ impl Run {
         let history =
             History { has_definitions: trace.definitions.is_some(), optimise: Some(optimise), ..History::default() };
         let sink = problem.sink.clone();
+        sink.settings.control.expect("decomposing", 0.0, 0.0, None);
         Self { task: Task::new(problem, trace, history, &Arc::default()), sink, spent: Mutex::default() }
     }
 
     pub fn spent(&self) -> u64 {
         lock(&self.spent).0
+    }
+
+    /// For each open component, the time that tables of any kind are forecast to need yet, or infinity.
+    pub fn forecasts(&self) -> Vec<f64> {
+        self.task.forecasts()
     }
 
     /// Goes on until the outcome is known, or `time` is spent in all.
@@ -274,6 +290,7 @@ impl Run {
         })?;
         if let Some(outcome) = &mut outcome {
             self.task.journal.record(std::mem::take(&mut outcome.verdicts), stats, &self.sink.settings);
+            self.sink.settings.control.begin("counting", 0);
         }
         Ok(outcome)
     }
@@ -286,6 +303,13 @@ impl Run {
         }
         new.lower_bound.take_if(|_| !self.sink.scope.is_optimal());
         self.sink.settings.control.prove(|proven| *proven = std::mem::take(proven).joined(new));
+    }
+}
+
+/// A run that does not end has had its time all the same.
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.sink.settings.control.report(&self.task.journal.times(), &mut Stats::default());
     }
 }
 

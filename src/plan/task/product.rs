@@ -89,6 +89,13 @@ impl Product {
         }
     }
 
+    /// Those that have not started have no forecast.
+    pub fn forecasts(&self) -> Vec<f64> {
+        let mut all: Vec<f64> = self.race.engines().iter().flat_map(|component| component.1.forecasts()).collect();
+        all.extend(lock(&self.state).waiting.iter().map(|_| f64::INFINITY));
+        all
+    }
+
     pub fn turn(&self, journal: &Arc<Journal>) -> Result<Step<Ending>, Stop> {
         let mut state = lock(&self.state);
         let next = (!self.race.has_newcomer(self.sink.settings.tunables.slice)).then(|| state.waiting.pop()).flatten();

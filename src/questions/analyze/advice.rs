@@ -1,6 +1,6 @@
 //! What a modeller can do about the findings, most promising first.
 
-use super::text::{duration, memory, shortened};
+use super::text::{duration, shortened};
 use super::{Analysis, Cause, Class, Engine, Profile};
 use crate::input::language::{Kind, tokens};
 use crate::input::termination::{Finding, FindingKind};
@@ -34,9 +34,12 @@ fn on_finding(finding: &Finding) -> Option<String> {
 
 fn on_counting(profile: &Profile) -> Vec<String> {
     let (prediction, width) = (&profile.prediction, profile.widths.used);
-    let cost = format!("about {} and {}", duration(prediction.table_seconds), memory(prediction.table_bytes));
+    let cost = prediction.cost();
     if prediction.table_seconds < QUICK_SECONDS && prediction.engine == Engine::Tables {
         return vec![format!("Count it as it is: that should take {cost}.")];
+    }
+    if let Some(time) = prediction.trial_seconds {
+        return vec![format!("Count it as it is: a trial took {}.", duration(time))];
     }
     let mut advice = Vec::new();
     if prediction.engine != Engine::Tables || prediction.may_be_sparse {

@@ -41,7 +41,6 @@ pub(super) struct Source {
 ///
 /// A predicate is left out by deleting the vertices of its atoms, as if their values were known.
 pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
-    plan.settings.control.begin("trying predicates", 0);
     let mut vertices_of = BTreeMap::<Predicate<'_>, Vec<u32>>::new();
     for (names, vertex) in named.iter().zip(0..) {
         names
@@ -51,7 +50,8 @@ pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<
     }
     let mut candidates: Vec<_> = vertices_of.into_iter().collect();
     let mut is_widest = vec![false; plan.graph.vertex_count()];
-    let widest = plan.decomposition.bags().filter(|bag| bag.len() > plan.width());
+    let width = plan.width();
+    let widest = plan.decomposition.bags().filter(|bag| bag.len() > width);
     widest.flatten().for_each(|&vertex| is_widest[vertex as usize] = true);
     candidates.sort_by_cached_key(|(_, vertices)| {
         Reverse((vertices.iter().filter(|&&vertex| is_widest[vertex as usize]).count(), vertices.len()))
@@ -64,7 +64,7 @@ pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<
         instances: vertices.len(),
         width_without: width_without_vertices(plan, vertices),
     });
-    let causes = ranked(causes.collect(), plan.width());
+    let causes = ranked(causes.collect(), width);
     plan.settings.control.check().map(|()| (causes, untried))
 }
 
@@ -92,7 +92,7 @@ pub(super) fn rules(groups: &Groups<'_>, width: usize, settings: &Settings) -> R
             *size = (size.0 + 1, size.1 + rule.body.len() + tied_heads);
         }
     }
-    let mut candidates: Vec<usize> = (0..sizes.len()).filter(|&group| width > 0 && sizes[group].1 > 0).collect();
+    let mut candidates: Vec<usize> = (0..sizes.len()).filter(|&group| sizes[group].1 > 0).collect();
     candidates.sort_by_key(|&group| Reverse(sizes[group].1));
     let untried = keep_affordable(&mut candidates, groups.program.rule_count());
     let (whole, _) = prepare_for_tables(&groups.program, settings)?;

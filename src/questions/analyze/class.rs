@@ -16,6 +16,12 @@ pub(super) struct Classes {
     pub unstratified: Evidence,
 }
 
+impl Classes {
+    pub fn is_stratified(&self) -> bool {
+        self.disjunctive.atoms == 0 && self.unstratified.atoms == 0
+    }
+}
+
 pub(super) fn classify(program: &Program, names: &Names<'_>) -> Classes {
     let (positive, all) = (Cycles::positive(program), Cycles::along(program, |_| true));
     let atoms = (0..program.atom_count() as u32).map(Atom);

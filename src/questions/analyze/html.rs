@@ -59,8 +59,8 @@ fn write_headlines(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     };
     let headlines = [
         ("Width", profile.widths.used.to_string()),
-        ("Class", profile.class_name().to_owned()),
-        ("Engine", profile.engine_name().to_owned()),
+        ("Class", profile.class.name().to_owned()),
+        ("Engine", prediction.engine.name().to_owned()),
         (time, duration(prediction.table_seconds)),
         (space, memory(prediction.table_bytes)),
     ];

@@ -1,4 +1,4 @@
-//! How hard a program is to count and why, found without counting.
+//! How hard a program is to count and why.
 
 mod advice;
 mod causes;
@@ -18,6 +18,7 @@ use std::time::{Duration, Instant};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::theory::Theory;
 use crate::engines::structure::TablePlan;
 use crate::input::Sources;
@@ -28,6 +29,7 @@ use causes::Groups;
 use names::Names;
 use picture::Picture;
 pub use report::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+use text::Fact;
 
 /// The most effort for the decomposition that is reported, in units of about a nanosecond. A count may spend more.
 const MOST_EFFORT: u64 = 500_000_000;
@@ -47,6 +49,19 @@ impl Counter {
     /// # Errors
     /// Those of [`Sources::into_program`] that [`Sources::termination`] does not explain, or if the run is cancelled.
     pub fn analyze(&self, sources: &Sources, patience: Option<Duration>) -> std::result::Result<Analysis, Error> {
+        self.analyze_aloud(sources, patience, &|_| ())
+    }
+
+    /// Like [`Counter::analyze`], and passes each piece of the report for people to `say` as soon as it is known.
+    ///
+    /// # Errors
+    /// As for [`Counter::analyze`].
+    pub fn analyze_aloud(
+        &self,
+        sources: &Sources,
+        patience: Option<Duration>,
+        say: &(dyn Fn(&str) + Sync),
+    ) -> std::result::Result<Analysis, Error> {
         let settings = &self.settings;
         let (termination, outlines) = (sources.termination(), sources.outlines());
         let patience = patience.filter(|_| has_finding(&termination, FindingKind::Grows));
@@ -65,11 +80,13 @@ impl Counter {
         }
         match grounding {
             Ok(program) => {
-                let names = Names::new(&program);
-                let traced =
-                    origins::trace(sources, &outlines, &program, 10 * start.elapsed() + Duration::from_secs(10));
-                let rules = traced.unwrap_or_else(|| shapes::group(&program, &names));
-                analysis.program = Some(plan::run(settings, |settings| profile(&program, &names, &rules, settings))?);
+                let (names, patience) = (Names::new(&program), 10 * start.elapsed() + Duration::from_secs(10));
+                let rules = || {
+                    let traced = origins::trace(sources, &outlines, &program, patience);
+                    traced.unwrap_or_else(|| shapes::group(&program, &names))
+                };
+                analysis.program =
+                    Some(plan::run(settings, |settings| profile(&program, &names, rules, say, settings))?);
             }
             Err(error) if explains(&analysis.termination, &error) && !settings.control.is_cancelled() => {
                 analysis.not_ground_because = Some(error.to_string());
@@ -77,6 +94,7 @@ impl Counter {
             Err(error) => return Err(error),
         }
         analysis.advice = advice::advise(&analysis);
+        say(&text::Ending(&analysis).to_string());
         Ok(analysis)
     }
 }
@@ -96,29 +114,66 @@ fn explains(termination: &Option<Termination>, error: &Error) -> bool {
     }
 }
 
-fn profile(program: &Program, names: &Names<'_>, rules: &Groups<'_>, settings: &Settings) -> Result<Profile> {
+fn profile<'a>(
+    program: &Program,
+    names: &Names<'_>,
+    rules: impl FnOnce() -> Groups<'a>,
+    say: &dyn Fn(&str),
+    settings: &Settings,
+) -> Result<Profile> {
+    let (control, mut facts) = (&settings.control, Vec::new());
+    let mut tell = |fact: Fact| {
+        say(&text::spell(&fact));
+        facts.push(fact);
+    };
+    let classes = class::classify(program, names);
+    for fact in classes.facts() {
+        tell(fact);
+    }
     let (theory, meanings) = prepare_for_tables(program, settings)?;
+    let (size, simplified_size) = (size_of_program(program), size_of_theory(&theory));
+    tell(text::sizes(size, simplified_size));
+
     let mut plan = TablePlan::first(&theory, settings)?;
     plan.refine(MOST_EFFORT)?;
+    control.prove(|proven| proven.width = Some(plan.width()));
+    let widths = widths::measure(&plan)?;
+    tell(widths.fact());
+
+    // What a trial does and proves is not the state of the analysis.
+    let apart = || Settings { control: control.child(), ..settings.clone() };
+    control.begin("trying a count", 0);
+    let trial = apart();
+    let prediction = prediction::predict(&plan, &trial)?;
+    control.report(&trial.control.stats(), &mut Stats::default());
+    tell(prediction.fact());
+
+    control.begin("trying predicates", 0);
     let named = names.on_vertices(&plan, &meanings);
     let (predicates, untried_predicates) = causes::predicates(&plan, &named)?;
-    let (rules, untried_rules) = causes::rules(rules, plan.width(), settings)?;
-    let class::Classes { class, cyclic, disjunctive, head_cyclic, unstratified } = class::classify(program, names);
+    let (rules, untried_rules) = if widths.used == 0 {
+        (Vec::new(), 0)
+    } else {
+        let groups = rules();
+        control.begin("trying rules", 0);
+        causes::rules(&groups, widths.used, &apart())?
+    };
     Ok(Profile {
-        class,
-        stratified: disjunctive.atoms == 0 && unstratified.atoms == 0,
-        cyclic,
-        disjunctive,
-        head_cyclic,
-        unstratified,
-        size: size_of_program(program),
-        simplified_size: size_of_theory(&theory),
-        widths: widths::measure(&plan)?,
-        prediction: prediction::predict(&plan)?,
+        class: classes.class,
+        stratified: classes.is_stratified(),
+        cyclic: classes.cyclic,
+        disjunctive: classes.disjunctive,
+        head_cyclic: classes.head_cyclic,
+        unstratified: classes.unstratified,
+        size,
+        simplified_size,
+        widths,
+        prediction,
         predicates,
         rules,
         untried: untried_predicates + untried_rules,
         picture: Picture::new(&plan, &named),
+        facts,
     })
 }
 

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::picture::Picture;
+use super::text::Fact;
 use crate::input::termination::Termination;
 
 /// How hard a program is to count, and why. It is displayed as a report for people.
@@ -53,6 +54,9 @@ pub struct Profile {
     pub untried: usize,
     #[serde(skip)]
     pub(super) picture: Picture,
+    /// All but the causes, in words.
+    #[serde(skip)]
+    pub(super) facts: Vec<Fact>,
 }
 
 /// The classes of programs, from the easiest on.
@@ -110,11 +114,13 @@ pub struct Widths {
 pub struct Prediction {
     /// The engine that is expected to finish.
     pub engine: Engine,
+    /// The processor time of the trial count, if that came to its end.
+    pub trial_seconds: Option<f64>,
     /// Whether cycles or bounds on both sides of a sum may leave far fewer rows than the figures assume. Tables may then finish first.
     pub may_be_sparse: bool,
     /// The rows of the largest table.
     pub table_rows: f64,
-    /// The time, without grounding.
+    /// The processor time, without grounding.
     pub table_seconds: f64,
     /// The peak memory of the process, if no limit makes it count in parts.
     pub table_bytes: f64,

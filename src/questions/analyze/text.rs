@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Analysis, Cause, Class, Engine, Evidence, Profile, Size};
+use super::class::Classes;
+use super::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
 use crate::input::termination::Termination;
 
 /// The terminal shows this many causes of each kind, and this many characters of a rule.
@@ -14,33 +15,38 @@ pub(super) type Fact = (&'static str, Vec<String>);
 
 impl Analysis {
     pub(super) fn facts(&self) -> Vec<Fact> {
-        let mut facts = self.program.as_ref().map(Profile::facts).unwrap_or_default();
-        facts.extend(self.termination.as_ref().map(|termination| ("Grounding", grounding(termination))));
-        facts.extend(
-            self.not_ground_because.as_ref().map(|why| ("Not ground", why.lines().take(1).map(String::from).collect())),
-        );
-        facts
+        self.program.iter().flat_map(|profile| profile.facts.clone()).chain(self.facts_of_grounding()).collect()
+    }
+
+    fn facts_of_grounding(&self) -> impl Iterator<Item = Fact> {
+        let failure = |why: &String| ("Not ground", why.lines().take(1).map(String::from).collect());
+        let termination = self.termination.iter().map(|termination| ("Grounding", grounding(termination)));
+        termination.chain(self.not_ground_because.iter().map(failure))
+    }
+}
+
+impl Class {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Tight => "tight",
+            Self::Normal => "normal",
+            Self::HeadCycleFree => "head-cycle-free",
+            Self::HeadCycles => "with head cycles",
+        }
+    }
+}
+
+impl Engine {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Tables => "tables",
+            Self::Search => "search",
+            Self::Hybrid => "search and tables",
+        }
     }
 }
 
 impl Profile {
-    pub(super) fn class_name(&self) -> &'static str {
-        match self.class {
-            Class::Tight => "tight",
-            Class::Normal => "normal",
-            Class::HeadCycleFree => "head-cycle-free",
-            Class::HeadCycles => "with head cycles",
-        }
-    }
-
-    pub(super) fn engine_name(&self) -> &'static str {
-        match self.prediction.engine {
-            Engine::Tables => "tables",
-            Engine::Search => "search",
-            Engine::Hybrid => "search and tables",
-        }
-    }
-
     /// What the lists of causes leave unsaid.
     pub(super) fn note_on_causes(&self) -> Option<String> {
         match self.untried {
@@ -51,54 +57,70 @@ impl Profile {
             untried => Some(format!("{} with fewer instances were not tried.", counted(untried, "candidate"))),
         }
     }
+}
 
-    fn facts(&self) -> Vec<Fact> {
+impl Classes {
+    pub(super) fn facts(&self) -> [Fact; 2] {
         let lines = |first: &str, evidence: &[(&Evidence, &str)]| {
             let shown = evidence.iter().filter(|(evidence, _)| evidence.atoms > 0);
             [first.to_owned()].into_iter().chain(shown.map(|(evidence, place)| evidence.line(place))).collect()
         };
         let (cyclic, head_cyclic) = ((&self.cyclic, "on positive cycles"), (&self.head_cyclic, "on head cycles"));
-        let stratified = match (self.stratified, self.disjunctive.atoms) {
+        let stratified = match (self.is_stratified(), self.disjunctive.atoms) {
             (true, _) => "yes, apart from choices and constraints",
             (false, 0) => "no",
             (false, _) => "no, since it has disjunctions",
         };
-        let sizes = vec![
-            format!("{} as ground", self.size.spell("atom", "rule")),
-            format!("{} to count", self.simplified_size.spell("variable", "constraint")),
-        ];
-        let primal = self.widths.primal.map_or("too dense to build".into(), |width| width.to_string());
-        let width = format!("{} (primal graph {primal}, incidence graph {})", self.widths.used, self.widths.incidence);
-        vec![
-            ("Class", lines(self.class_name(), &[cyclic, (&self.disjunctive, "in disjunctions"), head_cyclic])),
+        [
+            ("Class", lines(self.class.name(), &[cyclic, (&self.disjunctive, "in disjunctions"), head_cyclic])),
             ("Stratified", lines(stratified, &[(&self.unstratified, "in recursion through negation")])),
-            ("Size", sizes),
-            ("Width", vec![width]),
-            ("Engine", self.outlook()),
         ]
     }
+}
 
-    fn outlook(&self) -> Vec<String> {
-        let prediction = &self.prediction;
-        let (time, memory) = (duration(prediction.table_seconds), memory(prediction.table_bytes));
-        let cost = format!("about {time} and {memory}; the largest has {} rows", amount(prediction.table_rows));
-        let mut lines = match prediction.engine {
+pub(super) fn sizes(ground: Size, simplified: Size) -> Fact {
+    let (ground, simplified) = (ground.spell("atom", "rule"), simplified.spell("variable", "constraint"));
+    ("Size", vec![format!("{ground} as ground"), format!("{simplified} to count")])
+}
+
+impl Widths {
+    pub(super) fn fact(self) -> Fact {
+        let primal = self.primal.map_or("too dense to build".into(), |width| width.to_string());
+        ("Width", vec![format!("{} (primal graph {primal}, incidence graph {})", self.used, self.incidence)])
+    }
+}
+
+impl Prediction {
+    /// Whether the tables were not seen at work, and may well take less than full ones.
+    fn is_vague(&self) -> bool {
+        self.may_be_sparse && self.engine != Engine::Tables
+    }
+
+    /// Of the tables.
+    pub(super) fn cost(&self) -> String {
+        let doubt = if self.is_vague() { "up to" } else { "about" };
+        format!("{doubt} {} and {}", duration(self.table_seconds), memory(self.table_bytes))
+    }
+
+    pub(super) fn fact(&self) -> Fact {
+        let rows = if self.table_rows == 1.0 { "row" } else { "rows" };
+        let cost = format!("{}; the largest has {} {rows}", self.cost(), amount(self.table_rows));
+        let mut lines = match self.engine {
             Engine::Tables => vec!["tables will be used".into(), format!("they will take {cost}")],
             Engine::Search => vec!["search will be used".into()],
             Engine::Hybrid => vec!["search will be used for some components, and tables for others".into()],
         };
-        if prediction.engine != Engine::Tables {
-            lines.push(
-                "its time cannot be predicted: it is short if answer sets are few, or fall into independent parts"
-                    .into(),
-            );
+        if self.engine != Engine::Tables {
+            let unknown =
+                "its time cannot be predicted: it is short if answer sets are few, or fall into independent parts";
+            lines.push(self.trial_seconds.map_or(unknown.into(), |time| format!("a trial took {}", duration(time))));
             lines.push(format!("tables alone would take {cost}"));
         }
-        if prediction.may_be_sparse && prediction.table_seconds > 1.0 {
+        if self.is_vague() && self.trial_seconds.is_none() {
             lines
                 .push("cycles or exact counts may leave far fewer rows, and tables may then finish much sooner".into());
         }
-        lines
+        ("Engine", lines)
     }
 }
 
@@ -189,21 +211,33 @@ pub(super) fn shortened(rule: &str) -> String {
     text
 }
 
+/// A fact as the terminal shows it.
+pub(super) fn spell((heading, lines): &Fact) -> String {
+    let margins = [format!("{heading}:")].into_iter().chain(std::iter::repeat(String::new()));
+    margins.zip(lines).map(|(margin, line)| format!("{margin:12}{}\n", plain(line))).collect()
+}
+
 impl fmt::Display for Analysis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_findings(f)?;
+        let facts: String = self.program.iter().flat_map(|profile| &profile.facts).map(spell).collect();
+        write!(f, "{facts}{}", Ending(self))
+    }
+}
+
+/// What follows the facts of the ground program.
+pub(super) struct Ending<'a>(pub &'a Analysis);
+
+impl fmt::Display for Ending<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.facts_of_grounding().try_for_each(|fact| f.write_str(&spell(&fact)))?;
+        self.0.write_causes(f)?;
         writeln!(f, "\nAdvice:")?;
-        self.advice.iter().try_for_each(|line| writeln!(f, "  - {}", plain(line)))
+        self.0.advice.iter().try_for_each(|line| writeln!(f, "  - {}", plain(line)))
     }
 }
 
 impl Analysis {
-    fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (heading, lines) in self.facts() {
-            for (index, line) in lines.iter().enumerate() {
-                writeln!(f, "{:12}{}", if index == 0 { format!("{heading}:") } else { String::new() }, plain(line))?;
-            }
-        }
+    fn write_causes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(profile) = &self.program else { return Ok(()) };
         for (kind, causes, instance) in
             [("predicate", &profile.predicates, "atom"), ("rule", &profile.rules, "ground rule")]

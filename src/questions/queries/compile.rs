@@ -62,6 +62,22 @@ fn compile(subject: &Subject<'_>) -> Result<Compilation> {
     })
 }
 
+impl Subject<'_> {
+    /// The weights as files have them.
+    pub fn stored_weights(&self, value: impl Fn(Literal) -> Value) -> Vec<(Value, Weight, Weight)> {
+        let mut weights = Vec::new();
+        for entry in &self.weights {
+            let value = if entry.if_true == entry.if_false { Value::Fixed(true) } else { value(entry.atom.positive()) };
+            weights.push((value, Weight::new(&entry.if_true), Weight::new(&entry.if_false)));
+        }
+        // Weights that are all one still make a count a weight.
+        if weights.is_empty() && self.is_weighted {
+            weights.push((Value::Fixed(true), Weight::new(&BigRational::one()), Weight::new(&BigRational::one())));
+        }
+        weights
+    }
+}
+
 fn costs(subject: &Subject<'_>, levels: Vec<Level>, value: impl Fn(Meaning) -> Value) -> Vec<Costs> {
     let costs = |(&priority, Level { terms, offset })| {
         let terms = terms.into_iter().map(|(lit, cost)| (value(Meaning::Same(lit)), cost));
@@ -75,15 +91,6 @@ fn costs(subject: &Subject<'_>, levels: Vec<Level>, value: impl Fn(Meaning) -> V
 fn header(subject: &Subject<'_>, view: &View<'_>, value: impl Fn(Meaning) -> Value) -> Header {
     let (program, value) = (&*subject.program, |literal: Literal| value(view.meaning(literal)));
     let named = |(text, literal)| (Name::new(text), value(literal));
-    let mut weights = Vec::new();
-    for entry in &subject.weights {
-        let value = if entry.if_true == entry.if_false { Value::Fixed(true) } else { value(entry.atom.positive()) };
-        weights.push((value, Weight::new(&entry.if_true), Weight::new(&entry.if_false)));
-    }
-    // Weights that are all one still make a count a weight.
-    if weights.is_empty() && subject.is_weighted {
-        weights.push((Value::Fixed(true), Weight::new(&BigRational::one()), Weight::new(&BigRational::one())));
-    }
     let variable = |atom: Atom| subject.is_visible(atom).then(|| value(atom.positive()));
     let formula = program.formula.as_ref().map(|formula| Formula {
         weighted: formula.weighted,
@@ -95,7 +102,7 @@ fn header(subject: &Subject<'_>, view: &View<'_>, value: impl Fn(Meaning) -> Val
         projected: program.is_projected(),
         shown: subject.names().filter(|_| formula.is_none()).map(named).collect(),
         hidden: subject.hidden_names().map(named).collect(),
-        weights,
+        weights: subject.stored_weights(value),
         formula,
         ..Header::default()
     }

@@ -120,6 +120,14 @@ fn add_entries(
 }
 
 impl Marginals {
+    /// From the name of each atom, its value, and whether it is brave and cautious.
+    pub(crate) fn of(total: Count<Number>, atoms: Vec<(String, Number, bool, bool)>) -> Self {
+        let shown = Shown::new(atoms.iter().map(|atom| (atom.0.as_bytes(), Meaning::Gone)));
+        let split = |((_, value, is_brave, is_cautious), number)| (Entry { number, is_brave, is_cautious }, value);
+        let (entries, numbers) = atoms.into_iter().zip(0..).map(split).unzip();
+        Self { total, shown, entries, numbers }
+    }
+
     /// The number or weight of all (optimal) answer sets.
     pub fn total(&self) -> &Count<Number> {
         &self.total
@@ -138,6 +146,11 @@ impl Marginals {
 }
 
 impl<'a> Marginal<'a> {
+    /// One that was found elsewhere, for [`Merge::add_marginals`](crate::Merge::add_marginals).
+    pub fn new(atom: &'a str, value: &'a Number, total: &'a Number, is_brave: bool, is_cautious: bool) -> Self {
+        Self { atom, value, total, is_brave, is_cautious }
+    }
+
     /// The name of the atom.
     pub fn atom(&self) -> &'a str {
         self.atom

@@ -22,4 +22,4 @@ pub use answer_set::AnswerSet;
 pub use histogram::Histogram;
 pub use marginals::{Marginal, Marginals};
 pub use prepared::Prepared;
-use subject::{Needs, Subject, View};
+pub(super) use subject::{Needs, Subject, View};

@@ -24,8 +24,9 @@ impl Subject<'_> {
         self.check_is_within(saved, &scope)?;
         let (settings, trace) = (self.settings, Trace::new(saved.var_count, false));
         let (view, error) = (self.view(&trace, &saved.atoms), |lack: OutOfMemory| lack.error("the circuit"));
-        stats.algorithm = "circuit";
-        *stats.size("size of the circuit") = saved.circuit.link_count();
+        settings
+            .control
+            .report(&Stats::by("", "circuit", &[("size of the circuit", saved.circuit.link_count())]), stats);
         settings.control.begin("counting", 0);
         // Not every pass asks before it takes this much, and a short file may have large tables.
         settings.memory.reserve(saved.circuit.peak_rows().saturating_mul(Circuit::ROW_BYTES)).map_err(error)?;

@@ -14,7 +14,7 @@ use crate::plan::{self, Outcome, Problem, Reading};
 
 /// What a question reads. Whatever it does not read is free to be simplified away.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Needs {
+pub(in crate::questions) struct Needs {
     pub names: bool,
     pub weights: bool,
     /// The costs of each answer set, also where they do not decide which answer sets count.
@@ -22,7 +22,7 @@ pub(super) struct Needs {
 }
 
 #[derive(Clone)]
-pub(super) struct Subject<'a> {
+pub(in crate::questions) struct Subject<'a> {
     pub settings: &'a Settings,
     pub program: Cow<'a, Program>,
     /// For each atom, whether it is projected on, if there is a projection.
@@ -38,7 +38,7 @@ pub(super) struct Subject<'a> {
 }
 
 /// The atoms of a subject as the origins of a trace, which is what a circuit names.
-pub(super) struct View<'a> {
+pub(in crate::questions) struct View<'a> {
     subject: &'a Subject<'a>,
     pub trace: &'a Trace,
     atoms: &'a [Meaning],
@@ -177,7 +177,7 @@ impl View<'_> {
         self.subject.program.costs.values().rev().take(self.subject.priorities.len()).map(level).collect()
     }
 
-    pub fn shown(&self) -> Shown {
+    pub(super) fn shown(&self) -> Shown {
         Shown::new(self.subject.names().map(|(text, literal)| (text, self.origin(literal))))
     }
 

@@ -1,5 +1,6 @@
 //! Every question against the definition of an answer set, on random programs with random names, weights and options.
 
+mod parts;
 mod saved;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -215,7 +216,11 @@ fn marginals_and_consequences() {
 }
 
 fn check_marginals(case: &Case) {
-    let (marginals, items) = (case.ask(|counter| counter.marginals(&case.program)).unwrap(), case.items(&[]));
+    assert_marginals(case, &case.ask(|counter| counter.marginals(&case.program)).unwrap());
+}
+
+fn assert_marginals(case: &Case, marginals: &crate::Marginals) {
+    let items = case.items(&[]);
     case.assert_counts(marginals.total(), &items);
     assert_eq!(marginals.iter().len(), case.visible.len());
     for marginal in marginals.iter() {

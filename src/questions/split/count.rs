@@ -1,4 +1,6 @@
-//! Counts one part: by tables on the order that it carries, or else as any other theory.
+//! The questions about one part. A total is made by tables on the order that it carries, if those are within reach.
+
+use num_traits::Signed;
 
 use super::Part;
 use crate::core::budget::Stop;
@@ -6,14 +8,15 @@ use crate::core::circuit::{Amount, Compiled, Models, Sink};
 use crate::core::control::Proven;
 use crate::core::count::Count;
 use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::number::Number;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::stats::Stats;
-use crate::core::theory::{Theory, Trace};
-use crate::engines::simplify::simplify;
+use crate::core::value::{Int, Weights};
 use crate::engines::structure::{Cube, TablePlan};
 use crate::engines::tables;
-use crate::plan::{self, Problem};
+use crate::plan;
 use crate::questions::counter::Counter;
+use crate::questions::queries::Marginals;
 
 impl Counter {
     /// Counts the answer sets of a part, or its cheapest if the program was split with its costs.
@@ -21,70 +24,88 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::count`], and if the counter has a decomposition of its own or would ignore the part's costs.
     pub fn count_part(&self, part: &Part) -> std::result::Result<Count, Error> {
-        let (settings, mut stats) = (&self.settings, Stats::default());
-        part.admit(settings)?;
-        let compiled = plan::run(settings, |settings| part.compile(settings, &mut stats));
-        // What is proven of a part says little of the whole.
-        settings.control.prove(|proven| *proven = Proven::default());
-        let (value, costs) = match compiled? {
-            Some(Compiled { models: Models::Total(Amount::Exact(count)), costs, .. }) => {
-                (count.to_big().into_parts().1, costs)
-            }
-            _ => Default::default(),
+        if part.is_weighted() {
+            return Err(Error::new(ErrorKind::Usage, "the part has weights; call `Counter::weigh_part`"));
+        }
+        Ok(self.weigh_part(part)?.map(|number| number.as_natural().expect("a count is exact").clone()))
+    }
+
+    /// Like [`Counter::weigh`], for a part. It is in floating point if this counter or the one that split it asks for that,
+    /// unless a weight is negative: the results of the parts could then cancel.
+    ///
+    /// # Errors
+    /// As for [`Counter::count_part`], but weights are welcome.
+    pub fn weigh_part(&self, part: &Part) -> std::result::Result<Count<Number>, Error> {
+        self.ask_part(part, |counter| match plan::run(&counter.settings, |settings| part.weigh_by_tables(settings))? {
+            Some(count) => Ok(count),
+            None => counter.weigh(&part.program()),
+        })
+    }
+
+    /// Like [`Counter::marginals`], for a part.
+    ///
+    /// # Errors
+    /// As for [`Counter::weigh_part`], and if the release that wrote the part left out the names of atoms.
+    pub fn marginals_of_part(&self, part: &Part) -> std::result::Result<Marginals, Error> {
+        if part.outputs.is_none() {
+            let message = "an earlier release wrote this part, without the names of atoms; split the program again";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        self.ask_part(part, |counter| counter.marginals(&part.program()))
+    }
+
+    /// Refuses settings under which the result would not go with those of the other parts.
+    pub(super) fn ask_part<T>(&self, part: &Part, question: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let refusal = if self.settings.opt_mode == OptMode::Ignore && !part.whole.priorities.is_empty() {
+            "a part cannot ignore its costs; ignore them when you split the program"
+        } else if self.settings.decomposition.is_some() {
+            "a part brings its own decomposition"
+        } else {
+            let is_rounded = self.settings.floating_point || part.outputs.as_ref().is_some_and(|own| own.is_rounded);
+            let may_cancel = part.whole.weights.iter().flat_map(|entry| &entry.1).any(Signed::is_negative);
+            let answer = question(&self.clone().floating_point(is_rounded && !may_cancel));
+            // What is proven of a part says little of the whole.
+            self.settings.control.prove(|proven| *proven = Proven::default());
+            return answer;
         };
-        Ok(Count { value, costs, priorities: part.whole.priorities.clone(), stats })
+        Err(Error::new(ErrorKind::Usage, refusal))
     }
 }
 
 impl Part {
-    /// Refuses settings under which the result would not go with those of the other parts.
-    pub(super) fn admit(&self, settings: &Settings) -> Result<()> {
-        let refusal = if settings.opt_mode == OptMode::Ignore && !self.whole.priorities.is_empty() {
-            "a part cannot ignore its costs; ignore them when you split the program"
-        } else if settings.decomposition.is_some() {
-            "a part brings its own decomposition"
-        } else {
-            return Ok(());
+    /// `None` if tables are not the way, or do not fit.
+    fn weigh_by_tables(&self, settings: &Settings) -> Result<Option<Count<Number>>> {
+        let (mut stats, mut weights) = (Stats::default(), Weights::default());
+        settings.control.begin("decomposing", 0);
+        let Some((plan, fixed)) = stats.timed("decomposing", || self.narrowed_plan(settings)).zip(self.fixed.clone())
+        else {
+            return Ok(None);
         };
-        Err(Error::new(ErrorKind::Usage, refusal))
-    }
-
-    fn compile(&self, settings: &Settings, stats: &mut Stats) -> Result<Option<Compiled>> {
-        let sink = Sink::counting(settings);
-        if let Some((plan, fixed)) = stats.timed("decomposing", || self.narrowed_plan(settings)).zip(self.fixed.clone())
-        {
-            match stats.timed("tables", || tables::compile(plan, fixed, sink.clone())) {
-                Err(Stop::Width | Stop::Effort | Stop::Memory) => {}
-                Err(Stop::Error(error)) => return Err(*error),
-                outcome => {
-                    stats.engine = "tables";
-                    stats.algorithm = settings.algorithm.tables_name();
-                    stats.width = Some(self.width);
-                    stats.reasons.push("tables, on the decomposition that the part brings".to_owned());
-                    return Ok(outcome.ok().map(|(compiled, _)| compiled));
-                }
-            }
+        for (meaning, [if_true, if_false]) in &self.whole.weights {
+            weights.add(*meaning, [if_true, if_false]);
         }
-        let theory = stats.timed("simplifying", || self.theory(settings))?;
-        let trace = Trace::new(theory.var_count, false);
-        Ok(plan::compile(Problem { theory, sink }, trace, stats)?.compiled)
+        let sink = Sink::counting(settings).with_weights(weights.clone());
+        settings.control.begin("filling tables", 0);
+        let (amount, costs, sizes) = match stats.timed("tables", || tables::compile(plan, fixed, sink)) {
+            Ok((Compiled { models: Models::Total(amount), costs, .. }, sizes)) => (amount, costs, sizes),
+            Err(Stop::Refuted) => (Amount::Exact(Int::ZERO), Vec::new(), Vec::new()),
+            Err(Stop::Error(error)) => return Err(*error),
+            _ => return Ok(None),
+        };
+        let mut verdict = Stats::by("tables", settings.algorithm.tables_name(), &sizes);
+        verdict.width = Some(self.width);
+        verdict.reasons.push("tables, on the decomposition that the part brings".to_owned());
+        settings.control.report(&verdict, &mut stats);
+        let value =
+            Amount::scaled(vec![amount], &weights, settings.floating_point && self.is_weighted()).swap_remove(0);
+        Ok(Some(Count { value, costs, priorities: self.whole.priorities.clone(), stats }))
     }
 
-    /// The plan by the part's own order, if tables are the way to count it.
+    /// The plan by the part's own order, if tables are the way to count it. The width does not tell what a projection takes.
     pub(super) fn narrowed_plan(&self, settings: &Settings) -> Option<TablePlan> {
-        let fixed = self.fixed.as_ref().filter(|_| settings.algorithm != Algorithm::Cdnl)?;
-        let plan = self.whole.plan(settings)?;
+        let suits = settings.algorithm != Algorithm::Cdnl && !self.whole.theory.is_projected();
+        let (fixed, plan) = (self.fixed.as_ref().filter(|_| suits)?, self.whole.plan(settings)?);
         let work = Cube::of(fixed.clone()).load(&plan).log_work.exp2() * plan.row_effort();
         (work <= settings.tunables.slow_tables * plan.slenderness().powi(2) / 10.0).then_some(plan)
-    }
-
-    /// A theory whose models are those of the part.
-    pub(super) fn theory(&self, settings: &Settings) -> Result<Theory> {
-        let mut theory = Theory::clone(&self.whole.theory);
-        match &self.fixed {
-            Some(fixed) => fixed.iter().for_each(|&lit| theory.add_clause([lit])),
-            None => theory.add_clause([]),
-        }
-        Ok(if settings.simplify { simplify(theory, &mut Trace::default(), settings)? } else { theory })
     }
 }

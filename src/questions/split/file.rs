@@ -1,17 +1,22 @@
-//! The file of a part: a line of JSON that says which part it is, and a line that all parts of its split share.
+//! The file of a part: a line of JSON that says which part it is, and a line with the models that its split shares out.
+//!
+//! The outputs are in the first line, which may gain fields, so that a reader of version 1 can count a plain part.
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::Part;
 use super::lineage::Lineage;
+use super::outputs::Outputs;
 use super::stored::{Whole, literal, numbers};
 use crate::core::error::{Error, ErrorKind};
 use crate::input::Sources;
 
-const VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -21,6 +26,10 @@ struct Header {
     width: usize,
     fixed: Option<Vec<i32>>,
     checksum: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    outputs_checksum: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    outputs: Option<Box<RawValue>>,
 }
 
 #[derive(Deserialize)]
@@ -36,11 +45,13 @@ impl Part {
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         let header = Header {
             format: "count-as part".to_owned(),
-            format_version: VERSION,
+            format_version: self.whole.version(),
             part: self.id(),
             width: self.width,
             fixed: self.fixed.as_deref().map(numbers),
             checksum: self.checksum(),
+            outputs_checksum: self.outputs_checksum(),
+            outputs: self.outputs.as_ref().map(|outputs| outputs.json.clone()),
         };
         [&serde_json::to_vec(&header)?, &self.whole.json].into_iter().try_for_each(|line| {
             out.write_all(line)?;
@@ -52,13 +63,19 @@ impl Part {
         format!("{:016x}", self.whole.fingerprint(&self.lineage, [self.fixed.as_deref()].into_iter()))
     }
 
-    pub(super) fn parse(text: &[u8]) -> Result<Self, Error> {
+    fn outputs_checksum(&self) -> Option<String> {
+        let text = [&self.id(), self.outputs.as_ref()?.json.get()].concat();
+        Some(format!("{:016x}", xxh3_64(text.as_bytes())))
+    }
+
+    pub(crate) fn parse(text: &[u8]) -> Result<Self, Error> {
         let refusal = |line, message: &str| Error::new(ErrorKind::Input, message).at_line(line);
         let damaged = |line| refusal(line, "the part is damaged or cut short");
         let (first, rest) = text.split_at(memchr::memchr(b'\n', text).unwrap_or(text.len()));
         let Versioned { format_version } = serde_json::from_slice(first).map_err(|_| damaged(1))?;
-        if format_version != VERSION {
-            let message = format!("the part has format version {format_version}, and this count-as reads {VERSION}");
+        if !(1..=LATEST_VERSION).contains(&format_version) {
+            let message =
+                format!("the part has format version {format_version}, and this count-as reads up to {LATEST_VERSION}");
             return Err(refusal(1, &message));
         }
         let header: Header = serde_json::from_slice(first).map_err(|_| damaged(1))?;
@@ -71,8 +88,10 @@ impl Part {
                 .collect()
         };
         let fixed = header.fixed.map(literals).transpose()?;
-        let part = Self { whole: Arc::new(whole), lineage, fixed, width: header.width };
-        if part.checksum() != header.checksum {
+        let outputs = header.outputs.map(|json| Outputs::parse(json, whole.theory.var_count).ok_or_else(|| damaged(1)));
+        let outputs = outputs.transpose()?.map(Arc::new);
+        let part = Self { whole: Arc::new(whole), outputs, lineage, fixed, width: header.width };
+        if (part.checksum(), part.outputs_checksum()) != (header.checksum, header.outputs_checksum) {
             return Err(refusal(1, "the part was changed after it was written: its checksum does not match"));
         }
         Ok(part)

@@ -1,14 +1,15 @@
 //! Shares out the answer sets of a program among parts that can be counted on different machines.
 //!
 //! A part is the simplified theory with some variables fixed, and the elimination order that they were chosen by. The
-//! parts of a split are disjoint and leave out no model. The order affects speed alone.
+//! parts of a split are disjoint and leave out no model. None is told from another by a hidden variable, so their
+//! projections are disjoint too. The order affects speed alone.
 
 mod count;
-
 mod file;
 mod lineage;
 mod merge;
-
+mod outputs;
+mod program;
 mod stored;
 #[cfg(test)]
 mod tests;
@@ -16,23 +17,32 @@ mod tests;
 use std::num::NonZeroU16;
 use std::sync::Arc;
 
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::core::circuit::{Scope, Target};
 use crate::core::cost::CostUnits;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
-use crate::core::settings::OptMode;
+use crate::core::saved::Value;
+use crate::core::settings::{Algorithm, Settings};
+use crate::core::stats::Stats;
 use crate::core::theory::Lit;
 use crate::engines::structure::load::{Load, log_sum};
 use crate::engines::structure::{Cube, TablePlan};
-use crate::plan::{self, prepare_for_tables};
+use crate::plan;
 use crate::questions::counter::Counter;
+use crate::questions::queries::{Needs, Subject};
 use lineage::Lineage;
 pub use merge::Merge;
+use outputs::Outputs;
 use stored::Whole;
 
 /// A share of the answer sets of a program, with all that is needed to [count](Counter::count_part) it.
 #[derive(Clone, Debug)]
 pub struct Part {
     whole: Arc<Whole>,
+    /// `None` in a part of the first release.
+    outputs: Option<Arc<Outputs>>,
     lineage: Lineage,
     /// `None` for a part with no model, which makes up the number when a program has too few.
     fixed: Option<Vec<Lit>>,
@@ -53,6 +63,16 @@ impl Part {
     /// Those of the program that was split.
     pub fn cost_units(&self) -> CostUnits {
         self.whole.units.clone()
+    }
+
+    /// Whether the program that was split has weights.
+    pub fn is_weighted(&self) -> bool {
+        !self.whole.weights.is_empty()
+    }
+
+    /// Whether it is projected.
+    pub fn is_projected(&self) -> bool {
+        self.whole.is_projected
     }
 
     /// The width of the part's tree decomposition, without the vertices that the part fixes.
@@ -88,7 +108,7 @@ impl Split {
 
 impl Counter {
     /// Splits `program` into `parts` of about equal work, by fixing variables of the widest bags. The result is the same
-    /// for any number of threads.
+    /// for any number of threads. The parts keep the program's weights, projection and shown atoms.
     ///
     /// ```
     /// use count_as::{Counter, Input, Merge};
@@ -104,23 +124,11 @@ impl Counter {
     /// ```
     ///
     /// # Errors
-    /// If the program is weighted or projected, or the run is cancelled.
+    /// As for [`Counter::weigh`].
     pub fn split(&self, program: &Program, parts: NonZeroU16) -> std::result::Result<Split, Error> {
-        let is_projected = program.projected_atoms().is_some_and(|atoms| !program.is_determined_by(&atoms));
-        if program.is_weighted() || is_projected {
-            return Err(Error::new(ErrorKind::Usage, "a weighted or projected count cannot be split"));
-        }
-        let settings = &self.settings;
-        let priorities = program.costs.keys().rev().copied().filter(|_| settings.opt_mode == OptMode::Optimal);
-        plan::run(settings, |settings| {
-            let (theory, _) = prepare_for_tables(program, settings)?;
-            divide(
-                TablePlan::best(&theory, settings)?,
-                &[],
-                (priorities.collect(), program.cost_units()),
-                &Lineage::default(),
-                parts,
-            )
+        plan::run(&self.settings, |settings| {
+            let (whole, plan) = Part::of(program, program.is_projected(), settings)?;
+            whole.divide(&plan, parts)
         })
     }
 
@@ -129,57 +137,70 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::count_part`].
     pub fn split_part(&self, part: &Part, parts: NonZeroU16) -> std::result::Result<Split, Error> {
-        let (settings, costs) = (&self.settings, (part.whole.priorities.clone(), part.cost_units()));
-        part.admit(settings)?;
         part.lineage.check_room()?;
-        plan::run(settings, |settings| {
-            match (&part.fixed, part.narrowed_plan(settings).and(part.whole.plan(settings))) {
-                (Some(fixed), Some(plan)) => divide(plan, fixed, costs, &part.lineage, parts),
-                _ => {
-                    divide(TablePlan::best(&part.theory(settings)?.into(), settings)?, &[], costs, &part.lineage, parts)
+        self.ask_part(part, |counter| {
+            plan::run(&counter.settings, |settings| {
+                if let Some(plan) = part.narrowed_plan(settings) {
+                    return part.divide(&plan, parts);
                 }
-            }
+                let (same, plan) = Part::of(&part.program(), part.is_projected(), settings)?;
+                let outputs = same.outputs.filter(|_| part.outputs.is_some());
+                Part { lineage: part.lineage.clone(), outputs, ..same }.divide(&plan, parts)
+            })
         })
     }
 }
 
-/// Splits the models of the plan's theory that have all of `fixed`.
-fn divide(
-    plan: TablePlan,
-    fixed: &[Lit],
-    costs: (Vec<i32>, CostUnits),
-    parent: &Lineage,
-    parts: NonZeroU16,
-) -> Result<Split> {
-    plan.settings.control.begin("splitting", 0);
-    let whole = Cube::of(fixed.to_vec());
-    let before = whole.load(&plan);
-    // The heaviest cube is halved until there are enough. The lightest comes first.
-    let (mut open, mut cubes) = (vec![(whole, before.log_work, before.width)], Vec::new());
-    while open.len() + cubes.len() < parts.get().into()
-        && let Some(heaviest) = open.pop()
-    {
-        plan.settings.control.check()?;
-        let Some(halves) = heaviest.0.halves(&plan) else {
-            cubes.push(heaviest);
-            continue;
-        };
-        for half in halves {
-            let Load { log_work, width, .. } = half.load(&plan);
-            open.insert(open.partition_point(|other| other.1 < log_work), (half, log_work, width));
-        }
+impl Part {
+    /// The part that has all answer sets of `program`, and the plan of its order.
+    fn of(program: &Program, is_projected: bool, settings: &Settings) -> Result<(Self, TablePlan)> {
+        // The file has no recursive sums, which only a choice of the tables unfolds.
+        let for_tables = Settings { algorithm: Algorithm::Prim, ..settings.clone() };
+        let mut subject = Subject::new(program, &for_tables, Needs { names: true, weights: true, costs: false })?;
+        subject.is_weighted |= program.is_weighted();
+        let (problem, trace, atoms) =
+            subject.problem(&[], (Target::Circuit, Scope::Optimal), true, &mut Stats::default())?;
+        let (plan, view, meanings) =
+            (TablePlan::best(&problem.theory.into(), settings)?, subject.view(&trace, &atoms), trace.meanings());
+        let value = |literal| Value::new(view.origin(literal).then(&meanings)).expect("weighted atoms are kept");
+        let too_long = || Error::new(ErrorKind::Limit, "a weight or a cost is too long to be saved in a part");
+        let whole = Whole::new(&plan, &subject, value, is_projected).ok_or_else(too_long)?.into();
+        let outputs = Some(Outputs::new(&subject, &view, settings.floating_point).ok_or_else(too_long)?.into());
+        Ok((Self { whole, outputs, lineage: Lineage::default(), fixed: Some(Vec::new()), width: plan.width() }, plan))
     }
-    cubes.extend(open.into_iter().rev());
-    let overhead = (log_sum(cubes.iter().map(|cube| cube.1)) - before.log_work).exp2();
-    let whole = Arc::new(Whole::new(&plan, costs));
-    let mut shares: Vec<_> = cubes.into_iter().map(|(cube, _, width)| (Some(cube.fixed), width)).collect();
-    shares.resize(parts.get().into(), (None, 0));
-    let split = whole.fingerprint(parent, shares.iter().map(|share| share.0.as_deref()));
-    let part = |((fixed, width), number)| Part {
-        whole: whole.clone(),
-        lineage: parent.child(split, number, parts.get()),
-        fixed,
-        width,
-    };
-    Ok(Split { parts: shares.into_iter().zip(1..=parts.get()).map(part).collect(), width: before.width, overhead })
+
+    /// Needs a part that may have models, and a plan for its theory.
+    fn divide(&self, plan: &TablePlan, parts: NonZeroU16) -> Result<Split> {
+        plan.settings.control.begin("splitting", 0);
+        let whole = Cube::of(self.fixed.clone().unwrap_or_default());
+        let before = whole.load(plan);
+        // The heaviest cube is halved until there are enough. The lightest comes first.
+        let (mut open, mut cubes) = (vec![(whole, before.log_work, before.width)], Vec::new());
+        while open.len() + cubes.len() < parts.get().into()
+            && let Some(heaviest) = open.pop()
+        {
+            plan.settings.control.check()?;
+            let Some(halves) = heaviest.0.halves(plan) else {
+                cubes.push(heaviest);
+                continue;
+            };
+            for half in halves {
+                let Load { log_work, width, .. } = half.load(plan);
+                open.insert(open.partition_point(|other| other.1 < log_work), (half, log_work, width));
+            }
+        }
+        cubes.extend(open.into_iter().rev());
+        let overhead = (log_sum(cubes.iter().map(|cube| cube.1)) - before.log_work).exp2();
+        let mut shares: Vec<_> = cubes.into_iter().map(|(cube, _, width)| (Some(cube.fixed), width)).collect();
+        shares.resize(parts.get().into(), (None, 0));
+        let outputs = self.outputs.as_ref().map_or(0, |outputs| xxh3_64(outputs.json.get().as_bytes()));
+        let split = outputs ^ self.whole.fingerprint(&self.lineage, shares.iter().map(|share| share.0.as_deref()));
+        let part = |((fixed, width), number)| Self {
+            lineage: self.lineage.child(split, number, parts.get()),
+            fixed,
+            width,
+            ..self.clone()
+        };
+        Ok(Split { parts: shares.into_iter().zip(1..=parts.get()).map(part).collect(), width: before.width, overhead })
+    }
 }

@@ -1,11 +1,7 @@
-//! Split and merge against the definition of an answer set.
-
-use fastrand::Rng;
+//! Splits, merges and files of parts. Their results are checked against brute force with those of the other questions.
 
 use super::*;
-use crate::core::settings::{Algorithm, Settings};
-use crate::core::value::Tally;
-use crate::testing::{answer_sets, for_random_programs, parse, random_settings, tally};
+use crate::testing::parse;
 
 fn parts(count: u16) -> NonZeroU16 {
     count.try_into().unwrap()
@@ -20,42 +16,6 @@ fn text_of(part: &Part) -> String {
 fn add(merge: &mut Merge, counter: &Counter, part: &Part) -> Result<()> {
     let count = counter.count_part(part)?;
     merge.add(&part.name(), &part.id(), count.value().clone(), count.optimum(), count.priorities())
-}
-
-fn random_counter(rng: &mut Rng) -> Counter {
-    let algorithm = [Algorithm::Auto, Algorithm::Auto, Algorithm::Inc, Algorithm::Cdnl][rng.usize(..4)];
-    Counter { settings: Settings { simplify: rng.u8(..3) > 0, ..random_settings(&[algorithm], rng) } }
-}
-
-#[test]
-fn merged_parts_agree_with_brute_force_however_they_are_split_and_counted() {
-    for_random_programs(1500, |program, rng| {
-        let opt_mode = if rng.u8(..5) == 0 { OptMode::Ignore } else { OptMode::Optimal };
-        let (splitter, count) = (random_counter(rng).opt_mode(opt_mode), rng.u16(1..7));
-        let (theory, _) = prepare_for_tables(program, &splitter.settings).unwrap();
-        if TablePlan::new(&theory, &splitter.settings).unwrap().work() > 1e6 {
-            return;
-        }
-        let mut pending = splitter.split(program, parts(count)).unwrap().parts;
-        assert_eq!(pending.len(), usize::from(count));
-        let mut merge = Merge::new();
-        while !pending.is_empty() {
-            let written = pending.swap_remove(rng.usize(..pending.len()));
-            let part = Part::parse(text_of(&written).as_bytes()).unwrap();
-            assert_eq!((&part.whole.theory, &part.fixed), (&written.whole.theory, &written.fixed));
-            // Other settings make another graph, which the stored order does not fit.
-            let counter = if rng.u8(..4) > 0 { splitter.clone() } else { Counter::new() };
-            if part.lineage.0.len() < 3 && rng.u8(..6) == 0 {
-                pending.extend(counter.split_part(&part, parts(rng.u16(1..4))).unwrap().parts);
-            } else {
-                add(&mut merge, &counter, &part).unwrap();
-            }
-        }
-        let mut expected = answer_sets(program);
-        expected.iter_mut().filter(|_| opt_mode == OptMode::Ignore).for_each(|(_, costs)| costs.clear());
-        let count = merge.finish().unwrap();
-        assert_eq!(Tally { costs: count.costs, count: count.value }, tally(&expected));
-    });
 }
 
 /// The independent sets of a square grid.
@@ -107,13 +67,15 @@ fn a_merge_needs_every_part_once() {
 fn no_damage_to_a_file_changes_its_meaning() {
     let program = parse("{a; b; c}. d :- e. e :- d, b. d :- 2 {a, b, c}. e :- a, c.");
     let part = Counter::new().simplify(false).split(&program, parts(2)).unwrap().parts.remove(0);
-    let text = text_of(&part).into_bytes();
+    let (text, meaning) = (text_of(&part).into_bytes(), |part: &Part| (part.id(), format!("{:?}", part.program())));
     (0..text.len() - 1).for_each(|length| assert!(Part::parse(&text[..length]).is_err()));
     for (place, byte) in (0..text.len()).flat_map(|place| b"09-,".map(|byte| (place, byte))) {
         let mut changed = text.clone();
         changed[place] = byte;
         if let Ok(read) = Part::parse(&changed) {
-            assert_eq!((&read.whole.theory, &read.fixed, read.id()), (&part.whole.theory, &part.fixed, part.id()));
+            // A header whose outputs are not found is that of the first release.
+            let expected = Part { outputs: read.outputs.as_ref().and(part.outputs.clone()), ..part.clone() };
+            assert_eq!(meaning(&read), meaning(&expected));
         }
     }
 }
