@@ -15,6 +15,7 @@ from ._results import (
     Marginal,
     Samples,
     atom_parser,
+    parse_marginals,
     parse_number,
     parse_unweighted,
     parse_weight,
@@ -42,12 +43,7 @@ def marginals(*files: Source, symbols: Literal[True], **options: Unpack[Options]
 def marginals(*files: Source, symbols: bool = False, **options: Unpack[Options]) -> dict[Any, Marginal]:
     """For every shown atom, the (optimal) answer sets that hold it."""
     atom = atom_parser(symbols)
-    return {
-        atom(row["atom"]): Marginal(
-            count=parse_number(row["count"]), share=row["share"], brave=row["brave"], cautious=row["cautious"]
-        )
-        for row in ask(["marginals"], files, options)["marginals"]
-    }
+    return parse_marginals(ask(["marginals"], files, options), atom)
 
 
 @overload
@@ -75,9 +71,7 @@ def enumerate(
 def enumerate(
     *files: Source, number: int = 10, symbols: Literal[True], **options: Unpack[Options]
 ) -> "Listing[Symbol]": ...
-def enumerate(
-    *files: Source, number: int = 10, symbols: bool = False, **options: Unpack[Options]
-) -> Listing[Any]:
+def enumerate(*files: Source, number: int = 10, symbols: bool = False, **options: Unpack[Options]) -> Listing[Any]:
     """Up to `number` distinct answer sets, the cheapest first. With 0, all of them."""
     check("number", number, INTEGER)
     atom, result = atom_parser(symbols), ask(["enumerate", f"--number={number}"], files, options)

@@ -107,6 +107,15 @@ def parse_count(result: dict[str, Any]) -> Count:
     return count
 
 
+def parse_marginals(result: dict[str, Any], atom: Callable[[str], Any]) -> dict[Any, Marginal]:
+    return {
+        atom(row["atom"]): Marginal(
+            count=parse_number(row["count"]), share=row["share"], brave=row["brave"], cautious=row["cautious"]
+        )
+        for row in result["marginals"]
+    }
+
+
 def parse_number(text: str) -> int | Fraction:
     if "e" in text:
         # It was rounded, but may be beyond the range of a float.

@@ -7,14 +7,15 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from pathlib import Path
 
 import psutil
 import pytest
 from distributed import Client
 
-from count_as import InputError
-from count_as.cluster import count_parts
+from count_as import InputError, UsageError
+from count_as.cluster import count_parts, marginals_of_parts, weigh_parts
 from count_as.cluster._connect import local_cluster
 
 ROOT = Path(__file__).parents[2]
@@ -94,6 +95,17 @@ def test_a_run_resumes_from_the_finished_parts(client, parts, switches):
     (parts / "4.json").write_text('{"format_version":1,"status":"stopped"}')
     assert count_parts(parts, client) == 18
     assert len((switches / "counts").read_text()) == 6 + 3
+
+
+def test_weights_projections_and_marginals(count_as, client, tmp_path):
+    formula = b"p cnf 3 2\nc p show 1 2 0\nc p weight 1 0.25 0\n1 2 0\n-1 3 0\n"
+    subprocess.run([count_as, "split", "--parts=2", "-o", tmp_path], input=formula, check=True, capture_output=True)
+    assert weigh_parts(tmp_path, client) == Fraction(5, 4)
+    with pytest.raises(UsageError, match="use weigh_parts"):
+        count_parts(tmp_path, client)
+    found = marginals_of_parts(tmp_path, client)
+    assert {atom: marginal.count for atom, marginal in found.items()} == {"1": Fraction(1, 2), "2": 1}
+    assert command(tmp_path, "--csv").stdout.splitlines()[1] == "1,1/2,0.4,true,false"
 
 
 def test_a_slow_part_is_split_again(client, parts, switches):

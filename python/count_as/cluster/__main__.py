@@ -40,11 +40,11 @@ def main() -> int:
 def count(arguments: argparse.Namespace) -> str:
     from ._connect import connect
 
-    folder = Folder(arguments.folder)
+    folder = Folder(arguments.folder, "marginals" if arguments.marginals or arguments.csv else "count")
     if not all(folder.is_counted(name) for name in folder.leaves()):
         with connect(arguments.scheduler, arguments.workers, arguments.threads) as client:
             finish(folder, client, arguments.split_after, arguments.threads, arguments.memory_limit)
-    return folder.merge(*(["--json"] if arguments.json else ["--quiet"] if arguments.quiet else []))
+    return folder.merge(*(f"--{style}" for style in ("json", "quiet", "csv") if getattr(arguments, style)))
 
 
 def fail(message: str, exit_code: int) -> int:
@@ -56,6 +56,7 @@ def parser() -> argparse.ArgumentParser:
     description = "Counts the parts that `count-as split` wrote on a Dask cluster, and merges their results."
     parser = argparse.ArgumentParser(prog="count-as-dask", description=description)
     parser.add_argument("folder", type=Path, help="the parts; results are saved beside them, and reused")
+    parser.add_argument("--marginals", action="store_true", help="also count the answer sets of each shown atom")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=positive, metavar="N", help="local workers [default: enough for all cores]")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a running scheduler, or its scheduler file")
@@ -71,6 +72,7 @@ def parser() -> argparse.ArgumentParser:
     style = parser.add_mutually_exclusive_group()
     style.add_argument("-q", "--quiet", action="store_true", help="print the count alone, and no progress")
     style.add_argument("--json", action="store_true", help="print the result as JSON")
+    style.add_argument("--csv", action="store_true", help="print the marginals as CSV")
     return parser
 
 

@@ -5,15 +5,18 @@ from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 
 from .._command import run
 from .._errors import InputError
 from .._files import write_whole
 
+Question = Literal["count", "marginals"]
+
 
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, question: Question) -> None:
+        self.path, self.question = path, question
 
     def part(self, name: str) -> Path:
         return self.path / f"{name}.part"
@@ -48,7 +51,7 @@ class Folder:
             return False
         if result.get("part") != self.id_of(name):
             raise InputError(f"{self.result(name)}: this is not the result of {self.part(name)}; remove it")
-        return True
+        return self.question == "count" or "marginals" in result
 
     def id_of(self, name: str) -> str:
         with self.part(name).open("rb") as file:

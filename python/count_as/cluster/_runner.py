@@ -7,15 +7,16 @@ import json
 import logging
 import uuid
 from concurrent.futures import CancelledError
+from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from .._errors import ClusterError, Error
+from .._errors import ClusterError, Error, UsageError
 from .._options import FilePath
-from .._results import Count, parse_count
+from .._results import Count, Marginal, parse_count, parse_marginals, parse_weight
 from .._shapes import AMOUNT, INTEGER, PATH, check, is_amount, is_text
-from ._folder import Folder
+from ._folder import Folder, Question
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -27,28 +28,52 @@ RETRIES = 2
 log = logging.getLogger("count_as.cluster")
 
 
-def count_parts(
+class Limits(TypedDict, total=False):
+    split_after: float
+    """A part that takes more seconds is split again, and its parts get twice the time. 0 is never."""
+    threads: int
+    """For each part."""
+    memory_limit: str | None
+    """For each part."""
+
+
+def count_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> Count:
+    """Counts the parts in `folder` that have no result there yet, and merges all results."""
+    result = ask("count", folder, client, **limits)
+    if result["weighted"]:
+        raise UsageError("the parts have weights, so their sum need not be an integer; use weigh_parts")
+    return parse_count(result)
+
+
+def weigh_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> Fraction:
+    """Like `count_parts`, for the total weight."""
+    return parse_weight(ask("count", folder, client, **limits))
+
+
+def marginals_of_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> dict[str, Marginal]:
+    """Like `count_parts`, for the (optimal) answer sets that hold each shown atom."""
+    return parse_marginals(ask("marginals", folder, client, **limits), str)
+
+
+def ask(
+    question: Question,
     folder: FilePath,
     client: Client,
     *,
     split_after: float = SPLIT_AFTER,
     threads: int = 1,
     memory_limit: str | None = None,
-) -> Count:
-    """Counts the parts in `folder` that have no result there yet, and merges all results.
-
-    A part that takes more than `split_after` seconds is split again, and its parts get twice the time. 0 is never.
-    `threads` and `memory_limit` hold for each part.
-    """
+) -> dict[str, Any]:
     check("folder", folder, PATH)
     check("client", client, ("a Dask client", lambda value: hasattr(value, "submit") and hasattr(value, "loop")))
     check("split_after", split_after, ("a number of seconds", lambda value: is_amount(value) and not is_text(value)))
     check("threads", threads, INTEGER)
     if memory_limit is not None:
         check("memory_limit", memory_limit, AMOUNT)
-    parts = Folder(Path(folder))
+    parts = Folder(Path(folder), question)
     finish(parts, client, split_after, threads, memory_limit)
-    return parse_count(json.loads(parts.merge("--json")))
+    result: dict[str, Any] = json.loads(parts.merge("--json"))
+    return result
 
 
 def finish(folder: Folder, client: Client, split_after: float, threads: int, memory_limit: str | None) -> None:
@@ -65,7 +90,9 @@ def finish(folder: Folder, client: Client, split_after: float, threads: int, mem
     def submit(name: str) -> None:
         packed = gzip.compress(folder.part(name).read_bytes(), compresslevel=1)
         key, seconds = f"count-{uuid.uuid4().hex}", split_after * 2 ** name.count(".")
-        future = client.submit(attempt, packed, seconds, threads, memory_limit, key=key, retries=RETRIES)
+        future = client.submit(
+            attempt, folder.question, packed, seconds, threads, memory_limit, key=key, retries=RETRIES
+        )
         names[future] = name
         running.add(future)
 

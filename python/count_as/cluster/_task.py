@@ -16,13 +16,15 @@ PARTS_OF_A_SLOW_PART = 4
 MEMORY_SHARE = 0.8
 
 
-def attempt(packed: bytes, seconds: float, threads: int, memory_limit: str | None) -> str | dict[str, bytes]:
+def attempt(
+    question: str, packed: bytes, seconds: float, threads: int, memory_limit: str | None
+) -> str | dict[str, bytes]:
     """The JSON result of a gzipped part or, if that takes more than `seconds`, its own parts by name."""
     part, memory_limit = gzip.decompress(packed), memory_limit or own_memory()
     options = [f"--threads={threads}", *([f"--memory-limit={memory_limit}"] if memory_limit else [])]
     start, is_unwanted = time.monotonic(), cancellation()
     try:
-        return run(["count", "--json", f"--time-limit={seconds}", *options], part, is_unwanted)
+        return run([question, "--json", f"--time-limit={seconds}", *options], part, is_unwanted)
     except LimitError:
         if not 0 < seconds <= time.monotonic() - start:
             raise
