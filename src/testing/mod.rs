@@ -8,6 +8,6 @@ mod text;
 
 pub(crate) use banded::banded_program;
 pub(crate) use brute_force::{Solution, answer_sets, models, projections, tally};
-pub(crate) use random::{for_random_programs, scale, seeds};
+pub(crate) use random::{for_random_programs, scale, seeds, skip};
 pub(crate) use settings::{by_tables, job, random_settings, run, tally_of};
 pub(crate) use text::{parse, show};

@@ -1,5 +1,6 @@
 //! Seeded random programs, shrunk when a check fails on one.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
@@ -12,11 +13,24 @@ pub(crate) fn scale() -> u64 {
     std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 
+thread_local!(static SKIPPED: Cell<u64> = const { Cell::new(0) });
+
+/// Says that the current case is not checked. A test fails if that goes for more than half of its [`seeds`].
+pub(crate) fn skip() {
+    SKIPPED.set(SKIPPED.get() + 1);
+}
+
 /// Seeds for `count` cases, with their generators. Each test has its own, and `COUNT_AS_TEST_SEED` gives all new ones.
 pub(crate) fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
     let words = format!("{:?} {:?}", std::thread::current().name(), std::env::var("COUNT_AS_TEST_SEED").ok());
     let salt = xxhash_rust::xxh3::xxh3_64(words.as_bytes());
-    (0..count * scale()).map(move |seed| (seed, Rng::with_seed(salt.wrapping_add(seed))))
+    let (count, before) = (count * scale(), SKIPPED.get());
+    let end = std::iter::from_fn(move || {
+        let skipped = SKIPPED.get() - before;
+        assert!(2 * skipped <= count, "{skipped} of {count} cases were skipped");
+        None
+    });
+    (0..count).map(move |seed| (seed, Rng::with_seed(salt.wrapping_add(seed)))).chain(end)
 }
 
 /// Runs `check` on `count` programs of up to nine atoms, with a generator for its options.
@@ -91,4 +105,10 @@ fn random_program(rng: &mut Rng) -> Program {
         program.costs.entry(rng.i32(-1..3)).or_default().extend(terms);
     }
     program
+}
+
+#[test]
+#[should_panic(expected = "cases were skipped")]
+fn a_test_cannot_pass_by_skipping() {
+    for_random_programs(10, |_, _| skip());
 }

@@ -146,7 +146,9 @@ fn a_sweep_that_has_ended_takes_no_further_step() {
         let settings = Settings::default();
         let (theory, _) = complete(program, &settings).unwrap();
         let job = Job::new(theory.clone().into(), Sink { target: Target::Circuit, ..Sink::counting(&settings) });
-        let (Some(frontier), expected) = (Frontier::new(&job), brute_force(&theory)) else { return };
+        let (Some(frontier), expected) = (Frontier::new(&job), brute_force(&theory)) else {
+            return crate::testing::skip();
+        };
         let ends = std::iter::repeat_with(|| frontier.advance(u64::MAX)).take(1000);
         let ends = ends
             .take_while(|end| !matches!(end, Err(Stop::Memory)))

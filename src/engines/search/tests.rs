@@ -68,6 +68,8 @@ fn enumeration_and_caching_agree_on_larger_programs() {
         let tally = cached(&theory, if seed % 8 == 0 { 3 } else { 1 }, &settings);
         if tally.count < 20_000u32.into() {
             assert_eq!(tally, enumerated(&theory, 1, &settings), "seed {seed}");
+        } else {
+            crate::testing::skip();
         }
         satisfiable += u64::from(!tally.is_zero());
     }

@@ -21,6 +21,8 @@ fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePla
     let plan = TablePlan::new(&theory, settings).unwrap();
     if plan.decomposition.work(&plan.graph) < 1e6 {
         check(plan);
+    } else {
+        crate::testing::skip();
     }
 }
 
@@ -53,6 +55,8 @@ fn any_elimination_order_gives_the_same_count() {
             plan.decomposition = Decomposition::from_order(&plan.graph, &order);
             if plan.decomposition.work(&plan.graph) < 1e5 {
                 assert_eq!(count(&plan), tally(&answer_sets(program)));
+            } else {
+                crate::testing::skip();
             }
         });
     });
@@ -65,7 +69,7 @@ fn parts_share_out_the_models_under_a_memory_limit() {
         let settings = random_settings(&TABLES, rng);
         with_plan(program, &settings, |plan| {
             if plan.theory.var_count > 10 {
-                return;
+                return crate::testing::skip();
             }
             // The least memory in which the tables get through is where they need parts, if they ever do.
             for bytes in (8..80).map(|step| 1.25f64.powi(step) as usize * 50) {

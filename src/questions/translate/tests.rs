@@ -31,7 +31,7 @@ fn models(cnf: &Cnf, mut values: Vec<Option<bool>>, found: &mut Vec<Vec<bool>>) 
 fn check(program: &Program, thresholds: Thresholds, most_nodes: usize) {
     let (theory, atoms) = translatable(program, &Settings::default()).unwrap();
     if theory.nodes.len() > most_nodes || theory.supports.iter().any(|support| support.heads.len() > 1) {
-        return;
+        return crate::testing::skip();
     }
     let cnf = Cnf::of(&theory, thresholds, &Control::new()).unwrap();
     let mut found = Vec::new();
