@@ -49,7 +49,12 @@ fn pages_in(folder: &Path) -> Vec<PathBuf> {
 
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(ROOT);
-    [vec![root.join("README.md")], pages_in(&root.join("docs")), pages_in(&root.join("examples"))].concat()
+    [
+        vec![root.join("README.md"), root.join("CONTRIBUTING.md")],
+        pages_in(&root.join("docs")),
+        pages_in(&root.join("examples")),
+    ]
+    .concat()
 }
 
 /// As GitHub makes it.
