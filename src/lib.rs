@@ -23,7 +23,7 @@ pub use crate::core::cost::{Cost, CostUnits};
 pub use crate::core::count::Count;
 pub use crate::core::error::{Error, ErrorKind};
 pub use crate::core::number::Number;
-pub use crate::core::program::Program;
+pub use crate::core::program::{Program, Subsets};
 pub use crate::core::saved::{Compilation, Nnf};
 pub use crate::core::settings::{Algorithm, OptMode};
 pub use crate::core::stats::Stats;

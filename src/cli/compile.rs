@@ -12,9 +12,9 @@ use super::common::CommonOptions;
 use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::EngineOptions;
-use super::output::answer_sets;
 use super::questions::SelectionOptions;
 use super::run::Run;
+use super::summary::Kind;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -136,7 +136,7 @@ impl Job<'_> {
             engine: stats.engine(),
             width: stats.width(),
         };
-        let subject = answer_sets(optima, self.program.is_projected());
+        let subject = Kind::from(&self.program).answer_sets(optima);
         self.finish(|out| compilation.write(out), &format!("the circuit of the {subject}"), details)
     }
 

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
+use count_as::Subsets;
 
 use super::failure::{Exit, Failure, Outcome};
 
@@ -15,6 +16,12 @@ pub struct Habits {
 
     #[arg(short, long, value_name = "MODE", hide = true, ignore_case = true)]
     enum_mode: Option<EnumMode>,
+
+    #[arg(long, value_name = "NAME", hide = true)]
+    heuristic: Option<String>,
+
+    #[arg(long, value_name = "MODIFIER", hide = true)]
+    dom_mod: Option<String>,
 
     /// Turn the grounder's warnings on or off as in clingo, such as `-W none`
     #[arg(short = 'W', long, value_name = "WARNING")]
@@ -27,6 +34,8 @@ enum EnumMode {
     Auto,
     #[value(alias = "cautious", alias = "query")]
     Brave,
+    #[value(name = "domRec")]
+    DomRec,
 }
 
 /// What a command does that one of the habits may ask for.
@@ -70,6 +79,27 @@ impl Habits {
             ));
         }
         Ok(())
+    }
+
+    /// The sets that the domain heuristic makes `domRec` list.
+    pub fn subsets(&self) -> Outcome<Option<Subsets>> {
+        let words = |option: &Option<String>| option.as_deref().unwrap_or_default().to_ascii_lowercase();
+        let is_domain = words(&self.heuristic).split(',').next() == Some("domain");
+        match (self.enum_mode == Some(EnumMode::DomRec), words(&self.dom_mod).split_once(',')) {
+            (true, Some(("false" | "5", "show" | "16"))) if is_domain => Ok(Some(Subsets::Minimal)),
+            (true, Some(("true" | "3", "show" | "16"))) if is_domain => Ok(Some(Subsets::Maximal)),
+            (false, _) if self.heuristic.is_none() && self.dom_mod.is_none() => Ok(None),
+            (true, _) => Err(usage(
+                "for subset-minimal answer sets pass --minimal, and for maximal ones --maximal, in the place of domRec and \
+                 its heuristic; they compare the atoms of #project, or else the shown ones"
+                    .into(),
+            )),
+            (false, _) => Err(usage(
+                "clasp's settings have no part in a count; --algorithm chooses the method, and --minimal keeps the \
+                 subset-minimal answer sets"
+                    .into(),
+            )),
+        }
     }
 
     pub fn grounder_arguments(&self) -> impl Iterator<Item = OsString> {

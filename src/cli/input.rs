@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
-use count_as::{GraphReading, Input};
+use count_as::{GraphReading, Input, Subsets};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::habits::{self, Gives, Habits};
@@ -54,6 +54,15 @@ pub struct InputOptions {
     /// Keep the answer sets that hold an atom, as in 'pick(3)', or lack it, as in 'not pick(3)'
     #[arg(long = "assume", value_name = "LITERAL", allow_hyphen_values = true, help_heading = "Question")]
     assumptions: Vec<String>,
+
+    /// Keep the subset-minimal sets of the atoms of #project, or else of the shown ones. Assumptions and costs pick
+    /// among those
+    #[arg(long, help_heading = "Question")]
+    minimal: bool,
+
+    /// Keep the subset-maximal ones
+    #[arg(long, conflicts_with = "minimal", help_heading = "Question")]
+    maximal: bool,
 }
 
 #[derive(Args)]
@@ -157,6 +166,13 @@ impl InputOptions {
         input = self.problem.iter().fold(input, Input::problem);
         input = self.default_weight.iter().fold(input, Input::default_weight);
         input = self.assumptions.iter().fold(self.graph.apply(input), Input::assume);
+        let own = self.minimal.then_some(Subsets::Minimal).or(self.maximal.then_some(Subsets::Maximal));
+        input = match (own, self.habits.subsets()?) {
+            (Some(_), Some(_)) => return Err(Failure::new(Exit::Usage, "--minimal and --maximal replace domRec")),
+            (Some(subsets), None) => input.subsets(subsets),
+            (None, Some(subsets)) => input.subsets(subsets).as_dom_rec(),
+            (None, None) => input,
+        };
         if self.files().next().is_none() {
             let no_input = || Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`");
             return if io::stdin().is_terminal() { Err(no_input()) } else { Ok(input.stdin()) };

@@ -43,7 +43,11 @@ impl Args {
             add(&mut merge, source, record, &units)?;
         }
         run.set_cost_units(units.clone());
-        let kind = results.first().map(|(_, first)| Kind { weighted: first.weighted, projected: first.projected });
+        let kind = results.first().map(|(_, first)| Kind {
+            weighted: first.weighted,
+            projected: first.projected,
+            subsets: None,
+        });
         let (kind, plain) = (kind.unwrap_or_default(), results.iter().find(|(_, record)| record.marginals.is_none()));
         if self.csv || plain.is_none() && !self.quiet {
             let merged = merge.finish_marginals()?;

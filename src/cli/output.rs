@@ -29,12 +29,6 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if text.contains(char::is_control) { text.chars().map(escape).collect() } else { text.into() }
 }
 
-/// What a result is about, such as "optimal answer sets".
-pub fn answer_sets(are_optimal: bool, are_projected: bool) -> String {
-    let word = |applies, word| if applies { word } else { "" };
-    format!("{}{}answer sets", word(are_optimal, "optimal "), word(are_projected, "projected "))
-}
-
 /// A whole number to three digits, as `1.23e45`, if it is too long to take in at a glance.
 pub fn magnitude(digits: &str) -> Option<String> {
     let leading: u32 = digits.get(..4).filter(|_| digits.len() > 9)?.parse().ok()?;

@@ -36,7 +36,7 @@ impl Asked {
     pub fn kind(&self) -> Kind {
         match self {
             Self::Program(program) => Kind::from(&**program),
-            Self::Part(part) => Kind { weighted: part.is_weighted(), projected: part.is_projected() },
+            Self::Part(part) => Kind { weighted: part.is_weighted(), projected: part.is_projected(), subsets: None },
         }
     }
 

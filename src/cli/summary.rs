@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use count_as::{Cost, CostUnits, Count, Number, Program};
+use count_as::{Cost, CostUnits, Count, Number, Program, Subsets};
 use serde::Serialize;
 
 use super::output;
@@ -12,11 +12,26 @@ use super::output;
 pub struct Kind {
     pub weighted: bool,
     pub projected: bool,
+    #[serde(skip)]
+    pub subsets: Option<Subsets>,
 }
 
 impl From<&Program> for Kind {
     fn from(program: &Program) -> Self {
-        Self { weighted: program.is_weighted(), projected: program.is_projected() }
+        Self { weighted: program.is_weighted(), projected: program.is_projected(), subsets: program.subsets() }
+    }
+}
+
+impl Kind {
+    /// What a result is about, such as "optimal answer sets".
+    pub fn answer_sets(self, are_optimal: bool) -> String {
+        let which = match self.subsets {
+            Some(Subsets::Minimal) => "subset-minimal ",
+            Some(Subsets::Maximal) => "subset-maximal ",
+            None if self.projected => "projected ",
+            None => "",
+        };
+        format!("{}{which}answer sets", if are_optimal { "optimal " } else { "" })
     }
 }
 
@@ -32,7 +47,7 @@ pub fn write_for_people(
             costs.iter().zip(count.priorities()).map(|(cost, priority)| format!("{cost} at priority {priority}"));
         writeln!(out, "Optimum: {}", levels.collect::<Vec<_>>().join(", "))?;
     }
-    let subject = output::answer_sets(count.optimum().is_some(), kind.projected);
+    let subject = kind.answer_sets(count.optimum().is_some());
     let mut label = format!("{}{subject}", if kind.weighted { "weight of the " } else { "" });
     label[..1].make_ascii_uppercase();
     let value = count.value();

@@ -15,17 +15,7 @@ const UNKNOWN: &[(&[&str], &[&str])] = &[
         &["clingo itself prints the ground program", "`count-as translate` prints a formula"],
     ),
     (
-        &[
-            "--configuration",
-            "--heuristic",
-            "--dom-mod",
-            "--opt-strategy",
-            "--sign-def",
-            "--restarts",
-            "--eq",
-            "--trans-ext",
-            "--rand-freq",
-        ],
+        &["--configuration", "--opt-strategy", "--sign-def", "--restarts", "--eq", "--trans-ext", "--rand-freq"],
         &["clasp's settings have no part in a count", "--algorithm chooses the method"],
     ),
     (&["--imin", "--imax", "--istop"], &["multi-shot programs have no single count; fix the number of steps with -c"]),
@@ -66,9 +56,6 @@ pub fn add(mut error: Error, cli: &mut Command, arguments: &[String]) -> Error {
             &["--opt-mode ignore takes all answer sets", "`count-as costs --bound COSTS` counts those up to a cost"]
         }
         (ErrorKind::InvalidValue, "--outf") => &LESS_OR_MORE[..2],
-        (ErrorKind::InvalidValue, "--enum-mode") if value.eq_ignore_ascii_case("domRec") => {
-            &["no heuristic changes what is counted; for subset-minimal answer sets, encode the minimality"]
-        }
         (ErrorKind::ValueValidation, "--threads") if value.contains(',') => &["--threads takes a number alone"],
         _ => &[],
     };

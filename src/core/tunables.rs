@@ -249,6 +249,23 @@ tunables! {
     /// The cache of components takes one part in this many of the memory. The rest is for the tables and the solvers.
     cache_divisor: usize = 2, [2, 1 << 14, 1 << 22];
 
+    // The minimal models.
+
+    /// Minimality as rules.
+    circumscription: bool = true, [true, false];
+    /// The pass over the circuit of all models.
+    minimal_filter: bool = true, [true, false];
+    /// The search for one minimal model after another.
+    minimal_search: bool = true, [true, false, false];
+    /// The multiple of that pass, and those of that search before and after tables have compiled all models.
+    minimal_multiples: [f64; 3] = [1.0, 0.1, 2.0], [[1.0, 0.1, 2.0], [0.01, 1.0, 1.0]];
+    /// The multiple of the search grows by itself with each so many models.
+    many_minimal_sets: f64 = 50_000.0, [2.0];
+    /// Sums that unfold into more gates than this are left to the search.
+    most_rival_gates: usize = 200_000, [200_000];
+    /// The most effort for comparing the rows of one table.
+    most_dominance_effort: u64 = 1 << 26, [0, 100, 1 << 26];
+
     // The questions.
 
     /// Samples are drawn exactly if they come within this many times the rounding error of a threshold.

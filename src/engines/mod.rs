@@ -3,6 +3,7 @@
 
 pub(crate) mod board;
 pub(crate) mod bounds;
+pub(crate) mod circumscription;
 pub(crate) mod cutoff;
 pub(crate) mod decomposer;
 pub(crate) mod frontier;

@@ -156,6 +156,7 @@ impl<'a> Reader<'a> {
                 self.builder.program.require(&self.literals);
             }
             7 => {
+                self.builder.program.has_heuristics = true;
                 self.scanner.integer("a heuristic modifier", 0..=5)?;
                 self.builder.read_atom(&mut self.scanner)?;
                 self.scanner.integer("a bias", MIN_NUMBER..=MAX_NUMBER)?;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Message, MessageKind, limits};
 use crate::core::control::Control;
 use crate::core::error::Result;
+use crate::core::program::Subsets;
 
 type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
 
@@ -46,6 +47,9 @@ pub(super) struct Settings {
     pub terminals: Vec<String>,
     pub default_weight: Option<String>,
     pub assumptions: Vec<String>,
+    pub subsets: Option<Subsets>,
+    /// Whether the subsets are asked for by clingo's options, so that they must be those which clingo lists.
+    pub is_dom_rec: bool,
     /// Hidden predicates that later questions may name.
     pub kept: Vec<String>,
     /// Texts of weights, each after its name.
@@ -66,7 +70,7 @@ impl Settings {
     }
 
     pub fn has_question(&self) -> bool {
-        !self.assumptions.is_empty() || !self.weights.is_empty()
+        !self.assumptions.is_empty() || !self.weights.is_empty() || self.subsets.is_some()
     }
 
     pub fn tell(&self, message: &Message) {

@@ -38,7 +38,7 @@ use std::sync::Arc;
 
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
-use crate::core::program::Program;
+use crate::core::program::{Program, Subsets};
 pub use context::GraphReading;
 use context::{Context, Settings};
 pub use graph::Graph;
@@ -187,6 +187,26 @@ impl Input {
     /// As [`Program::assume`], but the atom may be one that `#show` hides.
     pub fn assume(mut self, literal: impl Into<String>) -> Self {
         self.settings.assumptions.push(literal.into());
+        self
+    }
+
+    /// Keeps the minimal or the maximal sets, by inclusion, of the atoms that the program is [projected](Program::project)
+    /// on. Assumptions and costs then pick among those.
+    ///
+    /// ```
+    /// let covers = count_as::Input::new().text("p cnf 3 2\n1 2 0\n2 3 0\n").subsets(count_as::Subsets::Minimal).load()?;
+    /// assert_eq!(count_as::Counter::new().count(&covers)?.value().to_string(), "2");
+    /// # Ok::<(), count_as::Error>(())
+    /// ```
+    pub fn subsets(mut self, subsets: Subsets) -> Self {
+        self.settings.subsets = Some(subsets);
+        self
+    }
+
+    /// Refuses a program of which clingo's `domRec` on the shown atoms would list other sets than [`Input::subsets`].
+    #[doc(hidden)]
+    pub fn as_dom_rec(mut self) -> Self {
+        self.settings.is_dom_rec = true;
         self
     }
 

@@ -40,8 +40,33 @@ pub(super) fn revealing(survey: &Survey<'_>, has_probabilities: bool, settings: 
 
 pub(super) fn apply(program: &mut Program, settings: &Settings) -> Result<()> {
     settings.kept.iter().try_for_each(|predicate| check_has(program, predicate))?;
+    if let Some(subsets) = settings.subsets {
+        check_has_subsets(program, settings)?;
+        program.keep_subsets(subsets);
+    }
     program.assume(&settings.assumptions.iter().map(String::as_str).collect::<Vec<_>>())?;
     settings.weights.iter().try_for_each(|(name, csv)| program.add_weights(name, csv))
+}
+
+fn check_has_subsets(program: &Program, settings: &Settings) -> Result<()> {
+    let differs = |what: &str| {
+        format!(
+            "with {what}, clingo's domRec lists other sets than the minimal or maximal ones; for those, pass --minimal or \
+             --maximal in the place of its options"
+        )
+    };
+    let message = match () {
+        () if program.is_saved_circuit() => {
+            "a saved circuit cannot be minimised; compile the program with --minimal or --maximal".to_owned()
+        }
+        () if !settings.is_dom_rec => return Ok(()),
+        () if program.has_heuristics => differs("#heuristic"),
+        () if !program.costs.is_empty() => differs("costs"),
+        () if program.projection.is_some() => differs("#project"),
+        () if program.names().any(|(text, _)| text.starts_with(b"_")) => differs("shown atoms that start with `_`"),
+        () => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::Usage, message))
 }
 
 fn check_has(program: &mut Program, predicate: &str) -> Result<()> {

@@ -50,7 +50,9 @@ impl Sources {
     pub(crate) fn program(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
         if let Some(part) = self.sources.iter().find(|source| source.format == Format::Part) {
             let message = match self.settings.has_question() {
-                true => "a part takes no --assume, --project or --weights: its question was set by the split",
+                true => {
+                    "a part takes no --assume, --project, --minimal or --weights: its question was set by the split"
+                }
                 false => {
                     "a part can only be counted, split or asked for its marginals, with no other input and no constants"
                 }

@@ -4,6 +4,7 @@ mod cover;
 mod entrants;
 mod journal;
 mod listing;
+mod minimal;
 mod prepare;
 mod task;
 #[cfg(test)]
@@ -11,7 +12,7 @@ mod tests;
 
 pub(crate) use cover::cover;
 pub(crate) use listing::{Batch, list};
-pub(crate) use prepare::{Reading, prepare, prepare_for_tables};
+pub(crate) use prepare::{Minimal, Reading, prepare, prepare_for_tables};
 #[cfg(test)]
 pub(crate) use task::optimise;
 pub(crate) use task::{Outcome, Problem, Run, compile};

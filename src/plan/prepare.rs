@@ -1,5 +1,7 @@
 //! From a program to the theory that is compiled.
 
+mod minimal;
+
 use std::sync::Arc;
 
 use crate::core::completion::complete;
@@ -9,6 +11,7 @@ use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Role, Theory, Trace, unfold};
 use crate::engines::simplify::{essence, simplify};
+pub(crate) use minimal::Minimal;
 
 /// What is to be read off the models.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +32,10 @@ pub(crate) fn prepare(
     settings: &Settings,
     stats: &mut Stats,
 ) -> Result<(Theory, Trace, Vec<Meaning>)> {
+    if program.minimised.is_some() {
+        let (minimal, atoms) = Minimal::new(program, reading, settings, stats)?;
+        return minimal.into_theory(settings).map(|(theory, trace)| (theory, trace, atoms));
+    }
     settings.control.begin("simplifying", 0);
     let prepared = stats.timed("simplifying", || -> Result<_> {
         let is_projected = |atom: &Atom| reading.projected.is_some_and(|projected| projected[atom.index()]);

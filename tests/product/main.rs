@@ -16,6 +16,7 @@ mod known_answers;
 mod layers;
 mod limits;
 mod manual;
+mod minimal;
 mod page;
 mod probabilistic_numbers;
 mod probabilities;

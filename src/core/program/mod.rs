@@ -10,6 +10,7 @@ mod names;
 mod restrict;
 mod rules;
 mod saved;
+mod subsets;
 mod terms;
 
 use std::collections::BTreeMap;
@@ -23,6 +24,7 @@ pub(crate) use dependencies::Cycles;
 pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
 pub(crate) use saved::Saved;
+pub use subsets::Subsets;
 pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
 
 /// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.
@@ -50,6 +52,10 @@ pub struct Program {
     pub(crate) projection: Option<Vec<Atom>>,
     /// Whether the caller asked for the projection.
     is_projected: bool,
+    /// Set if only the minimal or the maximal projections count.
+    pub(crate) minimised: Option<subsets::Minimised>,
+    /// Whether the input has `#heuristic`, which is not kept.
+    pub(crate) has_heuristics: bool,
     /// Set if the input was DIMACS CNF, whose variable `v` is atom `v - 1`.
     pub(crate) formula: Option<Formula>,
     /// An atom weighs the product of its entries, and so 1 either way if it has none.

@@ -27,9 +27,12 @@ impl Program {
         self.derive(&[], body);
     }
 
-    /// Keeps the answer sets in which all `literals` hold, without giving them support.
+    /// Keeps the answer sets in which all `literals` hold, without giving them support. Which are minimal stays as it is.
     pub(crate) fn require(&mut self, literals: &[Literal]) {
-        literals.iter().for_each(|&literal| self.forbid(&[!literal]));
+        match &mut self.minimised {
+            Some(minimised) => minimised.assumed.extend(literals),
+            None => literals.iter().for_each(|&literal| self.forbid(&[!literal])),
+        }
     }
 
     /// A new atom that holds if one of `bodies` does.

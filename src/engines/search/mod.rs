@@ -9,6 +9,7 @@ mod cores;
 mod descent;
 mod enumeration;
 mod enumerator;
+mod minimal;
 mod optimum;
 mod stream;
 #[cfg(test)]
@@ -16,4 +17,5 @@ mod tests;
 
 pub(crate) use caching::Caching;
 pub(crate) use enumeration::Enumeration;
+pub(crate) use minimal::{Listener, MinimalSearch};
 pub(crate) use stream::Stream;

@@ -53,6 +53,26 @@ impl Solver {
         self.add_clause(decisions);
     }
 
+    /// Makes `lit` the value that its variable is always tried with first.
+    pub fn prefer(&mut self, lit: Lit) {
+        self.order.prefer(lit);
+    }
+
+    /// Adds a clause for good whose literals are all false, and takes back only the decisions that it must.
+    pub fn reject(&mut self, mut clause: Vec<Lit>) {
+        let level = |lit: &Lit| self.trail.origin(lit.var()).level as usize;
+        clause.retain(|lit| level(lit) > 0);
+        clause.sort_unstable_by_key(|lit| std::cmp::Reverse(level(lit)));
+        let Some([first, second]) = clause.first_chunk().map(|pair| pair.each_ref().map(level)) else {
+            return self.add_clause(clause);
+        };
+        self.backtrack(second.min(first - 1));
+        let reason = self.clauses.attach(&clause, None);
+        if second < first {
+            self.trail.assign(clause[0], reason);
+        }
+    }
+
     /// Deletes clauses, and restarts from `level`, if it is time.
     #[inline]
     pub(super) fn tidy_up(&mut self, level: usize) {

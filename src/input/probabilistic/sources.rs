@@ -22,6 +22,7 @@ impl Input {
         };
         let (named, Self { origins, settings }) = (self.origins.iter().filter(is_named_so).count(), self);
         let complaint = match () {
+            () if settings.subsets.is_some() => "a program with probabilities takes no --minimal or --maximal",
             () if origins.is_empty() || (named == 0 && !is_problog) => {
                 return Ok((Self { origins, settings }.read()?.without_repeats(), false));
             }

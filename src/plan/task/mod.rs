@@ -98,7 +98,7 @@ impl Outcome {
 
 impl Problem {
     /// The question of `sink` about `theory`, to which `trace` leads from `old`.
-    fn rewritten(old: &Theory, sink: &Sink, theory: Theory, trace: &Trace) -> Self {
+    pub(super) fn rewritten(old: &Theory, sink: &Sink, theory: Theory, trace: &Trace) -> Self {
         let pairs = old.vars().zip(trace.meanings()).filter_map(|(var, meaning)| Some((var, meaning.lit()?)));
         Self { theory, sink: sink.with_weights(sink.weights.moved(pairs)) }
     }

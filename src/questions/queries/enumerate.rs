@@ -12,8 +12,9 @@ use crate::core::circuit::{Scope, Target};
 use crate::core::error::{Error, Result};
 use crate::core::program::Program;
 use crate::core::stats::Stats;
-use crate::core::theory::Extension;
+use crate::core::theory::{Extension, Lit, Trace, Var};
 use crate::core::value::Ranks;
+use crate::engines::solver::Trail;
 use crate::plan::{self, Batch, Outcome};
 use crate::questions::counter::Counter;
 
@@ -34,7 +35,11 @@ impl Counter {
         let needs = Needs { names: true, weights: false, costs: true };
         plan::run(&self.settings.repeatable(), |settings| {
             let subject = Subject::new(program, settings, needs)?;
-            if program.is_saved_circuit() { enumerate_saved(&subject, visit) } else { enumerate(&subject, visit) }
+            match program.subsets() {
+                _ if program.is_saved_circuit() => enumerate_saved(&subject, visit),
+                Some(_) => enumerate_minimal(&subject, visit),
+                None => enumerate(&subject, visit),
+            }
         })
     }
 }
@@ -51,6 +56,20 @@ impl Reader {
     fn new(view: &View<'_>) -> Self {
         Self { shown: view.shown(), extension: view.extension(), values: vec![0; view.words()], columns: Vec::new() }
     }
+
+    /// Takes a model of the theory that `trace` leads to.
+    fn load(&mut self, model: &Trail, trace: &Trace) {
+        self.values.fill(0);
+        for (origin, var) in trace.origins().iter().zip(0..) {
+            assign(&mut self.values, origin.with(model.is_true(Var(var).positive())));
+        }
+    }
+
+    fn answer_set<'a>(&'a mut self, costs: &'a [i64]) -> AnswerSet<'a> {
+        let words = self.values.len();
+        self.extension.apply(&mut self.values, words, &mut self.columns);
+        AnswerSet { shown: &self.shown, values: &self.values, costs }
+    }
 }
 
 fn enumerate(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()>) -> Result<()> {
@@ -62,10 +81,7 @@ fn enumerate(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> Cont
     let visible: Vec<_> = visible.map(|var| trace.origins()[var.index()].positive()).collect();
     let (mut seen, lease) = (FxHashSet::default(), settings.memory.lease());
     let mut emit = |reader: &mut Reader, view: &View<'_>, costs: &[i64]| {
-        let Reader { shown, extension, values, columns } = reader;
-        let words = values.len();
-        extension.apply(values, words, columns);
-        let set = AnswerSet { shown, values, costs };
+        let set = reader.answer_set(costs);
         if may_repeat {
             if !seen.insert(visible.iter().map(|&lit| set.holds(view.trace.resolve(lit))).collect::<Vec<_>>()) {
                 return Ok(ControlFlow::Continue(()));
@@ -78,10 +94,7 @@ fn enumerate(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> Cont
     plan::list(&problem.theory, &trace, &problem.sink, |batch| match batch {
         Batch::Model(model, costs) => {
             let reader = own_reader.get_or_insert_with(|| Reader::new(&own_view));
-            reader.values.fill(0);
-            for (var, origin) in problem.theory.vars().zip(trace.origins()) {
-                assign(&mut reader.values, origin.with(model.is_true(var.positive())));
-            }
+            reader.load(model, &trace);
             emit(reader, &own_view, costs)
         }
         Batch::Circuit(outcome, above, bound) => {
@@ -89,6 +102,37 @@ fn enumerate(subject: &Subject<'_>, mut visit: impl FnMut(AnswerSet<'_>) -> Cont
             list_circuit(subject, &view, outcome, (above, bound), |reader, costs| emit(reader, &view, costs))
         }
     })
+}
+
+/// Without costs, the search hands out what it finds while the circuit is being made, which then has the rest.
+fn enumerate_minimal(
+    subject: &Subject<'_>,
+    mut visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()> + Send,
+) -> Result<()> {
+    let (scope, stats) = (if subject.is_optimal { Scope::Optimal } else { Scope::ALL }, &mut Stats::default());
+    let (minimal, sink, atoms) = subject.minimal(&[], (Target::Circuit, scope), true, stats)?;
+    let (mut reader, mut seen) = (Reader::new(&subject.view(&minimal.trace, &atoms)), FxHashSet::default());
+    let (lease, origins) = (subject.settings.memory.lease(), minimal.trace.origins());
+    let key = |set: &AnswerSet<'_>, trace: &Trace| -> Vec<u64> {
+        let holds = |lit: &Lit| set.holds(trace.resolve(origins[lit.var().index()].positive()));
+        let word = |lits: &[Lit]| lits.iter().fold(0, |word, lit| word << 1 | u64::from(holds(lit)));
+        minimal.minimised.lits.chunks(64).map(word).collect()
+    };
+    let costs: Vec<i64> = minimal.theory.levels.iter().map(|level| level.offset).collect();
+    let mut listen = |model: &Trail| {
+        reader.load(model, &minimal.trace);
+        let set = reader.answer_set(&costs);
+        seen.insert(key(&set, &minimal.trace));
+        lease.grow(minimal.minimised.lits.len() / 8 + 96).map_err(|lack| lack.error("the answer sets so far"))?;
+        Ok(visit(set))
+    };
+    let listener = (!minimal.theory.has_costs()).then_some(&mut listen as _);
+    let outcome = minimal.compile(&sink, listener, u64::MAX, stats)?.expect("a run without a limit has an outcome");
+    let emit = |reader: &mut Reader, costs: &[i64]| {
+        let set = reader.answer_set(costs);
+        Ok(if seen.contains(&key(&set, &outcome.trace)) { ControlFlow::Continue(()) } else { visit(set) })
+    };
+    list_circuit(subject, &subject.view(&outcome.trace, &atoms), &outcome, (None, &[]), emit).map(drop)
 }
 
 /// A circuit of optima has the right answer sets to start with, so it fails only once those run out.

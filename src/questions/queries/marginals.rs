@@ -65,7 +65,7 @@ impl Counter {
                 Ok(())
             };
             let optimal = || (Target::Circuit, Scope::Optimal);
-            if program.is_saved_circuit() {
+            if program.is_saved_circuit() || program.subsets().is_some() {
                 let (outcome, atoms) = subject.compile(&[], optimal(), false, &mut stats)?;
                 consume(outcome, &atoms, &mut Vec::new(), &mut stats)?;
             } else {

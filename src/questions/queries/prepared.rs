@@ -152,8 +152,13 @@ impl Shared {
         if subject.program.is_saved_circuit() {
             return subject.compile(&kept, wanted, false, stats).map(Some);
         }
+        let time = subject.settings.tunables.most_preparation;
+        if subject.program.subsets().is_some() {
+            let (minimal, sink, atoms) = subject.minimal(&kept, wanted, false, stats)?;
+            return Ok(minimal.compile(&sink, None, time, stats)?.map(|outcome| (outcome, atoms)));
+        }
         let (problem, trace, atoms) = subject.problem(&kept, wanted, false, stats)?;
-        let outcome = plan::Run::new(problem, trace).until(subject.settings.tunables.most_preparation, stats)?;
+        let outcome = plan::Run::new(problem, trace).until(time, stats)?;
         Ok(outcome.map(|outcome| (outcome, atoms)))
     }
 

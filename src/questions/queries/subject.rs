@@ -10,7 +10,7 @@ use crate::core::settings::{OptMode, Settings};
 use crate::core::stats::Stats;
 use crate::core::theory::{Definitions, Extension, Level, Meaning, Trace, Var};
 use crate::core::value::{Ranks, Weights};
-use crate::plan::{self, Outcome, Problem, Reading};
+use crate::plan::{self, Minimal, Outcome, Problem, Reading};
 
 /// What a question reads. Whatever it does not read is free to be simplified away.
 #[derive(Clone, Copy, Default)]
@@ -103,6 +103,11 @@ impl<'a> Subject<'a> {
         if let Some(saved) = &self.program.saved {
             return Ok((self.recall(saved, wanted, stats)?, saved.atoms.clone()));
         }
+        if self.program.minimised.is_some() {
+            let (minimal, sink, atoms) = self.minimal(kept, wanted, is_completed, stats)?;
+            let outcome = minimal.compile(&sink, None, u64::MAX, stats)?;
+            return Ok((outcome.expect("a run without a limit has an outcome"), atoms));
+        }
         let (problem, trace, atoms) = self.problem(kept, wanted, is_completed, stats)?;
         Ok((plan::compile(problem, trace, stats)?, atoms))
     }
@@ -112,26 +117,48 @@ impl<'a> Subject<'a> {
     pub fn problem(
         &self,
         kept: &[Atom],
-        (target, scope): (Target, Scope),
+        wanted: (Target, Scope),
         is_completed: bool,
         stats: &mut Stats,
     ) -> Result<(Problem, Trace, Vec<Meaning>)> {
+        let prepare = |reading: Reading<'_>| plan::prepare(&self.program, reading, self.settings, stats);
+        let (theory, trace, atoms) = self.read(kept, is_completed, prepare)?;
+        Ok((Problem { theory, sink: self.sink(wanted, &trace, &atoms) }, trace, atoms))
+    }
+
+    /// The same for a program of which only the minimal sets count, where more than one method can race.
+    pub fn minimal(
+        &self,
+        kept: &[Atom],
+        wanted: (Target, Scope),
+        is_completed: bool,
+        stats: &mut Stats,
+    ) -> Result<(Minimal, Sink, Vec<Meaning>)> {
+        let prepare = |reading: Reading<'_>| Minimal::new(&self.program, reading, self.settings, stats);
+        let (minimal, atoms) = self.read(kept, is_completed, prepare)?;
+        let sink = self.sink(wanted, &minimal.trace, &atoms);
+        Ok((minimal, sink, atoms))
+    }
+
+    fn read<T>(&self, kept: &[Atom], is_completed: bool, prepare: impl FnOnce(Reading<'_>) -> T) -> T {
         let weighted = self.weights.iter().filter(|entry| entry.if_true != entry.if_false).map(|entry| entry.atom);
         // A definition may read hidden variables, which no circuit names.
         let shown = if is_completed && self.is_projected { self.shown_atoms() } else { Vec::new() };
-        let reading = Reading {
+        prepare(Reading {
             kept: &kept.iter().copied().chain(weighted).chain(shown).collect::<Vec<_>>(),
             has_definitions: is_completed && !self.is_projected,
             projected: self.visible.as_deref().filter(|_| self.is_projected),
             has_costs: !self.priorities.is_empty(),
-        };
-        let (theory, trace, atoms) = plan::prepare(&self.program, reading, self.settings, stats)?;
+        })
+    }
+
+    fn sink(&self, (target, scope): (Target, Scope), trace: &Trace, atoms: &[Meaning]) -> Sink {
         let mut weights = Weights::default();
         if target == Target::Total && !self.weights.is_empty() {
             let meanings = trace.meanings();
             weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
         }
-        Ok((Problem { theory, sink: Sink { target, scope, weights, settings: self.settings.clone() } }, trace, atoms))
+        Sink { target, scope, weights, settings: self.settings.clone() }
     }
 
     fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {

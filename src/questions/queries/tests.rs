@@ -13,7 +13,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::testing::{answer_sets, for_random_programs, parse, random_settings};
-use crate::{AnswerSet, Count, Counter, Error, ErrorKind, Number};
+use crate::{AnswerSet, Count, Counter, Error, ErrorKind, Number, Subsets};
 
 const MOST_BYTES: usize = 1 << 28;
 
@@ -40,6 +40,7 @@ impl Case {
     fn new(program: &Program, rng: &mut Rng, lightest: i64) -> Self {
         let (sets, mut program) = (answer_sets(program), program.clone());
         let atoms: Vec<Atom> = (0..program.atom_count() as u32).map(Atom).collect();
+        let is_minimised = rng.u8(..3) == 0;
         let share = [0.3, 0.7, 1.0][rng.usize(..3)];
         let mut shows: Vec<(String, Vec<Literal>)> = Vec::new();
         for atom in atoms.iter().filter(|_| rng.f32() < share) {
@@ -59,7 +60,7 @@ impl Case {
             let holds = |literal: &Literal| set[literal.atom().index()] == literal.is_positive();
             shows.iter().filter(|(_, condition)| condition.iter().all(holds)).map(|(name, _)| name.clone()).collect()
         };
-        let all = sets.into_iter().map(|(set, costs)| (set.clone(), named(&set), costs)).collect();
+        let mut all: Vec<_> = sets.into_iter().map(|(set, costs)| (set.clone(), named(&set), costs)).collect();
         let facts = program.facts();
         let is_visible =
             |atom: Atom| directive.as_ref().is_none_or(|atoms| atoms.contains(&atom) || facts[atom.index()]);
@@ -68,6 +69,22 @@ impl Case {
         program.projection = directive.clone();
         if directive.is_some() || rng.u8(..4) == 0 {
             program.project();
+        }
+        if is_minimised {
+            let subsets = if rng.bool() { Subsets::Minimal } else { Subsets::Maximal };
+            let members = |(atoms, names, _): &(Vec<bool>, BTreeSet<String>, _)| match &directive {
+                Some(own) => own.iter().filter(|atom| atoms[atom.index()]).map(|atom| atom.0.to_string()).collect(),
+                None => names.clone(),
+            };
+            let rivals: BTreeSet<BTreeSet<String>> = all.iter().map(members).collect();
+            all.retain(|set| {
+                let own = members(set);
+                let beats =
+                    |rival: &_| if subsets == Subsets::Minimal { own.is_superset(rival) } else { own.is_subset(rival) };
+                !rivals.iter().any(|rival| *rival != own && beats(rival))
+            });
+            program.projection = directive.clone();
+            program.keep_subsets(subsets);
         }
 
         let mut weights = BTreeMap::new();
