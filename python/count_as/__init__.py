@@ -5,15 +5,17 @@
 True
 """
 
+from ._answer_sets import AnswerSet, Listing, Samples
 from ._circuit import Circuit
 from ._circuit import compile as compile
 from ._errors import ClusterError, Error, GrounderError, InputError, LimitError, UsageError
 from ._ground import GroundProgram, observe
+from ._marginals import Marginal, Marginals
 from ._options import Options
 from ._probabilities import Bounds, MostProbable, Probabilities, most_probable, query
-from ._questions import analyze, costs, count, marginals, samples, weigh
+from ._questions import analyze, costs, count, iterate, marginals, samples, weigh
 from ._questions import enumerate as enumerate
-from ._results import AnswerSet, Count, Listing, Marginal, Samples
+from ._results import Costs, Count
 
 # `compile` and `enumerate` are left out, so that `import *` does not hide the built-in functions.
 __all__ = [
@@ -21,6 +23,7 @@ __all__ = [
     "Bounds",
     "Circuit",
     "ClusterError",
+    "Costs",
     "Count",
     "Error",
     "GroundProgram",
@@ -29,6 +32,7 @@ __all__ = [
     "LimitError",
     "Listing",
     "Marginal",
+    "Marginals",
     "MostProbable",
     "Options",
     "Probabilities",
@@ -37,6 +41,7 @@ __all__ = [
     "analyze",
     "costs",
     "count",
+    "iterate",
     "marginals",
     "most_probable",
     "observe",

@@ -1,5 +1,6 @@
 """A program that is compiled once, and then answers many questions."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -10,12 +11,13 @@ from pathlib import Path
 from typing import Any, Self, Unpack
 
 from . import _probabilities, _questions, _weights
-from ._ask import ask
-from ._errors import InputError, UsageError
+from ._ask import ask, edges_of, result, spell_literals
+from ._errors import Error, InputError, UsageError
 from ._files import write_whole
-from ._options import FilePath, Options, Source, literals
+from ._graphs import Edges, Graph
+from ._options import FilePath, Options, Source
 from ._results import Count, parse_unweighted, parse_weight
-from ._server import Server
+from ._server import Pool, frame
 from ._shapes import PATH, PREDICATES, check, checked, listed
 
 SERVED = {"assume", "weights", "opt_mode", "floating_point"}
@@ -32,23 +34,31 @@ def compile(*files: Source, keep: Iterable[str] | str = (), **options: Unpack[Op
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "circuit")
         ask(["compile", f"--output={path}"], files, options, predicates)
-        return Circuit(path)
+        circuit = Circuit(path)
+    circuit._graph, circuit._edges = options.get("graph"), edges_of(options)
+    return circuit
 
 
 class Circuit:
     """A saved circuit, from `compile` or from a file. Its methods are the functions of like name, on itself."""
 
+    _graph: Graph | None = None
+    _edges: Edges | None = None
+
     def __init__(self, file: FilePath) -> None:
         check("file", file, PATH)
         # On a copy, no answer depends on what becomes of the file.
         name, self._path = os.fsdecode(file), Path(tempfile.mkdtemp(prefix="count-as-"), "circuit")
-        self._server = Server(self._path, name)
-        self._release = weakref.finalize(self, release, self._server, os.getpid())
+        self._pool = Pool(str(self._path))
+        self._release = weakref.finalize(self, release, self._pool, self._path.parent, os.getpid())
         try:
             shutil.copyfile(name, self._path)
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror or error}") from error
-        self._server.start()
+        try:
+            list(self._pool.exchange(frame(b"p", b"")))
+        except Error as error:
+            raise type(error)(str(error).replace(str(self._path), name)) from None
 
     def count(self, **options: Unpack[Options]) -> Count:
         """The number of (optimal) answer sets."""
@@ -61,6 +71,7 @@ class Circuit:
     marginals = _questions.marginals
     samples = _questions.samples
     enumerate = _questions.enumerate
+    iterate = _questions.iterate
     costs = _questions.costs
     most_probable = _probabilities.most_probable
 
@@ -91,8 +102,8 @@ class Circuit:
         self._check_is_open()
         return str(self._path)
 
-    def __reduce__(self) -> tuple[object, tuple[bytes]]:
-        return unpickle, (Path(self).read_bytes(),)
+    def __reduce__(self) -> tuple[object, tuple[bytes], dict[str, object]]:
+        return unpickle, (Path(self).read_bytes(),), {"_graph": self._graph, "_edges": self._edges}
 
     def _check_is_open(self) -> None:
         if not self._release.alive:
@@ -100,17 +111,20 @@ class Circuit:
 
     def _count(self, options: Options) -> Any:
         self._check_is_open()
-        given = checked(options)
+        given: dict[str, Any] = checked(options)
         weights, mode = given.get("weights", {}), given.get("opt_mode", "optimal")
         if not (given.keys() <= SERVED and isinstance(weights, Mapping) and mode in ("optimal", "ignore")):
             return ask(["count"], [self], given)
+        spell_literals(given, self._edges)
         request = {
-            "assume": list(map(str, literals(given.get("assume", [])))),
-            "weights": _weights.csv(weights) or None,
+            "assume": given.get("assume", []),
+            "weights": _weights.csv(given.get("weights", {})) or None,
             "optimal": mode == "optimal",
             "floating_point": bool(given.get("floating_point")),
         }
-        return self._server.ask(request)
+        return result(
+            self._pool.exchange(frame(b"c", json.dumps(request, ensure_ascii=False).encode(errors="replace")))
+        )
 
 
 def is_circuit_or_empty(path: Path) -> bool:
@@ -118,10 +132,10 @@ def is_circuit_or_empty(path: Path) -> bool:
         return file.read(len(SIGNATURE)) in (SIGNATURE, b"")
 
 
-def release(server: Server, owner: int) -> None:
-    server.stop()
+def release(pool: Pool, folder: Path, owner: int) -> None:
+    pool.close()
     if os.getpid() == owner:
-        shutil.rmtree(server.file.parent, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def unpickle(content: bytes) -> Circuit:

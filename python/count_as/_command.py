@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import itertools
 import json
 import os
 import shlex
@@ -10,19 +11,20 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Callable, Sequence
 from importlib import metadata, util
 
 from ._errors import BY_EXIT_CODE, Error, LimitError
-from ._results import parse_integer
+from ._numbers import parse_integer
 
 PR_SET_PDEATHSIG = 1
 WATCH_SECONDS = 0.2
 
 
 def run(arguments: Sequence[str], stdin: bytes = b"", is_unwanted: Callable[[], bool] | None = None) -> str:
-    """The command's output. Its warnings become Python's, and its failures exceptions."""
+    """The output of a process of its own. Its warnings become Python's, and its failures exceptions."""
     command = [executable(), *arguments]
     try:
         finished = wait_for(command, stdin, is_unwanted)
@@ -32,8 +34,15 @@ def run(arguments: Sequence[str], stdin: bytes = b"", is_unwanted: Callable[[], 
     if finished.returncode != 0:
         raise failure(finished.returncode, output, messages.strip().removeprefix("error: "))
     if messages.strip():
-        warnings.warn(messages.strip().removeprefix("warning: "), stacklevel=4)
+        warn(messages.strip().removeprefix("warning: "))
     return output
+
+
+def warn(message: str) -> None:
+    """In the name of the nearest caller outside this package."""
+    frames = traceback.walk_stack(sys._getframe())
+    own = itertools.takewhile(lambda entry: entry[0].f_globals.get("__package__") == __package__, frames)
+    warnings.warn(message, stacklevel=1 + len(list(own)))
 
 
 def wait_for(

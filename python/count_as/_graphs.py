@@ -1,7 +1,9 @@
 """A networkx graph as facts. networkx itself is not imported."""
 
 import difflib
+import functools
 import math
+import re
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +15,9 @@ from ._errors import InputError, UsageError
 CLINGO_NUMBERS = range(-(2**31), 2**31)
 MAX_DECIMALS = 9
 USUAL_ATTRIBUTES = {"edge_weight": {"weight"}, "edge_probability": {"probability", "p"}}
+EDGE_PREDICATES = {"match", "up", "use"}
+BLANKS = re.compile(r'("(?:\\.|[^"\\])*")|\s')
+"""A string, whose blanks stay, or a blank."""
 
 
 class Graph(Protocol):
@@ -24,6 +29,23 @@ class Graph(Protocol):
     def edges(self) -> Any: ...
     def is_directed(self) -> bool: ...
     def is_multigraph(self) -> bool: ...
+
+
+class Edges:
+    """The edges of a graph in a built-in problem, whose atoms have each in just one direction."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    @functools.cached_property
+    def turned(self) -> dict[str, str]:
+        return {f"{term(v)},{term(u)})": f"{term(u)},{term(v)})" for u, v in self.graph.edges}
+
+    def oriented(self, literal: object) -> str:
+        start, _, ends = str(literal).strip().partition("(")
+        if start.removeprefix("not ").strip() not in EDGE_PREDICATES:
+            return str(literal)
+        return f"{start}({self.turned.get(BLANKS.sub(lambda own: own[1] or '', ends), ends)}"
 
 
 def facts(graph: Graph, edge_weight: str | None) -> str:

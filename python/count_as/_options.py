@@ -29,8 +29,9 @@ class Options(TypedDict, total=False):
     """A networkx graph, which becomes vertex/1 and edge/2."""
     edge_weight: str | None
     """The attribute or column that becomes weight/3, and the cost of an edge in the Steiner problems. Or "none"."""
-    edge_probability: str | None
-    """The attribute or column with the probability that an edge works, for the problem reliability. Or "none"."""
+    edge_probability: str | float | None
+    """The attribute or column with the probability that an edge works, for the problem reliability. Or that
+    probability for all edges, or "none"."""
     terminals: Iterable[Hashable] | None
     """The vertices that become terminal/1."""
     ends: Sequence[str | int] | None
@@ -39,6 +40,8 @@ class Options(TypedDict, total=False):
     constants: Mapping[str, int | str] | None
     assume: Iterable[str | int | Symbol] | Mapping[Any, bool] | Symbol | None
     project: bool
+    minimal: bool
+    maximal: bool
     names: bool
     enable_python: bool
     encoding: str | None
@@ -64,8 +67,6 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         match name:
             case "constants":
                 words += [f"--const={constant}={term}" for constant, term in value.items()]
-            case "assume":
-                words += [f"{option}={literal}" for literal in literals(value)]
             case "terminals":
                 words += [f"--terminal={vertex}" for vertex in value]
             case "read_graph":
@@ -74,7 +75,7 @@ def flags(options: Mapping[str, Any]) -> list[str]:
                 words.append(f"{option}={value[0]},{value[1]}")
             case "floating_point":
                 words += ["--float"] if value else []
-            case "project" | "names" | "enable_python":
+            case "project" | "minimal" | "maximal" | "names" | "enable_python":
                 words += [option] if value else []
             case _:
                 words.append(f"{option}={spell(value)}")

@@ -1,23 +1,21 @@
 """The questions about probabilistic programs, and their answers."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, Unpack, overload
+from typing import TYPE_CHECKING, Any, Generic, Literal, Unpack, overload
 
 from ._ask import ask
+from ._numbers import parse_fraction
 from ._options import Options, Source, literals
-from ._results import Atom_co, atom_parser, parse_number
+from ._results import Atom, Atom_co, atom_parser, pandas
 from ._shapes import ATOMS, SHAPES, SWITCH, check, is_literal, listed
 
 if TYPE_CHECKING:
-    import typing_extensions
     from clingo import Symbol
-
-    Atom = typing_extensions.TypeVar("Atom", default=str)
 else:
-    Atom = TypeVar("Atom")
     Symbol = Any
 
 Atoms = Iterable[str | Symbol] | str | Symbol
@@ -39,6 +37,12 @@ class Probabilities(dict[Atom, Fraction | Bounds]):
     """The probability of the evidence, if there is any."""
     inconsistent: Fraction
     """The probability of the draws that have no answer set."""
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of floats with a row for each query: its probability or NaN, and its lower and upper one."""
+        rows = [(math.nan, own.lower, own.upper) if isinstance(own, Bounds) else (own,) * 3 for own in self.values()]
+        index = pandas().Index(list(self), name="atom")
+        return pandas().DataFrame(rows, index=index, columns=["probability", "lower", "upper"], dtype=float)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,4 +121,4 @@ def bounded(row: dict[str, Any]) -> Fraction | Bounds:
 
 
 def number(row: dict[str, Any], field: str) -> Fraction:
-    return Fraction(parse_number(row[f"exact_{field}"] or row[field]))
+    return parse_fraction(row[f"exact_{field}"] or row[field])

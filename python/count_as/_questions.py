@@ -1,25 +1,18 @@
 """Each question is one run of the command."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Generator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
-from ._ask import ask
+from ._answer_sets import AnswerSet, Batches, Listing, Samples
+from ._ask import ask, replies
+from ._marginals import Marginals, parse_marginals
+from ._numbers import parse_number
 from ._options import FilePath, Options, Source
-from ._results import (
-    AnswerSet,
-    Count,
-    Listing,
-    Marginal,
-    Samples,
-    atom_parser,
-    parse_marginals,
-    parse_number,
-    parse_unweighted,
-    parse_weight,
-)
+from ._results import Costs, Count, atom_parser, parse_unweighted, parse_weight
 from ._shapes import AMOUNT, BOUND, INTEGER, PATH, check, listed
 
 if TYPE_CHECKING:
@@ -37,13 +30,13 @@ def weigh(*files: Source, **options: Unpack[Options]) -> Fraction:
 
 
 @overload
-def marginals(*files: Source, symbols: Literal[False] = False, **options: Unpack[Options]) -> dict[str, Marginal]: ...
+def marginals(*files: Source, symbols: Literal[False] = False, **options: Unpack[Options]) -> Marginals[str]: ...
 @overload
-def marginals(*files: Source, symbols: Literal[True], **options: Unpack[Options]) -> "dict[Symbol, Marginal]": ...
-def marginals(*files: Source, symbols: bool = False, **options: Unpack[Options]) -> dict[Any, Marginal]:
+def marginals(*files: Source, symbols: Literal[True], **options: Unpack[Options]) -> "Marginals[Symbol]": ...
+def marginals(*files: Source, symbols: bool = False, **options: Unpack[Options]) -> Marginals[Any]:
     """For every shown atom, the (optimal) answer sets that hold it."""
-    atom = atom_parser(symbols)
-    return parse_marginals(ask(["marginals"], files, options), atom)
+    atom, graph = atom_parser(symbols), options.get("graph", getattr(files[0], "_graph", None) if files else None)
+    return parse_marginals(ask(["marginals"], files, options), atom, graph)
 
 
 @overload
@@ -57,9 +50,9 @@ def samples(
 def samples(*files: Source, number: int = 1, symbols: bool = False, **options: Unpack[Options]) -> Samples[Any]:
     """Independent draws of (optimal) answer sets, uniform or by weight. The list is empty if there is none."""
     check("number", number, INTEGER)
-    atom, result = atom_parser(symbols), ask(["sample", f"--number={number}"], files, options)
-    drawn = Samples(answer_sets(atom, result))
-    drawn.seed = result["seed"]
+    batches = Batches(replies(["sample", f"--number={number}"], files, options), symbols)
+    drawn = Samples(chain.from_iterable(batches))
+    drawn.seed = batches.ending["seed"]
     return drawn
 
 
@@ -74,27 +67,35 @@ def enumerate(
 def enumerate(*files: Source, number: int = 10, symbols: bool = False, **options: Unpack[Options]) -> Listing[Any]:
     """Up to `number` distinct answer sets, the cheapest first. With 0, all of them."""
     check("number", number, INTEGER)
-    atom, result = atom_parser(symbols), ask(["enumerate", f"--number={number}"], files, options)
-    listing = Listing(answer_sets(atom, result))
-    listing.complete = result["complete"]
+    batches = Batches(replies(["enumerate", f"--number={number}"], files, options), symbols)
+    listing = Listing(chain.from_iterable(batches))
+    listing.complete = batches.ending["complete"]
     return listing
 
 
-def answer_sets(atom: Callable[[str], object], result: Any) -> list[AnswerSet[Any]]:
-    return [
-        AnswerSet(atoms=frozenset(map(atom, row["atoms"])), costs=tuple(row["costs"])) for row in result["answer_sets"]
-    ]
+@overload
+def iterate(
+    *files: Source, symbols: Literal[False] = False, **options: Unpack[Options]
+) -> Generator[AnswerSet[str], None, None]: ...
+@overload
+def iterate(
+    *files: Source, symbols: Literal[True], **options: Unpack[Options]
+) -> "Generator[AnswerSet[Symbol], None, None]": ...
+def iterate(*files: Source, symbols: bool = False, **options: Unpack[Options]) -> Generator[AnswerSet[Any], None, None]:
+    """All answer sets, the cheapest first, as they are read. The command ends when the generator is closed or dropped."""
+    batches = iter(Batches(replies(["enumerate", "--number=0"], files, options), symbols))
+    return (answer_set for batch in batches for answer_set in batch)
 
 
-def costs(
-    *files: Source, bound: float | Sequence[float] = (), **options: Unpack[Options]
-) -> dict[tuple[float, ...], int | Fraction]:
+def costs(*files: Source, bound: float | Sequence[float] = (), **options: Unpack[Options]) -> Costs:
     """The number or weight of the answer sets at each cost up to `bound`, the least first."""
     levels = listed(bound)
     check("bound", levels, BOUND)
     words = [f"--bound={Decimal(str(cost)):f}" for cost in (levels if isinstance(levels, list) else [levels])]
-    bars = ask(["costs", *words], files, options)["histogram"]
-    return {tuple(bar["costs"]): parse_number(bar["count"]) for bar in bars}
+    result = ask(["costs", *words], files, options)
+    bars = Costs((tuple(bar["costs"]), parse_number(bar["count"])) for bar in result["histogram"])
+    bars.priorities = tuple(result["priorities"])
+    return bars
 
 
 def analyze(

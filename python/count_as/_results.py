@@ -1,23 +1,24 @@
 """What the questions return, from the command's JSON."""
 
 import functools
+import importlib
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ._errors import UsageError
+from ._numbers import parse_fraction, parse_integer
 from ._shapes import SWITCH, check
 
 if TYPE_CHECKING:
     import typing_extensions
 
+    Atom = typing_extensions.TypeVar("Atom", default=str)
     Atom_co = typing_extensions.TypeVar("Atom_co", covariant=True, default=str)
 else:
+    Atom = TypeVar("Atom")
     Atom_co = TypeVar("Atom_co", covariant=True)
-
-# No setting of Python's limit on digits refuses a number this short.
-SHORT = 640
 
 
 class Count(int):
@@ -35,38 +36,28 @@ class Count(int):
         return super().__format__(spec) if spec else repr(self)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Marginal:
-    """The (optimal) answer sets that hold an atom."""
+class Costs(dict[tuple[float, ...], int | Fraction]):
+    """For each tuple of costs, the number or weight of the answer sets."""
 
-    count: int | Fraction
-    """Their number or, with weights, their weight."""
-    share: float | None
-    """That over the total, unless the total is zero."""
-    brave: bool
-    cautious: bool
+    priorities: tuple[int, ...]
 
-
-@dataclass(frozen=True, kw_only=True)
-class AnswerSet(Generic[Atom_co]):
-    """The shown atoms of an answer set, and its costs from the highest priority down."""
-
-    atoms: frozenset[Atom_co]
-    costs: tuple[float, ...]
+    def to_pandas(self) -> Any:
+        """A DataFrame with a column of costs for each priority, the count, and its share of all that are listed."""
+        names = ["cost"] if len(self.priorities) == 1 else [f"cost@{priority}" for priority in self.priorities]
+        columns = {name: [costs[level] for costs in self] for level, name in enumerate(names)}
+        total = sum(self.values())
+        shares = [float(count / total) if total else math.nan for count in self.values()]
+        return pandas().DataFrame({**columns, "count": exact_column(list(self.values())), "share": shares})
 
 
-class Samples(list[AnswerSet[Atom_co]]):
-    """Independent draws."""
-
-    seed: int
-    """Passing this as `seed` draws the same ones again."""
+def pandas() -> Any:
+    """It is no dependency, and slow to import."""
+    return importlib.import_module("pandas")
 
 
-class Listing(list[AnswerSet[Atom_co]]):
-    """Distinct answer sets, the cheapest first."""
-
-    complete: bool
-    """False if the list reached the number that was asked for, so that there may be more."""
+def exact_column(numbers: list[int | Fraction]) -> Any:
+    are_short = all(isinstance(number, int) and abs(number) < 2**63 for number in numbers)
+    return pandas().Series(numbers, dtype="int64" if are_short else object)
 
 
 def atom_parser(symbols: bool) -> Callable[[str], object]:
@@ -90,7 +81,7 @@ def atom_parser(symbols: bool) -> Callable[[str], object]:
 
 
 def parse_weight(result: dict[str, Any]) -> Fraction:
-    return Fraction(parse_number(result["count"]))
+    return parse_fraction(result["count"])
 
 
 def parse_unweighted(result: dict[str, Any]) -> Count:
@@ -105,31 +96,3 @@ def parse_count(result: dict[str, Any]) -> Count:
     count.priorities = tuple(result["priorities"])
     count._digits = result["count"]
     return count
-
-
-def parse_marginals(result: dict[str, Any], atom: Callable[[str], Any]) -> dict[Any, Marginal]:
-    return {
-        atom(row["atom"]): Marginal(
-            count=parse_number(row["count"]), share=row["share"], brave=row["brave"], cautious=row["cautious"]
-        )
-        for row in result["marginals"]
-    }
-
-
-def parse_number(text: str) -> int | Fraction:
-    if "e" in text:
-        # It was rounded, but may be beyond the range of a float.
-        return Fraction(text)
-    numerator, _, denominator = text.partition("/")
-    return Fraction(parse_integer(numerator), parse_integer(denominator)) if denominator else parse_integer(numerator)
-
-
-def parse_integer(digits: str) -> int:
-    """Like int, which refuses long numbers and takes quadratic time on them."""
-    if len(digits) <= SHORT:
-        return int(digits)
-    if digits.startswith("-"):
-        return -parse_integer(digits[1:])
-    half = len(digits) // 2
-    scale: int = 10**half
-    return parse_integer(digits[:-half]) * scale + parse_integer(digits[-half:])

@@ -65,6 +65,12 @@ pub fn hold_nothing_back() {
     unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 0) }
 }
 
+/// Returns freed memory to the system, which an idle process would not do by itself.
+pub fn give_back() {
+    // SAFETY: it may be called at any time, and frees only what is not in use.
+    unsafe { libmimalloc_sys::mi_collect(true) }
+}
+
 /// The bytes that the process has in memory. Only Linux tells it cheaply enough to ask all the time.
 pub fn resident_bytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;

@@ -157,7 +157,7 @@ impl InputOptions {
     pub fn input_for(&self, gives: Gives, run: &Run) -> Outcome<Input> {
         self.habits.check(self.number()?, gives)?;
         let messages = run.clone();
-        let mut input = Input::new().control(run.control()).on_message(move |message| messages.show(message));
+        let mut input = run.input().control(run.control()).on_message(move |message| messages.show(message));
         input = run.memory_limit().into_iter().fold(input, Input::memory_limit);
         input = self.grounder.iter().fold(input, Input::grounder).enable_python(self.enable_python);
         input = self.habits.grounder_arguments().fold(input, Input::grounder_argument);

@@ -11,6 +11,7 @@ mod compile;
 mod costs;
 mod count;
 mod decompose;
+mod enclosures;
 mod failure;
 mod figures;
 mod habits;
@@ -22,6 +23,7 @@ mod marginals;
 mod merge;
 mod options;
 mod output;
+mod packer;
 mod part;
 mod printer;
 mod query;
@@ -30,15 +32,19 @@ mod run;
 mod serve;
 mod split;
 mod stopped;
+mod streams;
 mod summary;
 mod tips;
 mod translate;
 mod units;
 
+use std::ffi::OsString;
+
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 use common::CommonOptions;
 use failure::Outcome;
-use run::Run;
+use run::{Run, Task};
+use serve::CommandLine;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -84,7 +90,7 @@ enum Command {
     Split(split::Args),
     /// Combine the JSON results of all parts of a split
     Merge(merge::Args),
-    /// Count a saved circuit once for each line of standard input; the Python package runs this
+    /// Run one command line after another for the Python package
     #[command(hide = true)]
     Serve(serve::Args),
     /// Print a script that completes the options in a shell
@@ -93,43 +99,56 @@ enum Command {
     Man(manuals::ManArgs),
 }
 
-fn parse() -> Cli {
-    // In `-n -1`, the fault is the value, and not an option `-1`.
-    let with_signs = |arg: Arg| {
-        let has_value = !arg.is_positional() && arg.get_action().takes_values();
-        arg.allow_negative_numbers(has_value)
-    };
-    let mut command = Cli::command().mut_args(with_signs).mut_subcommands(|command| command.mut_args(with_signs));
-    let matches = command.try_get_matches_from_mut(std::env::args_os());
-    matches.and_then(|matches| Cli::from_arg_matches(&matches)).unwrap_or_else(|error| {
-        let arguments: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
-        tips::add(error, &mut command, &arguments).exit()
-    })
+fn task<'a>(options: &CommonOptions, subcommand: impl FnOnce(&Run) -> Outcome + 'a) -> Task<'a> {
+    (options.clone(), Box::new(subcommand))
 }
 
-/// Runs a subcommand within the limits, reports how it ended, and exits.
-fn execute(options: &CommonOptions, subcommand: impl FnOnce(&Run) -> Outcome) -> ! {
-    let run = Run::start(options.clone(), Cli::command);
-    run.end(subcommand(&run))
+impl CommandLine for Command {
+    fn definition() -> clap::Command {
+        // In `-n -1`, the fault is the value, and not an option `-1`.
+        let with_signs = |arg: Arg| {
+            let has_value = !arg.is_positional() && arg.get_action().takes_values();
+            arg.allow_negative_numbers(has_value)
+        };
+        Cli::command().mut_args(with_signs).mut_subcommands(|command| command.mut_args(with_signs))
+    }
+
+    fn parse(definition: &mut clap::Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let cli = definition.try_get_matches_from_mut(&words).and_then(|matches| Cli::from_arg_matches(&matches));
+        cli.map(|cli| cli.command.unwrap_or(Command::Count(cli.count))).map_err(|error| {
+            let arguments: Vec<String> = words.iter().skip(1).map(|word| word.to_string_lossy().into()).collect();
+            tips::add(error, definition, &arguments)
+        })
+    }
+
+    fn task(&self) -> Task<'_> {
+        match self {
+            Self::Count(args) => task(&args.common, |run| args.run(run)),
+            Self::Marginals(args) => task(&args.common, |run| args.run(run)),
+            Self::Sample(args) => task(&args.common, |run| args.run(run)),
+            Self::Enumerate(args) => task(&args.common, |run| args.run(run)),
+            Self::Costs(args) => task(&args.common, |run| args.run(run)),
+            Self::Compile(args) => task(&args.common, |run| args.run(run)),
+            Self::Query(args) => task(&args.common, |run| args.run(run)),
+            Self::Analyze(args) => task(&args.common, |run| args.run(run)),
+            Self::Decompose(args) => task(&args.common, |run| args.run(run)),
+            Self::Translate(args) => task(&args.common, |run| args.run(run)),
+            Self::Split(args) => task(&args.common, |run| args.run(run)),
+            Self::Merge(args) => task(&args.common, |run| args.run(run)),
+            Self::Serve(args) => task(&CommonOptions::default(), |_| args.run::<Self>()),
+            Self::Completions(args) => task(&CommonOptions::default(), |run| args.run(run)),
+            Self::Man(args) => task(&CommonOptions::default(), |run| args.run(run)),
+        }
+    }
 }
 
 pub fn main() -> ! {
-    let cli = parse();
-    match cli.command.unwrap_or(Command::Count(cli.count)) {
-        Command::Count(args) => execute(&args.common, |run| args.run(run)),
-        Command::Marginals(args) => execute(&args.common, |run| args.run(run)),
-        Command::Sample(args) => execute(&args.common, |run| args.run(run)),
-        Command::Enumerate(args) => execute(&args.common, |run| args.run(run)),
-        Command::Costs(args) => execute(&args.common, |run| args.run(run)),
-        Command::Compile(args) => execute(&args.common, |run| args.run(run)),
-        Command::Query(args) => execute(&args.common, |run| args.run(run)),
-        Command::Analyze(args) => execute(&args.common, |run| args.run(run)),
-        Command::Decompose(args) => execute(&args.common, |run| args.run(run)),
-        Command::Translate(args) => execute(&args.common, |run| args.run(run)),
-        Command::Split(args) => execute(&args.common, |run| args.run(run)),
-        Command::Merge(args) => execute(&args.common, |run| args.run(run)),
-        Command::Serve(args) => execute(&args.common, |run| args.run(run)),
-        Command::Completions(args) => execute(&CommonOptions::default(), |run| args.run(run)),
-        Command::Man(args) => execute(&CommonOptions::default(), |run| args.run(run)),
+    let command = Command::parse(&mut Command::definition(), std::env::args_os().collect());
+    let command = command.unwrap_or_else(|error| error.exit());
+    if let Command::Serve(args) = &command {
+        args.run::<Command>();
     }
+    let (options, subcommand) = command.task();
+    let run = Run::start(options, Command::definition);
+    run.end(subcommand(&run))
 }

@@ -8,7 +8,9 @@ use count_as::{AnswerSet, Cost, CostUnits, Error};
 
 use super::failure::{Failure, Outcome};
 use super::output::JSON_VERSION;
+use super::packer::Packer;
 use super::run::Run;
+use super::streams;
 
 /// Output is handed on in pieces of this size, or after this time.
 const PIECE_BYTES: usize = 1 << 16;
@@ -36,6 +38,8 @@ pub struct Printer<'a> {
     units: CostUnits,
     pub count: u64,
     pending: String,
+    /// If there is one, it takes the answer sets, and the JSON has an empty list.
+    packer: Option<Packer>,
     last_write: Instant,
     failure: Option<Failure>,
 }
@@ -53,6 +57,7 @@ impl<'a> Printer<'a> {
             units: run.cost_units(),
             count: 0,
             pending: String::new(),
+            packer: streams::are_framed().then(Packer::default),
             last_write: Instant::now(),
             failure: None,
         }
@@ -60,8 +65,13 @@ impl<'a> Printer<'a> {
 
     pub fn add(&mut self, answer_set: AnswerSet<'_>) -> ControlFlow<()> {
         self.count += 1;
-        self.spell(answer_set).expect("a string takes any text");
-        if self.count <= PROMPT || self.pending.len() >= PIECE_BYTES || self.last_write.elapsed() >= PIECE_TIME {
+        match &mut self.packer {
+            Some(packer) => self.failure = packer.add(answer_set, &self.units).err().map(Failure::from),
+            None => self.spell(answer_set).expect("a string takes any text"),
+        }
+        let bytes = self.packer.as_ref().map_or(self.pending.len(), |packer| packer.pending.len());
+        let is_due = self.count <= PROMPT || bytes >= PIECE_BYTES || self.last_write.elapsed() >= PIECE_TIME;
+        if is_due && self.failure.is_none() {
             self.failure = self.write().err();
         }
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -86,6 +96,7 @@ impl<'a> Printer<'a> {
     }
 
     fn write(&mut self) -> Outcome {
+        self.packer.iter_mut().try_for_each(Packer::write)?;
         self.run.print(|out| Ok(out.write_all(self.pending.as_bytes())?))?;
         self.pending.clear();
         self.last_write = Instant::now();
@@ -102,7 +113,7 @@ impl<'a> Printer<'a> {
         }
         let ending = match (self.style, &outcome) {
             (Style::Json, _) => {
-                let start = if self.count == 0 { json_start() } else { String::new() };
+                let start = if self.count == 0 || self.packer.is_some() { json_start() } else { String::new() };
                 let status = if outcome.is_ok() { "listed" } else { "stopped" };
                 let field = match ending {
                     Ending::Drawn { seed } => format!(r#""seed":{seed}"#),

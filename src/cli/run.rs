@@ -17,12 +17,14 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::allocator;
 use super::common::CommonOptions;
+use super::enclosures::Enclosures;
 use super::failure::{Exit, Failure, Outcome};
 use super::figures::Figures;
 use super::output;
 use super::stopped::{Remedies, Stage, Stopped};
+use super::streams::{self, Kind, Out, complain, leave};
 
-const TICK: Duration = Duration::from_millis(50);
+pub const TICK: Duration = Duration::from_millis(50);
 
 /// Under a memory limit the process is looked at this often, since it can take a megabyte in a millisecond.
 const MEMORY_TICK: Duration = Duration::from_millis(2);
@@ -37,12 +39,16 @@ const GRACE: Duration = Duration::from_millis(300);
 const BAR_DELAY: Duration = Duration::from_secs(1);
 const BAR_STEPS: u64 = 1000;
 
+/// The limits of a subcommand, and what it does.
+pub type Task<'a> = (CommonOptions, Box<dyn FnOnce(&Run) -> Outcome + 'a>);
+
 #[derive(Clone)]
 pub struct Run(Arc<Shared>);
 
 struct Shared {
     options: CommonOptions,
     definition: fn() -> clap::Command,
+    enclosures: Enclosures,
     start: Instant,
     control: Control,
     stop_reason: OnceLock<(&'static str, Stage)>,
@@ -55,6 +61,8 @@ struct Screen {
     bar: Option<ProgressBar>,
     /// Whether standard output has been handed out. From then on there is no bar, and no report of a stop there.
     has_output: bool,
+    /// Whether a served run has ended, and the process goes on.
+    is_over: bool,
     competition_format: bool,
     remedies: Remedies,
 }
@@ -66,23 +74,26 @@ impl Screen {
 }
 
 impl Run {
+    /// Nothing watches it yet.
+    pub fn new(
+        options: CommonOptions,
+        definition: fn() -> clap::Command,
+        control: Control,
+        enclosures: Enclosures,
+    ) -> Self {
+        let (start, (stop_reason, cost_units, screen)) = (Instant::now(), Default::default());
+        Self(Arc::new(Shared { options, definition, enclosures, start, control, stop_reason, cost_units, screen }))
+    }
+
+    /// The only run of the process.
     pub fn start(options: CommonOptions, definition: fn() -> clap::Command) -> Self {
         if options.memory_limit.is_some() {
             allocator::hold_nothing_back();
         }
-        let (start, control) = (Instant::now(), Control::new());
-        let run = Self(Arc::new(Shared {
-            options,
-            definition,
-            start,
-            control,
-            stop_reason: OnceLock::new(),
-            cost_units: OnceLock::new(),
-            screen: Mutex::default(),
-        }));
+        let run = Self::new(options, definition, Control::new(), Enclosures::default());
         let signalled = Arc::new(AtomicBool::new(false));
         let (watched, flag) = (run.clone(), signalled.clone());
-        let watching = thread::Builder::new().spawn(move || watched.watch(&flag)).and_then(|_| {
+        let watching = thread::Builder::new().spawn(move || watched.watch(&|| flag.load(SeqCst))).and_then(|_| {
             [SIGINT, SIGTERM]
                 .into_iter()
                 .try_for_each(|signal| signal_hook::flag::register(signal, signalled.clone()).map(drop))
@@ -96,6 +107,11 @@ impl Run {
     /// The whole command line, with all its commands.
     pub fn definition(&self) -> clap::Command {
         (self.0.definition)()
+    }
+
+    /// An input with nothing but what a served request encloses.
+    pub fn input(&self) -> Input {
+        self.0.enclosures.input().reuse_grounder(streams::are_framed())
     }
 
     pub fn control(&self) -> &Control {
@@ -158,14 +174,14 @@ impl Run {
             screen.remove_bar();
             screen.has_output = true;
         }
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let mut out = BufWriter::with_capacity(1 << 16, Out);
         write(&mut out)?;
         Ok(out.flush()?)
     }
 
     /// Prints a part of the result while the work goes on. The run ends if that fails.
     pub fn print_early(&self, text: &str) {
-        let write = || io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+        let write = || Out.write_all(text.as_bytes()).and_then(|()| Out.flush());
         let written = self.screen().bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
         if let Err(error) = written {
             self.end(Err(error.into()));
@@ -184,7 +200,24 @@ impl Run {
 
     pub fn end(&self, outcome: Outcome) -> ! {
         // Never released, so nothing is printed after this.
+        leave(self.report(&mut self.screen(), outcome))
+    }
+
+    /// Ends a served run. The process goes on, unless the run has met a limit or has been cancelled.
+    pub fn conclude(&self, outcome: Outcome) {
         let mut screen = self.screen();
+        let exit = self.report(&mut screen, outcome);
+        if exit == Exit::Limit || self.0.control.is_cancelled() || streams::send(Kind::End, &[exit as u8, 1]).is_err() {
+            leave(exit);
+        }
+        screen.is_over = true;
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.screen().is_over
+    }
+
+    fn report(&self, screen: &mut Screen, outcome: Outcome) -> Exit {
         screen.remove_bar();
         for line in self.0.control.take_log() {
             complain(line);
@@ -195,7 +228,7 @@ impl Run {
         }
         let failure = match outcome {
             Err(failure) if failure.exit != Exit::Success => failure,
-            _ => leave(Exit::Success),
+            _ => return Exit::Success,
         };
         if failure.exit == Exit::Limit {
             let (control, by_watcher) = (&self.0.control, self.0.stop_reason.get().cloned());
@@ -207,33 +240,37 @@ impl Run {
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {
                 Screen { has_output: true, .. } => Ok(()),
-                _ if self.0.options.json => output::write_json(&mut io::stdout(), &stopped, self.figures()),
-                Screen { competition_format: true, .. } => writeln!(io::stdout(), "s UNKNOWN"),
+                _ if self.0.options.json => output::write_json(&mut Out, &stopped, self.figures()),
+                Screen { competition_format: true, .. } => writeln!(Out, "s UNKNOWN"),
                 _ => Ok(()),
             };
         } else {
             complain(format_args!("error: {}", failure.message));
         }
-        leave(failure.exit)
+        failure.exit
     }
 
     fn screen(&self) -> MutexGuard<'_, Screen> {
         self.0.screen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn watch(&self, signalled: &AtomicBool) {
+    /// Returns only if a served run is over.
+    pub fn watch(&self, is_signalled: &dyn Fn() -> bool) {
         let limit = self.0.options.time_limit.filter(|limit| !limit.is_zero()).unwrap_or(Duration::MAX);
         let most_memory = self.memory_limit().map(|limit| limit.saturating_add(limit / 20).max(LEAST_MEMORY));
         let mut last_tick = Duration::ZERO;
         let reason = loop {
             let pause = if most_memory.is_some() { MEMORY_TICK } else { TICK };
-            thread::sleep(pause.min(limit.saturating_sub(self.elapsed())));
+            thread::park_timeout(pause.min(limit.saturating_sub(self.elapsed())));
+            if self.is_over() {
+                return;
+            }
             if most_memory.is_some_and(|most| allocator::resident_bytes().is_some_and(|bytes| bytes > most)) {
                 let mebibytes = self.memory_limit().unwrap_or_default() >> 20;
                 let message = format!("the run exceeds the limit of {mebibytes} MiB of memory");
-                self.end(Err(Failure::new(Exit::Limit, message)));
+                return self.unless_over(|screen| leave(self.report(screen, Err(Failure::new(Exit::Limit, message)))));
             }
-            if signalled.load(SeqCst) {
+            if is_signalled() {
                 break "interrupted";
             }
             if self.elapsed() >= limit {
@@ -250,9 +287,18 @@ impl Run {
             }
         };
         self.0.stop_reason.get_or_init(|| (reason, Stage::of(&self.0.control, self.elapsed())));
-        self.0.control.cancel();
-        thread::sleep(GRACE);
-        self.end(Err(Failure::new(Exit::Limit, reason)))
+        self.unless_over(|_| self.0.control.cancel());
+        if self.0.control.is_cancelled() {
+            thread::sleep(GRACE);
+            self.end(Err(Failure::new(Exit::Limit, reason)));
+        }
+    }
+
+    fn unless_over(&self, act: impl FnOnce(&mut Screen)) {
+        let mut screen = self.screen();
+        if !screen.is_over {
+            act(&mut screen);
+        }
     }
 
     fn draw_bar(&self) {
@@ -269,14 +315,4 @@ impl Run {
         bar.set_message(self.0.control.phase());
         bar.tick();
     }
-}
-
-/// Skips the allocator's clean-up, which takes as long as a small count. All output is flushed where it is written.
-fn leave(exit: Exit) -> ! {
-    signal_hook::low_level::exit(exit as i32)
-}
-
-/// Unlike `eprintln!`, this does not panic if standard error is closed.
-fn complain(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::fmt;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Message, MessageKind, limits};
 use crate::core::control::Control;
 use crate::core::error::Result;
-use crate::core::program::Subsets;
+use crate::core::program::{Program, Subsets};
 
 type Listener = Arc<dyn Fn(&Message) + Send + Sync>;
 
@@ -35,6 +36,7 @@ pub(super) struct Settings {
     pub constants: Vec<String>,
     pub grounder: Option<OsString>,
     pub grounder_arguments: Vec<OsString>,
+    pub reuses_grounder: bool,
     pub enable_python: bool,
     pub encoding: Option<String>,
     /// The columns of an edge list, by name or number.
@@ -54,6 +56,9 @@ pub(super) struct Settings {
     pub kept: Vec<String>,
     /// Texts of weights, each after its name.
     pub weights: Vec<(String, String)>,
+    /// What is read in the place of the inputs of these names.
+    pub stand_ins: Vec<(String, Arc<[u8]>)>,
+    pub known_circuit: Option<(PathBuf, Arc<Program>)>,
     pub memory_limit: Option<u64>,
     pub control: Control,
     pub listener: Option<Listener>,

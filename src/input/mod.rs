@@ -126,6 +126,27 @@ impl Input {
         self
     }
 
+    /// Keeps the grounder running for the next program, if it is Python's module of clingo 5.8. That saves its start,
+    /// which takes far longer than a small count. It goes on with the environment that it started in.
+    pub fn reuse_grounder(mut self, reuse: bool) -> Self {
+        self.settings.reuses_grounder = reuse;
+        self
+    }
+
+    /// Reads `data` in the place of the file of this name, or of standard input if that is `<stdin>`.
+    #[doc(hidden)]
+    pub fn stand_in(mut self, name: impl Into<String>, data: Arc<[u8]>) -> Self {
+        self.settings.stand_ins.push((name.into(), data));
+        self
+    }
+
+    /// Says what the saved circuit at `path` loads as, so that it is not read again.
+    #[doc(hidden)]
+    pub fn known_circuit(mut self, path: impl Into<PathBuf>, circuit: Arc<Program>) -> Self {
+        self.settings.known_circuit = Some((path.into(), circuit));
+        self
+    }
+
     /// Lets the grounder run the program's scripts, in Python or Lua, which can do anything that the caller can.
     pub fn enable_python(mut self, enable: bool) -> Self {
         self.settings.enable_python = enable;

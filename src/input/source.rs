@@ -37,6 +37,12 @@ pub(super) struct Source {
 
 impl Origin {
     pub fn read(self, settings: &Settings) -> Result<Source> {
+        if let (Self::File(path), Some((known, _))) = (&self, &settings.known_circuit)
+            && path == known
+        {
+            let source = Source::new(path.to_string_lossy().into(), Vec::new(), Some(path.clone()), settings)?;
+            return Ok(Source { format: Format::Circuit, ..source });
+        }
         let is_given_as_text = matches!(&self, Self::Bytes { name, .. } if name == TEXT);
         let mut source = self.read_text(settings)?;
         // A full disk or a failed command in a pipe leaves nothing, which would count as a program of one answer set.
@@ -61,7 +67,9 @@ impl Origin {
             }
         }
         .into_owned();
-        let source = self.fetch(settings).and_then(|(data, path)| Source::new(name.clone(), data, path, settings));
+        let stand_in = settings.stand_ins.iter().find(|own| own.0 == name);
+        let origin = stand_in.map_or(self, |own| Self::Bytes { name: String::new(), data: own.1.to_vec() });
+        let source = origin.fetch(settings).and_then(|(data, path)| Source::new(name.clone(), data, path, settings));
         source.map_err(|error| error.in_file(&name))
     }
 

@@ -80,7 +80,10 @@ impl Sources {
 
     fn read_alone(&self, source: &Source) -> Result<Program> {
         let context = Context { name: &source.name, settings: &self.settings };
-        let mut program = read_ground(&source.text, source.format, context)?;
+        let mut program = match &self.settings.known_circuit {
+            Some((path, circuit)) if source.path.as_ref() == Some(path) => Program::clone(circuit),
+            _ => read_ground(&source.text, source.format, context)?,
+        };
         if self.sources.len() > 1 {
             let kind =
                 if program.is_saved_circuit() { "a saved circuit" } else { "ground input (aspif, smodels or CNF)" };

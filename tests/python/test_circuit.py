@@ -90,7 +90,7 @@ def test_saving_loading_and_pickling(tmp_path):
 
 def test_a_circuit_leaves_nothing_behind():
     circuit = package.compile(text=FREE)
-    file, server = Path(circuit), psutil.Process(circuit._server.process.pid)
+    file, server = Path(circuit), psutil.Process(circuit._pool.idle[0].process.pid)
     del circuit
     gc.collect()
     assert not file.parent.exists() and not server.is_running()
@@ -118,7 +118,7 @@ def test_an_interrupted_answer_is_not_taken_for_the_next(monkeypatch):
 
     circuit = package.compile(text=FREE)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(circuit._server, "read_line", interrupt)
+        patch.setattr(circuit._pool.idle[0], "receive", interrupt)
         circuit.count()
     assert circuit.count(assume=1) == 2**39
 

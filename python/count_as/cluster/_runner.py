@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from .._errors import ClusterError, Error, UsageError
+from .._marginals import Marginals, parse_marginals
 from .._options import FilePath
-from .._results import Count, Marginal, parse_count, parse_marginals, parse_weight
+from .._results import Count, parse_count, parse_weight
 from .._shapes import AMOUNT, INTEGER, PATH, check, is_amount, is_text
 from ._folder import Folder, Question
 
@@ -50,7 +51,7 @@ def weigh_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> F
     return parse_weight(ask("count", folder, client, **limits))
 
 
-def marginals_of_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> dict[str, Marginal]:
+def marginals_of_parts(folder: FilePath, client: Client, **limits: Unpack[Limits]) -> Marginals[str]:
     """Like `count_parts`, for the (optimal) answer sets that hold each shown atom."""
     return parse_marginals(ask("marginals", folder, client, **limits), str)
 

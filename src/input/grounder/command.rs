@@ -33,6 +33,10 @@ impl Candidate {
         Self { program, arguments }
     }
 
+    pub fn is_plain_module(&self) -> bool {
+        self.arguments == ["-m", "clingo"]
+    }
+
     /// The command that writes aspif, still without its input.
     pub fn command(&self, version: Version, enable_python: bool) -> Command {
         let mut arguments: Vec<&str> = self.arguments.iter().map(String::as_str).collect();

@@ -4,6 +4,7 @@
 //! standard input, and the line numbers in messages are mapped back. Scripts must run in a known order, which only
 //! `#include` gives, so then the plain files are included from standard input.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -15,7 +16,7 @@ use crate::input::source::Source;
 #[derive(Default)]
 pub(in crate::input) struct Job {
     pub(super) scripts: Scripts,
-    paths: Vec<PathBuf>,
+    pub(super) paths: Vec<PathBuf>,
     pub(super) piped: Vec<u8>,
     /// For each piped text, the number of lines before it and its name.
     parts: Vec<(usize, String)>,
@@ -62,11 +63,14 @@ impl Job {
         self.piped_lines += memchr::memchr_iter(b'\n', text).count() + usize::from(is_open);
     }
 
+    pub(super) fn options(settings: &Settings) -> Vec<OsString> {
+        let constants = settings.constants.iter().map(|constant| format!("--const={constant}").into());
+        settings.grounder_arguments.iter().cloned().chain(constants).collect()
+    }
+
     pub(super) fn configure(&self, command: &mut Command, settings: &Settings) {
         self.scripts.configure(command);
-        command.args(&settings.grounder_arguments);
-        command.args(settings.constants.iter().map(|constant| format!("--const={constant}")));
-        command.args(&self.paths);
+        command.args(Self::options(settings)).args(&self.paths);
         if !self.parts.is_empty() {
             command.arg("-");
         }

@@ -6,6 +6,7 @@
 mod command;
 mod job;
 mod process;
+mod resident;
 mod scripts;
 mod transcript;
 
@@ -83,6 +84,19 @@ fn run(
     if version == Version::Six && job.scripts.have_main() {
         return Err(job.scripts.main_under_version_six());
     }
+    let is_plain = version == Version::Five && candidate.is_plain_module() && job.scripts.0.is_empty();
+    if cfg!(unix)
+        && settings.reuses_grounder
+        && is_plain
+        && let Some([output, messages]) = resident::ground(&candidate.program, job, settings, on_tick)?
+    {
+        let mut transcript = Transcript::default();
+        for line in String::from_utf8_lossy(&messages).lines() {
+            relay(line.trim_ascii_end().to_owned(), &mut transcript, job, settings);
+        }
+        transcript.error().or(transcript.forgotten_constant).map_or(Ok(()), Err)?;
+        return Ok(Outcome::Ground(Grounding { output, parts: None }));
+    }
     let mut command = candidate.command(version, settings.enable_python);
     job.configure(&mut command, settings);
     let mut process = match Process::spawn(&mut command) {
@@ -105,17 +119,12 @@ fn run(
 
         let mut transcript = Transcript::default();
         let mut output = Vec::new();
-        let machine = Memory::new(None);
         let (start, mut next_tick) = (Instant::now(), TICK);
         let status = loop {
             let event = events.recv_timeout(TICK);
             control.check()?;
             match event {
-                Ok(Event::Line(line)) => {
-                    if let Some(line) = transcript.record(job.relocate(line)) {
-                        settings.tell(&Message::grounder(line));
-                    }
-                }
+                Ok(Event::Line(line)) => relay(line, &mut transcript, job, settings),
                 Ok(Event::Output(read)) => {
                     output = read.map_err(lost)?.ok_or_else(|| limits::too_large("the ground program", limit))?;
                 }
@@ -128,11 +137,7 @@ fn run(
             if start.elapsed() >= next_tick {
                 next_tick = start.elapsed() + TICK;
                 on_tick(start.elapsed())?;
-                let used = process.resident_bytes().unwrap_or(0);
-                let default_limit = || (!machine.allows(used as usize)).then(|| machine.room(usize::MAX) as u64);
-                if let Some(limit) = settings.memory_limit.or_else(default_limit).filter(|&limit| used > limit) {
-                    return Err(limits::too_large("the grounder's memory", limit));
-                }
+                check_memory(&process, settings)?;
             }
         };
         if transcript.is_version_six && version == Version::Five {
@@ -162,6 +167,19 @@ fn run(
         let parts = Some(transcript.parts).filter(|parts| !parts.is_empty());
         Ok(Outcome::Ground(Grounding { output, parts }))
     })
+}
+
+fn relay(line: String, transcript: &mut Transcript, job: &Job, settings: &Settings) {
+    if let Some(line) = transcript.record(job.relocate(line)) {
+        settings.tell(&Message::grounder(line));
+    }
+}
+
+fn check_memory(process: &Process, settings: &Settings) -> Result<()> {
+    let (used, machine) = (process.resident_bytes().unwrap_or(0), Memory::new(None));
+    let default_limit = || (!machine.allows(used as usize)).then(|| machine.room(usize::MAX) as u64);
+    let passed = settings.memory_limit.or_else(default_limit).filter(|&limit| used > limit);
+    passed.map_or(Ok(()), |limit| Err(limits::too_large("the grounder's memory", limit)))
 }
 
 fn send_lines(stream: impl Read, sender: &SyncSender<Event>) {

@@ -81,6 +81,23 @@ impl<'a> AnswerSet<'a> {
         self.shown.iter().filter(move |&(_, meaning)| set.holds(meaning)).map(|(name, _)| name)
     }
 
+    /// All shown atoms of the program, whether it holds them or not.
+    #[doc(hidden)]
+    pub fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.shown.iter().map(|(name, _)| name)
+    }
+
+    /// Adds a bit for each of the [names](AnswerSet::names) from the lowest up, in one byte more than their number over 8.
+    #[doc(hidden)]
+    pub fn pack(&self, bytes: &mut Vec<u8>) {
+        let end = bytes.len() + self.shown.entries.len() / 8 + 1;
+        let byte = |entries: &[(_, Meaning)]| {
+            entries.iter().rev().fold(0, |byte, own| byte << 1 | u8::from(self.holds(own.1)))
+        };
+        bytes.extend(self.shown.entries.chunks(8).map(byte));
+        bytes.resize(end, 0);
+    }
+
     pub(super) fn holds(&self, meaning: Meaning) -> bool {
         meaning.lit().map_or(meaning == Meaning::Fixed(true), |lit| holds(self.values, lit))
     }
