@@ -10,7 +10,7 @@ use super::habits::Gives;
 use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::printer::{Ending, Printer};
-use super::questions::{NameOptions, SelectionOptions, WeightOptions};
+use super::questions::{NameOptions, SelectionOptions, WeightOptions, blame_assumptions};
 use super::run::Run;
 
 const LISTED_BY_DEFAULT: u64 = 10;
@@ -55,7 +55,8 @@ impl SampleArgs {
             run.note(format_args!("seed: {seed}"));
         }
         let mut printer = Printer::new(run, self.common.json, self.quiet);
-        let outcome = counter.seed(seed).sample(&program, number, |answer_set| printer.add(answer_set));
+        let outcome = counter.clone().seed(seed).sample(&program, number, |answer_set| printer.add(answer_set));
+        blame_assumptions(outcome.is_ok() && printer.count == 0, &counter, &program, run);
         printer.finish(outcome.map(drop), Ending::Drawn { seed })
     }
 }
@@ -98,6 +99,7 @@ impl EnumerateArgs {
             printer.add(answer_set)?;
             if printer.count == number { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        blame_assumptions(outcome.is_ok() && printer.count == 0, &counter, &program, run);
         let is_complete = outcome.is_ok() && (number == 0 || printer.count < number);
         if self.quiet && printer.count == number && self.input.number()?.is_none() {
             run.note(format_args!("these are the first {number}, and there may be more; -n 0 lists all"));

@@ -9,7 +9,7 @@ use super::common::CommonOptions;
 use super::failure::Outcome;
 use super::input::InputOptions;
 use super::options::EngineOptions;
-use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, brief};
+use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, blame_assumptions, brief};
 use super::run::Run;
 
 const LONGEST_BAR: f64 = 40.0;
@@ -47,6 +47,7 @@ impl Args {
         let program = self.selection.load(self.weights.apply(self.input.input(run)?)?, run)?;
         let units = program.cost_units();
         let histogram = counter.histogram(&program, &units.bound(&self.bound))?;
+        blame_assumptions(histogram.iter().len() == 0, &counter, &program, run);
         if self.common.json {
             return run.print_json(&Json {
                 status: "counted",

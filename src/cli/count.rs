@@ -10,7 +10,7 @@ use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::output;
 use super::part::Asked;
-use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions};
+use super::questions::{ArithmeticOptions, SelectionOptions, WeightOptions, blame_assumptions};
 use super::run::Run;
 use super::summary::{Summary, write_for_people};
 
@@ -50,7 +50,9 @@ impl Args {
                 if formula.is_some() {
                     run.use_competition_format();
                 }
-                (counter.weigh(program)?, formula)
+                let count = counter.weigh(program)?;
+                blame_assumptions(count.value().is_zero(), &counter, program, run);
+                (count, formula)
             }
         };
         let (digits, units) = (count.value().to_string(), run.cost_units());

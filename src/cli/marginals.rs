@@ -13,7 +13,7 @@ use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::output::printable;
 use super::part::Asked;
-use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, brief};
+use super::questions::{ArithmeticOptions, NameOptions, SelectionOptions, WeightOptions, blame_assumptions, brief};
 use super::run::Run;
 use super::summary::{Kind, Summary, write_for_people};
 
@@ -48,7 +48,9 @@ impl Args {
         let ground = |sources| Ok(self.names.apply(self.selection.ground(sources, run)?, run));
         let asked = Asked::new(run.read(input)?, is_plain, run, ground)?;
         let marginals = match &asked {
-            Asked::Program(program) => counter.marginals(program)?,
+            Asked::Program(program) => counter
+                .marginals(program)
+                .inspect(|own| blame_assumptions(own.total().value().is_zero(), &counter, program, run))?,
             Asked::Part(part) => counter.marginals_of_part(part)?,
         };
         if self.common.json {

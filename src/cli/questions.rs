@@ -6,6 +6,7 @@ use clap::Args;
 use count_as::{Counter, Input, Number, Program, Sources};
 
 use super::failure::Outcome;
+use super::output::printable;
 use super::run::Run;
 
 /// Longer numbers are rounded where people read them side by side.
@@ -94,6 +95,25 @@ pub struct ArithmeticOptions {
 impl ArithmeticOptions {
     pub fn apply(&self, counter: Counter) -> Counter {
         counter.floating_point(self.float)
+    }
+}
+
+/// Where no answer set is left, says which assumptions are to blame. One alone needs no mention.
+pub fn blame_assumptions(is_empty: bool, counter: &Counter, program: &Program, run: &Run) {
+    if is_empty && program.assumption_count() > 1 {
+        // The result stands, whatever becomes of this.
+        note_contradiction(&counter.contradiction(program).unwrap_or_default(), run);
+    }
+}
+
+pub fn note_contradiction(assumptions: &[String], run: &Run) {
+    match &assumptions.iter().map(|text| format!("`{}`", printable(text))).collect::<Vec<_>>()[..] {
+        [] => {}
+        [only] => run.note(format_args!("warning: no answer set meets the assumption {only}")),
+        [others @ .., last] => run.note(format_args!(
+            "warning: the assumptions {} and {last} contradict each other: no answer set meets them together",
+            others.join(", ")
+        )),
     }
 }
 

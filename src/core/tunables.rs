@@ -268,6 +268,8 @@ tunables! {
 
     // The questions.
 
+    /// The effort of finding the assumptions that contradict each other, beyond that of setting up the solver.
+    contradiction_effort: u64 = 100_000_000, [100_000_000];
     /// Samples are drawn exactly if they come within this many times the rounding error of a threshold.
     sample_margin: u64 = 8, [8, 1 << 46];
 }

@@ -118,3 +118,19 @@ fn questions_work_on_high_width() {
     assert_eq!(run(&["enumerate", "-qn", "0"], QUEENS).result().lines().collect::<BTreeSet<_>>().len(), 92);
     assert!(run(&["sample", "-qn", "5"], QUEENS).result().lines().all(|line| line.split(' ').count() == 8));
 }
+
+#[test]
+fn assumptions_that_contradict_each_other_are_named() {
+    let (row, folder) = ("{ on(1..9) }. :- on(I), on(I+1).", Folder::new());
+    let circuit = folder.file("row.circuit", "");
+    run(&["compile", "-o", &circuit], row).result();
+    for (input, text) in [("-", row), (&circuit, "")] {
+        for command in ["count", "marginals", "sample", "enumerate", "costs"] {
+            let words = [command, input, "--assume=on(1)", "--assume=on(4)", "--assume=on(8)", "--assume=on(5)"];
+            assert!(run(&words, text).err.contains("assumptions `on(4)` and `on(5)` contradict"), "{words:?}");
+        }
+    }
+    run(&["-q", "--assume=a", "--assume=not a"], "{ a }.").assert_warns("0", "`a` and `not a` contradict");
+    run(&["-q", "--assume=a", "--assume=not b"], "{ a }. b.").assert_warns("0", "meets the assumption `not b`");
+    run(&["-q", "--assume=a", "--assume=b"], "{ a; b }. c :- not c.").assert_silent("0");
+}

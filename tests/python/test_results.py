@@ -99,3 +99,10 @@ def test_a_long_fraction_prints_its_value_first():
     assert (
         repr(chain(8000)).startswith("8.71115") and pickle.loads(pickle.dumps(chain(8000))) == Fraction(9, 10) ** 8000
     )
+
+
+def test_a_circuit_names_the_assumptions_that_contradict_each_other():
+    circuit = package.compile(text="{ on(1..9) }. :- on(I), on(I+1).")
+    for question in [circuit.count, circuit.count, circuit.marginals]:
+        with pytest.warns(UserWarning, match=r"assumptions `on\(4\)` and `on\(5\)` contradict"):
+            question(assume={"on(1)": True, "on(4)": True, "on(9)": False, "on(5)": True})

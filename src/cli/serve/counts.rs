@@ -6,6 +6,7 @@ use count_as::{Control, Count, Counter, Number, OptMode, Prepared, Program};
 use serde::Deserialize;
 
 use crate::cli::failure::{Exit, Failure, Outcome};
+use crate::cli::questions::{blame_assumptions, note_contradiction};
 use crate::cli::run::Run;
 use crate::cli::summary::Summary;
 
@@ -50,7 +51,7 @@ impl Counts {
         let request = serde_json::from_slice(json).map_err(|error| Failure::new(Exit::Usage, error.to_string()))?;
         let Request { assume, question } = request;
         let current = self.turn_to(question)?;
-        let (count, program) = (current.count(&assume)?, &current.program);
+        let (count, program) = (current.count(&assume, run)?, &current.program);
         run.print_json(&Summary::new(program, &count, &count.value().to_string(), &program.cost_units()))
     }
 
@@ -67,17 +68,23 @@ impl Counts {
 }
 
 impl Current {
-    fn count(&mut self, assumptions: &[String]) -> Outcome<Count<Number>> {
+    fn count(&mut self, assumptions: &[String], run: &Run) -> Outcome<Count<Number>> {
         let assumptions: Vec<&str> = assumptions.iter().map(String::as_str).collect();
         // Preparing costs several counts, which is lost on weights that change with every request.
         if self.is_asked_again && self.prepared.is_none() {
             self.prepared = Some(self.counter.prepare(&self.program)?);
         }
         if let Some(prepared) = &mut self.prepared {
-            return Ok(prepared.count(&assumptions)?);
+            let count = prepared.count(&assumptions)?;
+            if count.value().is_zero() && assumptions.len() > 1 {
+                note_contradiction(&prepared.contradiction(&assumptions).unwrap_or_default(), run);
+            }
+            return Ok(count);
         }
         let mut program = self.program.clone();
         program.assume(&assumptions)?;
-        Ok(self.counter.weigh(&program)?)
+        let count = self.counter.weigh(&program)?;
+        blame_assumptions(count.value().is_zero(), &self.counter, &program, run);
+        Ok(count)
     }
 }

@@ -52,6 +52,8 @@ pub struct Program {
     pub(crate) projection: Option<Vec<Atom>>,
     /// Whether the caller asked for the projection.
     is_projected: bool,
+    /// What the caller has assumed, to name it. The rules say the same.
+    pub(crate) assumptions: Vec<(String, Literal)>,
     /// Set if only the minimal or the maximal projections count.
     pub(crate) minimised: Option<subsets::Minimised>,
     /// Whether the input has `#heuristic`, which is not kept.

@@ -13,9 +13,17 @@ impl Program {
     pub fn assume(&mut self, literals: &[&str]) -> Result<(), Error> {
         if !literals.is_empty() {
             self.define_names();
-            self.require(&Dictionary::with_hidden(self).literals(literals)?);
+            let found = Dictionary::with_hidden(self).literals(literals)?;
+            self.require(&found);
+            self.assumptions.extend(literals.iter().map(|text| text.trim().to_owned()).zip(found));
         }
         Ok(())
+    }
+
+    /// The number of literals that have been assumed.
+    #[doc(hidden)]
+    pub fn assumption_count(&self) -> usize {
+        self.assumptions.len()
     }
 
     /// Makes answer sets count as one if they agree on the atoms of `#project` (in a formula, of `c p show` or `c ind`).

@@ -5,6 +5,7 @@
 mod answer_set;
 mod choices;
 mod compile;
+mod contradiction;
 mod enumerate;
 mod heaviest;
 mod histogram;

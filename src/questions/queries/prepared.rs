@@ -4,6 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+use super::contradiction::fewest;
 use super::{Needs, Subject};
 use crate::core::circuit::{Circuit, Evaluation, Indexed, Pace, Scope, Target, exact_bits};
 use crate::core::count::Count;
@@ -93,6 +94,21 @@ impl Prepared {
         let mut program = self.program.clone();
         program.require(&literals);
         self.counter.weigh(&program)
+    }
+
+    /// As [`Counter::contradiction`], for these `assumptions`.
+    ///
+    /// # Errors
+    /// As for [`Prepared::count`].
+    pub fn contradiction(&mut self, assumptions: &[&str]) -> std::result::Result<Vec<String>, Error> {
+        // With weights, a count of zero does not say that there is no answer set.
+        if self.shared.is_some() && !self.program.is_weighted() {
+            let blamed = fewest(assumptions.to_vec(), |some| Ok(self.count(some)?.value().is_zero()))?;
+            return Ok(blamed.into_iter().map(String::from).collect());
+        }
+        let mut program = self.program.clone();
+        program.assume(assumptions)?;
+        self.counter.contradiction(&program)
     }
 }
 

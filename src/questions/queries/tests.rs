@@ -228,6 +228,25 @@ fn counts_and_weights_under_assumptions() {
 }
 
 #[test]
+fn a_contradiction_has_no_answer_set_and_no_assumption_to_spare() {
+    for_random_programs(1500, |program, rng| {
+        let mut case = Case::new(program, rng, 1);
+        let assumptions = [case.random_assumptions(rng), case.random_assumptions(rng)].concat();
+        case.program.assume(&assumptions.iter().map(String::as_str).collect::<Vec<_>>()).unwrap();
+        let blamed = case.counter.contradiction(&case.program).unwrap();
+        assert!(blamed.is_empty() || case.items(&blamed).is_empty());
+        // The search is among all answer sets, and takes a constraint on one literal for its assumption.
+        if case.program.subsets().is_none() && !case.all.is_empty() {
+            assert_eq!(blamed.is_empty(), !case.items(&assumptions).is_empty());
+            let has_unit = program.rules().any(|rule| rule.head.is_empty() && rule.body.len() == 1);
+            for spared in (0..blamed.len()).filter(|_| !has_unit && blamed.len() != 2) {
+                assert!(!case.items(&[&blamed[..spared], &blamed[spared + 1..]].concat()).is_empty());
+            }
+        }
+    });
+}
+
+#[test]
 fn marginals_and_consequences() {
     for_random_programs(2500, |program, rng| check_marginals(&Case::new(program, rng, -2)));
 }
