@@ -262,7 +262,7 @@ tunables! {
     /// The multiple of the search grows by itself with each so many models.
     many_minimal_sets: f64 = 50_000.0, [2.0];
     /// Sums that unfold into more gates than this are left to the search.
-    most_rival_gates: usize = 200_000, [200_000];
+    most_rival_gates: usize = 200_000, [10, 60];
     /// The most effort for comparing the rows of one table.
     most_dominance_effort: u64 = 1 << 26, [0, 100, 1 << 26];
 
