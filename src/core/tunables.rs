@@ -127,6 +127,8 @@ tunables! {
     /// The multiple of enumeration before its first model, with few models, with models that take no conflicts, and with
     /// too many to list.
     enumeration_multiples: [f64; 4] = [4.0, 3.0, 24.0, 128.0], [[2.0, 2.0, 16.0, 128.0], [0.01, 0.01, 1.0, 1.0]];
+    /// Its multiple while the bounds on the optimum close in on each other, and for as long again once they have met.
+    closing_multiple: f64 = 1.25, [0.01, 1.25];
     /// The search's time to find a first model, in multiples of its set-up, which is enough where that is easy.
     head_start: u64 = 20, [0, 20];
     /// The multiple of component caching; where only the cheapest models count; and while it lags far behind.
@@ -139,8 +141,9 @@ tunables! {
     gauss_multiples: [f64; 2] = [24.0, 1.0], [[24.0, 1.0], [0.01, 0.01]];
     /// A smaller part of a theory is not what makes it hard.
     least_parities: f64 = 0.25, [0.0, 0.25];
-    /// Cores get one part in this many of the time for the optimum while their bound rises slowly.
-    minor_share: u64 = 8, [1, 8];
+    /// In the search for the optimum, the multiple of cores while their bound rises fast, and while it does not. That of
+    /// branch and bound is one.
+    core_multiples: [f64; 2] = [0.25, 8.0], [[0.01, 0.01], [0.25, 8.0], [100.0, 100.0]];
     /// The effort of unfolding a recursive sum and simplifying the result, for each gate.
     unfolding_effort: u64 = 2000, [0, 100, 2000];
     /// The most effort for a circuit that merely spares later counts under assumptions their own compilation.
@@ -221,21 +224,40 @@ tunables! {
     /// Up to this many literals that exclude each other do so by binary clauses, which need no undoing.
     most_pairwise: usize = 24, [3];
     /// The conflicts of the shortest run between restarts.
-    restart_unit: u64 = 200, [1];
+    restart_unit: u64 = 60, [1];
     /// What is left of the activities after a conflict.
-    activity_decay: f64 = 0.97, [0.97];
+    activity_decay: f64 = 0.95, [0.97];
     /// Learnt clauses of this glue or less stay for good (Audemard and Simon, 2009).
-    lasting_glue: usize = 2, [2];
+    lasting_glue: u32 = 2, [1, 2];
+    /// Clauses of this glue or less stay while they are in use, are vivified, and go to the solvers of other threads.
+    useful_glue: u32 = 6, [2, 100];
+    /// A clause is in use until this many conflicts have done without it.
+    most_idle: u32 = 5000, [3, 5000];
     /// Of the others, one in this many outlasts a deletion.
     reduction_divisor: usize = 3, [3];
     /// The conflicts before learnt clauses are first deleted, and by how many that grows each time.
     reduction_interval: (u64, u64) = (400, 30), [(2, 1)];
+    /// The conflicts between two rounds of vivification.
+    vivification_interval: u64 = 2000, [1, 5, 2000];
+    /// A round takes one part in this many of the work since the last.
+    vivification_divisor: u64 = 5, [1, 5];
     /// With more models than this, and more branches open above them than `deep_enumeration`, there are too many to list.
     many_models: u64 = 200, [2, 200];
     /// See `many_models`.
     deep_enumeration: usize = 40, [1, 40];
-    /// Branch and bound collects up to this many models of one cost. Each takes a clause, and may not be optimal.
-    most_ties: u64 = 1000, [0, 2, 1000];
+    /// Branch and bound lists up to this many models that tie with the best. Each takes a clause, and may not be optimal.
+    most_ties: usize = 1000, [0, 2, 1000];
+    /// It lists one for this many conflicts so far, which a second search for the optimal models would have to repeat.
+    conflicts_per_tie: u64 = 30, [0, 0, 1];
+    /// It asks for twice the improvement after one that took no more conflicts than the first number, and for the least
+    /// once the second have passed without any.
+    stride_conflicts: (u64, u64) = (20, 100), [(0, 1), (20, 100)];
+    /// The effort of making a core smaller is half that of finding it, and within these bounds.
+    core_efforts: (u64, u64) = (100_000, 20_000_000), [(0, 0), (100_000, 20_000_000)];
+    /// A solver that pauses in the search for the optimum goes on with the same question for this many conflicts.
+    shortest_stay: u64 = 10, [1, 10];
+    /// Priorities are optimised together while one number below this can stand for them all.
+    largest_objective: i64 = 1 << 60, [1, 30, 1 << 60];
     /// Listed models go to the sink in batches of this many bits, within which they share what they have in common.
     batch_bits: usize = 1 << 22, [0, 200];
     /// What a level of the decomposition is worth in the choice of a variable, where each constraint on it is worth one.

@@ -2,12 +2,14 @@
 
 mod banded;
 mod brute_force;
+mod puzzle;
 mod random;
 mod settings;
 mod text;
 
 pub(crate) use banded::banded_program;
 pub(crate) use brute_force::{Solution, answer_sets, models, projections, tally};
+pub(crate) use puzzle::random_puzzle;
 pub(crate) use random::{for_random_programs, scale, seeds, skip};
 pub(crate) use settings::{by_tables, job, random_settings, run, tally_of};
 pub(crate) use text::{parse, show};

@@ -12,7 +12,7 @@ use crate::core::budget::Stop;
 use crate::core::theory::{Lit, Sum};
 use crate::engines::cutoff::Duals;
 use crate::engines::simplify::Backbone;
-use crate::engines::solver::{Outcome, Solver};
+use crate::engines::solver::{Outcome, Quantity, Solver};
 
 /// A bound has converged if it is this near to the cost of the point, as a share of the mean cost of a literal.
 const TOLERANCE: f64 = 0.005;
@@ -192,7 +192,7 @@ impl Round<'_> {
     fn confined(&self, knowledge: &Knowledge<'_>, limit: i64) -> Solver {
         let (Self { relaxation, certificate }, mut solver) = (self, self.guided(knowledge));
         self.consequences(limit).iter().for_each(|fact| require(&mut solver, fact));
-        solver.add_limit(knowledge.terms().to_vec(), limit);
+        solver.add_limit(&Quantity::of(knowledge.terms().iter().copied()), limit);
         let gap = certificate.gap(limit).max(0);
         let grain = gap / GRAIN + 1;
         let weight = |penalty: i128| (grain..=gap).contains(&penalty).then(|| (penalty / grain) as i64);
@@ -204,7 +204,7 @@ impl Round<'_> {
             solver.add_sum(&Sum { result: Some(has_slack), terms: row.terms.clone(), bound: row.bound + 1 });
             penalties.push((has_slack, weight));
         }
-        solver.add_limit(penalties, (gap / grain) as i64);
+        solver.add_limit(&Quantity::of(penalties), (gap / grain) as i64);
         solver
     }
 }

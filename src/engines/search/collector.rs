@@ -4,7 +4,6 @@ use crate::core::budget::{Budget, Stop};
 use crate::core::circuit::{Amount, Circuit, Models, Sink};
 use crate::core::theory::{Theory, Var};
 use crate::core::value::Int;
-use crate::engines::solver::Trail;
 
 pub(super) struct Collector<'a> {
     sink: &'a Sink,
@@ -23,14 +22,13 @@ impl<'a> Collector<'a> {
         Self { sink, vars, values: Vec::new(), waiting: 0, models: None, count: 0 }
     }
 
-    /// Returns the work.
-    pub fn push(&mut self, trail: &Trail) -> Result<u64, Stop> {
+    /// Takes the model in which the variables that `is_true` accepts are true. Returns the work.
+    pub fn push(&mut self, is_true: impl Fn(Var) -> bool) -> Result<u64, Stop> {
         self.count += 1;
         if self.sink.counts() {
             return Ok(0);
         }
-        let bits =
-            |vars: &[Var]| vars.iter().rev().fold(0, |bits, var| bits << 1 | u64::from(trail.is_true(var.positive())));
+        let bits = |vars: &[Var]| vars.iter().rev().fold(0, |bits, &var| bits << 1 | u64::from(is_true(var)));
         self.values.extend(self.vars.chunks(64).map(bits));
         self.waiting += 1;
         if self.waiting * (64 + self.vars.len()) >= self.sink.settings.tunables.batch_bits {
@@ -52,11 +50,6 @@ impl<'a> Collector<'a> {
             }
         }
         Ok(())
-    }
-
-    pub fn clear(&mut self) {
-        self.values.clear();
-        (self.waiting, self.models, self.count) = (0, None, 0);
     }
 
     /// `None` if there was no model.

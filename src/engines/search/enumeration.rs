@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::collector::Collector;
 use super::enumerator::Enumerator;
-use super::optimum::{Optimiser, Progress};
+use super::optimum::{Optimiser, Optimum};
 use super::stream::{compare, projection};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Compiled, Scope, Sink};
@@ -17,7 +17,7 @@ use crate::core::memory::Lease;
 use crate::core::theory::Theory;
 use crate::core::threads::lock;
 use crate::engines::board::{Job, Seen};
-use crate::engines::solver::Solver;
+use crate::engines::solver::{Exchange, Solver};
 
 pub(crate) struct Enumeration<'a> {
     job: &'a Job,
@@ -36,18 +36,24 @@ struct Pool<'a> {
     idle: Vec<Worker<'a>>,
     finished: Vec<Worker<'a>>,
     running: usize,
+    exchange: Exchange,
     is_wanted: bool,
     found: u64,
     /// The open branches above the last worker.
     depth: usize,
     conflicts: u64,
     work: u64,
+    /// Whether the search for the optimum is getting on, and what it took once it is over.
+    is_closing: bool,
+    optimum_work: u64,
 }
 
 struct Worker<'a> {
     enumerator: Enumerator,
     collector: Collector<'a>,
     lease: Lease,
+    /// In the exchange of learnt clauses.
+    address: usize,
 }
 
 impl<'a> Enumeration<'a> {
@@ -59,23 +65,27 @@ impl<'a> Enumeration<'a> {
 
     fn set_up(&self) -> Option<Optimiser<'a>> {
         let (theory, sink) = (self.theory, self.sink);
-        let solver = Solver::new(theory, &sink.settings.tunables);
+        let solver = Solver::strengthened(theory, &sink.settings.tunables);
         if theory.has_costs() && sink.scope != Scope::ALL {
-            return Some(Optimiser::new(solver, theory, sink.scope.is_optimal().then_some(sink), &sink.settings));
+            return Some(Optimiser::new(solver, theory, sink.scope.is_optimal(), &sink.settings));
         }
-        self.start(theory.levels.iter().map(|level| level.offset).collect(), solver);
+        self.start(theory.levels.iter().map(|level| level.offset).collect(), solver.0, Collector::new(theory, sink));
         None
     }
 
-    fn start(&self, costs: Vec<i64>, solver: Solver) {
-        let enumerator = Enumerator::new(solver, projection(self.theory).as_deref());
+    fn start(&self, costs: Vec<i64>, solver: Solver, listed: Collector<'a>) {
         let mut pool = lock(&self.pool);
-        pool.idle.push(self.worker(enumerator));
+        (pool.conflicts, pool.optimum_work) = (solver.conflicts, solver.work);
+        let mut first = self.worker(Enumerator::new(solver, projection(self.theory).as_deref()), &mut pool);
+        first.collector = listed;
+        pool.found = first.collector.count;
+        pool.idle.push(first);
         pool.costs = Some(costs);
     }
 
-    fn worker(&self, enumerator: Enumerator) -> Worker<'a> {
+    fn worker(&self, enumerator: Enumerator, pool: &mut Pool<'a>) -> Worker<'a> {
         Worker {
+            address: pool.exchange.join(),
             enumerator,
             collector: Collector::new(self.theory, self.sink),
             lease: self.sink.settings.memory.lease(),
@@ -93,23 +103,30 @@ impl<'a> Enumeration<'a> {
         Ok(Step::Found(Finding::Models(all.ok_or(Stop::Refuted)?, vec![("conflicts", conflicts)])))
     }
 
-    fn optimise(&self, optimiser: &Optimiser<'a>, slice: u64) -> Result<Step, Stop> {
-        let progress = optimiser.advance(slice);
-        let (best_costs, least_costs) = optimiser.bounds();
-        self.job.board.note(Seen { best_costs, least_costs, models: 0 });
-        let (costs, mut solver) = match progress? {
-            Progress::Busy => return Ok(Step::Busy),
-            Progress::Worked(work) => return Ok(Step::Worked(work)),
-            Progress::Listed(costs, ties, conflicts) => return self.finding(costs, vec![ties], conflicts),
-            Progress::Optimal(costs, solver) => (costs, *solver),
+    fn optimise(&self, optimiser: &Optimiser<'a>) -> Result<Step, Stop> {
+        let board = &self.job.board;
+        optimiser.compare_notes(board.seen());
+        let step = optimiser.advance();
+        board.note(optimiser.compare_notes(board.seen()));
+        let is_closing = optimiser.is_closing();
+        lock(&self.pool).is_closing = is_closing;
+        let Optimum { costs, listed, mut solver } = match step? {
+            Step::Found(optimum) => optimum,
+            Step::Worked(work) => return Ok(Step::Worked(work)),
+            Step::Busy | Step::Exhausted => return Ok(Step::Busy),
         };
         if let Scope::Within(slack) = &self.sink.scope {
             let bound: Vec<i64> = costs.iter().zip(slack).map(|(cost, slack)| cost.saturating_add(*slack)).collect();
-            solver = Solver::new(self.theory, &self.sink.settings.tunables);
-            compare(&mut solver, &self.theory.levels, &bound, true);
+            let quantities;
+            (solver, quantities) = Solver::strengthened(self.theory, &self.sink.settings.tunables);
+            compare(&mut solver, &self.theory.levels, &quantities, &bound, true);
         }
-        self.start(costs, solver);
-        Ok(Step::Worked(slice))
+        let mut collector = Collector::new(self.theory, self.sink);
+        for model in listed {
+            collector.push(|var| model.is_true(var))?;
+        }
+        self.start(costs, solver, collector);
+        Ok(Step::Worked(self.job.setup()))
     }
 }
 
@@ -123,28 +140,29 @@ impl Engine for Enumeration<'_> {
         let mut pool = lock(&self.pool);
         if let Some(optimiser) = optimiser.as_ref().filter(|_| pool.costs.is_none()) {
             drop(pool);
-            return self.optimise(optimiser, slice);
+            return self.optimise(optimiser);
         }
         let Some(mut worker) = pool.idle.pop() else {
             pool.is_wanted = true;
             return Ok(Step::Busy);
         };
         pool.running += 1;
+        pool.exchange.deliver(worker.address, &mut worker.enumerator.solver);
         drop(pool);
 
-        let Worker { enumerator, collector, lease } = &mut worker;
+        let Worker { enumerator, collector, lease, address } = &mut worker;
         let (work, conflicts, count) = (enumerator.solver.work, enumerator.solver.conflicts, collector.count);
         while let Some(trail) = enumerator.next(work + slice) {
-            enumerator.solver.work += collector.push(trail)?;
+            enumerator.solver.work += collector.push(|var| trail.is_true(var.positive()))?;
         }
         enumerator.solver.fit(lease)?;
         let work = enumerator.solver.work - work;
 
         let mut pool = lock(&self.pool);
         pool.running -= 1;
+        pool.exchange.post(*address, &mut enumerator.solver);
         pool.found += collector.count - count;
         pool.conflicts += enumerator.solver.conflicts - conflicts;
-
         (pool.depth, pool.work) = (enumerator.depth(), pool.work + work);
         let best_costs =
             pool.costs.clone().filter(|_| pool.found > 0 && (self.sink.scope.is_optimal() || !self.theory.has_costs()));
@@ -152,7 +170,7 @@ impl Engine for Enumeration<'_> {
         self.job.board.post_pace("enumeration", pool.found as f64, pool.work);
         let has_room = !pool.finished.is_empty() || self.sink.settings.memory.allows(4 * lease.bytes());
         if let Some(cube) = (pool.is_wanted && has_room).then(|| enumerator.donate()).flatten() {
-            let mut helper = pool.finished.pop().unwrap_or_else(|| self.worker(enumerator.clone()));
+            let mut helper = pool.finished.pop().unwrap_or_else(|| self.worker(enumerator.clone(), &mut pool));
             helper.enumerator.start(&cube);
             pool.idle.push(helper);
             pool.is_wanted = false;
@@ -181,6 +199,7 @@ impl Engine for Enumeration<'_> {
             }
             // Models that come with hardly a conflict have much in common, which the other engines make use of.
             () if pool.found > tunables.many_models * (100 + pool.conflicts) => dense,
+            () if pool.is_closing && pool.work <= pool.optimum_work => tunables.closing_multiple * board.slenderness(),
             () if is_fresh || pool.depth > tunables.deep_enumeration => fresh * board.slenderness(),
             () => few * board.slenderness().sqrt(),
         };

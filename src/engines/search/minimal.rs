@@ -135,7 +135,7 @@ impl<'a> MinimalSearch<'a> {
             (self.collector, self.costs) = (Some(Collector::new(self.theory, self.sink)), costs.clone());
         }
         if let Some(collector) = self.collector.as_mut().filter(|_| costs == self.costs) {
-            collector.push(model)?;
+            collector.push(|var| model.is_true(var.positive()))?;
         }
         Ok(ControlFlow::Continue(()))
     }

@@ -6,11 +6,13 @@
 mod caching;
 mod collector;
 mod cores;
-mod descent;
 mod enumeration;
 mod enumerator;
+mod gap;
 mod minimal;
+mod objective;
 mod optimum;
+mod replica;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -1,180 +1,278 @@
-//! Finds the least costs, one priority after the other, from both sides at once.
+//! Finds the least costs from both sides at once.
 //!
-//! [`Cores`] raise a lower bound, and a [`Descent`] lowers the cost of the best model. Each has a solver of its own, and
-//! may have a thread. A level is settled when the two meet or when the descent runs out of models.
+//! The two sides race each other, and take turns on the same solvers, one for each thread. From below, the search looks
+//! for [cores](super::cores). From above, it is branch and bound.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::collector::Collector;
-use super::cores::Cores;
-use super::descent::Descent;
+use fastrand::Rng;
+
+use super::cores::minimise;
+use super::gap::{Gap, Model};
+use super::replica::Replica;
 use crate::core::budget::Stop;
-use crate::core::circuit::Sink;
-use crate::core::memory::Lease;
+use crate::core::engine::{Engine, Outlook, Step};
+use crate::core::race::{Goal, Race, Turn};
 use crate::core::settings::Settings;
-use crate::core::theory::Theory;
+use crate::core::theory::{Lit, Theory};
 use crate::core::threads::lock;
-use crate::engines::solver::{Outcome, Solver};
+use crate::engines::board::Seen;
+use crate::engines::solver::{Exchange, Outcome, Quantity, Solver, Trail};
 
-pub(super) enum Progress<'a> {
-    Busy,
-    Worked(u64),
-    /// The least costs, and a solver whose models are those that have them.
-    Optimal(Vec<i64>, Box<Solver>),
-    /// The least costs, all models that have them, and the conflicts that this took.
-    Listed(Vec<i64>, Collector<'a>, u64),
+pub(super) struct Optimum {
+    pub costs: Vec<i64>,
+    /// Some of the models that have them.
+    pub listed: Vec<Model>,
+    /// Its models are all the others.
+    pub solver: Solver,
 }
 
 pub(super) struct Optimiser<'a> {
+    race: Race<Side<'a>>,
+    shared: Arc<Shared<'a>>,
+}
+
+struct Side<'a> {
+    shared: Arc<Shared<'a>>,
+    is_below: bool,
+}
+
+struct Shared<'a> {
     theory: &'a Theory,
     settings: &'a Settings,
-    /// Where to collect optimal models that turn up on the way.
-    sink: Option<&'a Sink>,
     state: Mutex<State<'a>>,
 }
 
 struct State<'a> {
-    /// The level being minimised. All solvers admit only models that are optimal on those before it.
-    current: usize,
-    /// The least costs of any model seen.
-    best: Option<Vec<i64>>,
-    /// On the current level.
-    lower_bound: i64,
-    /// `None` once all is done.
-    base: Option<Solver>,
-    /// The sides that no thread has, each with the time that it has had, in proportion to its share.
-    idle: Vec<(Side<'a>, Lease, u64)>,
+    gap: Gap<'a>,
+    idle: Vec<Replica>,
+    exchange: Exchange,
+    /// Whether a thread has found no replica idle.
+    is_wanted: bool,
+    is_done: bool,
+    pace: Pace,
 }
 
-enum Side<'a> {
-    Cores(Cores),
-    Descent(Descent<'a>),
-}
-
-impl Side<'_> {
-    fn solver(&mut self) -> &mut Solver {
-        match self {
-            Self::Cores(cores) => &mut cores.solver,
-            Self::Descent(descent) => &mut descent.solver,
-        }
-    }
+/// How the two sides are getting on.
+#[derive(Default)]
+struct Pace {
+    work: u64,
+    /// Moving averages of what a core gains and takes, and the work on the next one so far.
+    gain: f64,
+    effort: f64,
+    since_core: u64,
+    /// The conflicts when the upper bound last fell.
+    improved: u64,
+    /// The work and the width of the gap at two earlier times. The older is from a quarter of the work so far or less.
+    marks: [(u64, i64); 2],
 }
 
 impl<'a> Optimiser<'a> {
-    /// Starts on the models of `solver`. Needs a level.
-    pub fn new(solver: Solver, theory: &'a Theory, sink: Option<&'a Sink>, settings: &'a Settings) -> Self {
-        let state = State { current: 0, best: None, lower_bound: 0, base: None, idle: Vec::new() };
-        let optimiser = Self { theory, settings, sink, state: Mutex::new(state) };
-        optimiser.start_level(&mut lock(&optimiser.state), solver);
-        optimiser
-    }
-
-    fn start_level(&self, state: &mut State<'a>, base: Solver) {
-        let level = &self.theory.levels[state.current];
+    /// Starts on the models of `solver`, which has the `costs` of each level. If it `may_list` optimal ones that
+    /// turn up on the way, it does.
+    pub fn new(
+        (solver, costs): (Solver, Vec<Quantity>),
+        theory: &'a Theory,
+        may_list: bool,
+        settings: &'a Settings,
+    ) -> Self {
         // A projection that is ruled out at one cost may come again at a lower one.
-        let has_ties = state.current + 1 == self.theory.levels.len() && !self.theory.is_projected();
-        let ties = self.sink.filter(|_| has_ties).map(|sink| Collector::new(self.theory, sink));
-        let descent = Descent::new(base.clone(), level, ties, self.settings.tunables.most_ties);
-        let sides = [Side::Cores(Cores::new(base.clone(), level)), Side::Descent(descent)];
-        state.idle = sides.map(|side| (side, self.settings.memory.lease(), 0)).into();
-        (state.lower_bound, state.base) = (level.offset, Some(base));
+        let may_list = may_list && !theory.is_projected();
+        let (gap, mut exchange) = (Gap::new(&solver, costs, theory, may_list, &settings.tunables), Exchange::default());
+        let first = Replica::new(solver, exchange.join(), settings.memory.lease());
+        let state = State { gap, idle: vec![first], exchange, is_wanted: false, is_done: false, pace: Pace::default() };
+        let (shared, race) =
+            (Arc::new(Shared { theory, settings, state: state.into() }), Race::new(Goal::First, settings));
+        for is_below in [false, true] {
+            race.add(Side { shared: shared.clone(), is_below });
+        }
+        Self { race, shared }
     }
 
-    /// The least costs of any model seen, and costs that no model is below.
-    pub fn bounds(&self) -> (Option<Vec<i64>>, Vec<i64>) {
-        let state = lock(&self.state);
-        let mut least: Vec<i64> = self.theory.levels.iter().map(|level| level.offset).collect();
-        state.best.iter().for_each(|best| least[..state.current].copy_from_slice(&best[..state.current]));
-        least.get_mut(state.current).into_iter().for_each(|cost| *cost = state.lower_bound);
-        (state.best.clone(), least)
+    /// Takes the bounds of others, and returns its own.
+    pub fn compare_notes(&self, seen: Seen) -> Seen {
+        let gap = &mut lock(&self.shared.state).gap;
+        if let Some(best) = seen.best_costs {
+            gap.note_model(best, 1);
+        }
+        gap.note_least(&seen.least_costs);
+        Seen { best_costs: gap.best.clone(), least_costs: gap.least(), models: 0 }
     }
 
-    pub fn advance(&self, slice: u64) -> Result<Progress<'a>, Stop> {
-        let mut state = lock(&self.state);
-        let Some(next) = (0..state.idle.len()).min_by_key(|&side| state.idle[side].2) else {
-            return Ok(Progress::Busy);
-        };
-        let ((mut side, mut lease, time), current, mut best) =
-            (state.idle.remove(next), state.current, state.best.clone());
+    /// Whether the gap has lately shrunk to a half or less.
+    pub fn is_closing(&self) -> bool {
+        let State { gap, pace, .. } = &*lock(&self.shared.state);
+        gap.best.is_some() && gap.upper - gap.lower <= pace.marks[0].1 / 2
+    }
+
+    pub fn advance(&self) -> Result<Step<Optimum>, Stop> {
+        match self.race.turn() {
+            Turn::Busy | Turn::Stuck => Ok(Step::Busy),
+            Turn::Worked(_, time) => Ok(Step::Worked(time)),
+            Turn::Ended(_, _, ending) => Ok(ending?.map_or(Step::Busy, Step::Found)),
+        }
+    }
+}
+
+impl Pace {
+    fn note_core(&mut self, gain: i64) {
+        let share = if self.gain == 0.0 { 1.0 } else { 0.25 };
+        self.gain += share * (gain as f64 - self.gain);
+        self.effort += share * (std::mem::take(&mut self.since_core) as f64 - self.effort);
+    }
+}
+
+impl State<'_> {
+    /// Whether, at their pace, the cores would take nearly as long as all that was done so far, or longer.
+    fn have_cores_stalled(&self) -> bool {
+        let Pace { work, gain, effort, since_core, .. } = self.pace;
+        let left = if gain > 0.0 { (self.gap.upper - self.gap.cores.lower_bound) as f64 / gain } else { 1.0 };
+        left.max(2.0) * effort.max(since_core as f64) > 0.7 * work as f64
+    }
+}
+
+impl<'a> Engine<Optimum> for Side<'a> {
+    fn advance(&self, slice: u64) -> Result<Step<Optimum>, Stop> {
+        let mut state = lock(&self.shared.state);
+        state.is_wanted |= state.idle.is_empty();
+        let own = state.idle.iter().position(|replica| replica.is_below == self.is_below);
+        let free = || state.idle.iter().position(|replica| replica.solver.conflicts >= replica.stays_until);
+        let Some(place) = own.or_else(free).filter(|_| !state.is_done) else { return Ok(Step::Busy) };
+        let mut replica = state.idle.swap_remove(place);
+        if replica.is_below != self.is_below {
+            (replica.is_below, replica.stays_until) = (self.is_below, 0);
+        }
+        let start = replica.solver.work;
+        while !state.is_done && replica.solver.work < start + slice {
+            if state.gap.is_closed(state.have_cores_stalled()) && !state.gap.close() {
+                state.is_done = true;
+                let gap = &mut state.gap;
+                replica.catch_up(gap.history.additions[replica.age..].to_vec(), gap.limits());
+                let (costs, listed) = (gap.settled.clone(), gap.ties.drain().collect());
+                return Ok(Step::Found(Optimum { costs, listed, solver: replica.solver }));
+            }
+            state = self.search(state, &mut replica, start + slice)?;
+        }
+        replica.solver.fit(&mut replica.lease)?;
+        let (work, settings) = (replica.solver.work - start, self.shared.settings);
+        if std::mem::take(&mut state.is_wanted) && settings.memory.allows(4 * replica.lease.bytes()) {
+            let (mut solver, address) = (replica.solver.clone(), state.exchange.join());
+            solver.scramble(&mut Rng::with_seed(settings.seed.wrapping_add(address as u64)));
+            state.idle.push(replica.with(solver, address, settings.memory.lease()));
+        }
+        state.idle.push(replica);
+        Ok(Step::Worked(work))
+    }
+
+    fn outlook(&self) -> Outlook {
+        let state = lock(&self.shared.state);
+        match self.is_below {
+            false => Outlook { multiple: 1.0, ..Outlook::default() },
+            true if state.gap.best.is_none() => Outlook::WAITING,
+            true => {
+                let multiple = self.shared.settings.tunables.core_multiples[usize::from(state.have_cores_stalled())];
+                Outlook { multiple, ..Outlook::default() }
+            }
+        }
+    }
+}
+
+/// What a replica is asked, as things stood then. Other threads may narrow the gap before it has an answer.
+struct Query {
+    assumptions: Vec<Lit>,
+    /// The number of settled levels.
+    stage: usize,
+    /// The value that the guard asks for.
+    target: i64,
+    lists_ties: bool,
+}
+
+impl<'a> Side<'a> {
+    /// Brings `replica` up to date, runs it once without the lock, and notes what it finds.
+    fn search<'s>(
+        &'s self,
+        mut state: MutexGuard<'s, State<'a>>,
+        replica: &mut Replica,
+        until: u64,
+    ) -> Result<MutexGuard<'s, State<'a>>, Stop> {
+        let query = self.query(&mut state);
+        let (additions, limits) = (state.gap.history.additions[replica.age..].to_vec(), state.gap.limits());
+        state.exchange.deliver(replica.address, &mut replica.solver);
+        let since_core = state.pace.since_core;
         drop(state);
-        let before = side.solver().work;
-        let is_exhausted = self.run(&mut side, current, &mut best, before + slice)?;
-        let work = side.solver().work - before;
-        side.solver().fit(&mut lease)?;
 
-        let mut state = lock(&self.state);
-        if state.current != current {
-            return Ok(Progress::Worked(work));
+        let (work, conflicts) = (replica.solver.work, replica.solver.conflicts);
+        replica.catch_up(additions, limits);
+        let solver = &mut replica.solver;
+        solver.assume(&query.assumptions);
+        solver.work += 100 + 20 * query.assumptions.len() as u64;
+        let (outcome, mut core) = (solver.solve(until.max(solver.work + (until - work) / 2)), Vec::new());
+        if let (Outcome::Blocked(index), true) = (outcome, self.is_below) {
+            let (least, most) = self.shared.settings.tunables.core_efforts;
+            let (effort, blocked) = ((least + (since_core + solver.work - work) / 2).min(most), solver.core(index));
+            core.extend(minimise(solver, blocked, effort).into_iter().map(|lit| !lit));
         }
-        state.best = state.best.take().into_iter().chain(best).min();
-        let cost = state.best.as_ref().map(|best| best[current]);
-        let settled = match (side, cost) {
-            (_, None) if is_exhausted => return Err(Stop::Refuted),
-            (Side::Cores(cores), Some(cost)) if cost == cores.lower_bound => cores.into_optimal(),
-            (Side::Descent(descent), Some(cost)) if is_exhausted => {
-                let conflicts = descent.solver.conflicts;
-                if let Some(ties) = descent.into_ties() {
-                    return Ok(Progress::Listed(self.finish(&mut state), ties, conflicts));
-                }
-                let (mut base, level) = (state.base.take().expect("the level is open"), &self.theory.levels[current]);
-                base.add_limit(level.terms.clone(), cost - level.offset);
-                base
-            }
-            (side, _) => {
-                let mut charge = work;
-                if let Side::Cores(cores) = &side {
-                    let gain = cores.lower_bound - std::mem::replace(&mut state.lower_bound, cores.lower_bound);
-                    // At this pace, would the bound get there within a few times the work so far?
-                    let left = cost.map_or(0, |cost| cost - cores.lower_bound) as f64;
-                    let is_slow = left * work as f64 > 4.0 * gain as f64 * cores.solver.work as f64;
-                    charge *= if is_slow { self.settings.tunables.minor_share } else { 1 };
-                }
-                state.idle.push((side, lease, time + charge));
-                return Ok(Progress::Worked(work));
-            }
+
+        replica.stays_until = match outcome {
+            Outcome::Paused if replica.stays_until == 0 => conflicts + self.shared.settings.tunables.shortest_stay,
+            Outcome::Paused => replica.stays_until,
+            _ => 0,
         };
-        if current + 1 == self.theory.levels.len() {
-            return Ok(Progress::Optimal(self.finish(&mut state), settled.into()));
+
+        let mut state = lock(&self.shared.state);
+        state.exchange.post(replica.address, solver);
+        state.gap.conflicts += solver.conflicts - conflicts;
+        state.pace.work += solver.work - work;
+        state.pace.since_core += if self.is_below { solver.work - work } else { 0 };
+        if state.is_done || state.gap.settled.len() != query.stage {
+            return Ok(state);
         }
-        state.current += 1;
-        self.start_level(&mut state, settled);
-        Ok(Progress::Worked(work))
-    }
-
-    fn finish(&self, state: &mut State<'a>) -> Vec<i64> {
-        state.current += 1;
-        (state.idle, state.base) = (Vec::new(), None);
-        state.best.clone().unwrap_or_default()
-    }
-
-    /// Returns whether the side has run out of models.
-    fn run(&self, side: &mut Side<'_>, current: usize, best: &mut Option<Vec<i64>>, until: u64) -> Result<bool, Stop> {
-        let levels = &self.theory.levels;
-        let keep = |best: &mut Option<Vec<i64>>, costs| *best = best.take().into_iter().chain([costs]).min();
-        loop {
-            match side {
-                Side::Cores(cores) if best.as_ref().is_some_and(|best| best[current] == cores.lower_bound) => {
-                    return Ok(false);
-                }
-                Side::Cores(cores) => match cores.solve(until) {
-                    Outcome::Model => {
-                        keep(best, cores.solver.trail.costs(levels));
-                        cores.refine();
-                    }
-                    outcome => return Ok(outcome == Outcome::Refuted),
-                },
-                Side::Descent(descent) => {
-                    best.iter().for_each(|best| descent.note(best[current]));
-                    match descent.solve(until) {
-                        Outcome::Model => {
-                            let costs = descent.solver.trail.costs(levels);
-                            descent.accept(costs[current])?;
-                            keep(best, costs);
-                        }
-                        outcome => return Ok(outcome == Outcome::Refuted),
-                    }
+        let State { gap, pace, .. } = &mut *state;
+        if gap.best.is_some() && pace.work >= 4 * pace.marks[1].0 {
+            pace.marks = [pace.marks[1], (pace.work, gap.upper - gap.lower)];
+        }
+        match outcome {
+            Outcome::Paused => {}
+            Outcome::Model => self.note_model(&mut state, &query, &solver.trail),
+            Outcome::Refuted if gap.ties.is_empty() => return Err(Stop::Refuted),
+            Outcome::Refuted => gap.raise(gap.upper),
+            Outcome::Blocked(_) if self.is_below => pace.note_core(gap.note_core(core)),
+            Outcome::Blocked(_) => {
+                gap.raise(query.target + 1);
+                if query.assumptions == [gap.guard] && gap.stride > 1 {
+                    gap.renew_guard(false, gap.stride / 2);
                 }
             }
+        }
+        Ok(state)
+    }
+
+    fn query(&self, State { gap, pace, .. }: &mut State<'_>) -> Query {
+        if !self.is_below {
+            gap.relax();
+            if gap.stride > 1 && gap.conflicts > pace.improved + self.shared.settings.tunables.stride_conflicts.1 {
+                gap.renew_guard(false, 1);
+            }
+        }
+        let lists_ties = !self.is_below && gap.stride == 1 && gap.wants_ties();
+        let assumptions = match () {
+            () if self.is_below => gap.cores.assumptions(),
+            () if lists_ties || gap.best.is_none() || gap.lower >= gap.upper => vec![!gap.guard],
+            () => vec![gap.guard],
+        };
+        Query { assumptions, stage: gap.settled.len(), target: gap.upper - gap.stride, lists_ties }
+    }
+
+    fn note_model(&self, State { gap, pace, .. }: &mut State<'_>, query: &Query, trail: &Trail) {
+        let is_quick = gap.conflicts <= pace.improved + self.shared.settings.tunables.stride_conflicts.0;
+        let stride = if is_quick { gap.stride.saturating_mul(2) } else { 1 };
+        if gap.note_model(trail.costs(&self.shared.theory.levels), stride) {
+            pace.improved = gap.conflicts;
+        }
+        if query.lists_ties {
+            gap.list(trail);
+        } else if self.is_below && query.assumptions == gap.cores.assumptions() {
+            if gap.cores.has_postponed() { gap.relax() } else { gap.cores.lower_stratum() }
         }
     }
 }

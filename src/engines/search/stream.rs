@@ -1,12 +1,13 @@
 //! Hands out the models of one cost as they are found, for a caller that may want only the first few.
 
 use super::enumerator::Enumerator;
-use super::optimum::{Optimiser, Progress};
+use super::optimum::{Optimiser, Optimum};
 use crate::core::budget::Stop;
+use crate::core::engine::Step;
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
-use crate::core::theory::{Level, Sum, Theory, Var};
-use crate::engines::solver::{Solver, Trail};
+use crate::core::theory::{Level, Theory, Var};
+use crate::engines::solver::{Quantity, Solver, Trail};
 
 pub(crate) struct Stream<'a> {
     theory: &'a Theory,
@@ -20,11 +21,11 @@ pub(crate) struct Stream<'a> {
 impl<'a> Stream<'a> {
     /// The cheapest models, or the cheapest that cost more than `above`. Levels past the end of that are free.
     pub fn new(theory: &'a Theory, above: Option<&[i64]>, settings: &'a Settings) -> Self {
-        let mut solver = Solver::new(theory, &settings.tunables);
-        above.inspect(|bound| compare(&mut solver, &theory.levels, bound, false));
+        let (mut solver, costs) = Solver::strengthened(theory, &settings.tunables);
+        above.inspect(|bound| compare(&mut solver, &theory.levels, &costs, bound, false));
         let (optimiser, enumerator) = match theory.levels.is_empty() {
             true => (None, Some(Enumerator::new(solver, projection(theory).as_deref()))),
-            false => (Some(Optimiser::new(solver, theory, None, settings)), None),
+            false => (Some(Optimiser::new((solver, costs), theory, false, settings)), None),
         };
         Self { theory, optimiser, enumerator, lease: settings.memory.lease(), costs: Vec::new() }
     }
@@ -32,8 +33,8 @@ impl<'a> Stream<'a> {
     /// The next model, if one turns up within `slice`. Fails with [`Stop::Refuted`] once there is no other.
     pub fn next(&mut self, slice: u64) -> Result<Option<&Trail>, Stop> {
         if let Some(optimiser) = &self.optimiser {
-            if let Progress::Optimal(costs, solver) = optimiser.advance(slice)? {
-                self.enumerator = Some(Enumerator::new(*solver, projection(self.theory).as_deref()));
+            if let Step::Found(Optimum { costs, solver, .. }) = optimiser.advance()? {
+                self.enumerator = Some(Enumerator::new(solver, projection(self.theory).as_deref()));
                 (self.optimiser, self.costs) = (None, costs);
             }
             return Ok(None);
@@ -51,16 +52,13 @@ pub(super) fn projection(theory: &Theory) -> Option<Vec<Var>> {
 }
 
 /// Keeps the models that cost `bound` or less if `at_most`, and otherwise those that cost more.
-pub(super) fn compare(solver: &mut Solver, levels: &[Level], bound: &[i64], at_most: bool) {
+pub(super) fn compare(solver: &mut Solver, levels: &[Level], costs: &[Quantity], bound: &[i64], at_most: bool) {
     // Literals of which one is true if an earlier level has decided the comparison as wanted.
     let mut decided = Vec::new();
-    for (level, &bound) in levels.iter().zip(bound) {
-        let [reaches, exceeds] = [0, 1].map(|more| {
-            let result = solver.new_var().positive();
-            let bound = bound.saturating_sub(level.offset).saturating_add(more);
-            solver.add_sum(&Sum { result: Some(result), terms: level.terms.clone(), bound });
-            result
-        });
+    for ((level, costs), bound) in levels.iter().zip(costs).zip(bound) {
+        let ([reaches, exceeds], bound) =
+            ([(); 2].map(|()| solver.new_var().positive()), bound.saturating_sub(level.offset));
+        solver.add_thresholds(costs, [(reaches, bound), (exceeds, bound.saturating_add(1))]);
         let (weakly, strictly) = if at_most { (!exceeds, !reaches) } else { (reaches, exceeds) };
         solver.add_clause(decided.iter().copied().chain([weakly]));
         decided.push(strictly);

@@ -14,9 +14,10 @@ use crate::core::engine::Guarded;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::theory::{Role, Theory, Var};
 use crate::core::value::Tally;
+use crate::engines::board::Seen;
 use crate::engines::structure::TablePlan;
 use crate::testing::{banded_program, for_random_programs, models, projections, random_settings, tally};
-use crate::testing::{job, run};
+use crate::testing::{job, random_puzzle, run};
 
 fn finish(engine: &impl Engine, threads: usize, settings: &Settings) -> Tally {
     static POOL: LazyLock<ThreadPool> = LazyLock::new(|| ThreadPoolBuilder::new().num_threads(3).build().unwrap());
@@ -100,4 +101,23 @@ fn a_stream_has_each_model_of_the_next_cost_once() {
         }
         assert!(left.is_empty());
     });
+}
+
+#[test]
+fn enumeration_counts_the_optima_of_puzzles_whatever_others_have_proven() {
+    for (seed, mut rng) in crate::testing::seeds(1500) {
+        let (mut theory, settings) = (random_puzzle(&mut rng), random_settings(&[Algorithm::Cdnl], &mut rng));
+        hide_some(&mut theory, &mut rng);
+        let all = models(&theory);
+        let expected = tally(&projections(all.clone(), |var| !theory.is_hidden(Var(var as u32))));
+        let (job, mut least_costs) = (job(&theory, &settings), expected.costs.clone());
+        if let Some(model) = rng.choice(all).filter(|_| rng.bool()) {
+            least_costs[rng.usize(..theory.levels.len())] -= rng.i64(0..3);
+            let best_costs = if rng.bool() { model.1 } else { expected.costs.clone() };
+            job.board.note(Seen { best_costs: Some(best_costs), least_costs, models: 0 });
+        }
+        let threads = if seed % 4 == 0 { 3 } else { 1 };
+        assert_eq!(finish(&Enumeration::new(&job).unwrap(), threads, &settings), expected, "seed {seed}");
+        assert!(expected.is_zero() || job.board.seen().least_costs <= expected.costs, "seed {seed}");
+    }
 }

@@ -1,14 +1,12 @@
-//! Learns a clause from a conflict: resolution up to the first unique implication point, then minimisation.
+//! Learns a clause from a conflict, by resolution up to the first unique implication point.
 
 use super::Solver;
-use super::trail::Reason;
+use super::clauses::Merit;
+use super::trail::{Reason, Trail};
 use crate::core::theory::{Lit, Var};
 
-/// Minimisation follows reasons no deeper than this.
-const DEEPEST: usize = 24;
-
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Mark {
+pub(super) enum Mark {
     #[default]
     None,
     /// In the clause, resolved away, or implied by the clause's literals.
@@ -20,12 +18,17 @@ enum Mark {
 /// Between conflicts, no variable is marked.
 #[derive(Clone, Default)]
 pub(super) struct Analysis {
-    marks: Vec<Mark>,
-    marked: Vec<Var>,
-    learnt: Vec<Lit>,
+    pub marks: Vec<Mark>,
+    pub marked: Vec<Var>,
+    pub learnt: Vec<Lit>,
     /// The reasons being read, one on top of the other.
-    stack: Vec<Lit>,
-    levels: Vec<u32>,
+    pub stack: Vec<Lit>,
+    /// For each level, the position of the clause's first literal on it, and how many it has there.
+    pub blocks: Vec<(u32, u32)>,
+    pub in_block: Vec<bool>,
+    /// For each level, the last count of glue that has met it.
+    stamps: Vec<u64>,
+    stamp: u64,
 }
 
 /// What a learnt clause implies as long as the decisions up to `level` stand.
@@ -39,15 +42,26 @@ pub(super) struct Assertion {
 impl Analysis {
     pub fn grow(&mut self, var_count: usize) {
         self.marks.resize(var_count, Mark::None);
+        self.in_block.resize(var_count, false);
     }
 
-    fn mark(&mut self, var: Var, mark: Mark) {
+    #[inline]
+    pub fn mark(&mut self, var: Var, mark: Mark) {
         self.marks[var.index()] = mark;
         self.marked.push(var);
     }
 
     fn unmark(&mut self) {
-        self.marked.iter().for_each(|var| self.marks[var.index()] = Mark::None);
+        for var in self.marked.drain(..) {
+            self.marks[var.index()] = Mark::None;
+        }
+    }
+
+    /// The number of levels among `lits`.
+    fn glue(&mut self, lits: &[Lit], trail: &Trail) -> u32 {
+        self.stamp += 1;
+        let levels = lits.iter().map(|lit| trail.origin(lit.var()).level as usize);
+        levels.map(|level| u32::from(std::mem::replace(&mut self.stamps[level], self.stamp) != self.stamp)).sum()
     }
 }
 
@@ -55,34 +69,37 @@ impl Solver {
     /// Learns from the conflict, and leaves the trail as it is. Returns `None` if the theory has no model.
     pub(super) fn learn(&mut self) -> Option<Assertion> {
         self.conflicts += 1;
-        self.analysis.marked.clear();
         let level = self.conflict_level() as u32;
         if level == 0 {
             self.refuted = true;
             return None;
         }
+        if self.analysis.stamps.len() <= self.trail.level() {
+            self.analysis.stamps.resize(self.trail.level() + 1, 0);
+            self.analysis.blocks.resize(self.trail.level() + 1, (u32::MAX, 0));
+        }
         self.resolve(level);
-        self.analysis.marked.iter().for_each(|&var| self.order.bump(var));
+        for &var in &self.analysis.marked {
+            self.order.bump(var);
+        }
         self.order.decay(self.tunables.activity_decay);
         self.minimise();
+        self.work += 300 + 40 * self.analysis.marked.len() as u64;
         self.analysis.unmark();
-        self.work += 300 + 50 * self.analysis.marked.len() as u64;
 
-        let Analysis { learnt, levels, .. } = &mut self.analysis;
-        let level_of = |lit: Lit| self.trail.origin(lit.var()).level;
-        let Some(second) = (1..learnt.len()).max_by_key(|&index| level_of(learnt[index])) else {
-            return Some(Assertion { lit: learnt[0], reason: Reason::None, level: 0 });
-        };
-        learnt.swap(1, second);
-        levels.clear();
-        levels.extend(learnt.iter().map(|&lit| level_of(lit)));
-        levels.sort_unstable();
-        levels.dedup();
-        let reason = self.clauses.attach(learnt, Some(levels.len()));
-        if let Reason::Clause(clause) = reason {
-            self.clauses.mark_used(clause, self.conflicts as usize);
+        let mut learnt = std::mem::take(&mut self.analysis.learnt);
+        let level_of = |lit: Lit| self.trail.origin(lit.var()).level as usize;
+        let glue = self.analysis.glue(&learnt, &self.trail);
+        let mut assertion = Assertion { lit: learnt[0], reason: Reason::None, level: 0 };
+        if let Some(second) = (1..learnt.len()).max_by_key(|&index| level_of(learnt[index])) {
+            learnt.swap(1, second);
+            let merit = Merit { glue, last_use: self.conflicts as u32, is_vivified: false };
+            (assertion.level, assertion.reason) = (level_of(learnt[1]), self.clauses.attach(&learnt, Some(merit)));
         }
-        Some(Assertion { lit: learnt[0], reason, level: level_of(learnt[1]) as usize })
+        self.restarts.note_conflict();
+        self.offer(&learnt, glue);
+        self.analysis.learnt = learnt;
+        Some(assertion)
     }
 
     pub(super) fn conflict_level(&self) -> usize {
@@ -107,91 +124,81 @@ impl Solver {
         self.analysis.stack.clone_from(&self.conflict);
         let (mut open, mut position) = (0, self.trail.end_of(level as usize));
         loop {
-            while let Some(lit) = self.analysis.stack.pop() {
-                let its_level = self.trail.origin(lit.var()).level;
-                if its_level > 0 && self.analysis.marks[lit.var().index()] == Mark::None {
-                    self.analysis.mark(lit.var(), Mark::Covered);
-                    if its_level == level { open += 1 } else { self.analysis.learnt.push(lit) }
+            let Analysis { marks, marked, learnt, stack, .. } = &mut self.analysis;
+            for lit in stack.drain(..) {
+                if marks[lit.var().index()] == Mark::None {
+                    let its_level = self.trail.origin(lit.var()).level;
+                    if its_level > 0 {
+                        marks[lit.var().index()] = Mark::Covered;
+                        marked.push(lit.var());
+                        if its_level == level { open += 1 } else { learnt.push(lit) }
+                    }
                 }
             }
-            position -= 1;
+            let is_marked = |lit: &Lit| marks[lit.var().index()] != Mark::None;
+            position = self.trail.lits()[..position].iter().rposition(is_marked).expect("a literal is open");
             let lit = self.trail.lits()[position];
-            if self.analysis.marks[lit.var().index()] == Mark::None {
-                continue;
-            }
             open -= 1;
             if open == 0 {
-                self.analysis.learnt[0] = !lit;
+                learnt[0] = !lit;
                 return;
             }
             if let Reason::Clause(clause) = self.trail.origin(lit.var()).reason {
-                self.clauses.mark_used(clause, self.conflicts as usize);
+                self.note_use(clause);
             }
             self.push_reason(lit);
         }
     }
 
+    fn note_use(&mut self, clause: u32) {
+        let mut merit = Merit { last_use: self.conflicts as u32, ..self.clauses.merit(clause) };
+        if merit.glue > self.tunables.lasting_glue {
+            merit.glue = merit.glue.min(self.analysis.glue(self.clauses.lits(clause), &self.trail) + 1);
+        }
+        self.clauses.set_merit(clause, merit);
+    }
+
     /// Pushes the false literals that made `lit` true.
-    fn push_reason(&mut self, lit: Lit) {
+    #[inline]
+    pub(super) fn push_reason(&mut self, lit: Lit) {
         let stack = &mut self.analysis.stack;
         let before = stack.len();
         match self.trail.origin(lit.var()).reason {
             Reason::None => {}
             Reason::Binary(other) => stack.push(other),
-            Reason::Clause(clause) => stack.extend(self.clauses.lits(clause).iter().filter(|&&other| other != lit)),
-            Reason::Limit(limit) => self.limits.explain(limit, Some(lit), stack),
-            Reason::Loop(index) => stack.extend_from_slice(self.sources.reason(index)),
+            Reason::Ternary(one, other) => stack.extend([one, other]),
+            Reason::Clause(clause) => {
+                let lits = self.clauses.lits(clause);
+                stack.extend_from_slice(&lits[1..]);
+                stack[before] = if lits[0] == lit { lits[1] } else { lits[0] };
+            }
+            Reason::Propagator(place, note) => {
+                self.propagators.all()[usize::from(place)].explain(lit, note, &self.trail, stack);
+            }
         }
         self.work += 4 * (stack.len() - before) as u64;
     }
 
-    /// Drops the literals that the others imply (Sörensson and Biere, 2009).
-    fn minimise(&mut self) {
-        let mut learnt = std::mem::take(&mut self.analysis.learnt);
-        let levels = learnt[1..].iter().fold(0, |levels, lit| levels | 1 << (self.trail.origin(lit.var()).level % 64));
-        let first = learnt[0];
-        learnt.retain(|&lit| lit == first || !self.is_implied(!lit, levels, 0));
-        self.analysis.learnt = learnt;
-    }
-
-    /// `levels` has a bit for each level of the clause: a literal of any other leads back to a foreign decision.
-    fn is_implied(&mut self, lit: Lit, levels: u64, depth: usize) -> bool {
-        let origin = self.trail.origin(lit.var());
-        if origin.reason == Reason::None || levels >> (origin.level % 64) & 1 == 0 || depth > DEEPEST {
-            return false;
-        }
-        let base = self.analysis.stack.len();
-        self.push_reason(lit);
-        let implied = (base..self.analysis.stack.len()).all(|index| {
-            let other = self.analysis.stack[index];
-            match self.analysis.marks[other.var().index()] {
-                Mark::None if self.trail.origin(other.var()).level == 0 => true,
-                Mark::None => {
-                    let implied = self.is_implied(!other, levels, depth + 1);
-                    self.analysis.mark(other.var(), if implied { Mark::Covered } else { Mark::Needed });
-                    implied
-                }
-                mark => mark == Mark::Covered,
-            }
-        });
-        self.analysis.stack.truncate(base);
-        implied
-    }
-
-    /// Assumptions that no model satisfies together, given that the one at `index` has just been found false.
-    pub fn core(&mut self, index: usize) -> Vec<Lit> {
-        let mut core = vec![self.assumptions[index]];
-        self.analysis.marked.clear();
-        self.analysis.stack.clone_from(&core);
+    /// The decisions that have made all of `lits` false.
+    pub(super) fn decisions_behind(&mut self, lits: &[Lit]) -> Vec<Lit> {
+        let mut decisions = Vec::new();
+        lits.clone_into(&mut self.analysis.stack);
         while let Some(lit) = self.analysis.stack.pop() {
             let origin = self.trail.origin(lit.var());
             if origin.level > 0 && self.analysis.marks[lit.var().index()] == Mark::None {
                 self.analysis.mark(lit.var(), Mark::Covered);
-                core.extend((origin.reason == Reason::None).then_some(!lit));
+                decisions.extend((origin.reason == Reason::None).then_some(!lit));
                 self.push_reason(!lit);
             }
         }
+        self.work += 10 * self.analysis.marked.len() as u64;
         self.analysis.unmark();
-        core
+        decisions
+    }
+
+    /// Assumptions that no model satisfies together, given that the one at `index` has just been found false.
+    pub fn core(&mut self, index: usize) -> Vec<Lit> {
+        let blocked = self.assumptions[index];
+        [blocked].into_iter().chain(self.decisions_behind(&[blocked])).collect()
     }
 }

@@ -76,7 +76,7 @@ impl Minimality {
             let has_body = !cycles.bodies[support].is_empty();
             let nodes = if has_body { &cycles.bodies[support] } else { &cycles.heads[support] };
             for member in nodes.iter().filter_map(|node| self.members[node.index()]) {
-                self.inner.order.prefer(if has_body { member } else { !member });
+                self.inner.phases.prefer(if has_body { member } else { !member });
                 self.inner.order.promote(member.var());
             }
         }
@@ -151,7 +151,8 @@ impl Solver {
 
     /// Makes the conflict the loop nogood of the set just found. All that bears on the nodes in scope must be assigned.
     pub fn blame_unfounded_set(&mut self) {
-        let Self { minimality: Some(minimality), sources, trail, conflict, work, .. } = self else { return };
+        let Self { minimality: Some(minimality), propagators, trail, conflict, work, .. } = self else { return };
+        let sources = &propagators.sources;
         let members = (0..minimality.members.len() as u32).map(|node| minimality.is_member(Node(node)));
         let mut set = UnfoundedSet::new(members.collect(), &sources.cycles, trail);
         set.add_false_nodes();

@@ -5,17 +5,27 @@
 //! units of about a nanosecond, and pauses when asked to.
 
 mod analyse;
+mod choices;
 mod clauses;
+mod limits;
 mod loop_nogood;
 mod minimality;
+mod minimise;
 mod order;
+mod phases;
+mod propagator;
+mod quantity;
 mod reduce;
 mod restart;
 mod scoped;
+mod sharing;
 mod solve;
 mod sums;
+#[cfg(test)]
+mod tests;
 mod trail;
 mod unfounded;
+mod vivify;
 
 use std::sync::Arc;
 
@@ -25,34 +35,41 @@ use crate::core::memory::{Lease, OutOfMemory};
 use crate::core::theory::{Lit, Theory, Var, sort_lits};
 use crate::core::tunables::Tunables;
 use analyse::{Analysis, Assertion};
-use clauses::Clauses;
+use choices::Choices;
+use clauses::{Clauses, Merit};
+pub(crate) use limits::LimitId;
 use minimality::Minimality;
 pub(crate) use minimality::Verdict;
 use order::Order;
+use phases::Phases;
+use propagator::{Inference, Propagators};
+pub(crate) use quantity::Quantity;
 use reduce::Reductions;
 use restart::Restarts;
+pub(crate) use sharing::Exchange;
+use sharing::Parcel;
 pub(crate) use solve::Outcome;
-pub(crate) use sums::LimitId;
-use sums::Limits;
 use trail::Reason;
 pub(crate) use trail::Trail;
-use unfounded::Sources;
+use vivify::Vivification;
 
 #[derive(Clone)]
 pub(crate) struct Solver {
     pub trail: Trail,
     pub work: u64,
     pub conflicts: u64,
-    /// How much of the trail the clauses and limits have seen.
-    propagated: usize,
     clauses: Clauses,
-    limits: Limits,
-    sources: Sources,
+    propagators: Propagators,
     minimality: Option<Box<Minimality>>,
     order: Order,
+    phases: Phases,
     restarts: Restarts,
     reductions: Reductions,
+    vivification: Vivification,
     analysis: Analysis,
+    /// The clauses for other solvers, if there are any.
+    outbox: Option<Parcel>,
+    inbox: Parcel,
     /// After a failed propagation, a clause whose literals are all false.
     conflict: Vec<Lit>,
     /// The first decisions, one for each level.
@@ -69,13 +86,36 @@ pub(crate) struct Solver {
 impl Solver {
     /// A solver whose first variables are those of `theory`.
     pub fn new(theory: &Theory, tunables: &Arc<Tunables>) -> Self {
+        Self::build(theory, tunables, |_, terms| Quantity::of(terms.iter().copied()))
+    }
+
+    /// The same with more variables and clauses, which repay their making in a long search. Also returns the costs of
+    /// each level, without its offset.
+    pub fn strengthened(theory: &Theory, tunables: &Arc<Tunables>) -> (Self, Vec<Quantity>) {
+        let mut choices = Choices::new(theory);
+        let mut solver = Self::build(theory, tunables, |solver, terms| choices.measure(solver, terms));
+        choices.add_supports(&mut solver, theory);
+        let costs: Vec<_> = theory.levels.iter().map(|level| choices.measure(&mut solver, &level.terms)).collect();
+        for &(lit, _) in costs.iter().rev().flat_map(|costs| costs.ladders.items()) {
+            solver.phases.save(!lit);
+        }
+        (solver, costs)
+    }
+
+    fn build(
+        theory: &Theory,
+        tunables: &Arc<Tunables>,
+        measure: impl FnMut(&mut Self, &[(Lit, i64)]) -> Quantity,
+    ) -> Self {
         let mut solver = Self::with_vars(theory.var_count, tunables);
-        theory.clauses.iter().for_each(|clause| solver.add_clause(clause.iter().copied()));
-        theory.sums.iter().for_each(|sum| solver.add_sum(sum));
+        for clause in theory.clauses.iter() {
+            solver.add_clause(clause.iter().copied());
+        }
+        solver.add_sums(&theory.sums, measure);
         solver.add_cycles(theory);
         solver.minimality = Minimality::new(theory, tunables).map(Box::new);
         for &(lit, _) in theory.levels.iter().rev().flat_map(|level| &level.terms) {
-            solver.order.save_phase(!lit);
+            solver.phases.save(!lit);
         }
         solver.work += tunables.setup_effort * (theory.size() + theory.var_count) as u64;
         solver
@@ -86,10 +126,12 @@ impl Solver {
             trail: Trail::default(),
             work: 0,
             conflicts: 0,
-            propagated: 0,
             clauses: Clauses::default(),
-            limits: Limits::default(),
-            sources: Sources::default(),
+            propagators: Propagators::default(),
+            phases: Phases::default(),
+            vivification: Vivification::default(),
+            outbox: None,
+            inbox: Parcel::default(),
             minimality: None,
             order: Order::default(),
             restarts: Restarts::new(),
@@ -110,7 +152,8 @@ impl Solver {
     fn grow(&mut self, var_count: usize) {
         self.trail.grow(var_count);
         self.clauses.grow(var_count);
-        self.limits.grow(var_count);
+        self.propagators.limits.grow(var_count);
+        self.phases.grow(var_count);
         self.order.grow(var_count);
         self.analysis.grow(var_count);
     }
@@ -123,9 +166,10 @@ impl Solver {
         })
     }
 
-    pub fn bytes(&self) -> usize {
-        let inner = self.minimality.as_ref().map_or(0, |minimality| minimality.inner.bytes());
-        250 * self.trail.var_count() + self.clauses.bytes() + self.limits.bytes() + inner
+    pub fn bytes(&mut self) -> usize {
+        let inner = self.minimality.as_mut().map_or(0, |minimality| minimality.inner.bytes());
+        let propagators: usize = self.propagators.all().iter().map(|propagator| propagator.bytes()).sum();
+        250 * self.trail.var_count() + self.clauses.bytes() + propagators + inner
     }
 
     /// For each variable, the conflicts that it had a part in. The caller may scale them down.
@@ -140,6 +184,11 @@ impl Solver {
 
     /// Adds a clause for good, and takes back all decisions.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.insert_clause(lits, None);
+    }
+
+    /// The same for one that may be deleted again, if it has a `merit`.
+    fn insert_clause(&mut self, lits: impl IntoIterator<Item = Lit>, merit: Option<Merit>) {
         self.backtrack(0);
         let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().filter(|&lit| !self.trail.is_false(lit)).collect();
         if !sort_lits(&mut clause) || clause.iter().any(|&lit| self.trail.is_true(lit)) {
@@ -148,7 +197,7 @@ impl Solver {
         match clause[..] {
             [] => self.refuted = true,
             [unit] => self.trail.assign(unit, Reason::None),
-            _ => _ = self.clauses.attach(&clause, None),
+            _ => _ = self.clauses.attach(&clause, merit),
         }
     }
 
@@ -162,64 +211,82 @@ impl Solver {
             return lits.first().copied().unwrap_or(self.truth);
         }
         let result = self.new_var().positive();
-        lits.iter().for_each(|&lit| self.add_clause([!result, lit]));
+        for &lit in &lits {
+            self.add_clause([!result, lit]);
+        }
         self.add_clause(lits.iter().map(|&lit| !lit).chain([result]));
         result
     }
 
     /// Draws all consequences of the trail. Returns false on a conflict.
     pub fn propagate(&mut self) -> bool {
-        if self.refuted {
-            self.conflict.clear();
+        let Self { clauses, propagators, trail, conflict, work, refuted, .. } = self;
+        if *refuted {
+            conflict.clear();
             return false;
         }
-        loop {
-            while let Some(&lit) = self.trail.lits().get(self.propagated) {
-                self.propagated += 1;
-                if !((self.limits.is_empty() || self.propagate_limits(lit)) && self.propagate_clauses(lit)) {
-                    return false;
+        'fixpoint: while clauses.propagate(trail, conflict, work) {
+            let length = trail.lits().len();
+            for (propagator, place) in propagators.all().into_iter().zip(0..) {
+                if !propagator.propagate(&mut Inference { trail, conflict, work, place }) {
+                    break 'fixpoint;
+                }
+                if trail.lits().len() > length {
+                    continue 'fixpoint;
                 }
             }
-            if !self.propagate_sources() {
-                return false;
+            return true;
+        }
+        *refuted = trail.level() == 0;
+        false
+    }
+
+    /// Takes back the decisions above `level`. Their variables are tried with the same values next time.
+    pub fn backtrack(&mut self, level: usize) {
+        if level < self.trail.level() {
+            for &lit in &self.trail.lits()[self.trail.end_of(level)..] {
+                self.phases.save(lit);
             }
-            if self.propagated == self.trail.lits().len() {
-                return true;
-            }
+            self.retract(level);
         }
     }
 
-    /// Takes back the decisions above `level`.
-    pub fn backtrack(&mut self, level: usize) {
+    /// Takes back the decisions above `level`, as if they had never been made.
+    fn retract(&mut self, level: usize) {
         if level >= self.trail.level() {
             return;
         }
         let kept = self.trail.end_of(level);
-        if !self.limits.is_empty() {
-            self.trail.lits()[kept..self.propagated.max(kept)].iter().rev().for_each(|&lit| self.limits.undo(lit));
+        for lit in &self.trail.lits()[kept..] {
+            self.order.release(lit.var());
         }
-        self.trail.lits()[kept..].iter().for_each(|&lit| self.order.release(lit));
-        self.propagated = self.propagated.min(kept);
-        self.sources.backtrack(level, kept);
+        self.clauses.backtrack(kept);
+        for propagator in self.propagators.all() {
+            propagator.backtrack(level, kept);
+        }
         self.trail.backtrack(level);
     }
 
     /// Takes back all decisions, and draws the value that each variable is tried with first.
     pub fn scramble(&mut self, rng: &mut fastrand::Rng) {
         self.backtrack(0);
-        (0..self.trail.var_count() as u32).for_each(|var| self.order.save_phase(Var(var).with(rng.bool())));
+        for var in (0..self.trail.var_count() as u32).map(Var) {
+            self.phases.save(var.with(rng.bool()));
+        }
         self.work += 3 * self.trail.var_count() as u64;
     }
 
     /// Makes `lit` the value that its variable is tried with first.
     pub fn try_first(&mut self, lit: Lit) {
-        self.order.save_phase(lit);
+        self.phases.save(lit);
     }
 
     /// Makes the solver decide all of `vars` before any other variable.
     pub fn decide_first(&mut self, vars: &[Var]) {
         self.backtrack(0);
-        vars.iter().for_each(|&var| self.order.promote(var));
+        for &var in vars {
+            self.order.promote(var);
+        }
     }
 
     pub fn is_decided_first(&self, var: Var) -> bool {

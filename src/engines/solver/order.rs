@@ -1,41 +1,41 @@
-//! Which literal to decide next: the most active open variable, with its preferred value or the one that it last had.
+//! Which variable to decide next: the most active that is open.
 //!
 //! Every open variable is in the heap, unless it is excluded.
 
 use super::trail::Trail;
-use crate::core::theory::{Lit, Var};
+use crate::core::theory::Var;
 
-const RESCALE_ABOVE: f64 = 1e100;
+const RESCALE_ABOVE: f64 = 1e150;
 const ABSENT: u32 = u32::MAX;
 const EXCLUDED: u32 = u32::MAX - 1;
 
-/// Activities are positive, so their bits sort as they do, and the sign bit is free to outrank them all.
-const PROMOTED: u64 = 1 << 63;
-
 #[derive(Clone, Default)]
 pub(super) struct Order {
-    keys: Vec<u64>,
-    phases: Vec<bool>,
-    /// Values that come before the saved ones.
-    preferences: Vec<Option<bool>>,
-    heap: Vec<Var>,
+    /// Negative for the variables that come before all others.
+    activities: Vec<f64>,
+    /// Each entry has the high bits of an activity, whose sign so outranks the rest, and then the complement of a variable.
+    heap: Vec<u64>,
     places: Vec<u32>,
     increment: f64,
     has_scope: bool,
     pub conflict_counts: Vec<f32>,
 }
 
+fn var_of(entry: u64) -> Var {
+    Var(!(entry as u32))
+}
+
 impl Order {
+    /// Until there are conflicts, the first variables come first. So atoms come before the variables that they define.
     pub fn grow(&mut self, var_count: usize) {
-        let new = self.keys.len() as u32..var_count as u32;
-        // Until there are conflicts, atoms come before the variables that they define.
-        self.keys.extend(new.clone().map(|var| (1e-9 / (1.0 + f64::from(var))).to_bits()));
+        let new = self.activities.len() as u32..var_count as u32;
         self.increment = self.increment.max(1.0);
+        self.activities.resize(var_count, 0.0);
         self.conflict_counts.resize(var_count, 0.0);
-        self.phases.resize(var_count, false);
-        self.preferences.resize(var_count, None);
         self.places.resize(var_count, ABSENT);
-        new.for_each(|var| self.release(Var(var).with(false)));
+        for var in new {
+            self.release(Var(var));
+        }
     }
 
     pub fn exclude_all(&mut self) {
@@ -47,15 +47,16 @@ impl Order {
     pub fn enter_scope(&mut self, vars: &[Var]) {
         self.has_scope = true;
         for &var in vars {
-            self.heap.push(var);
-            self.raise(self.heap.len() - 1);
+            self.insert(var);
         }
     }
 
     pub fn leave_scope(&mut self, vars: &[Var]) {
         if std::mem::take(&mut self.has_scope) {
             self.heap.clear();
-            vars.iter().for_each(|var| self.places[var.index()] = EXCLUDED);
+            for var in vars {
+                self.places[var.index()] = EXCLUDED;
+            }
         }
     }
 
@@ -63,107 +64,106 @@ impl Order {
         self.has_scope
     }
 
-    pub fn phase(&self, var: Var) -> Lit {
-        var.with(self.preferences[var.index()].unwrap_or(self.phases[var.index()]))
-    }
-
-    pub fn prefer(&mut self, lit: Lit) {
-        self.preferences[lit.var().index()] = Some(lit.is_positive());
-    }
-
-    pub fn save_phase(&mut self, lit: Lit) {
-        self.phases[lit.var().index()] = lit.is_positive();
-    }
-
-    /// Notes that `lit` is open again.
+    /// Notes that `var` is open again.
     #[inline]
-    pub fn release(&mut self, lit: Lit) {
-        self.save_phase(lit);
-        if self.places[lit.var().index()] == ABSENT {
-            self.heap.push(lit.var());
-            self.raise(self.heap.len() - 1);
+    pub fn release(&mut self, var: Var) {
+        if self.places[var.index()] == ABSENT {
+            self.insert(var);
         }
     }
 
     pub fn promote(&mut self, var: Var) {
-        self.set_key(var, self.keys[var.index()] | PROMOTED);
+        self.raise_to(var, -self.activities[var.index()].abs());
     }
 
     pub fn is_promoted(&self, var: Var) -> bool {
-        self.keys[var.index()] & PROMOTED != 0
+        self.activities[var.index()].is_sign_negative()
     }
 
+    /// Notes that `var` had a part in a conflict.
+    #[inline]
     pub fn bump(&mut self, var: Var) {
+        let activity = self.activities[var.index()];
         self.conflict_counts[var.index()] += 1.0;
-        self.set_key(var, with_activity(self.keys[var.index()], |activity| activity + self.increment));
+        self.raise_to(var, activity + self.increment.copysign(activity));
     }
 
     pub fn decay(&mut self, factor: f64) {
         self.increment /= factor;
         if self.increment > RESCALE_ABOVE {
-            self.keys.iter_mut().for_each(|key| *key = with_activity(*key, |activity| activity / RESCALE_ABOVE));
             self.increment /= RESCALE_ABOVE;
+            for activity in &mut self.activities {
+                *activity /= RESCALE_ABOVE;
+            }
+            for entry in std::mem::take(&mut self.heap) {
+                self.insert(var_of(entry));
+            }
         }
     }
 
-    /// The next decision, or `None` if the assignment is total.
-    pub fn pick(&mut self, trail: &Trail, work: &mut u64) -> Option<Lit> {
+    /// Greater for a variable that comes earlier.
+    #[inline]
+    pub fn rank(&self, var: Var) -> u64 {
+        self.activities[var.index()].to_bits() >> 32 << 32 | u64::from(!var.0)
+    }
+
+    /// The next variable to decide, or `None` if none is open.
+    pub fn pick(&mut self, trail: &Trail, work: &mut u64) -> Option<Var> {
         if trail.lits().len() == trail.var_count() {
             return None;
         }
-        while !self.heap.is_empty() {
-            *work += 50;
-            let var = self.heap.swap_remove(0);
-            self.places[var.index()] = ABSENT;
-            self.sink_top();
+        loop {
+            let var = var_of(*self.heap.first()?);
             if trail.is_open(var.positive()) {
-                return Some(self.phase(var));
+                return Some(var);
             }
+            *work += 40;
+            self.places[var.index()] = ABSENT;
+            self.remove_top();
         }
-        None
     }
 
-    fn set_key(&mut self, var: Var, higher: u64) {
-        self.keys[var.index()] = higher;
+    fn insert(&mut self, var: Var) {
+        self.heap.push(0);
+        self.lift(self.rank(var), self.heap.len() - 1);
+    }
+
+    #[inline]
+    fn raise_to(&mut self, var: Var, activity: f64) {
+        self.activities[var.index()] = activity;
         if self.places[var.index()] < EXCLUDED {
-            self.raise(self.places[var.index()] as usize);
+            self.lift(self.rank(var), self.places[var.index()] as usize);
         }
     }
 
-    fn key_at(&self, place: usize) -> u64 {
-        self.keys[self.heap[place].index()]
+    #[inline]
+    fn put(&mut self, entry: u64, place: usize) {
+        self.heap[place] = entry;
+        self.places[var_of(entry).index()] = place as u32;
     }
 
-    fn put(&mut self, var: Var, place: usize) {
-        self.heap[place] = var;
-        self.places[var.index()] = place as u32;
-    }
-
-    fn raise(&mut self, mut place: usize) {
-        let (var, key) = (self.heap[place], self.key_at(place));
-        while place > 0 && self.key_at((place - 1) / 2) < key {
+    /// Puts `entry` at `place`, or as far above as it belongs.
+    #[inline]
+    fn lift(&mut self, entry: u64, mut place: usize) {
+        while place > 0 && self.heap[(place - 1) / 2] < entry {
             self.put(self.heap[(place - 1) / 2], place);
             place = (place - 1) / 2;
         }
-        self.put(var, place);
+        self.put(entry, place);
     }
 
-    fn sink_top(&mut self) {
-        let Some(&var) = self.heap.first() else { return };
-        let (key, mut place) = (self.key_at(0), 0);
-        while 2 * place + 1 < self.heap.len() {
-            let left = 2 * place + 1;
-            let child = left + usize::from(left + 1 < self.heap.len() && self.key_at(left + 1) > self.key_at(left));
-            if self.key_at(child) <= key {
-                break;
-            }
-            self.put(self.heap[child], place);
-            place = child;
+    /// The gap sinks to a leaf first, which takes no branch that is hard to predict.
+    fn remove_top(&mut self) {
+        let Some(last) = self.heap.pop().filter(|_| !self.heap.is_empty()) else { return };
+        let mut place = 0;
+        while let Some(&[left, right]) = self.heap.get(2 * place + 1..2 * place + 3) {
+            self.put(left.max(right), place);
+            place = 2 * place + 1 + usize::from(right > left);
         }
-        self.put(var, place);
+        if let Some(&only) = self.heap.get(2 * place + 1) {
+            self.put(only, place);
+            place = 2 * place + 1;
+        }
+        self.lift(last, place);
     }
-}
-
-fn with_activity(key: u64, change: impl FnOnce(f64) -> f64) -> u64 {
-    change(f64::from_bits(key & !PROMOTED)).to_bits() | key & PROMOTED
 }

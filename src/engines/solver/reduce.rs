@@ -5,27 +5,29 @@ use super::clauses::GIVEN;
 use super::trail::Reason;
 use crate::core::tunables::Tunables;
 
-/// A level of glue counts against a clause like this many conflicts without use.
-const GLUE_IN_CONFLICTS: u32 = 200;
+/// In the choice of clauses to delete, one more level counts as this many conflicts without a use.
+const GLUE_PRICE: u64 = 200;
 
 #[derive(Clone)]
 pub(super) struct Reductions {
     due: u64,
     interval: u64,
-    growth: u64,
+    /// The long clauses before this one are all given.
+    pub first_learnt: u32,
 }
 
 impl Reductions {
     pub fn new(tunables: &Tunables) -> Self {
-        let (interval, growth) = tunables.reduction_interval;
-        Self { due: interval, interval, growth }
+        let interval = tunables.reduction_interval.0;
+        Self { due: interval, interval, first_learnt: 0 }
     }
 }
 
 impl Solver {
+    #[inline]
     pub(super) fn reduce_if_due(&mut self) {
         if self.conflicts >= self.reductions.due {
-            self.reductions.interval += self.reductions.growth;
+            self.reductions.interval += self.tunables.reduction_interval.1;
             self.reductions.due = self.conflicts + self.reductions.interval;
             self.reduce(self.tunables.lasting_glue, self.tunables.reduction_divisor);
         }
@@ -35,34 +37,31 @@ impl Solver {
     pub(super) fn forget(&mut self) {
         self.reduce(GIVEN, usize::MAX);
         self.clauses.shrink();
-        self.minimality.iter_mut().for_each(|minimality| minimality.inner.forget());
+        if let Some(minimality) = &mut self.minimality {
+            minimality.inner.forget();
+        }
     }
 
-    /// Keeps the clauses of `lasting` glue or less, and one in `divisor` of the others.
-    fn reduce(&mut self, lasting: usize, divisor: usize) {
+    /// Keeps three tiers (Oh, 2015): the clauses of `lasting` glue or less, the useful ones while they are in use, and
+    /// one in `divisor` of the others.
+    fn reduce(&mut self, lasting: u32, divisor: usize) {
         self.assertions.retain(|assertion| !matches!(assertion.reason, Reason::Clause(_)));
-        let reasons: Vec<_> = (self.trail.lits().iter())
-            .filter_map(|lit| match self.trail.origin(lit.var()).reason {
-                Reason::Clause(clause) => Some((lit.var(), clause)),
-                _ => None,
-            })
-            .collect();
-        let clauses = &self.clauses;
-        let (mut kept, mut rest): (Vec<u32>, Vec<u32>) =
-            clauses.long().partition(|&clause| clauses.glue(clause) <= lasting);
-        rest.sort_by_cached_key(|&clause| {
-            let idle = (self.conflicts as u32).wrapping_sub(clauses.last_use(clause) as u32);
-            idle.saturating_add(GLUE_IN_CONFLICTS.saturating_mul(clauses.glue(clause) as u32))
-        });
-        kept.extend(&rest[..rest.len() / divisor]);
-        kept.extend(reasons.iter().map(|&(_, clause)| clause));
-        kept.sort_unstable();
-        kept.dedup();
-        self.work += 100 * kept.len() as u64 + 4 * self.trail.var_count() as u64;
-
-        let names = self.clauses.retain(&kept);
-        for (var, clause) in reasons {
-            self.trail.origin_mut(var).reason = Reason::Clause(names[kept.partition_point(|&other| other < clause)]);
+        let (useful_glue, most_idle) = (self.tunables.useful_glue, self.tunables.most_idle);
+        let Self { clauses, trail, reductions, .. } = self;
+        let first = clauses.long(reductions.first_learnt).find(|&clause| clauses.merit(clause).glue != GIVEN);
+        reductions.first_learnt = first.unwrap_or(clauses.end());
+        let mut doomed = Vec::new();
+        for clause in clauses.long(reductions.first_learnt) {
+            let merit = clauses.merit(clause);
+            let idle = (self.conflicts as u32).wrapping_sub(merit.last_use);
+            let is_second_tier = lasting > GIVEN && merit.glue <= useful_glue && idle < most_idle;
+            if merit.glue > lasting && !is_second_tier && clauses.implication(clause, trail).is_none() {
+                doomed.push((u64::from(idle) + GLUE_PRICE * u64::from(merit.glue), clause));
+            }
         }
+        doomed.sort_unstable();
+        let mut doomed: Vec<u32> = doomed[doomed.len() / divisor..].iter().map(|entry| entry.1).collect();
+        doomed.sort_unstable();
+        self.work += clauses.delete(&doomed, trail);
     }
 }

@@ -59,11 +59,11 @@ impl Solver {
                     self.tidy_up(floor);
                     self.order.pick(&self.trail, &mut self.work)
                 } else {
-                    unseen.find(|var| self.trail.is_open(var.positive())).map(|&var| self.order.phase(var))
+                    unseen.find(|var| self.trail.is_open(var.positive())).copied()
                 };
-                if let Some(lit) = next {
+                if let Some(var) = next {
                     self.work += 12;
-                    self.trail.decide(lit);
+                    self.trail.decide(self.phases.of(var));
                     continue;
                 }
                 let in_scope = |node| nodes.binary_search(&node).is_ok();

@@ -47,15 +47,9 @@ impl Solver {
         adopted
     }
 
-    /// Rules out the model on the trail, and takes back all decisions.
-    pub fn block_model(&mut self) {
-        let decisions: Vec<Lit> = (1..=self.trail.level()).map(|level| !self.trail.decision(level)).collect();
-        self.add_clause(decisions);
-    }
-
     /// Makes `lit` the value that its variable is always tried with first.
     pub fn prefer(&mut self, lit: Lit) {
-        self.order.prefer(lit);
+        self.phases.prefer(lit);
     }
 
     /// Adds a clause for good whose literals are all false, and takes back only the decisions that it must.
@@ -73,13 +67,18 @@ impl Solver {
         }
     }
 
-    /// Deletes clauses, and restarts from `level`, if it is time.
+    /// Deletes clauses, and restarts from `floor`, if it is time. Returns whether it has restarted.
     #[inline]
-    pub(super) fn tidy_up(&mut self, level: usize) {
+    pub(super) fn tidy_up(&mut self, floor: usize) -> bool {
         self.reduce_if_due();
-        if self.restarts.take_due(self.conflicts, &self.tunables) {
-            self.backtrack(level);
+        let is_due = self.restarts.take_due(&self.tunables);
+        if is_due {
+            // The decisions that would be made again stay (van der Tak, Ramos and Heule, 2011).
+            let next = self.order.pick(&self.trail, &mut self.work).map_or(0, |var| self.order.rank(var));
+            let stays = |&level: &usize| self.order.rank(self.trail.decision(level).var()) > next;
+            self.backtrack(floor + (floor + 1..=self.trail.level()).take_while(stays).count());
         }
+        is_due
     }
 
     /// Searches until there is an answer, or [`Solver::work`] reaches `until`.
@@ -89,9 +88,16 @@ impl Solver {
                 if self.work >= until {
                     return Outcome::Paused;
                 }
-                self.tidy_up(self.assumptions.len());
+                if self.tidy_up(self.assumptions.len()) {
+                    self.import();
+                    if self.is_vivification_due() {
+                        self.vivify();
+                    }
+                    continue;
+                }
                 let assumed = self.assumptions.get(self.trail.level()).copied();
-                if let Some(lit) = assumed.or_else(|| self.order.pick(&self.trail, &mut self.work)) {
+                let free = || Some(self.phases.of(self.order.pick(&self.trail, &mut self.work)?));
+                if let Some(lit) = assumed.or_else(free) {
                     if self.trail.is_false(lit) {
                         return Outcome::Blocked(self.trail.level());
                     }

@@ -1,161 +1,106 @@
-//! Sums, propagated natively as limits: the coefficients of the true terms may add up to no more than a capacity.
+//! Turns sums into limits.
 //!
-//! A limit's slack is its capacity less the coefficients of its terms on the propagated part of the trail.
+//! Sums over the same terms, as for `N = #count {…}`, differ only in their bounds. Their results form a ladder, and two
+//! limits tie that to the terms, however many bounds there are.
+
+use rustc_hash::FxHashMap;
 
 use super::Solver;
-use super::trail::Reason;
+use super::quantity::Quantity;
 use crate::core::theory::{Lit, Sum};
-
-#[derive(Clone, Copy)]
-pub(crate) struct LimitId(u32);
-
-#[derive(Clone)]
-struct Limit {
-    slack: i64,
-    /// The coefficient of the first term that may be open, or zero.
-    threshold: i64,
-    /// The terms before this one are assigned.
-    front: u32,
-    capacity: i64,
-    /// The largest coefficient first.
-    terms: Vec<(Lit, i64)>,
-    /// The true terms in the order of the trail, each with the front before it.
-    charged: Vec<(Lit, u32, i64)>,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Limits {
-    limits: Vec<Limit>,
-    /// For each literal, its limits and its coefficient in them.
-    uses: Vec<Vec<(u32, i64)>>,
-    term_count: usize,
-}
-
-impl Limit {
-    fn move_front(&mut self, front: u32) {
-        self.front = front;
-        self.threshold = self.terms.get(front as usize).map_or(0, |term| term.1);
-    }
-}
-
-impl Limits {
-    pub fn grow(&mut self, var_count: usize) {
-        self.uses.resize(2 * var_count, Vec::new());
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.limits.is_empty()
-    }
-
-    pub fn bytes(&self) -> usize {
-        64 * self.term_count
-    }
-
-    #[inline]
-    pub fn undo(&mut self, lit: Lit) {
-        for &(limit, coefficient) in &self.uses[lit.index()] {
-            let limit = &mut self.limits[limit as usize];
-            limit.slack += coefficient;
-            if let Some((_, front, _)) = limit.charged.pop().filter(|entry| entry.1 != limit.front) {
-                limit.move_front(front);
-            }
-        }
-    }
-
-    /// Appends false literals that make `limit` imply `implied`, or that break it.
-    pub fn explain(&self, limit: u32, implied: Option<Lit>, reason: &mut Vec<Lit>) {
-        let Limit { charged, capacity, .. } = &self.limits[limit as usize];
-        let own = implied.and_then(|lit| self.uses[(!lit).index()].iter().find(|entry| entry.0 == limit));
-        let (mut room, mut count) = (capacity - own.map_or(0, |entry| entry.1), 0);
-        while room >= 0 {
-            room -= charged[count].2;
-            count += 1;
-        }
-        for &(lit, _, coefficient) in charged[..count].iter().rev() {
-            if room + coefficient < 0 { room += coefficient } else { reason.push(!lit) }
-        }
-    }
-}
 
 impl Solver {
     /// Adds a sum for good, and takes back all decisions.
     pub fn add_sum(&mut self, sum: &Sum) {
-        if sum.is_exclusion() && sum.terms.len() <= self.tunables.most_pairwise {
-            for (index, &(first, _)) in sum.terms.iter().enumerate() {
-                sum.terms[..index].iter().for_each(|&(second, _)| self.add_clause([first, second]));
+        self.add_sums(std::slice::from_ref(sum), |_, terms| Quantity::of(terms.iter().copied()));
+    }
+
+    /// The same for many. `measure` gives a quantity that equals the sum of some terms.
+    pub(super) fn add_sums(&mut self, sums: &[Sum], mut measure: impl FnMut(&mut Self, &[(Lit, i64)]) -> Quantity) {
+        let (exclusions, mut others): (Vec<&Sum>, Vec<&Sum>) = sums.iter().partition(|sum| sum.is_exclusion());
+        for sum in exclusions {
+            self.add_exclusion(sum.terms.iter().map(|term| !term.0).collect());
+        }
+        // Coefficients may have been cut down to the bound, so the sum with the highest speaks for its family.
+        others.sort_by_key(|sum| std::cmp::Reverse(sum.bound));
+        let (mut families, mut latest) = (Vec::<Vec<&Sum>>::new(), FxHashMap::<Vec<Lit>, usize>::default());
+        for sum in others {
+            let is_like =
+                |first: &Sum| first.terms.iter().zip(&sum.terms).all(|(a, b)| a.1.min(sum.bound) == b.1.min(sum.bound));
+            let place = latest.entry(sum.terms.iter().map(|term| term.0).collect()).or_insert(usize::MAX);
+            match families.get_mut(*place).filter(|family| is_like(family[0])) {
+                Some(family) => family.push(sum),
+                None => {
+                    *place = families.len();
+                    families.push(vec![sum]);
+                }
+            }
+        }
+        for family in families {
+            let (quantity, truth) = (measure(self, &family[0].terms), self.truth);
+            self.add_thresholds(&quantity, family.iter().rev().map(|sum| (sum.result.unwrap_or(truth), sum.bound)));
+        }
+    }
+
+    /// Makes each literal true exactly if `quantity` reaches its bound. The bounds must not descend.
+    pub fn add_thresholds(&mut self, quantity: &Quantity, thresholds: impl IntoIterator<Item = (Lit, i64)>) {
+        let (least, most, mut rungs) = (quantity.base, quantity.most(), Vec::<(Lit, i64)>::new());
+        for (result, bound) in thresholds {
+            match rungs.last() {
+                _ if bound <= least || bound > most => self.add_clause([if bound <= least { result } else { !result }]),
+                Some(&(same, last)) if last == bound => self.equate(result, same),
+                last => {
+                    self.add_clause([!result, last.map_or(self.truth, |last| last.0)]);
+                    rungs.push((result, bound));
+                }
+            }
+        }
+        let Some(&(_, lowest)) = rungs.first() else { return };
+        if quantity.ladders.len() == 1 {
+            let (mut steps, mut reached) = (quantity.ladders[0].iter(), (self.truth, least));
+            for (result, bound) in rungs {
+                while let Some(&(lit, step)) = (reached.1 < bound).then(|| steps.next()).flatten() {
+                    reached = (lit, reached.1 + step);
+                }
+                self.equate(result, reached.0);
             }
             return;
         }
-        let (total, result) = (sum.total(), sum.result.unwrap_or(self.truth));
-        let bound = sum.bound.clamp(0, total + 1);
-        let missed = sum.terms.iter().map(|&(lit, coefficient)| (!lit, coefficient));
-        self.add_limit(missed.chain([(result, bound)]).collect(), total);
-        if sum.result.is_some() {
-            self.add_limit(sum.terms.iter().copied().chain([(!result, total + 1 - bound)]).collect(), total);
+        // The least and the most that the results allow.
+        let (mut floor, mut ceiling) = (Quantity { base: least, ..Quantity::default() }, Quantity::default());
+        let bounds = || rungs.iter().map(|rung| rung.1);
+        floor.ladders.push(rungs.iter().zip([least].into_iter().chain(bounds())).map(|(r, below)| (r.0, r.1 - below)));
+        ceiling.base = lowest - 1;
+        ceiling.ladders.push(rungs.iter().zip(bounds().skip(1).chain([most + 1])).map(|(r, above)| (r.0, above - r.1)));
+        if !self.trail.is_false(rungs[0].0) {
+            self.add_limit(&floor.plus(&quantity.negated()), 0);
+        }
+        if !self.trail.is_true(rungs[rungs.len() - 1].0) {
+            self.add_limit(&ceiling.negated().plus(quantity), 0);
         }
     }
 
-    /// Lets the true `terms` add up to `capacity` at most, for good, and takes back all decisions.
-    pub fn add_limit(&mut self, terms: Vec<(Lit, i64)>, capacity: i64) -> LimitId {
-        self.backtrack(0);
-        let Sum { mut terms, bound, .. } = Sum::new(None, terms, capacity);
-        let capacity = bound - self.trail.sum(&terms);
-        terms.retain(|&(lit, _)| self.trail.is_open(lit));
-        terms.sort_by_key(|&(_, coefficient)| -coefficient);
-        let id = LimitId(self.limits.limits.len() as u32);
-        terms.iter().for_each(|&(lit, coefficient)| self.limits.uses[lit.index()].push((id.0, coefficient)));
-        self.work += 30 * terms.len() as u64;
-        self.limits.term_count += terms.len();
-        let mut limit = Limit { terms, capacity, slack: capacity, threshold: 0, front: 0, charged: Vec::new() };
-        limit.move_front(0);
-        self.limits.limits.push(limit);
-        self.tighten(id, 0);
-        id
+    fn equate(&mut self, one: Lit, other: Lit) {
+        self.add_clause([!one, other]);
+        self.add_clause([one, !other]);
     }
 
-    /// Lowers the capacity of `limit` by `amount`, and takes back all decisions.
-    pub fn tighten(&mut self, limit: LimitId, amount: i64) {
+    /// Lets at most one of `lits` be true.
+    fn add_exclusion(&mut self, mut lits: Vec<Lit>) {
         self.backtrack(0);
-        self.limits.limits[limit.0 as usize].capacity -= amount;
-        self.limits.limits[limit.0 as usize].slack -= amount;
-        self.refuted |= !self.enforce(limit.0);
-    }
-
-    /// Charges `lit`, now true, to its limits. Returns false on a conflict.
-    #[inline]
-    pub(super) fn propagate_limits(&mut self, lit: Lit) -> bool {
-        // All slacks change even after a conflict, since backtracking restores them all.
-        let mut consistent = true;
-        for index in 0..self.limits.uses[lit.index()].len() {
-            let (id, coefficient) = self.limits.uses[lit.index()][index];
-            let limit = &mut self.limits.limits[id as usize];
-            limit.slack -= coefficient;
-            limit.charged.push((lit, limit.front, coefficient));
-            self.work += 8;
-            if limit.slack < limit.threshold {
-                consistent = consistent && self.enforce(id);
+        lits.retain(|&lit| !self.trail.is_false(lit));
+        if let Some(&chosen) = lits.iter().find(|&&lit| self.trail.is_true(lit)) {
+            for other in lits.into_iter().filter(|&other| other != chosen) {
+                self.add_clause([!other]);
+            }
+        } else if lits.len() > self.tunables.most_pairwise {
+            self.clauses.attach_exclusion(&lits);
+        } else {
+            for (index, &first) in lits.iter().enumerate() {
+                for &second in &lits[..index] {
+                    self.clauses.attach(&[!first, !second], None);
+                }
             }
         }
-        consistent
-    }
-
-    /// Falsifies the terms that do not fit in the slack.
-    fn enforce(&mut self, id: u32) -> bool {
-        let limit = &mut self.limits.limits[id as usize];
-        if limit.slack < 0 {
-            self.conflict.clear();
-            self.limits.explain(id, None, &mut self.conflict);
-            return false;
-        }
-        let mut front = limit.front;
-        for &(lit, _) in limit.terms[front as usize..].iter().take_while(|term| term.1 > limit.slack) {
-            front += 1;
-            if self.trail.is_open(lit) {
-                self.trail.assign(!lit, Reason::Limit(id));
-            }
-        }
-        self.work += 2 * u64::from(front - limit.front);
-        limit.move_front(front);
-        true
     }
 }

@@ -9,9 +9,11 @@ pub(super) enum Reason {
     None,
     /// The other, false literal of a binary clause.
     Binary(Lit),
+    /// The same for a clause of three literals.
+    Ternary(Lit, Lit),
     Clause(u32),
-    Limit(u32),
-    Loop(u32),
+    /// Its place among all, and its own note.
+    Propagator(u8, u32),
 }
 
 #[derive(Clone, Copy, Default)]

@@ -12,7 +12,8 @@
 use std::sync::Arc;
 
 use super::Solver;
-use super::trail::{Reason, Trail};
+use super::propagator::{Inference, Propagator};
+use super::trail::Trail;
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Node, RecursiveSum, Theory};
 
@@ -80,19 +81,9 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub fn reason(&self, index: u32) -> &[Lit] {
+    fn reason(&self, index: u32) -> &[Lit] {
         let end = self.reasons.get(index as usize + 1).map_or(self.reason_lits.len(), |next| next.1 as usize);
         &self.reason_lits[self.reasons[index as usize].1 as usize..end]
-    }
-
-    pub fn backtrack(&mut self, level: usize, trail_length: usize) {
-        self.checked = self.checked.min(trail_length);
-        while let Some((node, _)) = self.parked.pop_if(|entry| entry.1 as usize > level) {
-            self.todo.push(node);
-        }
-        while let Some((_, start)) = self.reasons.pop_if(|entry| entry.0 as usize > level) {
-            self.reason_lits.truncate(start as usize);
-        }
     }
 
     /// Takes the source from the nodes that rest on `support`, directly or not.
@@ -274,7 +265,7 @@ impl Solver {
         let broken_by = broken_by.chain(in_sums.map(|(lit, support)| ((!lit).index(), support)));
         let broken_by = Lists::grouped(2 * self.trail.var_count(), broken_by);
         let sums = theory.recursive_sums.clone();
-        self.sources = Sources {
+        self.propagators.sources = Sources {
             sources: vec![NONE; truths.len()],
             lacking: bodies.iter().map(|body| body.len() as u32).collect(),
             todo: (0..truths.len() as u32).map(Node).collect(),
@@ -284,27 +275,46 @@ impl Solver {
             ..Sources::default()
         };
     }
+}
 
-    /// Falsifies one unfounded set, if there is any. The clauses must be propagated. Returns false on a conflict.
-    pub(super) fn propagate_sources(&mut self) -> bool {
-        if self.sources.sources.is_empty() {
+impl Propagator for Sources {
+    /// Falsifies one unfounded set, if there is any.
+    fn propagate(&mut self, inference: &mut Inference<'_>) -> bool {
+        if self.sources.is_empty() {
             return true;
         }
-        let mut consistent = true;
-        if let Some(first) = self.sources.repair(&self.trail) {
-            let reason = self.sources.gather(first, &self.trail);
-            while let Some(node) = self.sources.stack.pop() {
-                let truth = self.sources.cycles.truths[node.index()];
-                if consistent && self.trail.is_open(truth) {
-                    self.trail.assign(!truth, Reason::Loop(reason));
-                } else if consistent && self.trail.is_true(truth) {
-                    self.conflict.clear();
-                    self.conflict.extend(self.sources.reason(reason).iter().copied().chain([!truth]));
-                    consistent = false;
+        let mut is_consistent = true;
+        if let Some(first) = self.repair(inference.trail) {
+            let reason = self.gather(first, inference.trail);
+            while let Some(node) = self.stack.pop() {
+                let truth = self.cycles.truths[node.index()];
+                if is_consistent && inference.trail.is_open(truth) {
+                    inference.imply(!truth, reason);
+                } else if is_consistent && inference.trail.is_true(truth) {
+                    inference.fail().extend(self.reason(reason).iter().copied().chain([!truth]));
+                    is_consistent = false;
                 }
             }
         }
-        self.work += std::mem::take(&mut self.sources.work);
-        consistent
+        *inference.work += std::mem::take(&mut self.work);
+        is_consistent
+    }
+
+    fn explain(&mut self, _: Lit, set: u32, _: &Trail, reason: &mut Vec<Lit>) {
+        reason.extend_from_slice(self.reason(set));
+    }
+
+    fn backtrack(&mut self, level: usize, kept: usize) {
+        self.checked = self.checked.min(kept);
+        while let Some((node, _)) = self.parked.pop_if(|entry| entry.1 as usize > level) {
+            self.todo.push(node);
+        }
+        while let Some((_, start)) = self.reasons.pop_if(|entry| entry.0 as usize > level) {
+            self.reason_lits.truncate(start as usize);
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        40 * self.sources.len() + 60 * self.lacking.len()
     }
 }
