@@ -100,8 +100,10 @@ impl Control {
     /// The finished share of the current phase, from 0 to 1, where its length is known.
     pub fn progress(&self) -> Option<f64> {
         let phase = lock(&self.0.phase);
-        let within = phase.step.map_or(0.0, |(start, length)| length.min(start.elapsed().as_nanos() as f64) * 0.9);
-        (phase.total > 0.0).then(|| ((self.0.done.load(Relaxed) as f64 + within) / phase.total).min(1.0))
+        let (elapsed, length) = phase.step.map_or((0.0, 0.0), |(start, own)| (start.elapsed().as_nanos() as f64, own));
+        let done = self.0.done.load(Relaxed) as f64 + elapsed.min(length);
+        // A step that outlasts its forecast is not about to end, so it may well take half as long again.
+        (phase.total > 0.0).then(|| done / phase.total.max(done + elapsed / 2.0))
     }
 
     /// What the run has proven so far, which is worth showing if it is cut short.
@@ -166,5 +168,22 @@ impl Control {
 
     pub(crate) fn advance(&self, units: u64) {
         self.0.done.fetch_add(units, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_step_that_is_overdue_is_not_near_its_end() {
+        let control = Control::new();
+        control.expect("counting", 9e9, 1e9, Some(1e9));
+        lock(&control.0.phase).step = Some((Instant::now() - Duration::from_secs(10), 1e9));
+        assert!(control.progress().is_some_and(|share| share < 0.7));
+        control.expect("searching", 9e9, 0.0, None);
+        assert_eq!(control.progress(), None);
     }
 }
