@@ -1,12 +1,18 @@
 //! The same questions by way of parts, which are written, read, split again and merged.
 
 use super::*;
+use crate::testing::skip;
 use crate::{Merge, Part};
 
 /// Each part is asked under the splitter's settings or under others, whose graph the stored order does not fit.
-fn for_each_part(case: &Case, rng: &mut Rng, mut ask: impl FnMut(&Counter, &Part)) {
+/// Returns whether there are parts.
+fn for_each_part(case: &Case, rng: &mut Rng, mut ask: impl FnMut(&Counter, &Part)) -> bool {
     let count = rng.u16(1..7);
-    let mut pending = case.counter.split(&case.program, count.try_into().unwrap()).unwrap().parts().to_vec();
+    let mut pending = match case.counter.split(&case.program, count.try_into().unwrap()) {
+        // Not all minimal sets are the models of a theory.
+        Err(error) if error.kind() == ErrorKind::Usage && case.program.subsets().is_some() => return false,
+        split => split.unwrap().parts().to_vec(),
+    };
     assert_eq!(pending.len(), usize::from(count));
     while !pending.is_empty() {
         let mut text = Vec::new();
@@ -19,17 +25,21 @@ fn for_each_part(case: &Case, rng: &mut Rng, mut ask: impl FnMut(&Counter, &Part
             ask(&counter, &part);
         }
     }
+    true
 }
 
 #[test]
 fn merged_weights() {
     for_random_programs(1000, |program, rng| {
         let (case, mut merge) = (Case::new(program, rng, -2), Merge::new());
-        for_each_part(&case, rng, |counter, part| {
+        let is_split = for_each_part(&case, rng, |counter, part| {
             let count = counter.weigh_part(part).unwrap();
             let number: Number = count.value().to_string().parse().unwrap();
             merge.add(&part.name(), &part.id(), number, count.optimum(), count.priorities()).unwrap();
         });
+        if !is_split {
+            return skip();
+        }
         case.assert_counts(&merge.finish_weight().unwrap(), &case.items(&[]));
     });
 }
@@ -38,13 +48,16 @@ fn merged_weights() {
 fn merged_marginals() {
     for_random_programs(1000, |program, rng| {
         let (case, mut merge) = (Case::new(program, rng, -2), Merge::new());
-        for_each_part(&case, rng, |counter, part| {
+        let is_split = for_each_part(&case, rng, |counter, part| {
             let found = counter.marginals_of_part(part).unwrap();
             let (total, id) = (found.total(), part.id());
             merge
                 .add_marginals(&id, &id, total.value().clone(), total.optimum(), total.priorities(), found.iter())
                 .unwrap();
         });
+        if !is_split {
+            return skip();
+        }
         assert_marginals(&case, &merge.finish_marginals().unwrap());
     });
 }
