@@ -7,6 +7,9 @@ use serde::Serialize;
 
 use super::output;
 
+/// A longer fraction comes after its decimal value, which would otherwise be hard to find.
+const LONGEST_FIRST: usize = 30;
+
 /// What a number stands for.
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct Kind {
@@ -55,8 +58,14 @@ pub fn write_for_people(
         _ if !value.is_exact() => " (floating point)".to_owned(),
         Some(_) if !kind.weighted => output::magnitude(digits).map_or(String::new(), |m| format!(" (about {m})")),
         Some(_) if digits.len() < 10 => " (exact)".to_owned(),
-        _ if (1e-4..1e6).contains(&value.to_f64().abs()) => format!(" (exact; about {:.9})", value.to_f64()),
-        _ => format!(" (exact; about {value:.6e})"),
+        _ => {
+            let is_moderate = (1e-4..1e6).contains(&value.to_f64().abs());
+            let decimal = if is_moderate { format!("{:.9}", value.to_f64()) } else { format!("{value:.6e}") };
+            if digits.len() > LONGEST_FIRST {
+                return writeln!(out, "{label}: about {decimal} (exactly {digits})");
+            }
+            format!(" (exact; about {decimal})")
+        }
     };
     writeln!(out, "{label}: {digits}{remark}")
 }

@@ -83,3 +83,14 @@ fn an_atom_gets_its_weight_in_one_place() {
         run(&["--weights", &folder.file("w.csv", "1,0.5\n")], input).assert_fails(2, "a weight in the input already");
     }
 }
+
+#[test]
+fn a_long_fraction_comes_after_its_value() {
+    let folder = Folder::new();
+    let weights = folder.file("weights.csv", "a/1,0.9\n");
+    let chain =
+        |length: u32| run(&["--weights", &weights], format!("{{ a(1..{length}) }}. :- I = 1..{length}, not a(I)."));
+    chain(2).assert_silent("Weight of the answer sets: 81/100 (exact; about 0.810000000)");
+    let long = format!("Weight of the answer sets: about 0.121576655 (exactly {}/{})", 9u128.pow(20), 10u128.pow(20));
+    chain(20).assert_silent(&long);
+}
