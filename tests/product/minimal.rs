@@ -72,6 +72,6 @@ fn dom_rec_is_what_clingo_lists_or_is_refused() {
 #[test]
 fn no_command_drops_the_option() {
     run(&["query", "--minimal"], "0.5::a. query(a).").assert_fails(2, "--minimal");
-    run(&["translate", "--minimal"], SPARES).assert_fails(65, "projected");
+    run(&["translate", "--minimal"], SPARES).assert_fails(65, "--minimal");
     run(&["analyze", "--minimal"], format!("{LADDER} :- not at((2,10)).")).assert_fails(2, "positive cycles");
 }

@@ -41,6 +41,11 @@ impl<S: Semiring> Polynomials<'_, S> {
             return;
         }
         let (ranks, start) = (&other.ranks[..count], sum.ranks.partition_point(|rank| *rank < lowest));
+        if sum.ranks.is_empty() {
+            sum.ranks.extend(ranks.iter().map(|rank| rank + shift));
+            sum.values.extend(other.values[..count].iter().map(|value| self.ring.times(value, factor)));
+            return;
+        }
         // Where every rank occurs, as with unit costs, the terms line up with no search.
         let highest = &ranks[count - 1] + shift;
         if &highest - &lowest == Int::Short(count as i64 - 1) && sum.ranks.get(start + count - 1) == Some(&highest) {

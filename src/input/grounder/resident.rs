@@ -18,8 +18,10 @@ use crate::core::error::Result;
 use crate::core::threads::lock;
 use crate::input::{Settings, limits};
 
-/// clingo never frees a term, so a resident that has worked this long is replaced.
-const LIFETIME: Duration = Duration::from_millis(500);
+/// clingo never frees a term. So each time that a resident has worked this long, it is replaced if it may hold more than
+/// this many bytes, or a quarter of the limit.
+const SHIFT: Duration = Duration::from_millis(100);
+const MOST_IDLE_BYTES: u64 = 128 << 20;
 
 static IDLE: Mutex<Option<Resident>> = Mutex::new(None);
 
@@ -58,7 +60,11 @@ pub(super) fn ground(
     }
     let reply = resident.reply(settings, on_tick)?;
     resident.worked += start.elapsed();
-    if reply.is_some() && resident.worked < LIFETIME {
+    let most = MOST_IDLE_BYTES.min(settings.max_bytes() / 4);
+    if resident.worked >= SHIFT && resident.process.resident_bytes().is_some_and(|bytes| bytes <= most) {
+        resident.worked = Duration::ZERO;
+    }
+    if reply.is_some() && resident.worked < SHIFT {
         *lock(&IDLE) = Some(resident);
     }
     Ok(reply)

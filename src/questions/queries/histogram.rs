@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Needs, Subject};
-use crate::core::circuit::{Amount, Circuit, Pace, Scope, Spare, Sums, Target, Total};
+use crate::core::circuit::{Amount, Circuit, Pace, Scope, Spare, Sums, Target, Total, exact_bits};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::stats::Stats;
-use crate::core::value::{Int, Polynomials, Ranks, Semiring};
+use crate::core::value::{Floats, Int, Moduli, Polynomials, Ranks, Semiring};
 use crate::plan;
 use crate::questions::counter::Counter;
 
@@ -75,7 +75,9 @@ fn bars(subject: &Subject<'_>, bound: &[i64]) -> Result<Bars> {
     let Some(optimum) = circuit.evaluate(&ranks, &Spare::new(0), pace)? else { return Ok(Bars::new()) };
     let most_terms = settings.memory.room(usize::MAX) / (TERM_BYTES * circuit.peak_rows());
     let span = &ranks.above(bound) - &optimum;
-    let terms = Terms { circuit, pace, ranks: &ranks, span, most_terms, found: OnceLock::new() };
+    let total = Total(circuit, pace).under(&weights.unsigned_on(Floats))?;
+    let is_short = exact_bits(total.into_iter()).is_ok_and(|bits| Moduli::pass_count(bits) == 1);
+    let terms = Terms { circuit, pace, ranks: &ranks, span, most_terms, is_short, found: OnceLock::new() };
     let numbers = Amount::scaled(terms.amounts(&weights, settings)?, &weights, settings.floating_point);
     Ok(terms.found.get().into_iter().flatten().map(|rank| ranks.costs(rank)).zip(numbers).collect())
 }
@@ -87,6 +89,8 @@ struct Terms<'a> {
     ranks: &'a Ranks,
     span: Int,
     most_terms: usize,
+    /// Whether even the total takes only one pass in residues, so that no closer bound is worth a pass of its own.
+    is_short: bool,
     /// The ranks of the terms, once a pass has found them.
     found: OnceLock<Vec<Int>>,
 }
@@ -103,6 +107,10 @@ impl Sums for Terms<'_> {
         }
         self.found.get_or_init(|| polynomial.ranks);
         Ok(polynomial.values)
+    }
+
+    fn bounds<S: Semiring>(&self, ring: &S) -> Result<Vec<S::Value>> {
+        if self.is_short { Total(self.circuit, self.pace).under(ring) } else { self.under(ring) }
     }
 
     fn work(&self) -> u64 {

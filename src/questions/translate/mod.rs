@@ -70,6 +70,9 @@ impl Counter {
                 "the program has costs, which a formula cannot express; pass --opt-mode ignore to drop them",
             ));
         }
+        if program.subsets().is_some() {
+            return Err(refusal("a translation has all answer sets, so it takes no --minimal or --maximal"));
+        }
         if program.is_weighted() || program.is_projected() {
             return Err(refusal("the formula asks for a weighted or projected count, which a translation would lose"));
         }
