@@ -49,14 +49,16 @@ def test_one_process_and_one_grounder_serve_calls_that_share_nothing(monkeypatch
 
 def test_messages_and_results_are_those_of_the_command(count_as, tmp_path):
     (file := tmp_path / "own.lp").write_text("\n\n{ p(1..30) }. q :- r.\n")
-    text = "\ns :- t. :- p(I), p(I+1)."
+    text = "\ns :- t. :- p(I), p(I+1). { u(1..20) }."
     command = [count_as, "sample", "-q", "--seed=5", f"--grounder={sys.executable}", file, "-"]
     printed = subprocess.run(command, input=text, text=True, capture_output=True, check=True)
     for _ in range(2):
         with pytest.warns(UserWarning) as caught:
             (drawn,) = package.samples(file, text=text, seed=5)
         assert drawn.atoms == set(printed.stdout.split())
-        assert [(str(own.message), own.filename) for own in caught] == [(printed.stderr.strip(), __file__)]
+        # clingo sorts its messages by what it calls their files.
+        messages = sorted(printed.stderr.strip().split("\n\n"))
+        assert [(sorted(str(own.message).split("\n\n")), own.filename) for own in caught] == [(messages, __file__)]
 
 
 def test_files_are_read_anew_from_the_current_folder(tmp_path, monkeypatch):

@@ -12,10 +12,9 @@ def ground(folder: str, text: str, arguments: list[str], paths: list[str]) -> st
     os.chdir(folder)
     control = Control(arguments, lambda _, message: messages.append(f"{message}\n"))
     control.register_backend(BackendType.Aspif, "/dev/stdout", replace=True)
-    # In this order they are parsed as by clingo's command, which starts with the last input.
-    control.add(text)
     for path in paths:
         control.load(path)
+    control.add(text)
     control.ground([("base", [])])
     control.solve()
     return "".join(messages).replace("<block>:", "-:")
