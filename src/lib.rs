@@ -32,7 +32,7 @@ pub use crate::input::{Graph, GraphReading, Input, Message, MessageKind, Sources
 pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
 pub use crate::questions::counter::Counter;
 pub use crate::questions::decompose::{Decomposed, GraphFormat};
-pub use crate::questions::probabilistic::{MostProbable, Probabilities, Probability, Query};
+pub use crate::questions::probabilistic::{Derivative, Derivatives, MostProbable, Probabilities, Probability, Query};
 pub use crate::questions::queries::{AnswerSet, Histogram, Marginal, Marginals, Prepared};
 pub use crate::questions::split::{Merge, Part, Split};
 pub use crate::questions::translate::{Target, Translation};

@@ -12,7 +12,7 @@ from ._errors import ClusterError, Error, GrounderError, InputError, LimitError,
 from ._ground import GroundProgram, observe
 from ._marginals import Marginal, Marginals
 from ._options import Options
-from ._probabilities import Bounds, MostProbable, Probabilities, most_probable, query
+from ._probabilities import Bounds, Derivative, MostProbable, Probabilities, derivatives, most_probable, query
 from ._questions import analyze, costs, count, iterate, marginals, samples, weigh
 from ._questions import enumerate as enumerate
 from ._results import Costs, Count
@@ -25,6 +25,7 @@ __all__ = [
     "ClusterError",
     "Costs",
     "Count",
+    "Derivative",
     "Error",
     "GroundProgram",
     "GrounderError",
@@ -41,6 +42,7 @@ __all__ = [
     "analyze",
     "costs",
     "count",
+    "derivatives",
     "iterate",
     "marginals",
     "most_probable",

@@ -74,6 +74,7 @@ class Circuit:
     iterate = _questions.iterate
     costs = _questions.costs
     most_probable = _probabilities.most_probable
+    query = _probabilities.query
 
     def save(self, file: FilePath) -> None:
         """Writes the file that `Circuit` and the command read, whole or not at all. It replaces no other kind."""

@@ -56,6 +56,19 @@ class MostProbable(Generic[Atom_co]):
     """Its share of the total weight. None if a draw may have several answer sets or none."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Derivative:
+    """How fast a result changes with the weight of an atom, or with the probability of a head."""
+
+    atom: str
+    place: str | None
+    """The file and the line of the head's rule."""
+    instance: str | None
+    """The values of that rule's variables, if several of its instances have this head."""
+    weight: Fraction
+    value: Fraction
+
+
 @overload
 def query(
     *files: Source,
@@ -75,9 +88,8 @@ def query(
 
     `do` makes literals hold whatever the rules for their atoms say, whereas `assume` observes them.
     """
-    asked, atom = [atoms] if is_literal(atoms) else listed(atoms), atom_parser(symbols)
-    check("atoms", asked, ATOMS)
-    result = ask([*command(problog, do), *(f"--query={own}" for own in asked)], files, options)
+    atom = atom_parser(symbols)
+    result = ask(command(atoms, problog, do), files, options)
     answers: Probabilities[Any] = Probabilities((atom(row["atom"]), bounded(row)) for row in result["queries"])
     answers.evidence = result["evidence"] and bounded(result["evidence"])
     answers.inconsistent = number(result["inconsistent"], "probability") if result["inconsistent"] else Fraction(0)
@@ -89,18 +101,26 @@ def query(
 
 @overload
 def most_probable(
-    *files: Source, do: Literals = (), problog: bool = False, symbols: Literal[False] = False, **options: Unpack[Options]
+    *files: Source,
+    atoms: Atoms = (),
+    do: Literals = (),
+    problog: bool = False,
+    symbols: Literal[False] = False,
+    **options: Unpack[Options],
 ) -> MostProbable[str]: ...
 @overload
 def most_probable(
-    *files: Source, do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
 ) -> MostProbable[Symbol]: ...
 def most_probable(
-    *files: Source, do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
 ) -> MostProbable[Any]:
-    """The answer set of the most probable explanation of the evidence. With weights, the heaviest (optimal) one."""
+    """The answer set of the most probable explanation of the evidence. With weights, the heaviest (optimal) one.
+
+    With `project`, the likeliest values of the atoms of #project, or else of the queries and `atoms`, or the shown ones.
+    """
     atom = atom_parser(symbols)
-    result = ask([*command(problog, do), "--most-probable"], files, options)
+    result = ask([*command(atoms, problog, do), "--most-probable"], files, options)
     return MostProbable(
         atoms=frozenset(map(atom, result["atoms"])),
         weight=number(result, "weight"),
@@ -108,10 +128,25 @@ def most_probable(
     )
 
 
-def command(problog: bool, do: Literals) -> list[str]:
+def derivatives(
+    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, **options: Unpack[Options]
+) -> dict[str | None, list[Derivative]]:
+    """For each query, its derivatives by the probabilities, the largest first. Under None, those of a total weight."""
+    result = ask([*command(atoms, problog, do), "--derivatives"], files, options)
+    return {own["atom"]: list(map(derivative, own["derivatives"])) for own in result["queries"]}
+
+
+def derivative(row: dict[str, Any]) -> Derivative:
+    weight, value = number(row, "weight"), number(row, "derivative")
+    return Derivative(atom=row["atom"], place=row["place"], instance=row["instance"], weight=weight, value=value)
+
+
+def command(atoms: Atoms, problog: bool, do: Literals) -> list[str]:
+    check("atoms", asked := [atoms] if is_literal(atoms) else listed(atoms), ATOMS)
     check("problog", problog, SWITCH)
     check("do", forced := listed(do), SHAPES["assume"])
-    return ["query", *["--problog"] * bool(problog), *(f"--do={literal}" for literal in literals(forced))]
+    words = [*(f"--query={own}" for own in asked), *(f"--do={literal}" for literal in literals(forced))]
+    return ["query", *["--problog"] * bool(problog), *words]
 
 
 def bounded(row: dict[str, Any]) -> Fraction | Bounds:

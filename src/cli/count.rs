@@ -39,7 +39,9 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let counter = self.arithmetic.apply(self.engine.counter(run)?);
         let sources = run.read(self.weights.apply(self.input.input(run)?)?)?;
-        let asked = Asked::new(sources, self.selection.is_empty(), run, |sources| self.selection.ground(sources, run))?;
+        let asked = Asked::new(sources, self.selection.is_empty(), run, |sources| {
+            self.selection.ground_for_total(sources, run)
+        })?;
         let (count, formula) = match &asked {
             Asked::Part(part) => (counter.weigh_part(part)?, None),
             Asked::Program(program) => {

@@ -16,14 +16,18 @@ use super::run::Run;
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
-    /// Programs in clingo's language and graphs, or one file of aspif, smodels or DIMACS CNF; each plain or compressed.
-    /// With `-` or no file, standard input is read
+    /// Programs in clingo's language and graphs, programs in ProbLog's, or one file of aspif, smodels, DIMACS CNF or BIF;
+    /// each plain or compressed. With `-` or no file, standard input is read
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
     /// The encoding of files that are not UTF-8, such as windows-1252
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+
+    /// Read all input in ProbLog's language, as files that end in .pl are
+    #[arg(long)]
+    problog: bool,
 
     /// Add a built-in encoding, to be counted on a graph
     #[arg(short, long, value_name = "NAME", value_parser = problem_names())]
@@ -161,7 +165,7 @@ impl InputOptions {
         input = run.memory_limit().into_iter().fold(input, Input::memory_limit);
         input = self.grounder.iter().fold(input, Input::grounder).enable_python(self.enable_python);
         input = self.habits.grounder_arguments().fold(input, Input::grounder_argument);
-        input = self.encoding.iter().fold(input, Input::encoding);
+        input = self.encoding.iter().fold(input, Input::encoding).problog(self.problog);
         input = self.constants.iter().fold(input, Input::constant);
         input = self.problem.iter().fold(input, Input::problem);
         input = self.default_weight.iter().fold(input, Input::default_weight);

@@ -42,7 +42,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
-        let counter = self.arithmetic.apply(self.engine.counter(run)?);
+        let counter = self
+            .arithmetic
+            .apply(self.engine.counter(run)?)
+            .brief(!(self.csv || self.common.json || self.arithmetic.float));
         let input = self.weights.apply(self.input.input_for(Gives::Consequences, run)?)?;
         let is_plain = self.selection.is_empty() && self.names.is_empty();
         let ground = |sources| Ok(self.names.apply(self.selection.ground(sources, run)?, run));
@@ -70,7 +73,9 @@ pub fn print(kind: Kind, marginals: &Marginals, is_csv: bool, run: &Run) -> Outc
         return run.print(|out| Ok(write_csv(out, &rows)?));
     }
     let short_total = brief(marginals.total().value());
-    let rows = rows(marginals, &short_total, brief);
+    let is_exact = marginals.total().value().is_exact();
+    let spell = |own: &Number| if is_exact && !own.is_exact() { format!("about {own:.6e}") } else { brief(own) };
+    let rows = rows(marginals, &short_total, spell);
     run.print(|out| {
         write_for_people(out, kind, marginals.total(), &total, &run.cost_units())?;
         Ok(write_table(out, &rows, if kind.weighted { "weight" } else { "answer sets" })?)
@@ -106,7 +111,7 @@ struct Row<'a> {
 }
 
 /// Facts are often most of the atoms, and they share the text of the `total`.
-fn rows<'a>(marginals: &'a Marginals, total: &'a str, spell: fn(&Number) -> String) -> Vec<Row<'a>> {
+fn rows<'a>(marginals: &'a Marginals, total: &'a str, spell: impl Fn(&Number) -> String) -> Vec<Row<'a>> {
     let row = |marginal: Marginal<'a>| Row {
         atom: marginal.atom(),
         count: if marginal.value() == marginals.total().value() {

@@ -30,6 +30,12 @@ impl SelectionOptions {
         self.ground(run.read(input)?, run)
     }
 
+    /// The same, with the probability that the program asks for as its total weight.
+    pub fn ground_for_total(&self, sources: Sources, run: &Run) -> Outcome<Program> {
+        let mut program = self.ground(sources, run)?;
+        Ok(program.total_as_asked().map(|()| program)?)
+    }
+
     pub fn ground(&self, sources: Sources, run: &Run) -> Outcome<Program> {
         let mut program = sources.into_program()?;
         if self.project {

@@ -58,7 +58,7 @@ impl Args {
         let is_plain = self.selection.is_empty() && self.names.is_empty();
         let ground = |sources| {
             // Only marginals show names, so there is no call to speak of them unasked.
-            let program = self.selection.ground(sources, run)?;
+            let program = self.selection.ground_for_total(sources, run)?;
             Ok(if self.names.is_empty() { program } else { self.names.apply(program, run) })
         };
         let split = match Asked::new(sources, is_plain, run, ground)? {

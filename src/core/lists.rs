@@ -84,6 +84,34 @@ impl<T: Copy + Default> Lists<T> {
     }
 }
 
+impl Lists<u32> {
+    /// The numbers of the lists, each after those that it has. The error is one that depends on itself.
+    pub fn in_order(&self) -> Result<Vec<u32>, u32> {
+        let (mut order, mut is_done, mut path) = (Vec::with_capacity(self.len()), vec![None; self.len()], Vec::new());
+        for first in 0..self.len() as u32 {
+            let mut next = Some(first);
+            loop {
+                match next.map(|own| (own, is_done[own as usize])) {
+                    Some((own, Some(false))) => return Err(own),
+                    Some((own, None)) => {
+                        is_done[own as usize] = Some(false);
+                        path.push((own, self[own as usize].iter()));
+                    }
+                    Some(_) => {}
+                    None => {
+                        let (own, _) = path.pop().expect("its list has just ended");
+                        is_done[own as usize] = Some(true);
+                        order.push(own);
+                    }
+                }
+                let Some((_, rest)) = path.last_mut() else { break };
+                next = rest.next().copied();
+            }
+        }
+        Ok(order)
+    }
+}
+
 impl<T> Index<usize> for Lists<T> {
     type Output = [T];
 

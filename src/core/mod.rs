@@ -11,6 +11,7 @@ pub(crate) mod engine;
 pub(crate) mod error;
 pub(crate) mod lists;
 pub(crate) mod memory;
+pub(crate) mod network;
 pub(crate) mod number;
 pub(crate) mod program;
 pub(crate) mod race;

@@ -4,17 +4,16 @@ use std::fmt;
 use std::str::FromStr;
 
 use num_bigint::{BigInt, BigUint, Sign};
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use crate::core::error::{Error, ErrorKind};
-use crate::core::value::Float;
+use crate::core::value::{Float, gcd};
 
 /// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
 ///
-/// It is displayed as `12` or `19/20` if it is exact, and else as `9.5e-1`, and parsed from those forms. The format
-/// `{:.2e}` rounds either kind.
+/// It is displayed as `12` or `19/20` if it is exact, and else as `12.0`, `0.95` or `9.5e-7`, and parsed from those
+/// forms. The format `{:.2e}` rounds either kind.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Number(Kind);
 
@@ -46,30 +45,81 @@ impl Number {
         if is_rounded { Self::float(self.rounded()) } else { self }
     }
 
+    #[cfg(test)]
     pub(crate) fn to_ratio(&self) -> Option<BigRational> {
         self.as_fraction().map(|(top, bottom)| BigRational::new_raw(top.clone(), bottom.clone().into()))
     }
 
-    /// Rounded if either is.
+    pub(crate) fn zero() -> Self {
+        BigUint::ZERO.into()
+    }
+
+    pub(crate) fn one() -> Self {
+        BigUint::one().into()
+    }
+
+    /// The length of the fraction, or zero if this is rounded.
+    pub(crate) fn bits(&self) -> u64 {
+        self.as_fraction().map_or(0, |(top, bottom)| top.bits() + bottom.bits())
+    }
+
+    /// Like all arithmetic here, this is exact if both numbers are.
     pub(crate) fn plus(&self, other: &Self) -> Self {
-        match self.as_fraction().zip(other.as_fraction()) {
-            None => Self::float(self.rounded().plus(other.rounded())),
-            Some(((a, b), (c, d))) if b.is_one() && d.is_one() => Self::exact(a + c, BigUint::one()),
-            Some(_) => Self::from_ratio(self.to_ratio().into_iter().chain(other.to_ratio()).sum(), false),
+        let Some(((a, b), (c, d))) = self.as_fraction().zip(other.as_fraction()) else {
+            return Self::float(self.rounded().plus(other.rounded()));
+        };
+        let shared = gcd(b, d);
+        let (b_alone, d_alone) = (b / &shared, d / &shared);
+        let (sign, top) = (a * BigInt::from(d_alone) + c * BigInt::from(b_alone.clone())).into_parts();
+        let common = gcd(&top, &shared);
+        if top.is_zero() {
+            Self::zero()
+        } else {
+            Self::exact(BigInt::from_biguint(sign, top / &common), b_alone * (d / common))
         }
+    }
+
+    pub(crate) fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.times(&Self::exact((-1).into(), BigUint::one())))
+    }
+
+    pub(crate) fn times(&self, other: &Self) -> Self {
+        let Some(((a, b), (c, d))) = self.as_fraction().zip(other.as_fraction()) else {
+            return Self::float(self.rounded().times(other.rounded()));
+        };
+        let (first, second) = (gcd(a.magnitude(), d), gcd(c.magnitude(), b));
+        let top = BigInt::from_biguint(a.sign() * c.sign(), a.magnitude() / &first * (c.magnitude() / &second));
+        Self::exact(top, b / second * (d / first))
+    }
+
+    /// Needs a `divisor` that is not zero.
+    pub(crate) fn over(&self, divisor: &Self) -> Self {
+        match divisor.as_fraction().filter(|_| self.is_exact()) {
+            Some((c, d)) => self.times(&Self::exact(BigInt::from_biguint(c.sign(), d.clone()), c.magnitude().clone())),
+            None => Self::float(self.rounded().over(divisor.rounded())),
+        }
+    }
+
+    /// In a balanced order, which takes less than quadratic time.
+    pub(crate) fn product(mut factors: Vec<Self>) -> Self {
+        while factors.len() > 1 {
+            let odd = factors.chunks_exact(2).remainder().iter().cloned();
+            factors = factors.chunks_exact(2).map(|pair| pair[0].times(&pair[1])).chain(odd).collect();
+        }
+        factors.pop().unwrap_or_else(Self::one)
     }
 
     /// This number over `whole`, of which it is a part. Needs a positive `whole`.
     pub(crate) fn part_of(&self, whole: &Self) -> Self {
-        let Some(((a, b), (c, d))) = self.as_fraction().zip(whole.as_fraction()) else {
-            let share = self.rounded().over(whole.rounded());
-            return Self::float(if share.exceeds(Float::ONE) { Float::ONE } else { share });
-        };
-        if a.is_zero() || c.magnitude() == d {
-            return self.clone();
+        match self.over(whole) {
+            Self(Kind::Float(share)) if share.exceeds(Float::ONE) => Self::float(Float::ONE),
+            share => share,
         }
-        let (tops, bottoms) = (a.magnitude().gcd(c.magnitude()), b.gcd(d));
-        Self::exact((a.magnitude() / &tops * (d / &bottoms)).into(), b / bottoms * (c.magnitude() / tops))
+    }
+
+    /// Whether this is further from zero than `other`, as far as floating point tells.
+    pub(crate) fn exceeds(&self, other: &Self) -> bool {
+        self.rounded().abs().exceeds(other.rounded().abs())
     }
 
     /// Whether nothing was rounded.
@@ -155,8 +205,9 @@ impl FromStr for Number {
             let bottom = bottom.parse::<BigUint>().ok().filter(|bottom| !bottom.is_zero())?;
             Some(Self::from_ratio(BigRational::new(top.parse().ok()?, bottom.into()), false))
         };
-        let number = Float::parse(text).map(Self::float).or_else(exact);
-        number.ok_or_else(|| Error::new(ErrorKind::Input, "expected a number such as 12, 19/20 or 9.5e-1"))
+        let plain = || text.contains('.').then(|| Float::parse(&format!("{text}e0")))?;
+        let number = Float::parse(text).or_else(plain).map(Self::float).or_else(exact);
+        number.ok_or_else(|| Error::new(ErrorKind::Input, "expected a number such as 12, 19/20, 0.95 or 9.5e-7"))
     }
 }
 
@@ -165,7 +216,11 @@ impl fmt::Display for Number {
         match &self.0 {
             Kind::Exact(numerator, denominator) if denominator.is_one() => numerator.fmt(f),
             Kind::Exact(numerator, denominator) => f.pad(&format!("{numerator}/{denominator}")),
-            Kind::Float(_) => f.pad(&format!("{self:e}")),
+            Kind::Float(_) => {
+                let text = format!("{self:e}");
+                let plain = text.parse().ok().filter(|own: &f64| self.is_zero() || (1e-4..1e15).contains(&own.abs()));
+                f.pad(&plain.map_or(text, |own| format!("{own:?}")))
+            }
         }
     }
 }
@@ -174,11 +229,7 @@ impl fmt::LowerExp for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = self.rounded().scientific(f.precision().unwrap_or(DECIMALS));
         match text.split_once('e').filter(|_| f.precision().is_none()) {
-            Some(_) if self.is_zero() => f.write_str("0e0"),
-            Some((digits, tens)) => {
-                let digits = digits.trim_end_matches('0');
-                write!(f, "{digits}{}e{tens}", if digits.ends_with('.') { "0" } else { "" })
-            }
+            Some((digits, tens)) => write!(f, "{}e{tens}", digits.trim_end_matches('0').trim_end_matches('.')),
             None => f.write_str(&text),
         }
     }
@@ -193,17 +244,30 @@ mod tests {
         let fraction = Number::exact(19.into(), 20u8.into());
         let shown =
             [&fraction, &Number::float(fraction.rounded()), &Number::float(Float::ZERO), &BigUint::one().into()];
-        assert_eq!(shown.map(Number::to_string), ["19/20", "9.5e-1", "0e0", "1"]);
+        assert_eq!(shown.map(Number::to_string), ["19/20", "0.95", "0.0", "1"]);
+        let rounded = |value: f64| Number::float(Float::from_f64(value)).to_string();
+        assert_eq!([2.0, -0.1 - 0.2, 2e-7, 1.5e20].map(rounded), ["2.0", "-0.3", "2e-7", "1.5e20"]);
         assert_eq!(format!("{fraction:.2e}"), "9.50e-1");
+    }
+
+    #[test]
+    fn exact_arithmetic_stays_in_lowest_terms() {
+        let ratios = Vec::from_iter((-6..7).flat_map(|a| (1..7).map(move |b| BigRational::new(a.into(), b.into()))));
+        let number = |ratio: BigRational| Number::from_ratio(ratio, false);
+        for (a, b) in ratios.iter().flat_map(|a| ratios.iter().map(move |b| (a, b))) {
+            let (x, y) = (number(a.clone()), number(b.clone()));
+            assert_eq!([x.plus(&y), x.minus(&y), x.times(&y)], [a + b, a - b, a * b].map(number));
+            assert!(b.is_zero() || x.over(&y) == number(a / b));
+        }
     }
 
     #[test]
     fn what_is_displayed_is_read_again() {
         let sum = |a: &str, b: &str| a.parse::<Number>().unwrap().plus(&b.parse().unwrap()).to_string();
-        assert_eq!([sum("12", "-13"), sum("1/6", "2/6"), sum("1/4", "2.5e-1")], ["-1", "1/2", "5.0e-1"]);
+        assert_eq!([sum("12", "-13"), sum("1/6", "2/6"), sum("0.25", "2.5e-1")], ["-1", "1/2", "0.5"]);
         assert_eq!([sum("1.25e-900000", "0e0"), sum("7.0e5000", "4.5e5000")], ["1.25e-900000", "1.15e5001"]);
         assert!(
-            ["", "1/0", "1/-2", "0.5", "infe0", "1e", "1e99999999999"]
+            ["", "1/0", "1/-2", "0.5.1", "infe0", "1e", "1e99999999999"]
                 .iter()
                 .all(|text| text.parse::<Number>().is_err())
         );

@@ -54,6 +54,8 @@ pub(crate) struct Settings {
     pub sample_seed: Option<u64>,
     pub simplify: bool,
     pub floating_point: bool,
+    /// Whether numbers that are too long to read may be rounded.
+    pub is_brief: bool,
     /// In bytes, for the whole process. `None` for most of what the machine allows.
     pub memory_limit: Option<u64>,
     /// A tree decomposition in PACE format, and the name of its source.
@@ -73,6 +75,11 @@ impl Settings {
         matches!(self.algorithm, Algorithm::Prim | Algorithm::Inc) || self.decomposition.is_some()
     }
 
+    /// Whether a program may be counted as the Bayesian network that it is.
+    pub fn allows_networks(&self) -> bool {
+        self.tunables.junction_trees && self.algorithm == Algorithm::Auto && self.decomposition.is_none()
+    }
+
     pub fn repeatable(&self) -> Self {
         Self { is_repeatable: true, ..self.clone() }
     }
@@ -88,6 +95,7 @@ impl Default for Settings {
             sample_seed: None,
             simplify: true,
             floating_point: false,
+            is_brief: false,
             memory_limit: None,
             decomposition: None,
             control: Control::new(),

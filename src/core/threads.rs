@@ -12,7 +12,7 @@ pub(crate) fn install<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) 
     static SHARED: OnceLock<Result<ThreadPool>> = OnceLock::new();
     match threads {
         // The global pool starts with the first parallel step, and small programs have none. But it panics if it cannot.
-        0 if !address_space_is_limited() => Ok(work()),
+        0 if rayon::current_thread_index().is_some() || !address_space_is_limited() => Ok(work()),
         0 => Ok(SHARED.get_or_init(|| pool(0).or_else(|_| pool(1))).as_ref().map_err(Error::clone)?.install(work)),
         _ => Ok(pool(threads)?.install(work)),
     }

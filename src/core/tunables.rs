@@ -288,6 +288,22 @@ tunables! {
     /// The most effort for comparing the rows of one table.
     most_dominance_effort: u64 = 1 << 26, [0, 100, 1 << 26];
 
+    // Probabilities.
+
+    /// Junction trees, for Bayesian networks and for the programs that are such.
+    junction_trees: bool = true, [true, true, false];
+    /// What a decomposition of a network takes for each vertex and edge.
+    tree_effort: f64 = 400.0, [400.0, 0.01];
+    /// A program gets junction trees up to the first work in any case, and up to the second if it has many-valued
+    /// variables. Beyond that, the other engines may gain more by simplifying and by skipping zeros.
+    tree_work: (f64, f64) = (3e7, 2e10), [(3e7, 2e10), (8.0, 2e10)];
+    /// Connected draws whose denominators have up to this many bits are answered together, and exactly.
+    joint_bits: u64 = 1024, [1024, 0];
+    /// Beyond that, a query is answered on its own, and exactly, if it depends on no more bits and rules than this.
+    short_cone: (u64, usize) = (128, 1000), [(128, 1000), (6, 1000), (0, 0)];
+    /// For lower and upper probabilities, independent parts are counted together up to this many atoms.
+    credal_batch: usize = 64, [64, 0];
+
     // The questions.
 
     /// The effort of finding the assumptions that contradict each other, beyond that of setting up the solver.

@@ -38,6 +38,7 @@ pub(super) struct Settings {
     pub grounder_arguments: Vec<OsString>,
     pub reuses_grounder: bool,
     pub enable_python: bool,
+    pub is_problog: bool,
     pub encoding: Option<String>,
     /// The columns of an edge list, by name or number.
     pub ends: Option<[String; 2]>,

@@ -5,8 +5,8 @@
 
 use std::path::Path;
 
-use super::graph;
 use super::scanner::{Scanner, quote, skip_comments};
+use super::{bif_words, graph};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::saved::Compilation;
 
@@ -21,6 +21,8 @@ pub(super) enum Format {
     Graph(graph::Format),
     /// clingo's language.
     Text,
+    /// A Bayesian network in BIF.
+    Network,
     /// A part of a split program.
     Part,
     /// A saved circuit.
@@ -44,6 +46,9 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
     }
     let extension = extension(name);
     let extension = extension.as_deref();
+    if bif_words::has_signature(text) || (extension == Some("bif") && !text.trim_ascii_start().starts_with(b"<")) {
+        return Ok(Format::Network);
+    }
     if let Some((format, way_out)) = foreign(text, extension) {
         return Err(Error::new(ErrorKind::Input, format!("{format} is not read; {way_out}")));
     }
@@ -83,7 +88,8 @@ fn foreign(text: &[u8], extension: Option<&str>) -> Option<(&'static str, &'stat
             ("a feature model in UVL", FORMULA)
         }
         ([b"aag", inputs, _], _) if is_number(inputs) => ("AIGER", FORMULA),
-        ([b"BAYES" | b"MARKOV", b"", _], _) => ("UAI", FORMULA),
+        ([b"BAYES" | b"MARKOV", b"", _], _) => ("UAI", "export it as BIF or as DIMACS CNF"),
+        (_, Some("bif" | "xmlbif" | "bifxml" | "xdsl")) => ("a Bayesian network in XML", "export it as plain BIF"),
         _ if starts(&["(set-", "(declare-"]) || extension == Some("smt2") => ("SMT-LIB", FORMULA),
         _ if starts(&["* #variable="]) || extension == Some("opb") => ("OPB", FORMULA),
         _ => return None,

@@ -4,6 +4,7 @@
 //! bytes. No reader recurses, or allocates on a length that the input merely declares.
 
 mod aspif;
+mod bif_words;
 mod builder;
 mod compression;
 mod context;
@@ -49,7 +50,8 @@ pub use sources::Sources;
 /// Says where a program comes from, and loads it.
 ///
 /// Formats and compression are told apart by content. The input is either one ground program (aspif, smodels or DIMACS
-/// CNF), one saved circuit, or any number of graphs and programs in clingo's language, which are ground together.
+/// CNF), one saved circuit, one Bayesian network, programs in ProbLog's language, or any number of graphs and programs in
+/// clingo's, which are ground together. Probabilities become weights, and evidence becomes assumptions.
 ///
 /// ```
 /// let formula = count_as::Input::new().text("p cnf 3 1\n1 -2 0\n").load()?;
@@ -102,6 +104,12 @@ impl Input {
     /// Names the encoding, such as `windows-1252`, of the inputs that are not UTF-8 and have no byte-order mark.
     pub fn encoding(mut self, label: impl Into<String>) -> Self {
         self.settings.encoding = Some(label.into());
+        self
+    }
+
+    /// Reads all input in ProbLog's language, as files that end in `.pl` are.
+    pub fn problog(mut self, is_problog: bool) -> Self {
+        self.settings.is_problog = is_problog;
         self
     }
 
@@ -269,7 +277,7 @@ impl Input {
 
     /// The first half of [`Input::load`], for callers that also want to look at the input before it is ground.
     pub fn read(self) -> Result<Sources> {
-        let Self { origins, settings } = self;
+        let Self { origins, mut settings } = self;
         if origins.is_empty() {
             return Err(Error::new(ErrorKind::Usage, "no input was given"));
         }
@@ -281,7 +289,9 @@ impl Input {
         }
         settings.encoding.as_deref().map(text::encoding).transpose()?;
         settings.control.begin("reading", 0);
-        let sources = origins.into_iter().map(|origin| origin.read(&settings)).collect::<Result<_>>()?;
+        settings.is_problog = probabilistic::is_problog(&origins, &settings)?;
+        let read = if settings.is_problog { Origin::read_text } else { Origin::read };
+        let sources = origins.into_iter().map(|origin| read(origin, &settings)).collect::<Result<_>>()?;
         let sources = Sources { sources, settings };
         sources.check_options().map(|()| sources)
     }

@@ -22,7 +22,7 @@ pub(super) enum Origin {
 }
 
 /// An input that has been read, expanded and decoded.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Source {
     pub name: String,
     pub text: Vec<u8>,

@@ -14,7 +14,7 @@ use crate::input::language::Text;
 use crate::input::termination::{self, Outline, Termination};
 
 /// The inputs of a run, read into memory but not yet parsed or ground. [`Input::read`](super::Input::read) makes it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sources {
     pub(super) sources: Vec<Source>,
     pub(super) settings: Settings,
@@ -32,7 +32,7 @@ impl Sources {
     /// Whether grounding is sure to end, if any input is in clingo's language. This needs no grounder.
     pub fn termination(&self) -> Option<Termination> {
         let texts = self.texts();
-        (!texts.is_empty()).then(|| termination::check(&texts, &self.settings.constants))
+        (!texts.is_empty() && !self.is_probabilistic()).then(|| termination::check(&texts, &self.settings.constants))
     }
 
     /// Whether there are rules to analyse, which a saved circuit and a part lack.
@@ -43,11 +43,16 @@ impl Sources {
 
     /// The ground program, for which the grounder is run if need be.
     pub fn into_program(self) -> Result<Program> {
-        self.program("", None)
+        if self.is_probabilistic() { self.weighted(true) } else { self.plain_program("", None) }
     }
 
     /// The ground program, with `addition` in clingo's language if the input is in it. The grounder has `patience`.
     pub(crate) fn program(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
+        if self.is_probabilistic() { self.clone().weighted(false) } else { self.plain_program(addition, patience) }
+    }
+
+    /// The same for input without probabilities.
+    pub(super) fn plain_program(&self, addition: &str, patience: Option<Duration>) -> Result<Program> {
         if let Some(part) = self.sources.iter().find(|source| source.format == Format::Part) {
             let message = match self.settings.has_question() {
                 true => {
@@ -63,7 +68,7 @@ impl Sources {
             |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf | Format::Circuit);
         let mut program = match self.sources.iter().find(is_ground) {
             Some(source) => self.read_alone(source).map_err(|error| error.in_file(&source.name))?,
-            None => self.ground(addition, patience).map_err(|error| self.point_to_query(error))?,
+            None => self.ground(addition, patience)?,
         };
         self.admit(&program.cost_units())?;
         question::apply(&mut program, &self.settings).map(|()| program)
@@ -129,7 +134,7 @@ impl Sources {
 
     /// The outlines of the inputs in clingo's language, and of all that they include.
     pub(crate) fn outlines(&self) -> Vec<Outline> {
-        termination::outlines(&self.texts())
+        if self.is_probabilistic() { Vec::new() } else { termination::outlines(&self.texts()) }
     }
 
     pub(super) fn texts(&self) -> Vec<Text<'_>> {

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use crate::core::control::Control;
 use crate::core::error::Error;
+use crate::core::program::Program;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 
 /// Counts answer sets. The count depends on the program and on [`Counter::opt_mode`] alone; the rest affects speed.
@@ -60,6 +61,20 @@ impl Counter {
     pub fn floating_point(mut self, floating_point: bool) -> Self {
         self.settings.floating_point = floating_point;
         self
+    }
+
+    /// Rounds those marginals and probabilities whose exact values would be far too long to read, and only those.
+    pub fn brief(mut self, is_brief: bool) -> Self {
+        self.settings.is_brief = is_brief;
+        self
+    }
+
+    /// The settings for questions about the weights of `program`.
+    pub(crate) fn settings_for(&self, program: &Program) -> Settings {
+        Settings {
+            floating_point: self.settings.floating_point || program.has_rounded_weights(),
+            ..self.settings.clone()
+        }
     }
 
     /// Keeps the memory of the process under `bytes`, by counting in parts where that is needed.

@@ -17,6 +17,7 @@ mod layers;
 mod limits;
 mod manual;
 mod minimal;
+mod networks;
 mod page;
 mod probabilistic_numbers;
 mod probabilities;

@@ -126,7 +126,7 @@ fn powers_and_exponentials_keep_their_digits() {
 }
 
 #[test]
-fn a_sum_that_passes_1_by_rounding_is_scaled() {
+fn a_sum_that_misses_1_by_rounding_is_scaled() {
     let row = |values: &[&str]| {
         let heads: Vec<_> = values.iter().enumerate().map(|(at, value)| format!("{value}::a({at})")).collect();
         format!("{}. query(a(0)).", heads.join("; "))
@@ -135,7 +135,9 @@ fn a_sum_that_passes_1_by_rounding_is_scaled() {
         for values in [["0.16666667"; 6], ["0.1667"; 6], ["0.17"; 6]] {
             assert_close(&run(language, row(&values)), "1.666666666667e-1", values[0]);
         }
+        assert_close(&run(language, row(&["0.3333333"; 3])), "3.333333333333e-1", "0.3333333");
         assert_eq!(fractions(&run(language, row(&["0.333"; 3]))), "a(0)=333/1000");
+        assert_eq!(fractions(&run(language, row(&["0.9999990", "0.0000005"]))), "a(0)=999999/1000000");
         for values in [&["0.5", "0.6"][..], &["0.4", "0.4", "0.3"], &["0.5", "0.504"], &["1.01"], &["0.67", "1/3"]] {
             run(language, row(values)).assert_fails(65, "more than 1");
         }
@@ -147,6 +149,6 @@ fn floating_point_notices_cancellation() {
     let formula =
         "p cnf 2 1\nc p weight 1 1e20 0\nc p weight -1 -1e20 0\nc p weight 2 1 0\nc p weight -2 2e-20 0\n1 2 0\n";
     for algorithm in ["auto", "prim", "inc", "cdnl"] {
-        assert_eq!(run(&["-q", "--float", "--algorithm", algorithm], formula).result().trim(), "2.0e0");
+        assert_eq!(run(&["-q", "--float", "--algorithm", algorithm], formula).result().trim(), "2.0");
     }
 }

@@ -154,8 +154,8 @@ fn the_name_of_a_file_tells_its_language() {
     run(&["query", &folder.file("x.lpad", program)], "").assert_fails(65, "pass --problog");
     run(&["query"], format!("{program} #show.")).assert_silent("c  0.25 (1/4)");
     run(&["query", &or, &and], "").assert_fails(2, "--problog");
-    run(&[&or], "").assert_fails(65, "count-as query");
-    run(&["marginals", &and], "").assert_fails(65, "count-as query");
+    run(&["-q", &or], "").assert_silent("3/4");
+    run(&["-q", &and], "").assert_silent("1/4");
 }
 
 #[test]

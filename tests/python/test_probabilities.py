@@ -1,10 +1,12 @@
 """Probabilistic programs: random ones against ProbLog and against clingo on every draw, and the package's functions."""
 
 import itertools
+import json
 import math
 import os
 import pickle
 import random
+import subprocess
 from fractions import Fraction
 
 import clingo
@@ -230,3 +232,47 @@ def test_the_heaviest_answer_set_of_a_program_and_of_its_circuit():
     expected = package.MostProbable(atoms={"b"}, weight=3, probability=Fraction(1, 2))
     assert package.most_probable(text=text, weights=weights) == expected
     assert package.compile(text=text).most_probable(weights=weights) == expected
+
+
+def ask(count_as, text, *options):
+    """The JSON of the command, or None if the evidence is impossible."""
+    command = [count_as, "query", "--problog", "--json", *options]
+    result = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    assert result.returncode == 0 or "impossible" in result.stderr, text
+    return json.loads(result.stdout) if result.returncode == 0 else None
+
+
+def without_queries(text):
+    return "\n".join(line for line in text.splitlines() if not line.startswith("query"))
+
+
+@pytest.mark.parametrize("seed", range(10 * SCALE))
+def test_likeliest_values_agree_with_problog(count_as, seed):
+    text, atoms = without_queries(random_program(random.Random(seed), False)), ["a", "d(1)", "e"]
+    worlds = list(itertools.product(["", "\\+"], repeat=3))
+    rules = [f"w({at}) :- {', '.join(map(str.__add__, signs, atoms))}." for at, signs in enumerate(worlds)]
+    theirs = by_problog("\n".join([text, *rules, "query(w(_))."]))
+    ours = ask(count_as, text, "--most-probable", "--project", *(f"--query={own}" for own in atoms))
+    assert (ours is None) == (theirs is None), text
+    if ours:
+        world = worlds.index(tuple("" if own in ours["atoms"] else "\\+" for own in atoms))
+        assert [float(ours["probability"]), theirs[f"w({world})"]] == pytest.approx([max(theirs.values())] * 2), text
+
+
+@pytest.mark.parametrize("seed", range(10 * SCALE))
+def test_derivatives_agree_with_the_slope_in_problog(count_as, seed):
+    text = without_queries(random_program(random.Random(seed), False)) + "\n{}::x. a :- x. e :- a, \\+x. query(e)."
+    ours = ask(count_as, text.format(0.5), "--derivatives")
+    low, high = (by_problog(text.format(value)) for value in (0.4999, 0.5001))
+    assert (ours is None) == (low is None), text
+    if ours:
+        found = sum(float(row["derivative"]) for row in ours["queries"][0]["derivatives"] if row["atom"] == "x")
+        assert found == pytest.approx((high.get("e", 0) - low.get("e", 0)) / 0.0002, abs=1e-6), text
+
+
+def test_the_package_asks_the_further_questions():
+    text = "0.4::a; 0.6::b. 0.5::c; 0.5::d :- b."
+    assert package.most_probable(text=text, problog=True, atoms=["a", "b"], project=True).atoms == {"b"}
+    ranked = package.derivatives(text=text, problog=True, atoms="c")["c"]
+    assert [(own.atom, own.value) for own in ranked[:1]] == [("c", Fraction(3, 5))]
+    assert package.compile(text=text).query(atoms="c", assume="not d") == {"c": Fraction(3, 7)}

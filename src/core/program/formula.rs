@@ -88,12 +88,15 @@ impl Program {
 
     /// Whether this has weights, or is a formula that asks for a weighted count.
     pub fn is_weighted(&self) -> bool {
-        !self.literal_weights.is_empty() || self.formula.as_ref().is_some_and(|formula| formula.weighted)
+        !self.literal_weights.is_empty()
+            || self.probabilistic.is_some()
+            || self.formula.as_ref().is_some_and(|formula| formula.weighted)
     }
 
     /// Makes every answer set weigh 1, so that they can be [counted](crate::Counter::count).
     pub fn drop_weights(&mut self) {
         self.literal_weights.clear();
+        self.probabilistic = None;
         if let Some(formula) = &mut self.formula {
             formula.weighted = false;
         }

@@ -7,6 +7,7 @@ mod dependencies;
 mod dictionary;
 mod formula;
 mod names;
+mod probabilistic;
 mod restrict;
 mod rules;
 mod saved;
@@ -23,6 +24,7 @@ use crate::core::lists::Lists;
 pub(crate) use dependencies::Cycles;
 pub(crate) use dictionary::{Dictionary, closest, without_not};
 pub(crate) use formula::{Formula, VariableWeights};
+pub(crate) use probabilistic::Probabilistic;
 pub(crate) use saved::Saved;
 pub use subsets::Subsets;
 pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
@@ -62,6 +64,8 @@ pub struct Program {
     pub(crate) formula: Option<Formula>,
     /// An atom weighs the product of its entries, and so 1 either way if it has none.
     pub(crate) literal_weights: Vec<VariableWeights>,
+    /// Set if the input had probabilities.
+    pub(crate) probabilistic: Option<Probabilistic>,
     /// Set if the input was a saved circuit, which stands for the rules.
     pub(crate) saved: Option<Arc<Saved>>,
 }
@@ -189,6 +193,21 @@ impl Program {
         let mut program = Self { atom_count: self.atom_count, costs: self.costs.clone(), ..Self::default() };
         self.rules().filter(|&rule| keep(rule)).for_each(|rule| program.add_rule(rule));
         program
+    }
+
+    /// Keeps the rules that `keep` accepts, given their numbers, and all else.
+    pub(crate) fn retain_rules(&mut self, keep: impl Fn(usize, Rule<'_>) -> bool) {
+        let mut kept = Self::default();
+        for (_, rule) in self.rules().enumerate().filter(|&(number, rule)| keep(number, rule)) {
+            kept.add_rule(rule);
+        }
+        (self.entries, self.heads, self.bodies, self.sums) = (kept.entries, kept.heads, kept.bodies, kept.sums);
+    }
+
+    pub(crate) fn retain_hidden_names(&mut self, keep: impl Fn(&[u8]) -> bool) {
+        for (text, condition) in std::mem::take(&mut self.hidden).iter().filter(|name| keep(name.0)) {
+            self.hidden.push(text, condition);
+        }
     }
 
     /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.

@@ -33,6 +33,17 @@ pub(crate) struct Header {
     pub costs: Vec<Costs>,
     pub weights: Vec<(Value, Weight, Weight)>,
     pub formula: Option<Formula>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub probabilistic: Option<Probabilistic>,
+}
+
+/// Says that the weights are probabilities.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Probabilistic {
+    pub queries: Vec<(String, Value)>,
+    pub evidence: bool,
+    pub rounded: bool,
 }
 
 /// How to read an atom off a model: a constant, or a literal as in DIMACS.
@@ -184,7 +195,7 @@ impl Atoms {
 impl Header {
     /// The error says what is wrong with the header.
     pub(super) fn into_program(self, circuit: Circuit) -> Checked<Program> {
-        let Self { variables, optima, projected, shown, hidden, costs, weights, formula } = self;
+        let Self { variables, optima, projected, shown, hidden, costs, weights, formula, probabilistic } = self;
         if optima && costs.is_empty() {
             return Err("it has optima, but no costs");
         }
@@ -197,6 +208,14 @@ impl Header {
             let (if_true, if_false) = if_true.parse().zip(if_false.parse()).ok_or("a weight is malformed")?;
             let atom = atoms.add(value)?;
             atoms.program.literal_weights.push(VariableWeights { atom, if_true, if_false });
+        }
+        if let Some(Probabilistic { queries, evidence: has_evidence, rounded: is_rounded }) = probabilistic {
+            if projected || optima || atoms.program.has_negative_weight() {
+                return Err("its probabilities are no distribution");
+            }
+            let queries = queries.into_iter().map(|(name, value)| Ok((name, atoms.add(value)?.positive())));
+            let queries = queries.collect::<Checked<_>>()?;
+            atoms.program.probabilistic = Some(program::Probabilistic { queries, has_evidence, is_rounded });
         }
         let Atoms { mut program, meanings, .. } = atoms;
         program.define_names();

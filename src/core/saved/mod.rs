@@ -19,7 +19,7 @@ use crate::core::program::Program;
 use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Var};
 pub(crate) use file::read;
-pub(crate) use header::{Costs, Formula, Header, Name, Value, Weight};
+pub(crate) use header::{Costs, Formula, Header, Name, Probabilistic, Value, Weight};
 pub use nnf::Nnf;
 
 /// The answer sets of a program as a circuit, with the names, costs and weights of its atoms.

@@ -33,6 +33,11 @@ impl Float {
         if mantissa == 0.0 { Self::ZERO } else { normalised }
     }
 
+    /// Needs a `number` that is zero or normal.
+    pub fn from_f64(number: f64) -> Self {
+        Self::new(number, 0)
+    }
+
     /// With two roundings at most.
     pub fn from_natural(number: &BigUint) -> Self {
         let shift = number.bits().saturating_sub(64);

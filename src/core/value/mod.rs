@@ -1,6 +1,7 @@
 //! What rows carry: costs, counts in several forms, and the two together.
 
 mod float;
+mod gcd;
 mod int;
 mod integers;
 mod magnitude;
@@ -10,6 +11,7 @@ mod polynomial;
 mod ranks;
 mod remainders;
 mod residues;
+mod roundings;
 mod signed;
 #[cfg(test)]
 mod tally;
@@ -20,6 +22,7 @@ use num_bigint::BigInt;
 
 use crate::core::theory::Lit;
 pub(crate) use float::{Float, Floats};
+pub(crate) use gcd::gcd;
 pub(crate) use int::Int;
 pub(crate) use integers::Integers;
 pub(crate) use magnitude::Magnitudes;
@@ -28,6 +31,7 @@ pub(crate) use min_plus::{Cost, MinPlus};
 pub(crate) use polynomial::Polynomials;
 pub(crate) use ranks::{Cheapest, Ranks};
 pub(crate) use residues::{Moduli, Residues};
+pub(crate) use roundings::Roundings;
 pub(crate) use signed::{Signed, SignedFloats};
 #[cfg(test)]
 pub(crate) use tally::Tally;

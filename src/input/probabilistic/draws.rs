@@ -1,8 +1,8 @@
 //! Independent random choices, and the weights and constraints that make atoms behave as they do.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -12,8 +12,11 @@ use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeigh
 /// Any probabilities may pass 1 by one part in this many, as those do that were stored in single precision.
 const TOLERANCE: u32 = 1_000_000;
 
-/// No rounding explains an excess of more than one part in this many.
-const MOST_EXCESS: u32 = 50;
+/// What they lack of 1 is put down to rounding only if it is this many times less than each of them.
+const RARER: u32 = 1000;
+
+/// No rounding explains a miss of more than one part in this many.
+const MOST_MISS: u32 = 50;
 
 pub(crate) struct Chance {
     pub value: BigRational,
@@ -25,8 +28,8 @@ pub(crate) struct Chance {
 #[derive(Clone)]
 pub(crate) struct Distribution {
     /// Each head's, and lastly that of no head, over `denominator`.
-    numerators: Rc<[BigInt]>,
-    denominator: BigInt,
+    pub numerators: Arc<[BigInt]>,
+    pub denominator: BigInt,
     pub is_rounded: bool,
 }
 
@@ -35,46 +38,81 @@ pub(crate) struct Draw {
     /// The program leaves them free.
     pub outcomes: Vec<Literal>,
     pub distribution: Distribution,
+    pub label: Option<Box<Label>>,
+}
+
+/// What a draw is called.
+#[derive(Clone, Default)]
+pub(crate) struct Label {
+    pub heads: Vec<String>,
+    /// The file and the line, if it has a rule.
+    pub place: Option<String>,
+    /// The values of the rule's variables.
+    pub instance: String,
 }
 
 impl Distribution {
-    /// A sum that passes 1 by rounding is scaled to 1. The errors are messages for users.
+    /// A sum that misses 1 by rounding is scaled to 1. The errors are messages for users.
     pub fn new(chances: impl Iterator<Item = Result<Chance, String>>) -> Result<Self, String> {
         let chances: Vec<Chance> =
             chances.collect::<Result<_, _>>().map_err(|why| format!("in a probability, {why}"))?;
         let is_rounded = chances.iter().any(|chance| !chance.is_exact);
         let values: Vec<BigRational> = chances.into_iter().map(|chance| chance.value).collect();
-        let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
-        let mut numerators: Vec<BigInt> =
-            values.iter().map(|value| value.numer() * (&common / value.denom())).collect();
-        let sum: BigInt = numerators.iter().sum();
         let shown = |value: &BigRational| value.to_f64().unwrap_or(f64::NAN);
         if let Some(value) = values.iter().find(|value| value.is_negative()) {
             return Err(format!("the probability {} is negative", shown(value)));
         }
-        let excess = &sum - &common;
-        if &excess * TOLERANCE > common && !is_from_rounding(&values, &excess, &common) {
+        let (mut numerators, denominator) = over_one_denominator(&values);
+        let rest = &denominator - numerators.iter().sum::<BigInt>();
+        let is_close = rest.abs() * TOLERANCE <= denominator;
+        // A small rest may well be meant, as the probability that something fails, if a head is nearly as rare.
+        let is_negligible = || numerators.iter().all(|own| own.is_zero() || &rest * RARER <= *own);
+        let is_scaled = match rest.sign() {
+            Sign::Minus => is_close || misses_one_by_rounding(&values),
+            sign => sign == Sign::Plus && is_close && is_negligible() && misses_one_by_rounding(&values),
+        };
+        if is_scaled {
+            return Ok(Self::whole(values));
+        } else if rest.is_negative() {
             let what = if values.len() == 1 { "the probability is" } else { "the probabilities add up to" };
-            return Err(format!("{what} {}, which is more than 1", shown(&BigRational::new(sum, common))));
+            return Err(format!("{what} {}, which is more than 1", shown(&values.iter().sum())));
         }
-        let (is_rounded, denominator) = (is_rounded || sum > common, common.max(sum.clone()));
-        numerators.push(&denominator - sum);
+        numerators.push(rest);
         Ok(Self { numerators: numerators.into(), denominator, is_rounded })
+    }
+
+    /// In proportion to `values`, with some head for sure.
+    pub fn whole(values: Vec<BigRational>) -> Self {
+        let numerators = Self::of_weights(&values).numerators;
+        Self { denominator: numerators.iter().sum(), numerators, is_rounded: true }
+    }
+
+    /// With some head for sure, whatever the `weights` add up to.
+    pub fn of_weights(weights: &[BigRational]) -> Self {
+        let (mut numerators, denominator) = over_one_denominator(weights);
+        numerators.push(BigInt::ZERO);
+        Self { numerators: numerators.into(), denominator, is_rounded: false }
     }
 }
 
-/// Whether `values` may have added up to 1 before they were rounded, to two significant digits or more, although they
-/// pass it by `excess` over `common`.
-fn is_from_rounding(values: &[BigRational], excess: &BigInt, common: &BigInt) -> bool {
+fn over_one_denominator(values: &[BigRational]) -> (Vec<BigInt>, BigInt) {
+    let common = values.iter().fold(BigInt::one(), |common, value| common.lcm(value.denom()));
+    (values.iter().map(|value| value.numer() * (&common / value.denom())).collect(), common)
+}
+
+/// Whether `values` may have added up to 1 before they were rounded, to two significant digits or more.
+pub(super) fn misses_one_by_rounding(values: &[BigRational]) -> bool {
     let digits = |value: &BigRational| {
         let mut scales = std::iter::successors(Some(BigInt::one()), |scale| Some(scale * 10u8)).take(20);
         let scale = scales.find(|scale| scale.is_multiple_of(value.denom()))?;
         Some((value.numer() * scale / value.denom()).to_string().len() as u32)
     };
+    let (numerators, common) = over_one_denominator(values);
+    let miss = (numerators.iter().sum::<BigInt>() - &common).abs();
     let most = values.iter().try_fold(0, |most, value| Some(digits(value)?.max(most)));
-    // Each may have gained up to half a unit of its last digit.
-    excess * MOST_EXCESS <= *common
-        && most.is_some_and(|most| most >= 2 && excess * 2u8 * BigInt::from(10).pow(most) < common * values.len())
+    // Each may be off by up to half a unit of its last digit.
+    &miss * MOST_MISS <= common
+        && most.is_some_and(|most| most >= 2 && miss * 2u8 * BigInt::from(10).pow(most) < common * values.len())
 }
 
 impl Draw {
@@ -125,7 +163,7 @@ pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     for (head, body) in &occasions {
         program.derive(&[*head], body);
     }
-    for (Draw { outcomes, distribution }, made) in draws.iter().zip(made) {
+    for (Draw { outcomes, distribution, .. }, made) in draws.iter().zip(made) {
         at_most_one(program, outcomes);
         outcomes.iter().for_each(|&outcome| program.forbid(&[outcome, made.negative()]));
         let none = program.conjunction(&outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());

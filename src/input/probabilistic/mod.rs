@@ -1,20 +1,29 @@
-//! Programs with probabilities in ProbLog's notation.
+//! Programs with probabilities in ProbLog's notation, and Bayesian networks.
 //!
 //! Either language is ground to a [`Model`]: a program in which some atoms are the free outcomes of independent *draws*.
 
+pub(crate) mod bif;
 mod clingo;
 pub(crate) mod draws;
+pub(crate) mod lifting;
 mod places;
 mod problog;
+mod recalled;
 mod sources;
+mod weighted;
 
 use rustc_hash::FxHashSet;
 
-use super::Input;
+use super::Sources;
+use super::format::Format;
 use super::language::tokens;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Literal, Program};
+use bif::Bayesian;
 use draws::Draw;
+pub(crate) use recalled::Recalled;
+pub(super) use sources::is_problog;
+pub(crate) use weighted::Plurality;
 
 /// The statement that `--do` becomes, which no predicate of the program can be taken for.
 const DO: &str = "_count_as_do";
@@ -24,9 +33,10 @@ const TRUE_OR_FALSE: &str = "the second argument of evidence or of `do` is `true
 /// What is asked of a probabilistic program besides its own statements. What the input assumes is evidence too.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
-    pub is_problog: bool,
     pub queries: Vec<String>,
     pub interventions: Vec<String>,
+    /// Whether each draw is to have a label.
+    pub has_labels: bool,
 }
 
 /// A ground probabilistic program.
@@ -43,15 +53,50 @@ pub(crate) enum Extent {
     /// What the queries and the evidence depend on.
     Relevant,
     All,
+    /// `Relevant` if there is a query, and else `All`.
+    Asked,
 }
 
-impl Input {
-    pub(crate) fn ground_model(self, request: &Request, extent: Extent) -> Result<Model> {
-        let (mut sources, is_problog) = self.read_probabilistic(request.is_problog)?;
+/// What the input of a question about probabilities is.
+pub(crate) enum Ground {
+    /// It has no draws if the input has weights instead.
+    Model(Model),
+    Network(Bayesian),
+    Recalled(Recalled),
+}
+
+impl Sources {
+    pub(crate) fn ground_probabilistic(self, request: &Request, extent: Extent) -> Result<Ground> {
+        let sources = self.without_repeats();
+        let Self { sources: all, settings } = &sources;
+        let usage = |message: &str| Err(Error::new(ErrorKind::Usage, message));
+        match all.iter().map(|source| source.format).find(|format| matches!(format, Format::Network | Format::Circuit))
+        {
+            _ if settings.subsets.is_some() => usage("a program with probabilities takes no --minimal or --maximal"),
+            Some(Format::Network)
+                if all.len() > 1 || !settings.constants.is_empty() || !settings.weights.is_empty() =>
+            {
+                usage("a Bayesian network takes no other input, no constants and no weights")
+            }
+            Some(Format::Network) => {
+                let network = bif::read(&all[0], request, settings)?;
+                Ok(Ground::Network(Bayesian { queries: without_repeats(network.queries), ..network }))
+            }
+            Some(_) if !request.interventions.is_empty() => {
+                usage("--do changes the rules, and a saved circuit has none; compile the program with `do(...)` in it")
+            }
+            Some(_) => recalled::read(sources, request),
+            None => {
+                let model = sources.ground_model(request, extent)?;
+                Ok(Ground::Model(Model { queries: without_repeats(model.queries), ..model }))
+            }
+        }
+    }
+
+    fn ground_model(self, request: &Request, extent: Extent) -> Result<Model> {
+        let (is_problog, mut sources) = (self.settings.is_problog, self);
         if sources.texts().is_empty() && !(request.queries.is_empty() && request.interventions.is_empty()) {
-            let message = "--query and --do are for programs with probabilities, in ProbLog's language or in clingo's; \
-                           for ground input, `count-as marginals` gives the share of each atom";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(no_probabilities());
         }
         let assumptions = if sources.texts().is_empty() { Vec::new() } else { sources.take_assumptions() };
         let intervene = if is_problog { &format!("'{DO}'") } else { DO };
@@ -68,11 +113,23 @@ impl Input {
                 );
             }
         }
-        let mut model = if is_problog { problog::ground(sources, extent)? } else { clingo::ground(sources)? };
-        let mut seen = FxHashSet::default();
-        model.queries.retain(|query| seen.insert(query.0.clone()));
-        Ok(model)
+        match is_problog {
+            true => problog::ground(sources, extent, request.has_labels),
+            false => clingo::ground(sources, request.has_labels),
+        }
     }
+}
+
+fn without_repeats<T>(mut queries: Vec<(String, T)>) -> Vec<(String, T)> {
+    let mut seen = FxHashSet::default();
+    queries.retain(|query| seen.insert(query.0.clone()));
+    queries
+}
+
+fn no_probabilities() -> Error {
+    let message = "--query and --do are for programs with probabilities, in ProbLog's language or in clingo's; \
+                   for ground input, `count-as marginals` gives the share of each atom";
+    Error::new(ErrorKind::Usage, message)
 }
 
 /// The `formula` of an option, if it can stand in parentheses. A full stop at its end is left out.

@@ -26,6 +26,10 @@ impl Files {
         if self.is_option(place) { error } else { error.at_line(line) }
     }
 
+    pub fn spell(&self, (file, line): Place) -> String {
+        format!("{}:{line}", self.0[file])
+    }
+
     pub fn is_option(&self, (file, _): Place) -> bool {
         OPTIONS.contains(&&*self.0[file])
     }

@@ -5,43 +5,32 @@ use std::path::{Path, PathBuf};
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::format::{Format, extension};
-use crate::input::language::tokens;
 use crate::input::source::{Origin, Source};
-use crate::input::{Input, Message, Sources};
+use crate::input::{Message, Settings, Sources};
 
-impl Input {
-    /// Like [`Input::read`], and says whether the input is in ProbLog's language, as it is in any case if `is_problog`.
-    pub(crate) fn read_probabilistic(self, is_problog: bool) -> Result<(Sources, bool)> {
-        let is_named_so = |origin: &&Origin| {
-            let extension = match origin {
-                Origin::File(path) => extension(&path.to_string_lossy()),
-                Origin::Bytes { name, .. } => extension(name),
-                _ => None,
-            };
-            matches!(extension.as_deref(), Some("pl" | "problog"))
+/// Whether the input is in ProbLog's language. Fails on options that have no meaning there.
+pub(in crate::input) fn is_problog(origins: &[Origin], settings: &Settings) -> Result<bool> {
+    let is_named_so = |origin: &&Origin| {
+        let extension = match origin {
+            Origin::File(path) => extension(&path.to_string_lossy()),
+            Origin::Bytes { name, .. } => extension(name),
+            _ => None,
         };
-        let (named, Self { origins, settings }) = (self.origins.iter().filter(is_named_so).count(), self);
-        let complaint = match () {
-            () if settings.subsets.is_some() => "a program with probabilities takes no --minimal or --maximal",
-            () if origins.is_empty() || (named == 0 && !is_problog) => {
-                return Ok((Self { origins, settings }.read()?.without_repeats(), false));
-            }
-            () if named < origins.len() && !is_problog => {
-                "a .pl file is in ProbLog's language and other input in clingo's; --problog reads all as ProbLog"
-            }
-            () if origins.iter().any(|origin| matches!(origin, Origin::Problem(_))) => "--problem is not for ProbLog",
-            () if !settings.constants.is_empty() => "ProbLog's language has no constants for -c to define",
-            () if !settings.weights.is_empty() => "a program with probabilities takes no weights besides",
-            () if !settings.terminals.is_empty() => "--terminal is not for ProbLog",
-            () => {
-                settings.control.begin("reading", 0);
-                let sources = origins.into_iter().map(|origin| origin.read_text(&settings)).collect::<Result<_>>()?;
-                let sources = Sources { sources, settings };
-                return sources.check_options().map(|()| (sources.without_repeats(), true));
-            }
-        };
-        Err(Error::new(ErrorKind::Usage, complaint))
-    }
+        matches!(extension.as_deref(), Some("pl" | "problog"))
+    };
+    let named = origins.iter().filter(is_named_so).count();
+    let complaint = match () {
+        () if named == 0 && !settings.is_problog => return Ok(false),
+        () if named < origins.len() && !settings.is_problog => {
+            "a .pl file is in ProbLog's language and other input in clingo's; --problog reads all as ProbLog"
+        }
+        () if origins.iter().any(|origin| matches!(origin, Origin::Problem(_))) => "--problem is not for ProbLog",
+        () if !settings.constants.is_empty() => "ProbLog's language has no constants for -c to define",
+        () if !settings.weights.is_empty() => "a program with probabilities takes no weights besides",
+        () if !settings.terminals.is_empty() => "--terminal is not for ProbLog",
+        () => return Ok(true),
+    };
+    Err(Error::new(ErrorKind::Usage, complaint))
 }
 
 impl Sources {
@@ -69,7 +58,7 @@ impl Sources {
     }
 
     /// As in ProbLog and in clingo, a file that is named twice counts once, and so do its draws.
-    fn without_repeats(mut self) -> Self {
+    pub(super) fn without_repeats(mut self) -> Self {
         for source in std::mem::take(&mut self.sources) {
             let is_known = |path: &PathBuf| self.sources.iter().any(|other| is_same(other, path));
             if source.format != Format::Text || !source.path.as_ref().is_some_and(is_known) {
@@ -90,17 +79,6 @@ impl Sources {
             if let Some(text) = text {
                 (source.text, source.verbatim) = (text.into_bytes(), false);
             }
-        }
-    }
-
-    /// Adds a hint to an `error` of the grounder if a program has an annotation, which clingo cannot read.
-    pub(in crate::input) fn point_to_query(&self, error: Error) -> Error {
-        let is_annotated = |source: &Source| {
-            tokens(&source.text).any(|token| token.text == b":" && source.text[token.start..].starts_with(b"::"))
-        };
-        match error.kind() == ErrorKind::Input && self.programs().any(is_annotated) {
-            true => error.with_hint("a program with probabilities such as `0.3::a.` is for `count-as query`"),
-            false => error,
         }
     }
 }

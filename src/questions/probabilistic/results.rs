@@ -8,6 +8,7 @@ pub struct Probabilities {
     pub(super) queries: Vec<Probability>,
     pub(super) evidence: Option<Probability>,
     pub(super) inconsistent: Option<Number>,
+    pub(super) roundings: u64,
 }
 
 /// The bounds on the probability of an atom. They are equal if each draw has one answer set.
@@ -25,6 +26,24 @@ pub struct MostProbable {
     pub(super) weight: Number,
     pub(super) probability: Option<Number>,
     pub(super) is_explanation: bool,
+}
+
+/// How a probability changes with each weight that it depends on.
+#[derive(Clone, Debug)]
+pub struct Derivatives {
+    pub(super) query: Option<String>,
+    pub(super) value: Number,
+    pub(super) all: Vec<Derivative>,
+}
+
+/// The derivative by the weight of an atom, or by the probability of one head of a draw.
+#[derive(Clone, Debug)]
+pub struct Derivative {
+    pub(super) atom: String,
+    pub(super) place: Option<String>,
+    pub(super) instance: Option<String>,
+    pub(super) weight: Number,
+    pub(super) value: Number,
 }
 
 impl Probabilities {
@@ -47,6 +66,11 @@ impl Probabilities {
     /// query, and they do not agree with any evidence.
     pub fn inconsistent(&self) -> Option<&Number> {
         self.inconsistent.as_ref()
+    }
+
+    /// For results that are [brief](crate::Counter::brief), a bound on the relative error of those that are rounded.
+    pub fn relative_error(&self) -> f64 {
+        self.roundings as f64 * f64::EPSILON / 2.0
     }
 
     /// Whether some bounds differ, or some draws have no answer set.
@@ -97,5 +121,53 @@ impl MostProbable {
     /// with several answer sets or none.
     pub fn probability(&self) -> Option<&Number> {
         self.probability.as_ref()
+    }
+}
+
+impl Derivatives {
+    /// The query, or `None` for the total weight of a weighted program.
+    pub fn query(&self) -> Option<&str> {
+        self.query.as_deref()
+    }
+
+    /// The probability of the query, or the total weight.
+    pub fn value(&self) -> &Number {
+        &self.value
+    }
+
+    /// The largest in size come first.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Derivative> {
+        self.all.iter()
+    }
+}
+
+impl Derivative {
+    pub(super) fn by(atom: String, weight: Number) -> Self {
+        Self { atom, place: None, instance: None, weight, value: Number::zero() }
+    }
+
+    /// The atom that has the weight, or the head. In a network, the state and those of its parents.
+    pub fn atom(&self) -> &str {
+        &self.atom
+    }
+
+    /// The file and the line of the draw's rule.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// The values of that rule's variables, if several of its instances have this head.
+    pub fn instance(&self) -> Option<&str> {
+        self.instance.as_deref()
+    }
+
+    /// The weight, or the probability of the head.
+    pub fn weight(&self) -> &Number {
+        &self.weight
+    }
+
+    /// The derivative by it.
+    pub fn value(&self) -> &Number {
+        &self.value
     }
 }

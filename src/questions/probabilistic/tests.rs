@@ -1,22 +1,25 @@
-//! Probabilities, their bounds and most probable explanations, against a list of all draws and their answer sets.
+//! Probabilities, their bounds and derivatives, and the likeliest values, against a list of all draws and their answer sets.
 
 use fastrand::Rng;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::{Model, MostProbable, Probabilities, Query};
-use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};
+use super::{Derivatives, Model, MostProbable, Probabilities, Query};
+use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
 use crate::core::settings::{Algorithm, OptMode, Settings};
-use crate::input::probabilistic::draws::{Chance, Distribution, Draw};
+use crate::input::probabilistic::draws::{Chance, Distribution, Draw, Label};
+use crate::input::probabilistic::lifting::Entries;
 use crate::testing::{answer_sets, for_random_programs, random_settings};
 use crate::{Counter, Error, ErrorKind, Input, Number};
 
 /// A ground annotated disjunction.
+#[derive(Clone)]
 struct Annotated {
     heads: Vec<(BigRational, Atom)>,
     body: Vec<Literal>,
 }
 
+#[derive(Clone)]
 struct Case {
     rules: Program,
     annotated: Vec<Annotated>,
@@ -46,7 +49,14 @@ fn random_literals(most: usize, atom_count: usize, rng: &mut Rng) -> Vec<Literal
 
 fn random_counter(rng: &mut Rng) -> Counter {
     let settings = random_settings(&[Algorithm::Auto, Algorithm::Auto, Algorithm::Cdnl], rng);
-    Counter { settings: Settings { opt_mode: OptMode::Ignore, floating_point: rng.u8(..5) == 0, ..settings } }
+    Counter {
+        settings: Settings {
+            opt_mode: OptMode::Ignore,
+            floating_point: rng.u8(..5) == 0,
+            is_brief: rng.bool(),
+            ..settings
+        },
+    }
 }
 
 #[track_caller]
@@ -112,6 +122,86 @@ impl Case {
         Self { rules, annotated, evidence: random_literals(2, atoms.len(), rng) }
     }
 
+    /// Groups of atoms whose rules read only earlier groups, as tables, functions or noisy "or"s.
+    fn acyclic(rng: &mut Rng) -> Self {
+        let (mut rules, mut annotated, mut groups) = (Program::default(), Vec::new(), Vec::<Vec<Atom>>::new());
+        for _ in 0..rng.usize(2..=5) {
+            let own = Vec::from_iter((0..rng.usize(1..=3)).map(|_| rules.new_atom()));
+            let (parents, is_drawn) = (rng.choose_multiple(&groups, 2), groups.is_empty() || rng.bool());
+            for _ in 0..rng.usize(1..=3) {
+                let mut body = Vec::new();
+                for atoms in &parents {
+                    let atom = atoms[rng.usize(..atoms.len())];
+                    body.extend(
+                        rng.choice([Some(atom.positive()), Some(atom.positive()), Some(atom.negative()), None])
+                            .unwrap(),
+                    );
+                }
+                let count = rng.usize(1..=3);
+                let heads = rng.choose_multiple(own.iter().copied(), count);
+                match is_drawn && annotated.len() < 5 {
+                    true => annotated.push(Annotated::new(heads, body, rng)),
+                    false => rules.derive(&[own[rng.usize(..own.len())]], &body),
+                }
+            }
+            groups.push(own);
+        }
+        Self { evidence: random_literals(2, rules.atom_count(), rng), rules, annotated }
+    }
+
+    /// The probability of the evidence with `literals`. Needs one answer set for each draw.
+    fn mass(&self, worlds: &[World], literals: &[Literal]) -> BigRational {
+        let agrees = |own: &&World| holds(&own.answer_sets[0], literals) && holds(&own.answer_sets[0], &self.evidence);
+        worlds.iter().filter(agrees).map(|world| &world.probability).sum()
+    }
+
+    fn asking(&self, literals: &[Literal]) -> Model {
+        Model { queries: literals.iter().map(|&own| (name(own), own)).collect(), ..self.model() }
+    }
+
+    fn check_likeliest(&self, atoms: &[Literal], found: Result<MostProbable, Error>) {
+        let worlds = self.worlds();
+        let total = self.mass(&worlds, &[]);
+        if total.is_zero() {
+            return assert_eq!(found.unwrap_err().kind(), ErrorKind::Input);
+        }
+        let weight = |is_true: &dyn Fn(Literal) -> bool| {
+            self.mass(&worlds, &Vec::from_iter(atoms.iter().map(|&own| if is_true(own) { own } else { !own })))
+        };
+        let most = (0..1 << atoms.len()).map(|bits| weight(&|own| bits >> atoms.binary_search(&own).unwrap() & 1 == 1));
+        let (found, most) = (found.unwrap(), most.max().unwrap());
+        assert_eq!(weight(&|own| found.atoms().any(|atom| atom == name(own))), most);
+        assert_is(found.weight(), &most);
+        assert_is(found.probability().unwrap(), &(most / total));
+    }
+
+    /// Both probabilities are linear in that of a head, so their slopes are the differences between its 1 and its 0.
+    fn check_derivatives(&self, query: Literal, (draw, head): (usize, usize), found: Result<Vec<Derivatives>, Error>) {
+        let masses = |case: &Self| [&[query][..], &[]].map(|literals| case.mass(&case.worlds(), literals));
+        let [part, whole] = masses(self);
+        if whole.is_zero() {
+            return assert_eq!(found.unwrap_err().kind(), ErrorKind::Input);
+        }
+        let old = &self.annotated[draw].heads;
+        let at = |value: BigRational| {
+            let (mut case, rest) = (self.clone(), BigRational::one() - &old[head].0);
+            for (other, (chance, _)) in case.annotated[draw].heads.iter_mut().enumerate() {
+                let share = || {
+                    if rest.is_zero() { BigRational::new(1.into(), (old.len() - 1).into()) } else { &*chance / &rest }
+                };
+                *chance = if other == head { value.clone() } else { share() * (BigRational::one() - &value) };
+            }
+            masses(&case)
+        };
+        let ([high_part, high_whole], [low_part, low_whole], found) =
+            (at(One::one()), at(Zero::zero()), found.unwrap());
+        let expected = ((high_part - low_part) * &whole - &part * (high_whole - low_whole)) / (&whole * &whole);
+        assert_is(found[0].value(), &(part / whole));
+        let own = found[0].iter().find(|own| own.atom() == format!("{draw} {head}"));
+        assert_is(own.map_or(&Number::zero(), |own| own.value()), &expected);
+        assert!(found[0].iter().is_sorted_by(|a, b| a.value().to_f64().abs() >= b.value().to_f64().abs()));
+    }
+
     fn atoms(&self) -> impl Iterator<Item = Literal> + use<> {
         (0..self.rules.atom_count() as u32).map(|number| Atom(number).positive())
     }
@@ -129,10 +219,38 @@ impl Case {
             let distribution =
                 Distribution::new(heads.iter().map(|head| Ok(Chance { value: head.0.clone(), is_exact: true })));
             let outcomes = outcomes.into_iter().map(Atom::positive).collect();
-            draws.push(Draw { outcomes, distribution: distribution.unwrap() });
+            let heads = (0..heads.len()).map(|head| format!("{} {head}", draws.len())).collect();
+            let label = Some(Label { heads, ..Label::default() }.into());
+            draws.push(Draw { outcomes, distribution: distribution.unwrap(), label });
         }
         let queries = self.atoms().map(|atom| (name(atom), atom)).collect();
         Model { program, draws, queries, evidence: self.evidence.clone() }
+    }
+
+    /// As the grounder writes `1 { way(1..k) } 1 :- body. head :- way(I).`, with the evidence as constraints.
+    fn with_choice_rules(&self) -> Program {
+        let mut program = self.rules.clone();
+        self.atoms().for_each(|atom| program.add_name(name(atom).as_bytes(), &[atom]));
+        for own in &self.annotated {
+            let (body, mut ways) = (program.conjunction(&own.body), Vec::new());
+            for way in (0..=own.heads.len()).filter(|&way| !own.chance(way).is_zero()) {
+                let atom = program.new_atom();
+                program.literal_weights.push(VariableWeights { atom, if_true: own.chance(way), if_false: One::one() });
+                own.heads.get(way).inspect(|head| program.derive(&[head.1], &[atom.positive()]));
+                ways.push(atom);
+            }
+            program.add_rule(Rule { kind: HeadKind::Choice, head: &ways, body: &[body], sum: None });
+            let (literals, weights) = (Vec::from_iter(ways.iter().map(|way| way.positive())), vec![1; ways.len()]);
+            let [some, many] = [1, 2].map(|bound| {
+                let (head, sum) = (program.new_atom(), Some(WeightBody { bound, weights: &weights }));
+                program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[head], body: &literals, sum });
+                head
+            });
+            let one = program.conjunction(&[some.positive(), many.negative()]);
+            program.forbid(&[body, !one]);
+        }
+        program.require(&self.evidence);
+        program
     }
 
     fn in_problog(&self) -> Query {
@@ -240,6 +358,64 @@ fn stratified_programs_as_models_and_as_problog() {
         case.check_probabilities(case.model().probabilities(&counter));
         case.check_probabilities(counter.query(case.in_problog()));
         case.check_most_probable(case.model().most_probable(&counter));
+    }
+}
+
+#[test]
+fn programs_that_are_networks() {
+    let mut lifted = [0; 2];
+    for (seed, mut rng) in crate::testing::seeds(400) {
+        let (case, counter) = (Case::acyclic(&mut rng), random_counter(&mut rng));
+        println!("seed {seed}");
+        lifted[usize::from(case.model().lifted(Entries::Sums, &Settings::default()).is_some())] += 1;
+        case.check_probabilities(case.model().probabilities(&counter));
+        case.check_most_probable(case.model().most_probable(&counter));
+        // Atoms that are not asked for may be replaced by their definitions.
+        let (last, worlds) = (case.atoms().last().unwrap(), case.worlds());
+        if let Ok(found) = case.asking(&[last]).probabilities(&counter) {
+            assert_is(found.iter().next().unwrap().lower(), &(case.mass(&worlds, &[last]) / case.mass(&worlds, &[])));
+        }
+    }
+    assert_eq!(lifted[0], 0, "{lifted:?}");
+}
+
+#[test]
+fn tables_keep_their_weights_as_draws_and_as_choice_rules() {
+    let mut tabulated = [0; 2];
+    for (seed, mut rng) in crate::testing::seeds(300) {
+        let (case, counter) = (Case::acyclic(&mut rng), random_counter(&mut rng).brief(false));
+        println!("seed {seed}");
+        let (memory, control, worlds) = (Default::default(), Default::default(), case.worlds());
+        let programs =
+            [case.model().tabulated(&memory, &control), case.with_choice_rules().tabulated(&memory, &control)];
+        for (program, count) in programs.into_iter().zip(&mut tabulated).filter_map(|(own, count)| Some((own?, count)))
+        {
+            let marginals = counter.marginals(&program).unwrap();
+            assert_is(marginals.total().value(), &case.mass(&worlds, &[]));
+            for (atom, own) in case.atoms().zip(marginals.iter()) {
+                assert_is(own.value(), &case.mass(&worlds, &[atom]));
+            }
+            *count += 1;
+        }
+    }
+    assert!(tabulated.iter().all(|&count| count > 30), "{tabulated:?}");
+}
+
+#[test]
+fn likeliest_values_and_derivatives() {
+    for (seed, mut rng) in crate::testing::seeds(300) {
+        let rng = &mut rng;
+        let case = if seed % 2 == 0 { Case::acyclic(rng) } else { Case::stratified(rng) };
+        let (counter, count) = (random_counter(rng).brief(false), rng.usize(1..=4));
+        println!("seed {seed}");
+        let mut atoms = rng.choose_multiple(case.atoms(), count);
+        atoms.sort_unstable();
+        if !case.annotated.is_empty() {
+            case.check_likeliest(&atoms, case.asking(&atoms).likeliest(&counter));
+            let (query, draw) = (atoms[atoms.len() - 1], rng.usize(..case.annotated.len()));
+            let head = rng.usize(..case.annotated[draw].heads.len());
+            case.check_derivatives(query, (draw, head), case.asking(&[query]).derivatives(&counter));
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Needs, Subject, View};
 use crate::core::circuit::{Circuit, Models, Scope, Target};
 use crate::core::error::{Error, Result};
 use crate::core::program::{Atom, Literal, Program};
-use crate::core::saved::{Compilation, Costs, Formula, Header, Name, Nnf, Value, Weight};
+use crate::core::saved::{Compilation, Costs, Formula, Header, Name, Nnf, Probabilistic, Value, Weight};
 use crate::core::stats::Stats;
 use crate::core::theory::{Level, Meaning};
 use crate::plan;
@@ -39,7 +39,8 @@ impl Counter {
 fn compile(subject: &Subject<'_>) -> Result<Compilation> {
     let (mut stats, scope) = (Stats::default(), if subject.is_optimal { Scope::Optimal } else { Scope::ALL });
     let copies = subject.program.formula.iter().flat_map(|formula| formula.copies.iter().copied());
-    let kept: Vec<Atom> = subject.assumable().map(Literal::atom).chain(copies).collect();
+    let asked = subject.program.probabilistic.iter().flat_map(|own| &own.queries).map(|query| query.1);
+    let kept: Vec<Atom> = subject.assumable().chain(asked).map(Literal::atom).chain(copies).collect();
     let (outcome, atoms) = subject.compile(&kept, (Target::Circuit, scope), false, &mut stats)?;
     let (view, has_model) = (subject.view(&outcome.trace, &atoms), outcome.compiled.is_some());
     let constant = |&offset: &i64| Level::new(Vec::new(), offset);
@@ -98,7 +99,13 @@ fn header(subject: &Subject<'_>, view: &View<'_>, value: impl Fn(Meaning) -> Val
         names: formula.names.iter().map(|(atom, name)| (atom.0 + 1, name.clone())).collect(),
         copies: formula.copies.iter().map(|atom| value(atom.positive())).collect(),
     });
+    let probabilistic = program.probabilistic.as_ref().filter(|_| !program.is_projected()).map(|own| Probabilistic {
+        queries: own.queries.iter().map(|(name, literal)| (name.clone(), value(*literal))).collect(),
+        evidence: own.has_evidence || (program.is_saved_circuit() && program.rule_count() > 0),
+        rounded: own.is_rounded,
+    });
     Header {
+        probabilistic,
         projected: program.is_projected(),
         shown: subject.names().filter(|_| formula.is_none()).map(named).collect(),
         hidden: subject.hidden_names().map(named).collect(),

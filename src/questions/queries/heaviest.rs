@@ -20,7 +20,7 @@ impl Counter {
         if program.has_negative_weight() {
             return Err(Error::new(ErrorKind::Usage, "a weight is negative, so no answer set is the most probable"));
         }
-        plan::run(&self.settings.repeatable(), |settings| {
+        plan::run(&self.settings_for(program).repeatable(), |settings| {
             let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
             let (outcome, atoms) =
                 subject.compile(&[], (Target::Circuit, Scope::Optimal), true, &mut Stats::default())?;

@@ -1,5 +1,6 @@
 //! For every shown atom, the answer sets that hold it: one pass up the circuit and one back down.
 
+use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
@@ -13,7 +14,7 @@ use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::{Lit, Meaning};
-use crate::core::value::{Int, MinPlus, Semiring, Weights};
+use crate::core::value::{Floats, Int, MinPlus, Roundings, Semiring, Weights};
 use crate::plan::{self, Outcome};
 use crate::questions::counter::Counter;
 
@@ -25,6 +26,8 @@ pub struct Marginals {
     /// For each shown atom.
     entries: Vec<Entry>,
     numbers: Vec<Number>,
+    /// If they are [brief](Counter::brief), the most roundings that one of them has been through.
+    pub(crate) roundings: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,14 +55,16 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::weigh`].
     pub fn marginals(&self, program: &Program) -> Result<Marginals, Error> {
-        plan::run(&self.settings, |settings| {
-            let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;
+        plan::run(&self.settings_for(program), |settings| {
+            let subject =
+                Subject::by_shown_atoms(program, settings, Needs { names: true, weights: true, costs: false })?;
             let (mut stats, mut found, mut numbers, mut costs) =
                 (Stats::default(), FxHashMap::default(), Vec::new(), Vec::new());
+            let mut roundings = 0;
             let mut consume = |outcome: Outcome, atoms: &[Meaning], wanted: &mut Vec<Atom>, stats: &mut Stats| {
                 let view = subject.view(&outcome.trace, atoms);
-                stats
-                    .timed("counting", || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers))?;
+                let add = || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers);
+                roundings = roundings.max(stats.timed("counting", add)?);
                 wanted.retain(|atom| view.meaning(atom.positive()) == Meaning::Gone);
                 costs = outcome.costs().to_vec();
                 Ok(())
@@ -79,19 +84,21 @@ impl Counter {
                 stats,
             };
             let shown = Shown::new(subject.names().map(|(text, _)| (text, Meaning::Gone)));
-            Ok(Marginals { total, shown, entries: subject.names().map(|name| found[&name.1]).collect(), numbers })
+            let entries = subject.names().map(|name| found[&name.1]).collect();
+            Ok(Marginals { total, shown, entries, numbers, roundings })
         })
     }
 }
 
 /// Finds the entries that `circuit` has and that are not yet `found`. The last of the `numbers` is then the total.
+/// Returns [`Marginals::roundings`].
 fn add_entries(
     subject: &Subject<'_>,
     view: &View<'_>,
     circuit: &Circuit,
     found: &mut FxHashMap<Literal, Entry>,
     numbers: &mut Vec<Number>,
-) -> Result<(), Error> {
+) -> Result<u64, Error> {
     let new = subject.names().filter(|name| !found.contains_key(&name.1)).map(|name| (name.1, view.meaning(name.1)));
     let new: Vec<(Literal, Meaning)> = new.filter(|&(_, meaning)| meaning != Meaning::Gone).collect();
     let mut lits: Vec<Lit> = new.iter().filter_map(|(_, meaning)| meaning.lit()).collect();
@@ -100,7 +107,13 @@ fn add_entries(
     let (settings, weights, var_count, first) =
         (subject.settings, view.weights(), view.trace.origin_count(), numbers.len());
     let shares = Shares { circuit, var_count, lits: &lits, pace: Pace::within_memory(circuit, settings) };
-    numbers.extend(Amount::scaled(shares.by_cheapest_way(&weights, settings)?, &weights, settings.floating_point));
+    numbers.extend(shares.numbers(&weights, settings)?);
+    let mut roundings = 0;
+    if settings.is_brief && settings.floating_point {
+        // Each weight also has a denominator, or is a factor of all models.
+        let most = shares.under(&weights.on(Roundings))?.into_iter().flatten().max().unwrap_or(0);
+        roundings = u64::from(most) + 6 * subject.weights.len() as u64;
+    }
     // Neither a weight of zero nor a rounded share of one says which answer sets there are.
     let costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
     let is_possible = |meaning: Meaning| {
@@ -116,7 +129,7 @@ fn add_entries(
             Entry { number: first + place, is_brave: is_possible(meaning), is_cautious: !is_possible(!meaning) },
         );
     }
-    Ok(())
+    Ok(roundings)
 }
 
 impl Marginals {
@@ -125,7 +138,7 @@ impl Marginals {
         let shown = Shown::new(atoms.iter().map(|atom| (atom.0.as_bytes(), Meaning::Gone)));
         let split = |((_, value, is_brave, is_cautious), number)| (Entry { number, is_brave, is_cautious }, value);
         let (entries, numbers) = atoms.into_iter().zip(0..).map(split).unzip();
-        Self { total, shown, entries, numbers }
+        Self { total, shown, entries, numbers, roundings: 0 }
     }
 
     /// The number or weight of all (optimal) answer sets.
@@ -188,6 +201,25 @@ struct Shares<'a> {
 impl Shares<'_> {
     /// The way up and down again costs about as much as this many totals.
     const TOTALS: f64 = 3.0;
+
+    /// Up to this length, exact numbers take one pass, as rounded ones do.
+    const SHORT_BITS: u64 = 400;
+
+    fn numbers(&self, weights: &Weights, settings: &Settings) -> Result<Vec<Number>, Error> {
+        let may_round = settings.is_brief && !settings.floating_point;
+        if !may_round || self.bounds(&weights.unsigned_on(Floats))?[0].bits() <= Self::SHORT_BITS {
+            return Ok(Amount::scaled(self.by_cheapest_way(weights, settings)?, weights, settings.floating_point));
+        }
+        let rounded = self.amounts(weights, &Settings { floating_point: true, ..settings.clone() })?;
+        let mut numbers = Amount::scaled(rounded, weights, true);
+        // A count that fits the digits of an `f64` was never rounded.
+        for number in numbers.iter_mut().filter(|own| own.is_zero() || (weights.is_empty() && own.to_f64() < 9e15)) {
+            *number = BigUint::from(number.to_f64() as u64).into();
+        }
+        numbers.pop();
+        numbers.extend(Amount::scaled(vec![Total(self.circuit, self.pace).amount(weights, settings)?], weights, false));
+        Ok(numbers)
+    }
 
     /// For few literals, a total with each is cheaper, above all since most of its numbers are short.
     fn by_cheapest_way(&self, weights: &Weights, settings: &Settings) -> Result<Vec<Amount>, Error> {

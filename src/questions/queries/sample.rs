@@ -51,7 +51,9 @@ impl Counter {
         let seed = self.settings.sample_seed.unwrap_or_else(Self::fresh_seed);
         // The seed decides the draws alone, so that the time does not depend on luck.
         let settings = Settings { seed: 0, ..self.settings.repeatable() };
-        plan::run(&settings, |settings| sample(&Subject::new(program, settings, needs)?, count, seed, visit))?;
+        plan::run(&settings, |settings| {
+            sample(&Subject::by_shown_atoms(program, settings, needs)?, count, seed, visit)
+        })?;
         Ok(seed)
     }
 }

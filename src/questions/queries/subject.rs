@@ -46,7 +46,16 @@ pub(in crate::questions) struct View<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new(program: &'a Program, settings: &'a Settings, needs: Needs) -> Result<Self> {
-        let mut program = Cow::Borrowed(program);
+        Self::of(Cow::Borrowed(program), settings, needs)
+    }
+
+    /// For a question that adds up the answer sets which show the same atoms.
+    pub fn by_shown_atoms(program: &'a Program, settings: &'a Settings, needs: Needs) -> Result<Self> {
+        let tabulated = settings.allows_networks().then(|| program.tabulated(&settings.memory, &settings.control));
+        Self::of(tabulated.flatten().map_or(Cow::Borrowed(program), Cow::Owned), settings, needs)
+    }
+
+    fn of(mut program: Cow<'a, Program>, settings: &'a Settings, needs: Needs) -> Result<Self> {
         if needs.names && !program.has_defined_names() {
             program.to_mut().define_names();
         }

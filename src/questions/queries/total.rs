@@ -35,7 +35,9 @@ impl Counter {
     /// As for [`Counter::count`], and if a weighted atom of a program is not among those that it is projected on.
     pub fn weigh(&self, program: &Program) -> std::result::Result<Count<Number>, Error> {
         let needs = Needs { weights: true, ..Needs::default() };
-        plan::run(&self.settings, |settings| Ok(Subject::new(program, settings, needs)?.total()?.0))
+        plan::run(&self.settings_for(program), |settings| {
+            Ok(Subject::by_shown_atoms(program, settings, needs)?.total()?.0)
+        })
     }
 }
 

@@ -126,7 +126,7 @@ impl Counter {
     /// # Errors
     /// As for [`Counter::weigh`].
     pub fn split(&self, program: &Program, parts: NonZeroU16) -> std::result::Result<Split, Error> {
-        plan::run(&self.settings, |settings| {
+        plan::run(&self.settings_for(program), |settings| {
             let (whole, plan) = Part::of(program, program.is_projected(), settings)?;
             whole.divide(&plan, parts)
         })

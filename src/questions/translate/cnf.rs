@@ -1,10 +1,13 @@
 //! A CNF under construction. The theory's variables come first, and each gate is defined by an equivalence, so gates
 //! add no models.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 use std::ops::Not;
 
+use num_rational::BigRational;
+use num_traits::One;
 use smallvec::SmallVec;
 
 use super::{Thresholds, levels, sums};
@@ -54,13 +57,20 @@ pub(super) struct Cnf {
     pub variables: i32,
     /// None is empty or holds a constant or a repeated variable.
     pub clauses: Lists<Bit>,
+    /// For each variable that has any, the weights of its positive and of its negative literal.
+    weights: BTreeMap<i32, [BigRational; 2]>,
     control: Control,
 }
 
 impl Cnf {
     /// The theory must have no head cycle.
     pub fn of(theory: &Theory, thresholds: Thresholds, control: &Control) -> Result<Self> {
-        let mut cnf = Self { variables: theory.var_count as i32, clauses: Lists::default(), control: control.clone() };
+        let mut cnf = Self {
+            variables: theory.var_count as i32,
+            clauses: Lists::default(),
+            weights: BTreeMap::new(),
+            control: control.clone(),
+        };
         theory.clauses.iter().for_each(|clause| cnf.require_any(clause.iter().map(|&lit| lit.into())));
         for sum in &theory.sums {
             let reached = sums::reaches_bound(&mut cnf, sum, thresholds.diagram_width)?;
@@ -152,8 +162,23 @@ impl Cnf {
         })
     }
 
+    /// Multiplies the weight of each model by the first of `weights` if it has `bit`, and else by the second.
+    pub fn weigh(&mut self, mut bit: Bit, weights: [&BigRational; 2]) {
+        if bit == Bit::TRUE || bit == Bit::FALSE {
+            let constant = std::mem::replace(&mut bit, self.variable());
+            self.require_equal(bit, constant);
+        }
+        let pair = self.weights.entry(bit.0.abs()).or_insert_with(|| [One::one(), One::one()]);
+        pair[usize::from(bit.0 < 0)] *= weights[0];
+        pair[usize::from(bit.0 > 0)] *= weights[1];
+    }
+
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        writeln!(out, "c t mc\np cnf {} {}", self.variables, self.clauses.len())?;
+        let kind = if self.weights.is_empty() { "mc" } else { "wmc" };
+        writeln!(out, "c t {kind}\np cnf {} {}", self.variables, self.clauses.len())?;
+        for (variable, [if_true, if_false]) in &self.weights {
+            writeln!(out, "c p weight {variable} {if_true} 0\nc p weight -{variable} {if_false} 0")?;
+        }
         self.clauses.iter().try_for_each(|clause| {
             clause.iter().try_for_each(|bit| write!(out, "{bit} "))?;
             writeln!(out, "0")

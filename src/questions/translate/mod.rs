@@ -15,7 +15,7 @@ use std::io::{self, Write};
 use crate::core::completion::complete;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
-use crate::core::program::{Atom, Program};
+use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::{OptMode, Settings};
 use crate::core::theory::{Lit, Meaning, Support, Theory, unfold};
 use crate::engines::simplify::shift;
@@ -26,7 +26,7 @@ use cnf::{Bit, Cnf};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Target {
-    /// DIMACS CNF with exactly one model for each answer set.
+    /// DIMACS CNF with exactly one model for each answer set, and with its weights.
     Cnf,
     /// SMT-LIB 2 with integer levels. Its models, restricted to the Boolean constants, are the answer sets.
     Smt2,
@@ -61,8 +61,8 @@ impl Counter {
     /// Translates `program` into a formula whose models are its answer sets.
     ///
     /// # Errors
-    /// If the program has a head cycle, has costs that [`Counter::opt_mode`] does not ignore, or asks for a weighted or
-    /// projected count; or if the run is cancelled.
+    /// If the program has a head cycle, has costs that [`Counter::opt_mode`] does not ignore, or asks for a projected
+    /// count or, in SMT-LIB, for a weighted one; or if the run is cancelled.
     pub fn translate(&self, program: &Program, target: Target) -> Result<Translation, Error> {
         let control = &self.settings.control;
         if !program.costs.is_empty() && self.settings.opt_mode != OptMode::Ignore {
@@ -73,8 +73,8 @@ impl Counter {
         if program.subsets().is_some() {
             return Err(refusal("a translation has all answer sets, so it takes no --minimal or --maximal"));
         }
-        if program.is_weighted() || program.is_projected() {
-            return Err(refusal("the formula asks for a weighted or projected count, which a translation would lose"));
+        if (program.is_weighted() && target != Target::Cnf) || program.is_projected() {
+            return Err(refusal("the input asks for a weighted or projected count, which this translation would lose"));
         }
         control.begin("translating", 0);
         let settings = &Settings { memory: Memory::new(self.settings.memory_limit), ..self.settings.clone() };
@@ -84,7 +84,13 @@ impl Counter {
         }
         let formula = match target {
             Target::Smt2 => Formula::Smt2(theory),
-            Target::Cnf => Formula::Cnf(Cnf::of(&theory, THRESHOLDS, control)?),
+            Target::Cnf => {
+                let mut cnf = Cnf::of(&theory, THRESHOLDS, control)?;
+                for own in &program.literal_weights {
+                    cnf.weigh(bit(own.atom.positive(), &atoms), [&own.if_true, &own.if_false]);
+                }
+                Formula::Cnf(cnf)
+            }
         };
         Ok(Translation { formula, shown: shown(program, &atoms) })
     }
@@ -133,14 +139,15 @@ fn head_cycle(program: &Program, theory: &Theory, atoms: &[Meaning], support: &S
     ))
 }
 
+fn bit(literal: Literal, atoms: &[Meaning]) -> Bit {
+    let meaning = Meaning::of_literal(literal, atoms);
+    meaning.lit().map_or(Bit::constant(meaning == Meaning::Fixed(true)), Bit::from)
+}
+
 fn shown(program: &Program, atoms: &[Meaning]) -> Vec<(String, Vec<Bit>)> {
     let mut shown = Vec::new();
     for (text, condition) in program.names() {
-        let bits = condition.iter().map(|literal| {
-            let meaning = atoms[literal.atom().index()];
-            let bit = meaning.lit().map_or(Bit::constant(meaning == Meaning::Fixed(true)), Bit::from);
-            if literal.is_positive() { bit } else { !bit }
-        });
+        let bits = condition.iter().map(|&literal| bit(literal, atoms));
         let bits: Vec<Bit> = bits.filter(|&bit| bit != Bit::TRUE).collect();
         if !bits.contains(&Bit::FALSE) {
             shown.push((one_line(text), bits));

@@ -13,7 +13,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draws::{Distribution, Draw};
+use super::draws::{Distribution, Draw, Label};
 use super::places::{Files, Place};
 use super::{DO, Model, problog};
 use crate::core::error::{Error, ErrorKind, Result};
@@ -38,7 +38,7 @@ const FORCED: &str = "_count_as_forced";
 const NUMBER: &str = "_count_as_number";
 
 /// Ground input passes through as it is.
-pub(super) fn ground(mut sources: Sources) -> Result<Model> {
+pub(super) fn ground(mut sources: Sources, has_labels: bool) -> Result<Model> {
     let originals = sources.take_in_includes()?;
     let files = Files(sources.texts().iter().map(|text| text.name.to_owned()).collect());
     let constants = sources.make_numbers_exact(&files)?;
@@ -64,10 +64,11 @@ pub(super) fn ground(mut sources: Sources) -> Result<Model> {
         let (name, rest) = [INSTANCE, OUTCOME].into_iter().find_map(|name| Some((name, text.strip_prefix(name)?)))?;
         Some(name.to_owned() + rest.trim_start_matches(|own: char| own.is_ascii_digit()))
     });
-    let draws = draws(program.take_names(OUTCOME), &rewriter.rules, &files)?;
+    let draws = draws(program.take_names(OUTCOME), &rewriter.rules, &files, has_labels)?;
     for name in [INSTANCE, LISTED, INHIBITED, FORCED] {
         program.take_names(name);
     }
+    program.retain_hidden_names(|text| !text.starts_with(PREFIX.as_bytes()));
     program.respell_names(respelt);
     let mut model = Model { program, draws, queries: Vec::new(), evidence: Vec::new() };
     questions::read_back(&rewriter.questions, &mut model, &files, &sources).map(|()| model)
@@ -86,7 +87,12 @@ fn check_ends(texts: &[String], all: &[Statement<'_>], files: &Files) -> Result<
     Ok(())
 }
 
-fn draws(outcomes: Vec<(String, Literal)>, rules: &[(Place, usize)], files: &Files) -> Result<Vec<Draw>> {
+fn draws(
+    outcomes: Vec<(String, Literal)>,
+    rules: &[(Place, Vec<bool>)],
+    files: &Files,
+    has_labels: bool,
+) -> Result<Vec<Draw>> {
     let reserved = || Error::new(ErrorKind::Input, format!("the name `{OUTCOME}` is reserved"));
     let mut instances = BTreeMap::<&str, BTreeMap<usize, Literal>>::new();
     for (name, literal) in &outcomes {
@@ -97,7 +103,7 @@ fn draws(outcomes: Vec<(String, Literal)>, rules: &[(Place, usize)], files: &Fil
     for (instance, outcomes) in instances {
         let [number, probabilities, variables, heads] = arguments(instance)[..] else { return Err(reserved()) };
         let rule = number.parse().ok().and_then(|number: usize| rules.get(number));
-        let &(place, _) = rule.filter(|rule| rule.1 == outcomes.len()).ok_or_else(reserved)?;
+        let &(place, ref signs) = rule.filter(|rule| rule.1.len() == outcomes.len()).ok_or_else(reserved)?;
         let distribution = match distributions.entry(probabilities) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
@@ -112,12 +118,20 @@ fn draws(outcomes: Vec<(String, Literal)>, rules: &[(Place, usize)], files: &Fil
                            draw or two; compute it in the probability, as in `A/B::a`";
             return Err(files.error(place, message));
         }
-        draws.push(Draw { outcomes: outcomes.into_values().collect(), distribution: distribution.clone() });
+        let label = has_labels.then(|| {
+            let [instance, heads] = [variables, heads].map(|tuple| {
+                let inside = tuple.get(2..tuple.len().saturating_sub(1)).unwrap_or_default();
+                respelt(inside).unwrap_or_else(|| inside.to_owned())
+            });
+            let heads = arguments(&heads).into_iter().zip(signs).map(|(head, &sign)| questions::signed(head, sign));
+            Label { heads: heads.collect(), place: Some(files.spell(place)), instance }.into()
+        });
+        draws.push(Draw { outcomes: outcomes.into_values().collect(), distribution: distribution.clone(), label });
     }
     Ok(draws)
 }
 
-fn arguments(text: &str) -> Vec<&str> {
+pub(super) fn arguments(text: &str) -> Vec<&str> {
     let commas = outer_bytes(text.as_bytes()).filter(|&(_, byte)| byte == b',').map(|(at, _)| at);
     let mut start = 0;
     commas.chain([text.len()]).map(|end| &text[std::mem::replace(&mut start, end + 1)..end]).collect()

@@ -101,7 +101,7 @@ impl Rewriter<'_> {
     }
 }
 
-fn signed(atom: &str, is_positive: bool) -> String {
+pub(super) fn signed(atom: &str, is_positive: bool) -> String {
     if is_positive { atom.to_owned() } else { format!("not {atom}") }
 }
 

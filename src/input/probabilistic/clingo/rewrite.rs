@@ -25,8 +25,8 @@ use crate::input::probabilistic::too_many_arguments;
 /// What was made of all statements so far.
 #[derive(Default)]
 pub(super) struct Rewriter<'a> {
-    /// For each probabilistic rule, where it is and how many heads it has.
-    pub rules: Vec<(Place, usize)>,
+    /// For each probabilistic rule, where it is and for each head whether it is without negation.
+    pub rules: Vec<(Place, Vec<bool>)>,
     pub questions: Vec<Question>,
     /// The predicates that questions speak of, as atoms with variables and as signatures.
     pub asked: BTreeMap<String, String>,
@@ -148,7 +148,7 @@ impl<'a> Rewriter<'a> {
             atoms.push(without_negation(literal));
         }
         let ((body, variables), rule) = (with_global_variables(body), self.rules.len());
-        self.rules.push((place, atoms.len()));
+        self.rules.push((place, atoms.iter().map(|atom| atom.1).collect()));
         let tuple = |items: Vec<String>| format!("t({})", items.join(","));
         let [probabilities, variables, heads] =
             [probabilities, variables.into_iter().collect(), atoms.iter().map(|own| spell(own.0)).collect()].map(tuple);

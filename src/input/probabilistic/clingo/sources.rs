@@ -16,7 +16,7 @@ use crate::input::{Message, Sources};
 
 impl Sources {
     /// Makes each included file an input of its own, so that it is rewritten too. Returns the texts of all as they were.
-    pub(super) fn take_in_includes(&mut self) -> Result<Vec<String>> {
+    pub(in crate::input::probabilistic) fn take_in_includes(&mut self) -> Result<Vec<String>> {
         let (mut originals, mut parts) = (Vec::new(), vec![String::new(); self.texts().len()]);
         while let Some(source) = self.texts().get(originals.len()) {
             let (text, mut part) =
@@ -32,7 +32,8 @@ impl Sources {
                     [first, name] if first.text == "#include" => {
                         let Some(path) = locate(name.text, source.path) else { continue };
                         included.push((path, part.clone()));
-                        edits.push((first.start..end, String::new()));
+                        // Without a comment in its place, the file might be empty.
+                        edits.push((first.start..end, "%* *%".into()));
                     }
                     _ => {}
                 }
@@ -89,7 +90,7 @@ impl Sources {
         }
     }
 
-    /// As [`Sources::program`], with all messages in the user's words.
+    /// As [`Sources::plain_program`], with all messages in the user's words.
     pub(super) fn translated_program(
         &mut self,
         addition: &str,
@@ -100,7 +101,7 @@ impl Sources {
         let listener =
             move |message: &Message| settings.tell(&message.with_text(lock(&shared).line(&message.to_string())));
         self.settings.listener = Some(Arc::new(listener));
-        self.program(addition, None).map_err(|error| {
+        self.plain_program(addition, None).map_err(|error| {
             let error = error.map_message(|text| translator.text(text));
             match has_draws && ["unsafe variables", "syntax error"].iter().any(|sign| error.to_string().contains(sign))
             {

@@ -50,7 +50,8 @@ pub(super) struct Clause {
 pub(super) struct Annotation {
     /// Each ground instance of this term is a draw.
     pub instance: Term,
-    /// A tuple with those of all heads.
+    /// Tuples with all heads, and with their probabilities.
+    pub heads: Term,
     pub probabilities: Term,
     pub index: usize,
 }
@@ -90,7 +91,8 @@ pub(super) struct Clauses {
 /// A rule of the program, or one that stands for a part of a body.
 struct Draft {
     heads: Vec<Term>,
-    probabilities: Option<Term>,
+    /// Tuples with the probabilities, and with the heads as they are written.
+    probabilities: Option<[Term; 2]>,
     body: Option<Term>,
     nesting: usize,
 }
@@ -143,7 +145,7 @@ impl Clauses {
             if nesting > MOST_NESTING {
                 return Err(format!("negations and disjunctions are nested more than {MOST_NESTING} deep"));
             }
-            let outer = outer_variables(heads.iter().chain(&probabilities), body, terms);
+            let outer = outer_variables(heads.iter().chain(probabilities.iter().flatten()), body, terms);
             let mut goals = Vec::new();
             for goal in body.map(|body| terms.operands(body, ",")).unwrap_or_default() {
                 let mut define = |head, body| {
@@ -151,14 +153,19 @@ impl Clauses {
                 };
                 goals.push(self.goal(goal, &outer, &mut define, terms)?);
             }
-            let drawn = probabilities.map(|probabilities| (self.own_term(outer.iter(), terms), probabilities));
+            let drawn = probabilities.map(|[probabilities, heads]| Annotation {
+                instance: self.own_term(outer.iter(), terms),
+                heads,
+                probabilities,
+                index: 0,
+            });
             let body: Rc<[Goal]> = goals.into();
             for (index, head) in heads.into_iter().enumerate() {
                 let is_data = body.is_empty() && drawn.is_none() && terms.is_ground(head);
                 if is_data && !self.facts.insert(head) {
                     continue;
                 }
-                let annotation = drawn.map(|(instance, probabilities)| Annotation { instance, probabilities, index });
+                let annotation = drawn.map(|drawn| Annotation { index, ..drawn });
                 let predicate = self.predicate(head, terms);
                 self.predicates[predicate].clauses.push(self.all.len());
                 self.predicates[predicate].is_data &= is_data;
@@ -210,10 +217,11 @@ impl Clauses {
     }
 
     fn draft(&mut self, head: Term, body: Option<Term>, terms: &mut Terms) -> Result<Draft, Refusal> {
-        let (mut heads, mut probabilities) = (terms.operands(head, ";"), Vec::new());
+        let (mut heads, mut probabilities, mut written) = (terms.operands(head, ";"), Vec::new(), Vec::new());
         for head in &mut heads {
             if let Some(("::", &[probability, atom])) = terms.functor(*head) {
                 probabilities.push(probability);
+                written.push(atom);
                 *head = atom;
             }
             let (atom, is_positive) = terms.without_negation(*head);
@@ -235,7 +243,8 @@ impl Clauses {
         if heads.len() > probabilities.len().max(1) {
             return Err("each head of a disjunction needs a probability".into());
         }
-        let probabilities = (!probabilities.is_empty()).then(|| terms.make(Symbol::Own(0), &probabilities));
+        let probabilities =
+            (!probabilities.is_empty()).then(|| [probabilities, written].map(|own| terms.make(Symbol::Own(0), &own)));
         Ok(Draft { heads, probabilities, body, nesting: 0 })
     }
 

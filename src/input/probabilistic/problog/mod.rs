@@ -25,7 +25,7 @@ use crate::core::memory::Memory;
 use crate::input::Sources;
 use clauses::Clauses;
 use resolution::{Limits, Resolution};
-use terms::{Term, Terms};
+use terms::{Symbol, Term, Terms};
 pub(super) use tokens::number_length;
 
 /// Why a clause cannot be read or ground, as a message for users.
@@ -37,7 +37,7 @@ const UNBOUND: &str = "an unbound variable";
 /// The steps that listing the atoms of a predicate without probabilities may take, beyond ten times those before it.
 const STEPS_FOR_LISTING: u64 = 1 << 21;
 
-pub(super) fn ground(mut sources: Sources, extent: Extent) -> Result<Model, Error> {
+pub(super) fn ground(mut sources: Sources, extent: Extent, has_labels: bool) -> Result<Model, Error> {
     let mut terms = Terms::default();
     let mut clauses = Clauses::load(&mut sources, &mut terms)?;
     let limits = Limits { control: sources.control(), memory: Memory::new(sources.memory_limit()) };
@@ -45,10 +45,18 @@ pub(super) fn ground(mut sources: Sources, extent: Extent) -> Result<Model, Erro
     let has_intervened = intervene(&mut clauses, &mut terms, &limits, &sources)?;
     clauses.linearise(&mut terms);
     clauses.stratify();
+    let query = terms.name("query");
+    let query = terms.open_call((Symbol::Functor(query), 1));
+    let extent = match extent {
+        Extent::Asked if clauses.defined(query, &terms).is_some() => Extent::Relevant,
+        Extent::Asked => Extent::All,
+        extent => extent,
+    };
     let mut rest = if extent == Extent::All { clauses.depending_on_draws() } else { Vec::new() };
     let (mut is_shared, mut unlisted, mut draws_on_call) = (true, Vec::new(), false);
     loop {
         let mut resolution = Resolution::new(&clauses, &mut terms, &limits, is_shared);
+        resolution.has_labels = has_labels;
         let asked = (|| {
             Ok::<_, Error>((resolution.queries()?, resolution.evidence()?, resolution.unknown(&clauses.observed)?))
         })();

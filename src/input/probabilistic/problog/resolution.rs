@@ -19,7 +19,7 @@ use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
 use crate::core::program::Literal;
-use crate::input::probabilistic::draws::{Distribution, Draw};
+use crate::input::probabilistic::draws::{Distribution, Draw, Label};
 use crate::input::probabilistic::places::Place;
 
 /// The limits are looked at after this many steps.
@@ -60,6 +60,7 @@ pub(super) struct Resolution<'a> {
     pub terms: &'a mut Terms,
     pub tables: Tables,
     pub draws: Vec<Draw>,
+    pub has_labels: bool,
     pub steps: u64,
     pub most_steps: u64,
     limits: &'a Limits<'a>,
@@ -82,6 +83,7 @@ impl<'a> Resolution<'a> {
             terms,
             tables,
             draws,
+            has_labels: false,
             steps,
             most_steps,
             limits,
@@ -259,7 +261,7 @@ impl<'a> Resolution<'a> {
             }
         }
         if let Some(annotation) = clause.annotation {
-            state.body.push(self.outcome(annotation, &state.bindings)?);
+            state.body.push(self.outcome(annotation, clause.place, &state.bindings)?);
         }
         self.tables.derive(state.table, answer, state.body, state.clause, self.terms);
         Ok(())
@@ -284,7 +286,7 @@ impl<'a> Resolution<'a> {
     }
 
     /// The literal that says that this instance of an annotated disjunction draws this head.
-    fn outcome(&mut self, annotation: Annotation, bindings: &Bindings) -> Result<Literal, Refusal> {
+    fn outcome(&mut self, annotation: Annotation, place: Place, bindings: &Bindings) -> Result<Literal, Refusal> {
         let instance = bindings.export(self.terms, annotation.instance)?;
         if let Some(&draw) = self.instances.get(&instance) {
             return Ok(self.draws[draw].outcomes[annotation.index]);
@@ -299,7 +301,16 @@ impl<'a> Resolution<'a> {
         }
         let outcomes = self.terms.arguments(tuple).iter().map(|_| self.tables.program.new_atom().positive()).collect();
         self.instances.insert(instance, self.draws.len());
-        self.draws.push(Draw { outcomes, distribution: self.distributions[&tuple].clone() });
+        let mut label = None;
+        if self.has_labels {
+            let heads = bindings.export(self.terms, annotation.heads)?;
+            let texts = |tuple| {
+                self.terms.arguments(tuple).iter().map(|&own| self.terms.text(own)).collect::<Result<Vec<_>, _>>()
+            };
+            let place = Some(self.clauses.files.spell(place));
+            label = Some(Label { heads: texts(heads)?, place, instance: texts(instance)?.join(",") }.into());
+        }
+        self.draws.push(Draw { outcomes, distribution: self.distributions[&tuple].clone(), label });
         Ok(self.draws[self.draws.len() - 1].outcomes[annotation.index])
     }
 }

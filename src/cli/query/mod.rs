@@ -1,4 +1,7 @@
-//! The subcommand `query`: the probabilities in a probabilistic program, or its most probable explanation.
+//! The subcommand `query`: the probabilities in a probabilistic program, its most probable explanation, or
+//! the weights that matter most.
+
+mod derivatives;
 
 use std::io::{self, Write};
 
@@ -6,7 +9,7 @@ use count_as::{MostProbable, Number, Probabilities, Probability, Query};
 use serde::Serialize;
 
 use super::common::CommonOptions;
-use super::failure::Outcome;
+use super::failure::{Exit, Failure, Outcome};
 use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::output::printable;
@@ -16,19 +19,18 @@ use super::run::Run;
 /// A longer fraction is left to the JSON.
 const LONGEST_FRACTION: u64 = 100;
 
+const DIGITS: usize = 10;
+
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(mut_arg("files", |arg| arg.help(FILES)))]
 #[command(mut_arg("assumptions", |arg| arg.help("Add evidence, as in 'wet(3)' or 'wet(3), not rain'")))]
-#[command(mut_arg("weights", |arg| arg.requires("most_probable")))]
+#[command(group = clap::ArgGroup::new("of_weights").args(["most_probable", "derivatives"]))]
+#[command(mut_arg("weights", |arg| arg.requires("of_weights")))]
 #[command(mut_arg("float", |arg| arg.help("Compute in fast floating point that cannot underflow, not exactly")))]
 pub struct Args {
     #[command(flatten)]
     input: InputOptions,
-
-    /// Read all input in ProbLog's language, as files that end in .pl are
-    #[arg(long, help_heading = "Input")]
-    problog: bool,
 
     /// Also ask for this atom, which may have variables, or for a conjunction such as 'a, not b'
     #[arg(long = "query", value_name = "ATOM", allow_hyphen_values = true, help_heading = "Question")]
@@ -39,11 +41,19 @@ pub struct Args {
     interventions: Vec<String>,
 
     /// Give the answer set of the most probable explanation; for a weighted program or formula, the heaviest
-    #[arg(long, conflicts_with = "atoms", help_heading = "Question")]
+    #[arg(long, help_heading = "Question")]
     most_probable: bool,
 
-    /// Show the variables of a formula by the names that its comments give them, as in `c 12 NAME`
+    /// With --most-probable, the likeliest values of the atoms of #project, or else of the queries or the shown atoms
     #[arg(long, requires = "most_probable", help_heading = "Question")]
+    project: bool,
+
+    /// Rank the probabilities or weights in the input by how much the result changes with each
+    #[arg(long, conflicts_with = "project", help_heading = "Question")]
+    derivatives: bool,
+
+    /// Show the variables of a formula by the names that its comments give them, as in `c 12 NAME`
+    #[arg(long, requires = "of_weights", help_heading = "Question")]
     names: bool,
 
     #[command(flatten)]
@@ -56,13 +66,19 @@ pub struct Args {
     pub common: CommonOptions,
 }
 
-const FILES: &str = "Programs with probabilities such as `0.3::a.`, in ProbLog's language (.pl) or in clingo's. \
-                     With `-` or no file, standard input is read";
+const FILES: &str = "Programs with probabilities such as `0.3::a.`, in ProbLog's language (.pl) or in clingo's; \
+                     or a Bayesian network in BIF, or a saved circuit. With `-` or no file, standard input is read";
 
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
-        let counter = self.arithmetic.apply(self.engine.counter(run)?);
-        let query = Query::new(self.weights.apply(self.input.input(run)?)?).problog(self.problog);
+        if self.most_probable && !self.project && !self.atoms.is_empty() {
+            return Err(Failure::new(
+                Exit::Usage,
+                "--most-probable is about all atoms; for those of --query, add --project",
+            ));
+        }
+        let counter = self.arithmetic.apply(self.engine.counter(run)?).brief(!self.common.json);
+        let query = Query::new(self.weights.apply(self.input.input(run)?)?).project(self.project);
         let query = self.atoms.iter().fold(query.variable_names(self.names), Query::atom);
         let query = self.interventions.iter().fold(query, Query::intervene);
         if self.most_probable {
@@ -71,6 +87,9 @@ impl Args {
                 true => run.print_json(&BestJson::new(&best)),
                 false => run.print(|out| Ok(write_best(out, &best)?)),
             };
+        }
+        if self.derivatives {
+            return derivatives::print(&counter.derivatives(query)?, self.common.json, run);
         }
         let probabilities = counter.query(query)?;
         match self.common.json {
@@ -143,7 +162,8 @@ impl Bounds {
         // Spelling a long fraction takes time.
         let exact = |bound| point.exact_probability.clone().or_else(|| fraction(bound));
         let (exact_lower, exact_upper) = (exact(lower), exact(upper));
-        Self { point, lower: scientific(lower), upper: scientific(upper), exact_lower, exact_upper }
+        let [lower, upper] = [lower, upper].map(|bound| point.probability.clone().unwrap_or_else(|| scientific(bound)));
+        Self { point, lower, upper, exact_lower, exact_upper }
     }
 }
 
@@ -174,14 +194,24 @@ fn fraction(number: &Number) -> Option<String> {
     number.is_exact().then(|| number.to_string())
 }
 
-/// Ten digits, and the fraction if it is short.
-fn spell(number: &Number) -> String {
-    let (value, tens) = (number.to_f64(), format!("{number:.9e}"));
-    let decimal = match tens.parse::<f64>() {
-        Ok(1.0) if value < 1.0 => ">0.9999999999".to_owned(),
-        Ok(rounded) if number.is_zero() || (1e-4..1e10).contains(&value) => rounded.to_string(),
+/// Up to so many significant `digits`.
+fn decimal(number: &Number, digits: usize) -> String {
+    let (value, tens) = (number.to_f64(), format!("{number:.*e}", digits - 1));
+    match tens.parse::<f64>() {
+        Ok(1.0) if value < 1.0 => format!(">0.{}", "9".repeat(digits)),
+        Ok(rounded) if number.is_zero() || (1e-4..1e10).contains(&value.abs()) => rounded.to_string(),
         _ => tens,
-    };
+    }
+}
+
+fn spell(number: &Number) -> String {
+    spell_within(number, 0.0)
+}
+
+/// The digits that the relative `error` of rounded numbers leaves sure, and the fraction if it is short.
+fn spell_within(number: &Number, error: f64) -> String {
+    let sure = if number.is_exact() { DIGITS } else { -(2.0 * error).log10() as usize };
+    let decimal = decimal(number, sure.clamp(1, DIGITS));
     match number.as_fraction() {
         Some((top, bottom)) if bottom.bits() > 1 && top.bits() + bottom.bits() <= LONGEST_FRACTION => {
             format!("{decimal} ({number})")
@@ -191,6 +221,7 @@ fn spell(number: &Number) -> String {
 }
 
 fn write_table(out: &mut dyn Write, probabilities: &Probabilities) -> io::Result<()> {
+    let spell = |number: &Number| spell_within(number, probabilities.relative_error());
     let range = |own: &Probability| match own.value() {
         Some(value) => spell(value),
         None => format!("from {} to {}", spell(own.lower()), spell(own.upper())),
