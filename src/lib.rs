@@ -29,7 +29,9 @@ pub use crate::core::settings::{Algorithm, OptMode};
 pub use crate::core::stats::Stats;
 pub use crate::input::termination::{ArgumentRank, Finding, FindingKind, Termination};
 pub use crate::input::{Graph, GraphReading, Input, Message, MessageKind, Sources};
-pub use crate::questions::analyze::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+pub use crate::questions::analyze::{
+    Analysis, Cause, Class, Engine, Evidence, Objects, Prediction, Profile, Size, Widths,
+};
 pub use crate::questions::counter::Counter;
 pub use crate::questions::decompose::{Decomposed, GraphFormat};
 pub use crate::questions::probabilistic::{Derivative, Derivatives, MostProbable, Probabilities, Probability, Query};

@@ -25,7 +25,7 @@ impl Stats {
         self.algorithm
     }
 
-    /// The engine that counted the largest component, such as `tables`, `sweep`, `enumeration` or `caching`.
+    /// The engine that counted the largest component, such as `tables`, `sweep`, `symmetry`, `enumeration` or `caching`.
     pub fn engine(&self) -> Option<&str> {
         Some(self.engine).filter(|name| !name.is_empty())
     }

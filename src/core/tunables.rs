@@ -54,6 +54,8 @@ tunables! {
     rejoining: bool = true, [true];
     /// Sweeps over the guesses.
     sweep: bool = true, [true, true, false];
+    /// The search up to renaming, for interchangeable objects.
+    symmetry: bool = true, [true, true, false];
     /// Enumeration, and the search for the optimum.
     enumeration: bool = true, [true, true, false];
     /// Component caching.
@@ -186,6 +188,15 @@ tunables! {
     /// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
 
+
+    // Interchangeable objects.
+
+    /// With fewer that are alike, the other engines lose too little by telling them apart.
+    fewest_objects: usize = 4, [0, 0, 4];
+    /// The multiple of the first look for them, and the least and the most of the search up to renaming among five.
+    symmetry_multiples: [f64; 3] = [16.0, 2.0, 32.0], [[0.01, 0.01, 0.01], [16.0, 2.0, 32.0]];
+    /// The order that has counted the largest residual gets this many times the work of each other.
+    symmetry_lead: u64 = 4, [1, 4];
 
     // The preprocessing.
 

@@ -15,5 +15,6 @@ pub(crate) mod search;
 pub(crate) mod simplify;
 pub(crate) mod solver;
 pub(crate) mod structure;
+pub(crate) mod symmetry;
 pub(crate) mod tables;
 pub(crate) mod unfolding;

@@ -12,6 +12,7 @@ use crate::engines::frontier::Frontier;
 use crate::engines::gauss::Gauss;
 use crate::engines::preprocessing::Preprocessing;
 use crate::engines::search::{Caching, Enumeration};
+use crate::engines::symmetry::Symmetry;
 use crate::engines::tables::Tables;
 use crate::engines::unfolding::Unfolding;
 
@@ -37,7 +38,7 @@ pub(super) enum Family {
     None,
 }
 
-pub(super) static ENTRANTS: [Entrant; 9] = [
+pub(super) static ENTRANTS: [Entrant; 10] = [
     Entrant {
         name: "decomposer",
         reason: "",
@@ -58,6 +59,13 @@ pub(super) static ENTRANTS: [Entrant; 9] = [
         family: Family::None,
         is_on: |on| on.sweep,
         make: |job| boxed(Frontier::new(job)),
+    },
+    Entrant {
+        name: "symmetry",
+        reason: "interchangeable objects, counted by how many are in each state",
+        family: Family::Search,
+        is_on: |on| on.symmetry,
+        make: |job| guarded(Symmetry::new(job)),
     },
     Entrant {
         name: "enumeration",

@@ -1,5 +1,6 @@
 //! Programs and graphs whose counts are known from elsewhere.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use num_bigint::BigUint;
@@ -50,6 +51,43 @@ fn independent_sets_of_the_us_states() {
     assert_eq!(count("maximal-independent-set"), "266137");
     // The minimal vertex covers are the complements of the maximal independent sets.
     assert_eq!(count("minimal-vertex-cover"), "266137");
+}
+
+/// OEIS A001187, A003024 and A000110.
+#[test]
+fn labelled_graphs_of_any_width() {
+    let count = |program: &str| run(&["-q", "--time-limit=300"], program).result().to_owned();
+    let reach = "r(1). r(Y) :- r(X), e(X,Y). r(X) :- r(Y), e(X,Y). :- X = 1..15, not r(X).";
+    assert_eq!(count(&format!("{{ e(X,X+1..15) }} :- X = 1..15. {reach}")), "40527680937730480234609755344896");
+    let acyclic = "p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z). :- p(X,X).";
+    assert_eq!(count(&format!("{{ e(1..7,1..7) }}. {acyclic}")), "1138779265");
+    let transitive = "e(Y,X) :- e(X,Y). :- e(X,Y), e(Y,Z), X != Z, not e(X,Z).";
+    assert_eq!(count(&format!("{{ e(X,X+1..13) }} :- X = 1..13. {transitive}")), "27644437");
+}
+
+#[test]
+fn analyze_names_the_objects_that_are_alike() {
+    let vans = "van((a;b;c),4). van((d;e;f;g),6). { in(P,V) : van(V,_) } = 1 :- P = 1..7.
+        :- van(V,C), C+1 { in(P,V) }. :- in(4,g). #minimize { 1 : in(7,V), van(V,4) }.";
+    let json = run(&["analyze", "--json"], vans).json();
+    let kinds = json["program"]["interchangeable"].as_array().unwrap().iter();
+    let kinds: BTreeSet<_> =
+        kinds.map(|kind| format!("{}{}", kind["places"], kind["terms"]).replace('"', "")).collect();
+    assert!(kinds.iter().eq(["[in(X,_)][1,2,3,5,6]", "[in(_,X)][a,b,c]", "[in(_,X)][d,e,f]"]), "{kinds:?}");
+}
+
+/// Two tables of guests, which are counted apart. Nobody takes their own hat, so each other hat is as likely.
+#[test]
+fn marginals_and_samples_of_derangements() {
+    let program = "{ hat(T,G,1..20) } = 1 :- G = 1..20, T = (a;b). { hat(T,1..20,H) } = 1 :- H = 1..20, T = (a;b).
+        :- hat(_,G,G). { rain }.";
+    let marginals = run(&["marginals", "--csv", "--time-limit=300"], program).out;
+    let all = BigUint::from(895_014_631_192_902_121u64).pow(2) * 2u8;
+    let with = |share: u8| marginals.lines().filter(|line| line.contains(&(&all / share).to_string())).count();
+    assert_eq!((with(19), with(2)), (2 * 20 * 19, 1), "{marginals}");
+    let samples = run(&["sample", "-q", "-n", "400", "--seed=1", "--time-limit=300"], program).out;
+    let hats: BTreeSet<&str> = samples.split_whitespace().filter(|atom| atom.starts_with("hat")).collect();
+    assert_eq!((hats.len(), samples.matches("hat").count()), (2 * 20 * 19, 400 * 40));
 }
 
 #[test]

@@ -20,7 +20,7 @@ from count_as._server import COMMON
 
 ROOT = Path(__file__).parents[2]
 ENDLESS = "n(0). n(X+1) :- n(X)."
-PIGEONS = "1 { in(P,1..13) } 1 :- P = 1..14. :- in(P,H), in(Q,H), P < Q, (P*Q+H) \\ 97 > 0."
+TANGLED = "{ a(1..300) }. :- a(X), a(Y), X < Y, (X*X*Y + Y*Y) \\ 97 < 4."
 
 pytestmark = pytest.mark.usefixtures("command")
 
@@ -79,7 +79,7 @@ def test_files_are_read_anew_from_the_current_folder(tmp_path, monkeypatch):
     ("options", "message"),
     [
         ({"text": ENDLESS, "time_limit": 0.3}, "time limit"),
-        ({"text": PIGEONS, "time_limit": 0.3, "algorithm": "cdnl"}, "time limit"),
+        ({"text": TANGLED, "time_limit": 0.3, "algorithm": "cdnl"}, "time limit"),
         ({"text": ENDLESS, "memory_limit": "60M"}, "memory"),
     ],
 )

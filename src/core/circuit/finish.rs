@@ -51,7 +51,7 @@ impl Finish {
         }
         self.lease.take_if(|_| sink.target == Target::Circuit);
         let models = sink.absorb(std::mem::replace(&mut self.circuit, Circuit::constant(false)), &budget)?;
-        Ok(Some(Compiled { models, costs: costs_of(model, levels), is_cut: false }))
+        Ok(Some(Compiled::new(models, costs_of(model, levels), false)))
     }
 }
 

@@ -16,6 +16,7 @@ mod long_numbers;
 mod marginals;
 mod minimal;
 mod project;
+pub(crate) mod quotient;
 mod reevaluate;
 mod restrict;
 mod sink;

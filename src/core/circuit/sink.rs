@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 
+use super::quotient::Quotient;
 use super::{Amount, Circuit, Pace, Total};
 use crate::core::budget::{Budget, Stop};
 use crate::core::error::ErrorKind;
@@ -32,8 +33,10 @@ pub(crate) enum Target {
 pub(crate) struct Sink {
     pub target: Target,
     pub scope: Scope,
-    /// Empty for a circuit.
+    /// Empty for a circuit, unless it may come with quotients.
     pub weights: Weights,
+    /// Whether a [`Quotient`] will do for a part of the circuit.
+    pub takes_quotients: bool,
     pub settings: Settings,
 }
 
@@ -52,6 +55,8 @@ pub(crate) struct Compiled {
     pub costs: Vec<i64>,
     /// Whether models were left out for their costs.
     pub is_cut: bool,
+    /// Each model goes with one of each of these, which are over other variables. Empty unless the sink takes them.
+    pub quotients: Vec<Quotient>,
 }
 
 impl Scope {
@@ -65,11 +70,12 @@ impl Scope {
 impl Sink {
     /// For the plain count of the cheapest models.
     pub fn counting(settings: &Settings) -> Self {
-        Self { target: Target::Total, scope: Scope::Optimal, weights: Weights::default(), settings: settings.clone() }
+        let (weights, settings) = (Weights::default(), settings.clone());
+        Self { target: Target::Total, scope: Scope::Optimal, weights, takes_quotients: false, settings }
     }
 
     pub fn with_weights(&self, weights: Weights) -> Self {
-        Self { weights, target: self.target, scope: self.scope.clone(), settings: self.settings.clone() }
+        Self { weights, scope: self.scope.clone(), settings: self.settings.clone(), ..*self }
     }
 
     /// For each variable, whether the sink reads it.
@@ -148,7 +154,9 @@ impl Sink {
         let mut costs = vec![0; if self.scope.is_optimal() { level_count } else { 0 }];
         let (mut amounts, mut circuits, mut lease) = (Vec::new(), Vec::new(), self.settings.memory.lease());
         let is_cut = parts.iter().any(|part| part.is_cut);
+        let mut quotients = Vec::new();
         for part in parts {
+            quotients.extend(part.quotients);
             costs.iter_mut().zip(part.costs).for_each(|(sum, cost)| *sum += cost);
             match part.models {
                 Models::Total(amount) => amounts.push(amount),
@@ -167,7 +175,7 @@ impl Sink {
             Target::Total => Models::Total(amounts.pop().unwrap_or(Amount::Exact(Int::ONE))),
             Target::Circuit => Models::Circuits(vec![Circuit::product(circuits)], lease),
         };
-        Compiled { models, costs, is_cut }
+        Compiled { models, costs, is_cut, quotients }
     }
 }
 
@@ -190,8 +198,18 @@ impl Models {
 }
 
 impl Compiled {
+    pub fn new(models: Models, costs: Vec<i64>, is_cut: bool) -> Self {
+        Self { models, costs, is_cut, quotients: Vec::new() }
+    }
+
+    pub fn of_quotient(quotient: Quotient, costs: Vec<i64>, memory: &Memory) -> Result<Self, OutOfMemory> {
+        let models = Models::recorded(Circuit::constant(true), memory)?;
+        Ok(Self { models, costs, is_cut: false, quotients: vec![quotient] })
+    }
+
     /// Adds the models of `part` to those of `sum`, or keeps the cheaper of the two.
     pub fn add_to(sum: &mut Option<Self>, part: Self) {
+        assert!(part.quotients.is_empty(), "quotients multiply, and do not add");
         match sum {
             Some(sum) if sum.costs < part.costs => {}
             Some(sum) if sum.costs == part.costs => sum.models.add(part.models),
@@ -203,6 +221,9 @@ impl Compiled {
     pub fn rename(&mut self, names: &[Var]) {
         if let Models::Circuits(circuits, _) = &mut self.models {
             circuits.iter_mut().for_each(|circuit| circuit.rename(names));
+        }
+        for quotient in &mut self.quotients {
+            quotient.rename(names);
         }
     }
 
@@ -220,6 +241,6 @@ impl Compiled {
                 memory.reserve(lease.bytes()).map(|own| Models::Circuits(circuits.clone(), own))?
             }
         };
-        Ok(Self { models, costs: self.costs.clone(), is_cut: self.is_cut })
+        Ok(Self { models, costs: self.costs.clone(), is_cut: self.is_cut, quotients: self.quotients.clone() })
     }
 }

@@ -178,11 +178,7 @@ impl<'a> Ledger<'a> {
                 let count = BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect());
                 let paid = self.costs.iter().chain(std::iter::repeat(&0));
                 let costs = theory.levels.iter().zip(paid).map(|(level, paid)| level.offset + paid).collect();
-                Ending::Counted(Compiled {
-                    models: Models::Total(Amount::Exact(BigInt::from(count).into())),
-                    costs,
-                    is_cut: false,
-                })
+                Ending::Counted(Compiled::new(Models::Total(Amount::Exact(BigInt::from(count).into())), costs, false))
             }
             Record::Gates(gates) => {
                 // Trimming again drops the rows that lead nowhere, which a projection needs.

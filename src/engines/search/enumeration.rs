@@ -98,7 +98,7 @@ impl<'a> Enumeration<'a> {
         for models in collectors.into_iter().map(Collector::finish) {
             models?
                 .into_iter()
-                .for_each(|models| Compiled::add_to(&mut all, Compiled { models, costs: costs.clone(), is_cut }));
+                .for_each(|models| Compiled::add_to(&mut all, Compiled::new(models, costs.clone(), is_cut)));
         }
         Ok(Step::Found(Finding::Models(all.ok_or(Stop::Refuted)?, vec![("conflicts", conflicts)])))
     }

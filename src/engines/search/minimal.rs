@@ -142,7 +142,7 @@ impl<'a> MinimalSearch<'a> {
 
     fn finish(&mut self, conflicts: u64) -> Result<Step, Stop> {
         let models = self.collector.take().ok_or(Stop::Refuted)?.finish()?.ok_or(Stop::Refuted)?;
-        let compiled = Compiled { models, costs: std::mem::take(&mut self.costs), is_cut: false };
+        let compiled = Compiled::new(models, std::mem::take(&mut self.costs), false);
         Ok(Step::Found(Finding::Models(compiled, vec![("conflicts", conflicts)])))
     }
 }

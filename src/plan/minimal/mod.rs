@@ -20,7 +20,6 @@ use crate::core::settings::Algorithm;
 use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Theory, Trace, unfold, unfolded_size};
 use crate::core::threads::lock;
-use crate::core::value::Weights;
 use crate::engines::search::{Listener, MinimalSearch};
 use filter::Filter;
 
@@ -123,7 +122,7 @@ fn all_models(theory: &Theory, sink: &Sink) -> Run {
     let mut settings = sink.settings.clone();
     let on = Arc::make_mut(&mut settings.tunables);
     (on.enumeration, on.caching, on.preprocessing) = (false, false, false);
-    let sink = Sink { target: Target::Circuit, scope: Scope::ALL, weights: Weights::default(), settings };
+    let sink = Sink { target: Target::Circuit, scope: Scope::ALL, ..Sink::counting(&settings) };
     let theory = Theory { levels: Vec::new(), roles: Vec::new(), ..theory.clone() };
     let trace = Trace::new(theory.var_count, false);
     Run::new(Problem { theory, sink }, trace)

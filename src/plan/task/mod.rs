@@ -8,6 +8,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use super::journal::{Journal, Verdict};
 use crate::core::budget::Stop;
+use crate::core::circuit::quotient::Quotient;
 use crate::core::circuit::{Circuit, Compiled, Models, Sink};
 use crate::core::control::Proven;
 use crate::core::engine::{Engine, Outlook, Rewrite, Step};
@@ -88,6 +89,11 @@ impl Outcome {
             Some(Models::Total(_)) => unreachable!("the sink has recorded nothing"),
             None => &NO_MODEL,
         }
+    }
+
+    /// What is to be multiplied with the circuit.
+    pub fn quotients(&self) -> &[Quotient] {
+        self.compiled.as_ref().map_or(&[], |compiled| &compiled.quotients)
     }
 
     /// What each model costs, if there is one and the scope is that of the cheapest.

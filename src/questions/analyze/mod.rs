@@ -5,6 +5,7 @@ mod causes;
 mod class;
 mod html;
 mod names;
+mod objects;
 mod origins;
 mod picture;
 mod prediction;
@@ -15,12 +16,14 @@ mod widths;
 
 use std::time::{Duration, Instant};
 
+use crate::core::circuit::Sink;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::Theory;
 use crate::engines::structure::TablePlan;
+use crate::engines::symmetry::Survey;
 use crate::input::Sources;
 use crate::input::termination::{FindingKind, Termination};
 use crate::plan::{self, prepare_for_tables};
@@ -28,7 +31,7 @@ use crate::questions::counter::Counter;
 use causes::Groups;
 use names::Names;
 use picture::Picture;
-pub use report::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+pub use report::{Analysis, Cause, Class, Engine, Evidence, Objects, Prediction, Profile, Size, Widths};
 use text::Fact;
 
 /// The most effort for the decomposition that is reported, in units of about a nanosecond. A count may spend more.
@@ -140,6 +143,12 @@ fn profile<'a>(
     let widths = widths::measure(&plan)?;
     tell(widths.fact());
 
+    let survey = Survey::new(&theory, &Sink::counting(settings));
+    let interchangeable = objects::interchangeable(&survey, names, &meanings);
+    if let Some(fact) = text::alike(&interchangeable) {
+        tell(fact);
+    }
+
     // What a trial does and proves is not the state of the analysis.
     let apart = || Settings { control: control.child(), ..settings.clone() };
     control.begin("trying a count", 0);
@@ -168,6 +177,7 @@ fn profile<'a>(
         size,
         simplified_size,
         widths,
+        interchangeable,
         prediction,
         predicates,
         rules,

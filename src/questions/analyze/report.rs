@@ -44,6 +44,8 @@ pub struct Profile {
     pub simplified_size: Size,
     /// The widths of the simplified program.
     pub widths: Widths,
+    /// The kinds of objects that its rules and costs treat alike.
+    pub interchangeable: Vec<Objects>,
     /// What counting is expected to take.
     pub prediction: Prediction,
     /// The predicates without which the width would be lower, by the width that would remain.
@@ -82,6 +84,16 @@ pub struct Evidence {
     pub atoms: usize,
     /// A few of them that belong together. An atom without a name is `#atom N`.
     pub examples: Vec<String>,
+}
+
+/// Objects that may be swapped for each other.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Objects {
+    /// The terms that name them.
+    pub terms: Vec<String>,
+    /// Where they stand, such as `on_call(X,_)`.
+    pub places: Vec<String>,
 }
 
 /// The size of a program.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::class::Classes;
-use super::{Analysis, Cause, Class, Engine, Evidence, Prediction, Profile, Size, Widths};
+use super::{Analysis, Cause, Class, Engine, Evidence, Objects, Prediction, Profile, Size, Widths};
 use crate::input::termination::Termination;
 
 /// The terminal shows this many causes of each kind, and this many characters of a rule.
@@ -81,6 +81,17 @@ impl Classes {
 pub(super) fn sizes(ground: Size, simplified: Size) -> Fact {
     let (ground, simplified) = (ground.spell("atom", "rule"), simplified.spell("variable", "constraint"));
     ("Size", vec![format!("{ground} as ground"), format!("{simplified} to count")])
+}
+
+pub(super) fn alike(kinds: &[Objects]) -> Option<Fact> {
+    let line = |kind: &Objects| {
+        let follows = |a: &String, b: &String| a.parse::<i32>().is_ok_and(|a| b.parse() == Ok(i64::from(a) + 1));
+        let spell =
+            |run: &[String]| if let [first, _, .., last] = run { format!("{first}..{last}") } else { run.join(", ") };
+        let terms: Vec<String> = kind.terms.chunk_by(follows).map(spell).collect();
+        shortened(&format!("{} objects in {}: {}", kind.terms.len(), kind.places.join(", "), terms.join(", ")))
+    };
+    (!kinds.is_empty()).then(|| ("Alike", kinds.iter().take(MOST_CAUSES).map(line).collect()))
 }
 
 impl Widths {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::answer_set::Shown;
 use super::{Needs, Subject, View};
+use crate::core::circuit::quotient::Quotient;
 use crate::core::circuit::{Amount, Circuit, Pace, Scope, Sums, Target, Total};
 use crate::core::count::Count;
 use crate::core::error::Error;
@@ -56,14 +57,14 @@ impl Counter {
     /// As for [`Counter::weigh`].
     pub fn marginals(&self, program: &Program) -> Result<Marginals, Error> {
         plan::run(&self.settings_for(program), |settings| {
-            let subject =
-                Subject::by_shown_atoms(program, settings, Needs { names: true, weights: true, costs: false })?;
+            let needs = Needs { names: true, weights: true, costs: false };
+            let subject = Subject::by_shown_atoms(program, settings, needs)?.taking_quotients();
             let (mut stats, mut found, mut numbers, mut costs) =
                 (Stats::default(), FxHashMap::default(), Vec::new(), Vec::new());
             let mut roundings = 0;
             let mut consume = |outcome: Outcome, atoms: &[Meaning], wanted: &mut Vec<Atom>, stats: &mut Stats| {
                 let view = subject.view(&outcome.trace, atoms);
-                let add = || add_entries(&subject, &view, outcome.circuit(), &mut found, &mut numbers);
+                let add = || add_entries(&subject, &view, &outcome, &mut found, &mut numbers);
                 roundings = roundings.max(stats.timed("counting", add)?);
                 wanted.retain(|atom| view.meaning(atom.positive()) == Meaning::Gone);
                 costs = outcome.costs().to_vec();
@@ -90,12 +91,12 @@ impl Counter {
     }
 }
 
-/// Finds the entries that `circuit` has and that are not yet `found`. The last of the `numbers` is then the total.
+/// Finds the entries that `outcome` has and that are not yet `found`. The last of the `numbers` is then the total.
 /// Returns [`Marginals::roundings`].
 fn add_entries(
     subject: &Subject<'_>,
     view: &View<'_>,
-    circuit: &Circuit,
+    outcome: &Outcome,
     found: &mut FxHashMap<Literal, Entry>,
     numbers: &mut Vec<Number>,
 ) -> Result<u64, Error> {
@@ -106,16 +107,23 @@ fn add_entries(
     lits.dedup();
     let (settings, weights, var_count, first) =
         (subject.settings, view.weights(), view.trace.origin_count(), numbers.len());
+    let (circuit, quotients) = (outcome.circuit(), outcome.quotients());
     let shares = Shares { circuit, var_count, lits: &lits, pace: Pace::within_memory(circuit, settings) };
-    numbers.extend(shares.numbers(&weights, settings)?);
     let mut roundings = 0;
     if settings.is_brief && settings.floating_point {
-        // Each weight also has a denominator, or is a factor of all models.
+        // Each weight also has a denominator, or is a factor of all models. A quotient is one more.
         let most = shares.under(&weights.on(Roundings))?.into_iter().flatten().max().unwrap_or(0);
-        roundings = u64::from(most) + 6 * subject.weights.len() as u64;
+        roundings = u64::from(most) + 6 * (subject.weights.len() + quotients.len()) as u64;
     }
     // Neither a weight of zero nor a rounded share of one says which answer sets there are.
-    let costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
+    let mut costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
+    if quotients.is_empty() {
+        numbers.extend(shares.numbers(&weights, settings)?);
+    } else {
+        let mut amounts = shares.by_cheapest_way(&weights, settings)?;
+        multiply(quotients, &lits, &mut amounts, &mut costs, settings)?;
+        numbers.extend(Amount::scaled(amounts, &weights, settings.floating_point));
+    }
     let is_possible = |meaning: Meaning| {
         meaning != Meaning::Fixed(false) && costs[meaning.lit().map_or(2 * var_count, Lit::index)] == 0
     };
@@ -130,6 +138,36 @@ fn add_entries(
         );
     }
     Ok(roundings)
+}
+
+/// Takes `amounts`, as [`Shares`] has them for a circuit, to those of its product with `quotients`. `costs` is zero for
+/// just the literals that some model has.
+fn multiply(
+    quotients: &[Quotient],
+    lits: &[Lit],
+    amounts: &mut [Amount],
+    costs: &mut [u32],
+    settings: &Settings,
+) -> Result<(), Error> {
+    let mut after = vec![Int::ONE];
+    for quotient in quotients.iter().rev() {
+        after.push(&after[after.len() - 1] * &quotient.total());
+    }
+    let (mut before, all) = (amounts[amounts.len() - 1].clone(), Amount::Exact(after.pop().unwrap_or(Int::ONE)));
+    for amount in amounts.iter_mut() {
+        amount.multiply(&all);
+    }
+    for (quotient, after) in quotients.iter().zip(after.iter().rev()) {
+        for (lit, weight) in quotient.marginals(settings)? {
+            costs[lit.index()] = weight.is_none().into();
+            if let Ok(place) = lits.binary_search(&lit) {
+                amounts[place] = before.clone();
+                amounts[place].multiply(&Amount::Exact(&weight.unwrap_or_default() * after));
+            }
+        }
+        before.multiply(&Amount::Exact(quotient.total()));
+    }
+    Ok(())
 }
 
 impl Marginals {

@@ -54,7 +54,7 @@ impl Subject<'_> {
             }
         };
         let costs = if scope.is_optimal() { ranks.costs(&rank) } else { Vec::new() };
-        Ok(Outcome::recalled(Some(Compiled { models, costs, is_cut: scope.is_optimal() }), trace))
+        Ok(Outcome::recalled(Some(Compiled::new(models, costs, scope.is_optimal())), trace))
     }
 
     /// Fails unless the circuit has all answer sets that the question is about.

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::answer_set::assign;
 use super::choices::Choices;
 use super::{AnswerSet, Needs, Subject};
+use crate::core::circuit::quotient::Quotient;
 use crate::core::circuit::{Circuit, Gate, Pace, Scope, Spare, Target, Term, Values};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::memory::OutOfMemory;
@@ -21,7 +22,7 @@ use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::Lit;
-use crate::core::value::{Float, Floats, Integers, Semiring, Weighted, Weights};
+use crate::core::value::{Float, Floats, Int, Integers, Semiring, Weighted, Weights};
 use crate::plan;
 use crate::questions::counter::Counter;
 
@@ -52,7 +53,7 @@ impl Counter {
         // The seed decides the draws alone, so that the time does not depend on luck.
         let settings = Settings { seed: 0, ..self.settings.repeatable() };
         plan::run(&settings, |settings| {
-            sample(&Subject::by_shown_atoms(program, settings, needs)?, count, seed, visit)
+            sample(&Subject::by_shown_atoms(program, settings, needs)?.taking_quotients(), count, seed, visit)
         })?;
         Ok(seed)
     }
@@ -76,7 +77,7 @@ fn sample(
         circuit.row_count() * size_of::<Float>() + workers * 8 * view.words() * (64 + count.min(BATCH) as usize);
     let error = |lack: OutOfMemory| lack.error("the values of the circuit");
     let _lease = settings.memory.reserve(bytes).map_err(error)?;
-    let urn = Urn::new(circuit, &weights, view.words(), settings)?;
+    let urn = Urn::new(circuit, outcome.quotients(), &weights, view.words(), settings)?;
     settings.control.begin("sampling", count);
     let mut choices =
         (0..workers).map(|_| Choices::new(circuit, &settings.memory).map_err(error)).collect::<Result<Vec<_>>>()?;
@@ -107,6 +108,7 @@ fn sample(
 
 struct Urn<'a> {
     circuit: &'a Circuit,
+    quotients: &'a [Quotient],
     weights: &'a Weights,
     ring: Weighted<Floats>,
     inside: Values<Float>,
@@ -119,18 +121,24 @@ struct Urn<'a> {
 
 impl<'a> Urn<'a> {
     /// Needs a model.
-    fn new(circuit: &'a Circuit, weights: &'a Weights, words: usize, settings: &'a Settings) -> Result<Self> {
+    fn new(
+        circuit: &'a Circuit,
+        quotients: &'a [Quotient],
+        weights: &'a Weights,
+        words: usize,
+        settings: &'a Settings,
+    ) -> Result<Self> {
         settings.control.begin("counting", 2 * circuit.tree.work(circuit.root()) as u64);
         let (ring, pace) = (weights.on(Floats), Pace::within_memory(circuit, settings));
         let inside = circuit.inside(&ring, pace)?;
-        if inside.root().is_zero() || weights.vanishes() {
+        if inside.root().is_zero() || weights.vanishes() || quotients.iter().any(|own| own.total() == Int::ZERO) {
             return Err(Error::new(ErrorKind::Usage, "every answer set weighs zero, so there is nothing to sample"));
         }
         // A rounding is worth 2^11 units. A threshold is a quotient of two sums, whose other order may double their
         // roundings, and as much again covers the errors of errors.
         let roundings = circuit.evaluate(&Roundings, &Spare::new(0), pace)?;
         let margin = (roundings + 1).saturating_mul(settings.tunables.sample_margin << 11).min(1 << 61);
-        Ok(Self { circuit, weights, ring, inside, margin, words, pace })
+        Ok(Self { circuit, quotients, weights, ring, inside, margin, words, pace })
     }
 
     /// The values of `size` samples, end to end.
@@ -181,6 +189,12 @@ impl<'a> Urn<'a> {
             // With the smaller subtree first, few gates are pending at once.
             below.sort_by_key(|&(child, _)| std::cmp::Reverse(circuit.tree.size(child)));
             pending.extend(below.into_iter().filter(|(_, rows)| !rows.is_empty()));
+        }
+        for values in values.chunks_mut(self.words) {
+            for quotient in self.quotients {
+                self.pace.control.check()?;
+                quotient.draw(&mut rng, |lit| assign(values, lit));
+            }
         }
         Ok(values)
     }

@@ -35,6 +35,7 @@ pub(in crate::questions) struct Subject<'a> {
     pub is_optimal: bool,
     /// Empty if costs play no part.
     pub priorities: Vec<i32>,
+    takes_quotients: bool,
 }
 
 /// The atoms of a subject as the origins of a trace, which is what a circuit names.
@@ -68,9 +69,15 @@ impl<'a> Subject<'a> {
             is_projected: visible.as_ref().is_some_and(|visible| !program.is_determined_by(visible)),
             is_optimal,
             priorities: program.costs.keys().rev().copied().filter(|_| is_optimal || needs.costs).collect(),
+            takes_quotients: false,
             visible,
             program,
         })
+    }
+
+    /// For a question that reads the [quotients](Outcome::quotients) beside the circuit.
+    pub fn taking_quotients(self) -> Self {
+        Self { takes_quotients: true, ..self }
     }
 
     pub fn is_visible(&self, atom: Atom) -> bool {
@@ -163,11 +170,12 @@ impl<'a> Subject<'a> {
 
     fn sink(&self, (target, scope): (Target, Scope), trace: &Trace, atoms: &[Meaning]) -> Sink {
         let mut weights = Weights::default();
-        if target == Target::Total && !self.weights.is_empty() {
+        let takes_quotients = self.takes_quotients;
+        if (target == Target::Total || takes_quotients) && !self.weights.is_empty() {
             let meanings = trace.meanings();
             weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
         }
-        Sink { target, scope, weights, settings: self.settings.clone() }
+        Sink { target, scope, weights, takes_quotients, settings: self.settings.clone() }
     }
 
     fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {

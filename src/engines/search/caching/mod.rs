@@ -138,10 +138,7 @@ impl<'a> Search<'a> {
             return Ok((work, None));
         };
         let costs = if self.sink.scope.is_optimal() { self.ranks.costs(&rank) } else { Vec::new() };
-        Ok((
-            work,
-            Some(Compiled { models: self.writer.finish(written, &self.sink.settings.memory)?, costs, is_cut: false }),
-        ))
+        Ok((work, Some(Compiled::new(self.writer.finish(written, &self.sink.settings.memory)?, costs, false))))
     }
 }
 
