@@ -62,9 +62,12 @@ impl<'a> Words<'a> {
 
     #[inline]
     pub fn accept(&mut self, sign: u8) -> bool {
-        let is_there = self.peek() == sign;
-        self.at += usize::from(is_there);
-        is_there
+        // Adding the comparison to the position, without a branch, is miscompiled by Rust 1.95 at `opt-level = 3`.
+        if self.peek() != sign {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     pub fn expect(&mut self, sign: u8) -> Result<()> {
