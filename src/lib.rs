@@ -22,6 +22,8 @@ pub use crate::core::control::{Control, Proven};
 pub use crate::core::cost::{Cost, CostUnits};
 pub use crate::core::count::Count;
 pub use crate::core::error::{Error, ErrorKind};
+pub use crate::core::estimate::Estimate;
+pub use crate::core::knowledge::{Accuracy, Guarantee};
 pub use crate::core::number::Number;
 pub use crate::core::program::{Program, Subsets};
 pub use crate::core::saved::{Compilation, Nnf};

@@ -9,6 +9,7 @@ from ._answer_sets import AnswerSet, Listing, Samples
 from ._circuit import Circuit
 from ._circuit import compile as compile
 from ._errors import ClusterError, Error, GrounderError, InputError, LimitError, UsageError
+from ._estimate import Estimate, estimate
 from ._ground import GroundProgram, observe
 from ._marginals import Marginal, Marginals
 from ._options import Options
@@ -27,6 +28,7 @@ __all__ = [
     "Count",
     "Derivative",
     "Error",
+    "Estimate",
     "GroundProgram",
     "GrounderError",
     "InputError",
@@ -43,6 +45,7 @@ __all__ = [
     "costs",
     "count",
     "derivatives",
+    "estimate",
     "iterate",
     "marginals",
     "most_probable",

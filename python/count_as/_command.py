@@ -14,6 +14,7 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from importlib import metadata, util
 
 from ._errors import BY_EXIT_CODE, Error, LimitError
@@ -81,6 +82,10 @@ def failure(exit_code: int, output: str, message: str) -> Error:
             return error
         bound, costs = stopped.get("lower_bound"), stopped.get("best_costs")
         error.lower_bound = None if bound is None else parse_integer(bound)
+        if stopped.get("certain_upper") is not None:
+            error.certain_lower = Decimal(stopped["certain_lower"])
+            error.certain_upper = Decimal(stopped["certain_upper"])
+        error._report = stopped
         error.best_costs = None if costs is None else tuple(costs)
     return error
 

@@ -1,5 +1,8 @@
 """An exception for each exit code of the command."""
 
+from decimal import Decimal
+from typing import Any
+
 
 class Error(Exception):
     """There is no result. The message is the command's own."""
@@ -37,6 +40,10 @@ class LimitError(Error):
     exit_code = 75
     lower_bound: int | None = None
     """The count is at least this."""
+    certain_lower: Decimal | None = None
+    certain_upper: Decimal | None = None
+    """The count, or the weight, is between these two."""
+    _report: Any = None
     best_costs: tuple[float, ...] | None = None
     """Some answer set has these costs. They need not be optimal."""
 

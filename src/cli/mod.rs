@@ -12,12 +12,14 @@ mod costs;
 mod count;
 mod decompose;
 mod enclosures;
+mod estimate;
 mod failure;
 mod figures;
 mod habits;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod input;
+mod interval;
 mod manuals;
 mod marginals;
 mod merge;
@@ -68,6 +70,8 @@ struct Cli {
 enum Command {
     /// Count the (optimal) answer sets; this is the default
     Count(count::Args),
+    /// Give an interval for the count, with a stated guarantee, where counting takes too long
+    Estimate(estimate::Args),
     /// For every shown atom, count the (optimal) answer sets that hold it
     Marginals(marginals::Args),
     /// Draw (optimal) answer sets, exactly uniformly or by their weights
@@ -124,6 +128,7 @@ impl CommandLine for Command {
     fn task(&self) -> Task<'_> {
         match self {
             Self::Count(args) => task(&args.common, |run| args.run(run)),
+            Self::Estimate(args) => task(&args.common, |run| args.run(run)),
             Self::Marginals(args) => task(&args.common, |run| args.run(run)),
             Self::Sample(args) => task(&args.common, |run| args.run(run)),
             Self::Enumerate(args) => task(&args.common, |run| args.run(run)),

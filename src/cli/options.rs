@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
-use count_as::{Algorithm, Counter, Input, OptMode};
+use count_as::{Algorithm, CostUnits, Counter, Input, OptMode, Program};
 
 use super::failure::{Exit, Failure, Outcome};
 use super::run::Run;
@@ -71,6 +71,11 @@ enum AlgorithmName {
 }
 
 impl EngineOptions {
+    /// Whether only the cheapest answer sets of `program` count.
+    pub fn optimises(&self, program: &Program) -> bool {
+        matches!(self.opt_mode, OptModeName::Optimal) && program.cost_units() != CostUnits::default()
+    }
+
     /// The counter that the options describe, tied to the limits of `run`.
     pub fn counter(&self, run: &Run) -> Outcome<Counter> {
         let mut counter = Counter::new()

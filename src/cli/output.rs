@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use count_as::Number;
+use num_bigint::BigUint;
+use num_integer::Integer;
 use serde::Serialize;
 
 use super::figures::Figures;
@@ -43,6 +46,18 @@ pub fn magnitude(digits: &str) -> Option<String> {
 pub fn significant(value: f64) -> String {
     let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
     if rounded != 0.0 && rounded.abs() < 1e-9 { format!("{rounded:e}") } else { rounded.to_string() }
+}
+
+/// `number`, which must not be negative, in whole or in scientific notation. A fraction is rounded to some 15 digits.
+pub fn decimal(number: &Number, rounds_up: bool) -> String {
+    let Some((top, bottom)) = number.as_fraction().filter(|_| number.as_natural().is_none()) else {
+        return number.to_string();
+    };
+    let tens = number.log10().floor() as i64 - 14;
+    let power = |tens: i64| BigUint::from(10u8).pow(tens.max(0) as u32);
+    let (top, bottom) = (top.magnitude() * power(-tens), bottom * power(tens));
+    let digits = if rounds_up { top.div_ceil(&bottom) } else { top / bottom }.to_string();
+    format!("{}.{:0<1}e{}", &digits[..1], digits[1..].trim_end_matches('0'), tens + digits.len() as i64 - 1)
 }
 
 #[cfg(test)]

@@ -42,6 +42,7 @@ impl SelectionOptions {
             program.project();
         }
         run.set_cost_units(program.cost_units());
+        run.mark_as_countable();
         Ok(program)
     }
 }

@@ -20,6 +20,7 @@ use super::common::CommonOptions;
 use super::enclosures::Enclosures;
 use super::failure::{Exit, Failure, Outcome};
 use super::figures::Figures;
+use super::interval::{Question, Report, so_far};
 use super::output;
 use super::stopped::{Remedies, Stage, Stopped};
 use super::streams::{self, Kind, Out, complain, leave};
@@ -65,6 +66,8 @@ struct Screen {
     is_over: bool,
     competition_format: bool,
     remedies: Remedies,
+    /// Set if the run is an estimate, which has a result even when it is stopped.
+    question: Option<Question>,
 }
 
 impl Screen {
@@ -143,13 +146,23 @@ impl Run {
     /// Reads the input of a question, and lets a stop advise what suits such input.
     pub fn read(&self, input: Input) -> Outcome<Sources> {
         let sources = input.read()?;
-        self.screen().remedies = Remedies { has_rules: sources.has_rules(), can_split: false };
+        self.screen().remedies = Remedies { has_rules: sources.has_rules(), ..Remedies::default() };
         Ok(sources)
     }
 
     /// Lets a stop advise `split`.
     pub fn mark_as_splittable(&self) {
         self.screen().remedies.can_split = true;
+    }
+
+    /// Lets a stop show bounds on the count, and advise `estimate`.
+    pub fn mark_as_countable(&self) {
+        self.screen().remedies.can_estimate = true;
+    }
+
+    /// Makes the progress bar and a stop show the interval so far.
+    pub fn mark_as_estimate(&self, question: Question) {
+        self.screen().question = Some(question);
     }
 
     /// Writes a line to standard error.
@@ -234,8 +247,18 @@ impl Run {
             let (control, by_watcher) = (&self.0.control, self.0.stop_reason.get().cloned());
             let is_out_of_time = by_watcher.is_some();
             let (reason, stage) = by_watcher.unwrap_or_else(|| (&failure.message, Stage::of(control, self.elapsed())));
+            if let Some((question, estimate)) = screen.question.zip(control.estimate()).filter(|_| !screen.has_output) {
+                complain(format_args!("stopped before the interval was narrow enough: {reason}"));
+                let (report, out) = (Report::new(&estimate, question, &self.cost_units(), Some(reason)), &mut Out);
+                let _ = if self.0.options.json {
+                    output::write_json(out, &report, self.figures())
+                } else {
+                    writeln!(out, "{report}")
+                };
+                return Exit::Limit;
+            }
             let stopped =
-                Stopped::new(reason, stage, control.proven(), self.0.cost_units.get(), is_out_of_time, screen.remedies);
+                Stopped::new(reason, stage, control, self.0.cost_units.get(), is_out_of_time, screen.remedies);
             complain(&stopped);
             // The exit code says that there is no result, whether or not this can be written.
             let _ = match &*screen {
@@ -306,13 +329,14 @@ impl Run {
         if screen.has_output {
             return;
         }
+        let interval = screen.question.and(self.0.control.estimate()).map(|estimate| so_far(&estimate));
         let bar = screen.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS).with_elapsed(self.elapsed()));
         let progress = self.0.control.progress();
         let template =
             if progress.is_some() { "{elapsed:>4} {msg} {bar:30} {percent}%" } else { "{elapsed:>4} {msg} {spinner}" };
         bar.set_style(ProgressStyle::with_template(template).expect("both templates are valid"));
         bar.set_position((progress.unwrap_or(0.0) * BAR_STEPS as f64) as u64);
-        bar.set_message(self.0.control.phase());
+        bar.set_message(interval.unwrap_or_else(|| self.0.control.phase().to_owned()));
         bar.tick();
     }
 }

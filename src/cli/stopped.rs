@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use count_as::{Control, Cost, CostUnits, Proven};
+use count_as::{Control, Cost, CostUnits, Estimate};
 use serde::Serialize;
 
 /// Beyond this width, tables are out of reach and only the structure of the program helps.
@@ -19,6 +19,10 @@ pub struct Stopped<'a> {
     width: (),
     stopped_because: &'a str,
     lower_bound: Option<String>,
+    certain_lower: Option<String>,
+    certain_upper: Option<String>,
+    #[serde(skip)]
+    is_weighted: bool,
     best_costs: Option<Vec<Cost>>,
     least_costs: Option<Vec<Cost>>,
     is_optimum_proven: bool,
@@ -32,6 +36,7 @@ pub struct Stopped<'a> {
 pub struct Remedies {
     pub has_rules: bool,
     pub can_split: bool,
+    pub can_estimate: bool,
 }
 
 /// Where a run is.
@@ -49,7 +54,7 @@ impl Stage {
         Self { seconds: elapsed.as_secs_f64(), phase, progress, width_found: control.proven().width }
     }
 
-    fn advice(&self, is_out_of_time: bool, Remedies { has_rules, can_split }: Remedies) -> Vec<String> {
+    fn advice(&self, is_out_of_time: bool, Remedies { has_rules, can_split, can_estimate }: Remedies) -> Vec<String> {
         let analyze = |purpose: &str| has_rules.then(|| format!("`count-as analyze` on the same files {purpose}"));
         let more = if is_out_of_time { "more time" } else { "a higher --memory-limit" };
         let lines = match self.phase {
@@ -61,6 +66,9 @@ impl Stage {
             _ => {
                 let is_wide = self.width_found.is_some_and(|width| width > WIDE);
                 vec![
+                    can_estimate.then(|| {
+                        "`count-as estimate` on the same files gives the first digits of the count".to_owned()
+                    }),
                     (!is_wide || !has_rules).then(|| more.to_owned()),
                     analyze("predicts the time, and names the rules that cause the width"),
                     (is_wide && has_rules)
@@ -77,17 +85,24 @@ impl<'a> Stopped<'a> {
     pub fn new(
         reason: &'a str,
         stage: Stage,
-        proven: Proven,
+        control: &Control,
         units: Option<&CostUnits>,
         is_out_of_time: bool,
         remedies: Remedies,
     ) -> Self {
+        let (proven, bounds) = (control.proven(), control.estimate().filter(|_| remedies.can_estimate));
         // Without their units, costs would mislead.
         let spell = |costs: Option<Vec<i64>>| Some(units?.costs(&costs?));
         Self {
             status: "stopped",
             stopped_because: reason,
-            lower_bound: proven.lower_bound.map(|bound| bound.to_string()),
+            lower_bound: proven.lower_bound.as_ref().map(|bound| bound.to_string()),
+            certain_lower: bounds.as_ref().map(|bounds| match &proven.lower_bound {
+                Some(count) if !bounds.is_weighted() => count.to_string(),
+                _ => bounds.certain_lower().to_string(),
+            }),
+            certain_upper: bounds.as_ref().map(|bounds| bounds.certain_upper().to_string()),
+            is_weighted: bounds.as_ref().is_some_and(Estimate::is_weighted),
             is_optimum_proven: proven.best_costs.is_some() && proven.best_costs == proven.least_costs,
             best_costs: spell(proven.best_costs),
             least_costs: spell(proven.least_costs),
@@ -110,8 +125,13 @@ impl fmt::Display for Stopped<'_> {
                 None => write!(f, "\nwidth: not known, since no decomposition was made")?,
             }
         }
-        if let Some(bound) = &self.lower_bound {
-            write!(f, "\nlower bound, not the count: {bound}")?;
+        for (end, bound) in [
+            ("lower", self.certain_lower.as_ref().or(self.lower_bound.as_ref())),
+            ("upper", self.certain_upper.as_ref()),
+        ] {
+            if let Some(bound) = bound {
+                write!(f, "\n{end} bound, not the {}: {bound}", if self.is_weighted { "weight" } else { "count" })?;
+            }
         }
         let words = |costs: &[Cost]| costs.iter().map(Cost::to_string).collect::<Vec<_>>().join(" ");
         match &self.best_costs {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use num_bigint::BigUint;
 
 use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::knowledge::Knowledge;
 use crate::core::stats::Stats;
 use crate::core::threads::lock;
 
@@ -24,6 +25,7 @@ struct Shared {
     done: AtomicU64,
     proven: Mutex<Proven>,
     stats: Mutex<Stats>,
+    knowledge: Mutex<Option<Knowledge>>,
     log: Mutex<Vec<String>>,
 }
 
@@ -123,6 +125,19 @@ impl Control {
     pub(crate) fn report(&self, new: &Stats, result: &mut Stats) {
         lock(&self.0.stats).absorb(new);
         result.absorb(new);
+    }
+
+    pub(crate) fn knowledge(&self) -> Option<Knowledge> {
+        lock(&self.0.knowledge).clone()
+    }
+
+    pub(crate) fn note_models(&self, models: &BigUint) {
+        let mut knowledge = lock(&self.0.knowledge);
+        *knowledge = knowledge.as_ref().map(|known| known.with_models(models));
+    }
+
+    pub(crate) fn post(&self, knowledge: Option<Knowledge>) {
+        *lock(&self.0.knowledge) = knowledge;
     }
 
     /// The turns of the engines since the last call, a line each, if the run was set to log them.

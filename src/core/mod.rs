@@ -9,6 +9,8 @@ pub(crate) mod cost;
 pub(crate) mod count;
 pub(crate) mod engine;
 pub(crate) mod error;
+pub(crate) mod estimate;
+pub(crate) mod knowledge;
 pub(crate) mod lists;
 pub(crate) mod memory;
 pub(crate) mod network;

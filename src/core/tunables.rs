@@ -315,6 +315,22 @@ tunables! {
     /// For lower and upper probabilities, independent parts are counted together up to this many atoms.
     credal_batch: usize = 64, [64, 0];
 
+    // The estimates.
+
+    /// Whether the exact count takes part. Without it, it only finds the optimum.
+    exact: bool = true, [true];
+    /// Random draws of the guesses.
+    draws: bool = true, [true];
+    /// Sequential Monte Carlo.
+    particles: bool = true, [true];
+    /// Cells of random parities.
+    hashing: bool = true, [true];
+    /// The most that a promising method is taken to need, as a multiple of what it has spent; the same for the exact
+    /// count, for hashing, and for a method that has found nothing.
+    estimate_multiples: [f64; 4] = [4.0, 6.0, 6.0, 60.0], [[4.0, 6.0, 6.0, 60.0]];
+    /// An empirical interval waits for a proven one as long as it took itself, and this much more.
+    proof_patience: u64 = 100_000_000, [0, 1_000_000];
+
     // The questions.
 
     /// The effort of finding the assumptions that contradict each other, beyond that of setting up the solver.

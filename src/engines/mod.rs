@@ -6,6 +6,7 @@ pub(crate) mod bounds;
 pub(crate) mod circumscription;
 pub(crate) mod cutoff;
 pub(crate) mod decomposer;
+pub(crate) mod estimate;
 pub(crate) mod factors;
 pub(crate) mod frontier;
 pub(crate) mod gauss;

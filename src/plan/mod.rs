@@ -2,6 +2,7 @@
 
 mod cover;
 mod entrants;
+mod estimate;
 mod journal;
 mod listing;
 mod minimal;
@@ -11,6 +12,7 @@ mod task;
 mod tests;
 
 pub(crate) use cover::cover;
+pub(crate) use estimate::{Answer, estimate};
 pub(crate) use listing::{Batch, list};
 pub(crate) use prepare::{Minimal, Reading, prepare, prepare_for_tables};
 #[cfg(test)]
@@ -26,6 +28,7 @@ use crate::core::settings::Settings;
 pub(crate) fn run<T: Send>(settings: &Settings, work: impl FnOnce(&Settings) -> Result<T> + Send) -> Result<T> {
     // The control may have served another program.
     settings.control.prove(|proven| *proven = Proven::default());
+    settings.control.post(None);
     let memory = settings.capacity.map_or_else(|| Memory::new(settings.memory_limit), Memory::exactly);
     let settings = &Settings { memory, ..settings.clone() };
     crate::core::threads::install(settings.threads, || work(settings))?

@@ -37,6 +37,24 @@ fn a_stopped_run_says_how_far_it_got_and_what_to_try() {
 }
 
 #[test]
+fn a_stopped_run_has_bounds_on_both_sides() {
+    for command in ["count", "marginals", "estimate --error 1e-6"] {
+        // Only a machine under heavy load has not even simplified the formula in the shorter times.
+        let stopped =
+            |time| run(&[command.split(' ').collect(), vec!["--json", "--time-limit", time]].concat(), hard_formula());
+        let finished =
+            ["0.5", "4", "30"].into_iter().map(stopped).find(|own| own.out.contains("\"certain_upper\":\"")).unwrap();
+        let json: Value = serde_json::from_str(&finished.out).unwrap();
+        let [lower, upper] =
+            ["certain_lower", "certain_upper"].map(|key| json[key].as_str().unwrap().parse::<f64>().unwrap());
+        assert!(finished.code == Some(75) && json["status"] == "stopped" && json["count"].is_null(), "{finished:?}");
+        // Such a formula has about 2^600 * (7/8)^1500 = 4e93 models.
+        assert!(lower < 1e80 && (1e100..2f64.powi(599)).contains(&upper), "{finished:?}");
+        assert_eq!(finished.err.contains("`count-as estimate`"), json.get("guarantee").is_none(), "{finished:?}");
+    }
+}
+
+#[test]
 fn a_time_limit_ends_the_wait_for_input() {
     let mut child = count_as(&["--time-limit", "0.1"]).spawn().unwrap();
     let _open = child.stdin.take();

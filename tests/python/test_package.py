@@ -235,3 +235,14 @@ def test_costs_keep_their_decimals():
 
 def test_a_reading_of_a_graph_file():
     assert package.count(text="a,b\na,b\n", problem="matching", read_graph="merge-edges") == 2
+
+
+def test_an_estimate_is_exact_or_the_interval_so_far():
+    exact = package.estimate(text="{ a(1..100) }.")
+    assert (exact.lower, exact.upper, exact.guarantee, exact.complete) == (2**100, 2**100, "exact", True)
+    graph = networkx.random_regular_graph(5, 400, seed=1)
+    stopped = package.estimate(graph=graph, problem="independent-set", error=1e-6, time_limit=5)
+    assert not stopped.complete
+    assert stopped.certain_lower <= stopped.lower <= stopped.estimate <= stopped.upper <= stopped.certain_upper < 2**400
+    with pytest.raises(package.UsageError, match="between 0 and 1"):
+        package.estimate(text="a.", confidence=99)

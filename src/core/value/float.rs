@@ -57,6 +57,12 @@ impl Float {
         }
     }
 
+    /// `digits` times ten to the power of `tens`.
+    pub fn decimal(digits: f64, tens: i64) -> Self {
+        let (digits, power) = (Self::new(digits, 0), Self::power_of_ten(tens.unsigned_abs()));
+        if tens < 0 { digits.over(power) } else { digits.times(power) }
+    }
+
     pub fn is_zero(self) -> bool {
         self.mantissa == 0.0
     }

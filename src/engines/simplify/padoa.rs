@@ -16,6 +16,33 @@ pub(super) fn find_defined(
     budget: &Budget<'_>,
     settings: &Settings,
 ) -> Result<(), Stop> {
+    let (twice, twins) = doubled(theory);
+    let twin = |lit: &Lit| twins[lit.var().index()].with(lit.is_positive());
+    let (mut solver, mut rng) = (Solver::new(&twice, &settings.tunables), fastrand::Rng::with_seed(settings.seed));
+    let mut candidates: Vec<Var> = theory.vars().rev().filter(|&var| theory.role(var) == Role::Hidden).collect();
+    while let Some(var) = candidates.pop() {
+        budget.spend(std::mem::take(&mut solver.work), 0)?;
+        let difference = [var.positive(), !twin(&var.positive())];
+        solver.assume(&difference);
+        match solver.solve(settings.tunables.definition_effort + 200 * twice.var_count as u64) {
+            Outcome::Paused | Outcome::Model if all => break,
+            Outcome::Paused => {}
+            Outcome::Model => {
+                candidates.retain(|var| solver.trail.sign(var.positive()) == solver.trail.sign(twin(&var.positive())));
+                solver.scramble(&mut rng);
+            }
+            Outcome::Blocked(_) | Outcome::Refuted => {
+                defined.push(var);
+                solver.add_clause(difference);
+                solver.add_clause(difference.map(|lit| !lit));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The theory whose models are two of `theory` that differ only in hidden variables, and the twin of each variable.
+pub(crate) fn doubled(theory: &Theory) -> (Theory, Vec<Var>) {
     let mut twice = Theory { levels: Vec::new(), roles: Vec::new(), ..theory.clone() };
     let twins: Vec<Var> = theory.vars().map(|var| if theory.is_hidden(var) { twice.new_var() } else { var }).collect();
     let twin = |lit: &Lit| twins[lit.var().index()].with(lit.is_positive());
@@ -38,26 +65,5 @@ pub(super) fn find_defined(
         twice.supports.extend(Support { heads, body, condition: condition.iter().map(twin).collect() }.normalised());
     }
     twice.recursive_sums.extend(theory.recursive_sums.iter().map(|sum| sum.renamed(node, twin)));
-
-    let (mut solver, mut rng) = (Solver::new(&twice, &settings.tunables), fastrand::Rng::with_seed(settings.seed));
-    let mut candidates: Vec<Var> = theory.vars().rev().filter(|&var| theory.role(var) == Role::Hidden).collect();
-    while let Some(var) = candidates.pop() {
-        budget.spend(std::mem::take(&mut solver.work), 0)?;
-        let difference = [var.positive(), !twin(&var.positive())];
-        solver.assume(&difference);
-        match solver.solve(settings.tunables.definition_effort + 200 * twice.var_count as u64) {
-            Outcome::Paused | Outcome::Model if all => break,
-            Outcome::Paused => {}
-            Outcome::Model => {
-                candidates.retain(|var| solver.trail.sign(var.positive()) == solver.trail.sign(twin(&var.positive())));
-                solver.scramble(&mut rng);
-            }
-            Outcome::Blocked(_) | Outcome::Refuted => {
-                defined.push(var);
-                solver.add_clause(difference);
-                solver.add_clause(difference.map(|lit| !lit));
-            }
-        }
-    }
-    Ok(())
+    (twice, twins)
 }

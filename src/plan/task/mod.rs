@@ -303,6 +303,9 @@ impl Run {
 
     fn publish(&self) {
         let mut new = self.task.proven();
+        if let Some(models) = new.lower_bound.as_ref().filter(|_| self.sink.scope.is_optimal()) {
+            self.sink.settings.control.note_models(models);
+        }
         new.lower_bound.take_if(|_| !self.sink.counts());
         for costs in [&mut new.best_costs, &mut new.least_costs] {
             costs.take_if(|costs| costs.is_empty() || !self.sink.scope.is_optimal());

@@ -7,6 +7,7 @@ mod choices;
 mod compile;
 mod contradiction;
 mod enumerate;
+mod estimate;
 mod heaviest;
 mod histogram;
 mod marginals;

@@ -84,6 +84,11 @@ impl<'a> Subject<'a> {
         self.visible.as_ref().is_none_or(|visible| visible[atom.index()])
     }
 
+    /// For each atom, whether it tells answer sets apart, if some do not.
+    pub fn projection(&self) -> Option<&[bool]> {
+        self.visible.as_deref().filter(|_| self.is_projected)
+    }
+
     /// Under a projection, only the names that it decides.
     pub fn names(&self) -> impl Iterator<Item = (&[u8], Literal)> + Clone {
         self.program.named_literals().filter(|name| self.is_visible(name.1.atom()))
@@ -139,6 +144,7 @@ impl<'a> Subject<'a> {
     ) -> Result<(Problem, Trace, Vec<Meaning>)> {
         let prepare = |reading: Reading<'_>| plan::prepare(&self.program, reading, self.settings, stats);
         let (theory, trace, atoms) = self.read(kept, is_completed, prepare)?;
+        self.post_bounds(&theory, &trace, &atoms);
         Ok((Problem { theory, sink: self.sink(wanted, &trace, &atoms) }, trace, atoms))
     }
 
@@ -152,6 +158,7 @@ impl<'a> Subject<'a> {
     ) -> Result<(Minimal, Sink, Vec<Meaning>)> {
         let prepare = |reading: Reading<'_>| Minimal::new(&self.program, reading, self.settings, stats);
         let (minimal, atoms) = self.read(kept, is_completed, prepare)?;
+        self.post_bounds(&minimal.theory, &minimal.trace, &atoms);
         let sink = self.sink(wanted, &minimal.trace, &atoms);
         Ok((minimal, sink, atoms))
     }
@@ -163,7 +170,7 @@ impl<'a> Subject<'a> {
         prepare(Reading {
             kept: &kept.iter().copied().chain(weighted).chain(shown).collect::<Vec<_>>(),
             has_definitions: is_completed && !self.is_projected,
-            projected: self.visible.as_deref().filter(|_| self.is_projected),
+            projected: self.projection(),
             has_costs: !self.priorities.is_empty(),
         })
     }
@@ -178,7 +185,7 @@ impl<'a> Subject<'a> {
         Sink { target, scope, weights, takes_quotients, settings: self.settings.clone() }
     }
 
-    fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {
+    pub fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {
         let mut weights = Weights::default();
         self.weights.iter().for_each(|entry| weights.add(meaning(entry.atom), [&entry.if_true, &entry.if_false]));
         weights

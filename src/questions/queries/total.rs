@@ -8,8 +8,9 @@ use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
+use crate::core::theory::Meaning;
 use crate::core::value::Int;
-use crate::plan;
+use crate::plan::{self, Outcome};
 use crate::questions::counter::Counter;
 
 impl Counter {
@@ -46,7 +47,16 @@ impl Subject<'_> {
     pub(super) fn total(&self) -> Result<(Count<Number>, bool)> {
         let mut stats = Stats::default();
         let (outcome, atoms) = self.compile(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
-        let (weights, has_model) = (self.view(&outcome.trace, &atoms).weights(), outcome.compiled.is_some());
+        self.total_of(outcome, &atoms, stats)
+    }
+
+    pub(super) fn total_of(
+        &self,
+        outcome: Outcome,
+        atoms: &[Meaning],
+        mut stats: Stats,
+    ) -> Result<(Count<Number>, bool)> {
+        let (weights, has_model) = (self.view(&outcome.trace, atoms).weights(), outcome.compiled.is_some());
         let (amount, costs) = match outcome.compiled.map(|compiled| (compiled.models, compiled.costs)) {
             Some((Models::Total(amount), costs)) => (amount, costs),
             _ => (Amount::Exact(Int::ZERO), Vec::new()),

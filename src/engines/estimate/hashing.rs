@@ -1,0 +1,218 @@
+//! Counts the models in a random *cell*: those that meet some random parity constraints, each of which halves their number.
+//!
+//! It suits any theory without weights whose count has few bits, however hard its models are to find. Any two models are in
+//! the cell independently, so a cell's size varies by no more than its mean. ApproxMC (Chakraborty, Meel and Vardi, 2013)
+//! takes the median of many cells. Here they are bets in the manner of Catoni (Wang and Ramdas, 2023), which need fewer.
+
+use std::f64::consts::LN_2;
+
+use fastrand::Rng;
+
+use super::confidence::Cell;
+use super::support::Support;
+use super::{Evidence, Method, Weighed, ceiling, confidence, risk};
+use crate::core::budget::Stop;
+use crate::core::knowledge::{Bracket, Goal};
+use crate::core::memory::Lease;
+use crate::core::settings::Settings;
+use crate::core::theory::{Lit, Var};
+use crate::engines::solver::{Outcome, Solver};
+
+/// The models that a cell should have, times the square of the margin. About ten such cells are enough.
+const CELL: f64 = 2.5;
+
+/// The literals of a parity that is written as clauses.
+const LINK: usize = 4;
+
+/// With more parities than this, no solver finds a model.
+const MOST_PARITIES: usize = 400;
+
+pub(crate) struct Hashing {
+    weighed: Weighed,
+    solver: Solver,
+    /// The variables that tell models apart. `None` until they are known.
+    support: Option<Vec<Var>>,
+    /// So many parities have left a model, and so many have left none.
+    known: (Option<usize>, Option<usize>),
+    is_waiting: bool,
+    cells: Vec<Cell>,
+    /// Without the scale.
+    certain: Bracket,
+    goal: Goal,
+    settings: Settings,
+}
+
+pub(crate) enum Trial {
+    Support(Box<Support>),
+    Cell(Box<Listing>),
+}
+
+pub(crate) struct Listing {
+    solver: Solver,
+    parities: usize,
+    models: usize,
+    most_models: usize,
+    lease: Lease,
+}
+
+impl Hashing {
+    /// `None` if there are weights.
+    pub fn new(weighed: Weighed, goal: Goal, settings: &Settings) -> Option<Self> {
+        weighed.is_uniform().then(|| Self {
+            solver: Solver::new(&weighed.theory, &settings.tunables),
+            certain: Bracket { upper: ceiling(&weighed.theory, &[]), ..Bracket::ALL },
+            weighed,
+            support: None,
+            known: (None, None),
+            is_waiting: false,
+            cells: Vec::new(),
+            goal,
+            settings: settings.clone(),
+        })
+    }
+
+    /// Of the latest cells, or else of the search for a number of parities.
+    fn mean(&self) -> Option<f64> {
+        let (latest, fewest) = (self.cells.last(), self.known.0.filter(|_| self.known.1.is_some()));
+        let Some(latest) = latest else { return fewest.map(|parities| (parities + 1) as f64 * LN_2) };
+        let cells = self.cells.iter().filter(|cell| cell.is_whole || cell.parities == latest.parities);
+        let (models, share) = cells.fold((0.5, 0.0), |(models, share), cell| {
+            (models + cell.models, share + (latest.parities - cell.parities).exp2())
+        });
+        Some((models / share).ln() + latest.parities * LN_2)
+    }
+
+    /// The parities of the next cell, and the most models to list in it.
+    fn next(&self) -> (usize, usize) {
+        match self.known {
+            (None, _) => (0, 1),
+            (Some(some), None) => (some + 3 + some / 4, 1),
+            (Some(some), Some(none)) if some + 3 < none => ((some + none) / 2, 1),
+            _ => {
+                let size = (CELL / self.goal.margin().powi(2)).max(4.0);
+                let parities = (self.mean().unwrap_or(0.0) - size.ln()) / LN_2;
+                (parities.round().max(0.0) as usize, (5.0 * size) as usize)
+            }
+        }
+    }
+}
+
+/// Adds random parities over `vars`. They are in reduced echelon form, so that each has a variable of its own.
+fn add_parities(solver: &mut Solver, vars: &[Var], count: usize, rng: &mut Rng) {
+    // The bit after those of the variables is the constant.
+    let has = |row: &[u64], column: usize| row[column / 64] >> (column % 64) & 1 == 1;
+    let mut rows: Vec<Vec<u64>> = (0..count).map(|_| (0..=vars.len() / 64).map(|_| rng.u64(..)).collect()).collect();
+    for place in 0..count {
+        let row = std::mem::take(&mut rows[place]);
+        if let Some(pivot) = (0..vars.len()).find(|&column| has(&row, column)) {
+            for other in rows.iter_mut().filter(|other| !other.is_empty() && has(other, pivot)) {
+                other.iter_mut().zip(&row).for_each(|(word, own)| *word ^= own);
+            }
+        }
+        rows[place] = row;
+    }
+    for row in rows {
+        let mut lits: Vec<Lit> =
+            (0..vars.len()).filter(|&column| has(&row, column)).map(|column| vars[column].positive()).collect();
+        while lits.len() > LINK {
+            let (mut link, sum) = (lits.split_off(lits.len() + 1 - LINK), solver.new_var().positive());
+            link.push(sum);
+            add_parity(solver, &link, false);
+            lits.insert(0, sum);
+        }
+        add_parity(solver, &lits, has(&row, vars.len()));
+    }
+}
+
+fn add_parity(solver: &mut Solver, lits: &[Lit], is_odd: bool) {
+    for wrong in (0..1u32 << lits.len()).filter(|values| (values.count_ones() % 2 == 1) != is_odd) {
+        solver
+            .add_clause(lits.iter().enumerate().map(|(place, &lit)| if wrong >> place & 1 == 1 { !lit } else { lit }));
+        solver.work += 100;
+    }
+}
+
+impl Method for Hashing {
+    type Trial = Trial;
+
+    fn start(&mut self, mut rng: Rng) -> Result<Option<Trial>, Stop> {
+        let (parities, most_models) = self.next();
+        if self.is_waiting || parities > MOST_PARITIES || self.certain.width() == 0.0 {
+            return Ok(None);
+        }
+        self.is_waiting = most_models == 1 || self.cells.is_empty() || parities == 0;
+        let Some(support) = &self.support else {
+            return Ok(Some(Trial::Support(Support::new(&self.weighed.theory, &self.settings)?.into())));
+        };
+        let (mut solver, mut lease) = (self.solver.clone(), self.settings.memory.lease());
+        lease.resize(300 * parities * support.len())?;
+        solver.work = solver.bytes() as u64 / 4;
+        add_parities(&mut solver, support, parities, &mut rng);
+        solver.fit(&mut lease)?;
+        Ok(Some(Trial::Cell(Listing { solver, parities, models: 0, most_models, lease }.into())))
+    }
+
+    fn advance(&self, trial: &mut Trial, slice: u64) -> Result<(u64, bool), Stop> {
+        let Listing { solver, models, most_models, lease, .. } = match trial {
+            Trial::Support(support) => return support.advance(slice),
+            Trial::Cell(listing) => &mut **listing,
+        };
+        let (support, until) = (self.support.as_deref().unwrap_or_default(), solver.work + slice);
+        let has_ended = loop {
+            match solver.solve(until) {
+                Outcome::Model => *models += 1,
+                outcome => break outcome != Outcome::Paused,
+            }
+            if models == most_models {
+                break true;
+            }
+            let others: Vec<Lit> = support.iter().map(|var| var.with(solver.trail.is_false(var.positive()))).collect();
+            solver.add_clause(others);
+        };
+        solver.fit(lease)?;
+        Ok((std::mem::take(&mut solver.work), has_ended))
+    }
+
+    fn record(&mut self, trial: Trial) {
+        self.is_waiting = false;
+        let Listing { solver, parities, models, most_models, .. } = match trial {
+            Trial::Support(support) => {
+                let support = self.support.insert(support.vars());
+                self.certain.upper = self.certain.upper.min(support.len() as f64 * LN_2);
+                return;
+            }
+            Trial::Cell(listing) => *listing,
+        };
+        let is_whole = models < most_models;
+        self.certain.lower = self.certain.lower.max((models as f64).ln());
+        if parities == 0 && is_whole {
+            self.certain.upper = self.certain.lower;
+        }
+        match (most_models, models) {
+            (1, 0) => self.known.1 = Some(parities),
+            (1, _) => self.known.0 = Some(parities),
+            _ => self.cells.push(Cell { parities: parities as f64, models: models as f64, is_whole }),
+        }
+        // What it has learnt on the way to a first model holds in every cell.
+        if (parities, most_models) == (0, 1) {
+            self.solver = solver;
+        }
+    }
+
+    fn evidence(&self) -> Evidence {
+        let (scale, proven) =
+            (self.weighed.scale, confidence::hashed(&self.cells, self.certain, self.goal.margin(), risk(self.goal)));
+        let mean = self.mean().map(|mean| mean + scale);
+        Evidence { certain: self.certain.shifted(scale), proven: proven.shifted(scale), empirical: None, mean }
+    }
+
+    fn forecast(&self, spent: f64) -> f64 {
+        let [.., searching, hopeless] = self.settings.tunables.estimate_multiples;
+        let cells = (self.cells.len() + 1) as f64;
+        match self.known {
+            _ if cells > 1.0 => spent * (10.0 / cells - 1.0).max(0.3),
+            (Some(parities), None) if parities > 64 => spent * hopeless,
+            _ => spent * searching,
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Races the exact count against the methods that estimate it, until an interval is narrow enough.
+//!
+//! With costs, those start once the exact count has proven the optimum.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Mutex, OnceLock, RwLock};
+
+use super::{Outcome, Problem, Run};
+use crate::core::budget::Stop;
+use crate::core::engine::{Engine, Guarded, Outlook, Step};
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::knowledge::{Goal, Guarantee, Knowledge};
+use crate::core::race::{self, Race, Turn, drive};
+use crate::core::settings::Settings;
+use crate::core::stats::Stats;
+use crate::core::theory::Trace;
+use crate::core::threads::lock;
+use crate::engines::estimate::{Draws, Evidence, Hashing, Method, Particles, Trials, Weighed};
+
+/// What the results call each method.
+const METHODS: [&str; 3] = ["random draws of the guesses", "sequential Monte Carlo", "hashing"];
+
+/// Makes the method that reads the program itself, if that suits it.
+pub(crate) type MakeDraws<'a> = &'a (dyn Fn(&Settings) -> std::result::Result<Option<Draws>, Stop> + Sync);
+
+pub(crate) enum Answer {
+    Counted(Outcome),
+    Estimated(Knowledge),
+}
+
+/// What the engines borrow.
+struct Shared<'a> {
+    weighed: Weighed,
+    goal: Goal,
+    draws: MakeDraws<'a>,
+    optimum: OnceLock<Vec<i64>>,
+    evidence: [Mutex<Evidence>; METHODS.len()],
+    /// Its control stops the engines, and hears what the exact count has proven.
+    settings: Settings,
+}
+
+struct Estimation<'a> {
+    shared: &'a Shared<'a>,
+    race: Race<Runner<'a>>,
+    /// Those from before the race.
+    bounds: Knowledge,
+    /// Threads read this during their turns, so whoever can write it knows that none is about to add an engine.
+    turns: RwLock<()>,
+    has_ended: AtomicBool,
+    /// The time so far, and that at which an empirical interval was first narrow enough.
+    spent: Mutex<(u64, Option<u64>)>,
+    settings: &'a Settings,
+}
+
+enum Runner<'a> {
+    /// With the most times what it has spent that it is expected to need.
+    Exact(Box<Run>, f64),
+    Method(Box<dyn Engine + 'a>),
+}
+
+impl Engine<Outcome> for Runner<'_> {
+    fn advance(&self, slice: u64) -> std::result::Result<Step<Outcome>, Stop> {
+        match self {
+            Self::Exact(run, _) => run.advance(slice),
+            Self::Method(engine) => Ok(engine.advance(slice)?.map(|_| unreachable!("a method only gives evidence"))),
+        }
+    }
+
+    fn outlook(&self) -> Outlook {
+        match self {
+            Self::Exact(run, most) => {
+                let (own, spent) = (run.outlook(), run.spent() as f64);
+                Outlook { forecast: own.forecast.max(own.multiple * spent).min(most * spent), multiple: 0.0, ..own }
+            }
+            Self::Method(engine) => engine.outlook(),
+        }
+    }
+}
+
+/// `trace` must lead to the problem's theory, and the run's control must have certain bounds. They become the interval
+/// so far.
+pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: MakeDraws<'_>) -> Result<Answer> {
+    let settings = &problem.sink.settings.clone();
+    problem.sink.settings.control = settings.control.child();
+    let weighed = Weighed::new(&problem.theory, &problem.sink.weights);
+    let (optimum, evidence) = (OnceLock::new(), METHODS.map(|_| Mutex::new(Evidence::NONE)));
+    let shared = &Shared { weighed, goal, draws, optimum, evidence, settings: problem.sink.settings.clone() };
+    let estimation = Estimation {
+        shared,
+        race: Race::new(race::Goal::First, settings),
+        bounds: settings.control.knowledge().expect("the problem was posted with its bounds"),
+        turns: RwLock::default(),
+        has_ended: false.into(),
+        spent: Mutex::default(),
+        settings,
+    };
+    let has_costs = problem.theory.has_costs();
+    if !has_costs {
+        estimation.enter(problem.theory.levels.iter().map(|level| level.offset).collect());
+    }
+    if settings.tunables.exact || has_costs {
+        estimation.race.add(Runner::Exact(Run::new(problem, trace).into(), settings.tunables.estimate_multiples[1]));
+    }
+    estimation.publish();
+    match drive(&estimation, settings, |_| true) {
+        Ok(Some(answer)) => Ok(answer),
+        Err(Stop::Error(error)) => Err(*error),
+        _ => Err(Error::new(ErrorKind::Limit, "neither the count nor an estimate fits in memory")),
+    }
+}
+
+impl<'a> Estimation<'a> {
+    fn enter(&self, optimum: Vec<i64>) {
+        let shared = self.shared;
+        let Shared { weighed, goal, .. } = shared;
+        if shared.optimum.set(optimum).is_err() {
+            return;
+        }
+        let on = &self.settings.tunables;
+        let cheapest = |settings: &Settings| weighed.clone().cheapest(shared.optimum.wait(), settings);
+        if on.draws && !weighed.theory.has_costs() {
+            self.add(0, 5, shared.draws);
+        }
+        if on.particles {
+            self.add(1, 30, move |settings| Particles::new(&cheapest(settings)?, *goal, settings).map(Some));
+        }
+        if on.hashing {
+            self.add(2, 10, move |settings| Ok(Hashing::new(cheapest(settings)?, *goal, settings)));
+        }
+    }
+
+    /// Making the method takes `setups` times as long as making a solver.
+    fn add<M: Method + 'a>(
+        &self,
+        place: usize,
+        setups: u64,
+        make: impl FnOnce(&Settings) -> std::result::Result<Option<M>, Stop> + Send + Sync + 'a,
+    ) {
+        let Shared { weighed, evidence, settings, .. } = self.shared;
+        let (size, tunables) = ((weighed.theory.size() + weighed.theory.var_count) as u64, &settings.tunables);
+        // An easy count is over before any method starts.
+        let setup = setups * tunables.setup_effort * size + 10 * tunables.slice;
+        let trials = Trials::new(Box::new(make), setup, &evidence[place], settings);
+        self.race.add(Runner::Method(Box::new(Guarded::new(trials))));
+    }
+
+    /// Tells the run's control all that is known, and returns that.
+    fn publish(&self) -> Knowledge {
+        let Shared { goal, optimum, evidence, settings, .. } = self.shared;
+        let proven = settings.control.proven();
+        let models = proven.lower_bound.clone().filter(|_| self.settings.tunables.exact).unwrap_or_default();
+        let certain = self.bounds.with_models(&models).certain;
+        let mut all = vec![("", Evidence { certain, ..Evidence::NONE })];
+        all.extend(METHODS.into_iter().zip(evidence.iter().map(|own| *lock(own))));
+        let mut estimate = Evidence::verdict(&all, *goal);
+        // Costs that no answer set has are no optimum.
+        estimate.optimum = optimum.get().filter(|_| estimate.interval.lower.is_finite()).cloned().unwrap_or_default();
+        self.settings.control.prove(|known| *known = proven);
+        self.settings.control.post(Some(estimate.clone()));
+        estimate
+    }
+
+    /// An empirical interval waits a little for a proven one, if that is in sight.
+    fn is_good(&self, estimate: &Knowledge, time: u64) -> bool {
+        let mut spent = lock(&self.spent);
+        spent.0 += time;
+        if !estimate.is_narrow() || estimate.guarantee < Guarantee::Empirical {
+            return estimate.is_narrow();
+        }
+        let now = spent.0;
+        let since = *spent.1.get_or_insert(now);
+        drop(spent);
+        let outlook = self.race.outlook();
+        now as f64 + outlook.forecast > (2 * since + self.settings.tunables.proof_patience) as f64
+    }
+
+    fn turn(&self) -> std::result::Result<Step<Answer>, Stop> {
+        let (tunables, control) = (&self.settings.tunables, &self.shared.settings.control);
+        let time = match self.race.turn() {
+            Turn::Busy => return Ok(Step::Busy),
+            Turn::Stuck => return Ok(Step::Exhausted),
+            Turn::Worked(_, time) => time,
+            Turn::Ended(runner, time, Ok(Some(outcome))) => match &*runner {
+                Runner::Exact(run, _) if tunables.exact || outcome.compiled.is_none() => {
+                    let outcome = run.conclude(Ok(Some(outcome)), &mut Stats::default())?;
+                    return Ok(Step::Found(Answer::Counted(outcome.expect("it has just been given"))));
+                }
+                _ => {
+                    self.enter(outcome.costs().to_vec());
+                    time
+                }
+            },
+            Turn::Ended(_, _, Err(Stop::Error(error)))
+                if control.is_cancelled() || error.kind() != ErrorKind::Limit =>
+            {
+                return Err(Stop::Error(error));
+            }
+            Turn::Ended(_, time, _) => time,
+        };
+        if let Some(optimum) = Some(control.proven()).filter(|own| own.has_optimum()).and_then(|own| own.best_costs) {
+            self.enter(optimum);
+        }
+        let estimate = self.publish();
+        Ok(if self.is_good(&estimate, time) { Step::Found(Answer::Estimated(estimate)) } else { Step::Worked(time) })
+    }
+}
+
+impl Engine<Answer> for Estimation<'_> {
+    fn advance(&self, _: u64) -> std::result::Result<Step<Answer>, Stop> {
+        let Ok(turn) = self.turns.try_read() else { return Ok(Step::Busy) };
+        let mut step = self.turn();
+        drop(turn);
+        if matches!(step, Ok(Step::Exhausted)) {
+            let Some(_alone) = self.turns.try_write().ok().filter(|_| self.race.is_stuck()) else {
+                return Ok(Step::Busy);
+            };
+            let estimate = Some(self.publish()).filter(Knowledge::is_narrow);
+            step = Ok(estimate.map_or(Step::Exhausted, |estimate| Step::Found(Answer::Estimated(estimate))));
+        }
+        match step {
+            step @ Ok(Step::Busy | Step::Worked(_)) => step,
+            // The first ending is the one that counts. It stops the other threads' steps.
+            _ if self.has_ended.swap(true, SeqCst) => Ok(Step::Busy),
+            ending => {
+                self.shared.settings.control.cancel();
+                ending
+            }
+        }
+    }
+
+    fn outlook(&self) -> Outlook {
+        self.race.outlook()
+    }
+}

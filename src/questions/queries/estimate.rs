@@ -1,0 +1,119 @@
+//! An interval for the number or the weight of the (optimal) answer sets, where counting them takes too long.
+
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::LN_10;
+
+use num_traits::{One, Signed};
+
+use super::{Needs, Subject};
+use crate::core::circuit::{Scope, Target};
+use crate::core::count::Count;
+use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::estimate::Estimate;
+use crate::core::knowledge::{Accuracy, Bracket, Goal, Guarantee, Knowledge};
+use crate::core::number::Number;
+use crate::core::program::Program;
+use crate::core::settings::Settings;
+use crate::core::stats::Stats;
+use crate::core::theory::{Meaning, Theory, Trace};
+use crate::engines::estimate::{Draws, Weighed, ceiling};
+use crate::plan::{self, Answer};
+use crate::questions::counter::Counter;
+
+impl Counter {
+    /// An interval for what [`Counter::weigh`] returns, as narrow as `accuracy` asks, or that number itself if it is
+    /// found first. With a [seed](Counter::seed) the result repeats. Without one, it comes sooner.
+    ///
+    /// # Errors
+    /// As for [`Counter::weigh`], and if a weight is negative. After a run is cancelled,
+    /// [`Control::estimate`](crate::Control::estimate) has the interval so far.
+    pub fn estimate(&self, program: &Program, accuracy: Accuracy) -> std::result::Result<Estimate, Error> {
+        let settings = self.settings_for(program);
+        let settings = match settings.sample_seed {
+            Some(_) => settings.repeatable(),
+            None => Settings { seed: Self::fresh_seed(), ..settings },
+        };
+        let needs = Needs { weights: true, ..Needs::default() };
+        plan::run(&settings, |settings| Subject::by_shown_atoms(program, settings, needs)?.estimate(accuracy))
+    }
+
+    /// Undoes [`Counter::seed`].
+    #[doc(hidden)]
+    pub fn unseeded(mut self) -> Self {
+        self.settings.sample_seed = None;
+        self
+    }
+}
+
+impl Subject<'_> {
+    fn estimate(&self, accuracy: Accuracy) -> Result<Estimate> {
+        if self.has_negative_weight() {
+            let message = "a weight is negative, so answer sets may cancel each other and no part of them bounds the \
+                           total; it can only be counted exactly";
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let goal = self.goal(accuracy);
+        if self.program.is_saved_circuit() {
+            return Ok(exactly(self.total()?.0, goal));
+        }
+        let mut stats = Stats::default();
+        let (problem, trace, atoms) = self.problem(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
+        let draws = |settings: &Settings| Draws::new(&self.program, &self.weights, self.projection(), goal, settings);
+        self.settings.control.begin("estimating", 0);
+        Ok(match plan::estimate(problem, trace, goal, &draws)? {
+            Answer::Counted(outcome) => exactly(self.total_of(outcome, &atoms, stats)?.0, goal),
+            Answer::Estimated(known) => Estimate { known, exact: None },
+        })
+    }
+
+    /// Gives the run's control the bounds that a stop will show, unless it has some. `trace` leads to `theory`.
+    pub(super) fn post_bounds(&self, theory: &Theory, trace: &Trace, atoms: &[Meaning]) {
+        if self.settings.control.knowledge().is_some() || self.has_negative_weight() {
+            return;
+        }
+        let (mut weights, mut scale) = (Vec::new(), 0.0);
+        if !self.weights.is_empty() {
+            let meanings = trace.meanings();
+            (weights, scale) =
+                Weighed::logarithms(theory.var_count, &self.weights_by(|atom| atoms[atom.index()].then(&meanings)));
+        }
+        let (goal, upper) = (self.goal(Accuracy::default()), ceiling(theory, &weights) + scale);
+        let lightest = scale + weights.chunks(2).map(|pair| pair[0].min(pair[1])).sum::<f64>();
+        let upper = if goal.is_probability { upper.min(0.0) } else { upper };
+        self.settings
+            .control
+            .post(Some(Knowledge { lightest, ..Knowledge::certain(Bracket { upper, ..Bracket::ALL }, goal) }));
+    }
+
+    fn has_negative_weight(&self) -> bool {
+        self.weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative())
+    }
+
+    fn goal(&self, accuracy: Accuracy) -> Goal {
+        Goal { accuracy, is_weighted: self.is_weighted, is_probability: self.is_weighted && self.is_probability() }
+    }
+
+    /// Whether the weights of each weighted atom add up to 1, and those atoms tell all that counts apart.
+    fn is_probability(&self) -> bool {
+        let mut is_weighted = vec![false; self.program.atom_count()];
+        self.weights.iter().for_each(|entry| is_weighted[entry.atom.index()] = true);
+        let has_all = |visible: &[bool]| {
+            visible
+                .iter()
+                .zip(self.program.facts())
+                .zip(&is_weighted)
+                .all(|((&visible, is_fact), &own)| own || is_fact || !visible)
+        };
+        self.weights.iter().all(|entry| (&entry.if_true + &entry.if_false).is_one())
+            && (self.projection().is_some_and(has_all) || self.program.is_determined_by(&is_weighted))
+    }
+}
+
+fn exactly(count: Count<Number>, goal: Goal) -> Estimate {
+    let middle = count.value.log10() * LN_10;
+    let point = Knowledge::certain(Bracket { lower: middle, upper: middle }, goal);
+    let known = Knowledge { guarantee: Guarantee::Exact, method: "counting", optimum: count.costs, ..point };
+    Estimate { known, exact: Some(count.value) }
+}
