@@ -70,6 +70,12 @@ fn dom_rec_is_what_clingo_lists_or_is_refused() {
 }
 
 #[test]
+fn an_estimate_is_exact_where_minimality_cannot_be_stated_as_rules() {
+    let estimate = run(&["estimate", "--json", "--minimal"], format!("{LADDER} :- not at((2,10)).")).json();
+    assert_eq!(estimate["count"], "512");
+}
+
+#[test]
 fn no_command_drops_the_option() {
     run(&["query", "--minimal"], "0.5::a. query(a).").assert_fails(2, "--minimal");
     run(&["translate", "--minimal"], SPARES).assert_fails(65, "--minimal");

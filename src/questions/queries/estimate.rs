@@ -59,6 +59,15 @@ impl Subject<'_> {
             return Ok(exactly(self.total()?.0, goal));
         }
         let mut stats = Stats::default();
+        // Only minimality as rules can be estimated. The other methods get a while first, or all the time if there are none.
+        if self.program.subsets().is_some() && self.settings.tunables.exact {
+            let (minimal, sink, atoms) = self.minimal(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
+            let time =
+                minimal.circumscribed(self.settings)?.map_or(u64::MAX, |_| self.settings.tunables.most_preparation);
+            if let Some(outcome) = minimal.compile(&sink, None, time, &mut stats)? {
+                return Ok(exactly(self.total_of(outcome, &atoms, stats)?.0, goal));
+            }
+        }
         let (problem, trace, atoms) = self.problem(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
         let draws = |settings: &Settings| Draws::new(&self.program, &self.weights, self.projection(), goal, settings);
         self.settings.control.begin("estimating", 0);

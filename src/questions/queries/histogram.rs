@@ -76,8 +76,10 @@ fn bars(subject: &Subject<'_>, bound: &[i64]) -> Result<Bars> {
     let most_terms = settings.memory.room(usize::MAX) / (TERM_BYTES * circuit.peak_rows());
     let span = &ranks.above(bound) - &optimum;
     let total = Total(circuit, pace).under(&weights.unsigned_on(Floats))?;
-    let is_short = exact_bits(total.into_iter()).is_ok_and(|bits| Moduli::pass_count(bits) == 1);
-    let terms = Terms { circuit, pace, ranks: &ranks, span, most_terms, is_short, found: OnceLock::new() };
+    // Passes that run at once would have to know the number of terms, to share the memory.
+    let is_bounded_by_total = exact_bits(total.into_iter()).is_ok_and(|bits| Moduli::pass_count(bits) == 1)
+        || bound.is_empty() && rayon::current_num_threads() == 1;
+    let terms = Terms { circuit, pace, ranks: &ranks, span, most_terms, is_bounded_by_total, found: OnceLock::new() };
     let numbers = Amount::scaled(terms.amounts(&weights, settings)?, &weights, settings.floating_point);
     Ok(terms.found.get().into_iter().flatten().map(|rank| ranks.costs(rank)).zip(numbers).collect())
 }
@@ -89,8 +91,8 @@ struct Terms<'a> {
     ranks: &'a Ranks,
     span: Int,
     most_terms: usize,
-    /// Whether even the total takes only one pass in residues, so that no closer bound is worth a pass of its own.
-    is_short: bool,
+    /// Whether the total is so near the largest term, or so short, that no closer bound is worth a pass of its own.
+    is_bounded_by_total: bool,
     /// The ranks of the terms, once a pass has found them.
     found: OnceLock<Vec<Int>>,
 }
@@ -110,7 +112,7 @@ impl Sums for Terms<'_> {
     }
 
     fn bounds<S: Semiring>(&self, ring: &S) -> Result<Vec<S::Value>> {
-        if self.is_short { Total(self.circuit, self.pace).under(ring) } else { self.under(ring) }
+        if self.is_bounded_by_total { Total(self.circuit, self.pace).under(ring) } else { self.under(ring) }
     }
 
     fn work(&self) -> u64 {
