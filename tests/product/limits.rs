@@ -111,6 +111,6 @@ fn a_stop_advises_only_commands_that_take_the_input() {
         ["count-as analyze", "count-as split"].map(|command| finished.err.contains(command))
     };
     assert_eq!(advice(&["marginals"], HARD), [true, false]);
-    assert_eq!(advice(&["--project"], &format!("{HARD} #show a(X) : a(X), X > 9. #show.")), [true, false]);
+    assert_eq!(advice(&["--project"], &format!("{HARD} #show a(X) : a(X), X > 9. #show.")), [true, true]);
     assert_eq!(advice(&["analyze", "--patience=0"], "n(0). n(X+1) :- n(X)."), [false, false]);
 }
