@@ -247,7 +247,7 @@ tunables! {
     /// Of the others, one in this many outlasts a deletion.
     reduction_divisor: usize = 3, [3];
     /// The conflicts before learnt clauses are first deleted, and by how many that grows each time.
-    reduction_interval: (u64, u64) = (400, 30), [(2, 1)];
+    reduction_interval: (u64, u64) = (1000, 100), [(2, 1)];
     /// The conflicts between two rounds of vivification.
     vivification_interval: u64 = 2000, [1, 5, 2000];
     /// A round takes one part in this many of the work since the last.

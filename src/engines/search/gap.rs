@@ -38,8 +38,6 @@ pub(super) struct Gap<'a> {
     /// Bounds on the least value of the objective.
     pub upper: i64,
     pub lower: i64,
-    /// Whether these solvers have proven the lower bound, and so have what it takes to list the models at it.
-    is_own_proof: bool,
     pub cores: Cores,
     pub guard: Lit,
     /// By how much the guard lowers the bound.
@@ -72,7 +70,6 @@ impl<'a> Gap<'a> {
             best: None,
             upper: objective.quantity.most(),
             lower: objective.quantity.base,
-            is_own_proof: true,
             cores: Cores::new(&objective.quantity),
             objective,
             guard,
@@ -95,14 +92,10 @@ impl<'a> Gap<'a> {
         least
     }
 
-    /// The values of the objective around `costs`, if those start with the settled ones.
-    fn around(&self, costs: &[i64]) -> Option<(i64, i64)> {
-        costs.strip_prefix(&self.settled[..]).filter(|rest| !rest.is_empty()).map(|rest| self.objective.around(rest))
-    }
-
     /// Notes that some model has `costs`. Returns whether that lowers the upper bound.
     pub fn note_model(&mut self, costs: Vec<i64>, stride: i64) -> bool {
-        let upper = self.around(&costs).map(|values| values.0).filter(|&upper| upper < self.upper);
+        let rest = costs.strip_prefix(&self.settled[..]).filter(|rest| !rest.is_empty());
+        let upper = rest.map(|rest| self.objective.value(rest)).filter(|&upper| upper < self.upper);
         self.best = self.best.take().into_iter().chain([costs]).min();
         if let Some(upper) = upper {
             // What was learnt under the guard now holds for all wanted models.
@@ -120,17 +113,8 @@ impl<'a> Gap<'a> {
         (self.stride, self.limits) = (stride.min((self.upper - self.lower) / 2).max(1), [None, None]);
     }
 
-    /// Notes that another engine has shown no model to be below `costs`.
-    pub fn note_least(&mut self, costs: &[i64]) {
-        if let Some((_, lower)) = self.around(costs).filter(|values| values.1 > self.lower) {
-            (self.lower, self.is_own_proof) = (lower, false);
-        }
-    }
-
     pub fn raise(&mut self, lower: i64) {
-        if lower >= self.lower {
-            (self.lower, self.is_own_proof) = (lower, true);
-        }
+        self.lower = self.lower.max(lower);
     }
 
     /// Takes a set of soft literals of which one is true. Returns what the cores' bound gains.
@@ -180,10 +164,8 @@ impl<'a> Gap<'a> {
         }
     }
 
-    /// Whether it is time to go on from the objective. `has_stalled` is about the cores, which may yet make it easier to
-    /// list the models at a bound that another engine has proven.
-    pub fn is_closed(&self, has_stalled: bool) -> bool {
-        self.best.is_some() && self.lower >= self.upper && (self.is_own_proof || has_stalled)
+    pub fn is_closed(&self) -> bool {
+        self.best.is_some() && self.lower >= self.upper
     }
 
     /// Leaves the solvers just the models at the upper bound. Returns whether there is another objective.
@@ -202,7 +184,6 @@ impl<'a> Gap<'a> {
             Objective::new(&self.theory.levels[done..], &self.costs[done..], self.tunables.largest_objective);
         self.cores = Cores::new(&self.objective.quantity);
         (self.lower, self.upper) = (self.objective.quantity.base, self.objective.quantity.most());
-        self.is_own_proof = true;
         self.renew_guard(false, 1);
         if let Some(best) = self.best.clone() {
             self.note_model(best, 1);

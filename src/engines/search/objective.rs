@@ -56,18 +56,16 @@ impl Objective {
         self.digits.iter().map(move |digit| digit.offset + value / digit.weight % (digit.most + 1) * digit.unit)
     }
 
-    /// The greatest value that stands for `costs` or less, and the least that stands for `costs` or more. They differ
-    /// if no value stands for just these costs, which may be those of an earlier theory.
-    pub fn around(&self, costs: &[i64]) -> (i64, i64) {
+    /// The greatest value that stands for `costs` or less. None may stand for just these, if they are of an earlier theory.
+    pub fn value(&self, costs: &[i64]) -> i64 {
         let mut value = 0;
         for (digit, cost) in self.digits.iter().zip(costs) {
             let (units, rest) = (cost - digit.offset).div_mod_floor(&digit.unit);
             if rest != 0 || !(0..=digit.most).contains(&units) {
-                let above = value + (units.clamp(-1, digit.most) + 1) * digit.weight;
-                return (above - 1, above);
+                return value + (units.clamp(-1, digit.most) + 1) * digit.weight - 1;
             }
             value += units * digit.weight;
         }
-        (value, value)
+        value
     }
 }

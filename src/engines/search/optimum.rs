@@ -89,13 +89,13 @@ impl<'a> Optimiser<'a> {
         Self { race, shared }
     }
 
-    /// Takes the bounds of others, and returns its own.
+    /// Takes the best costs of others, and returns its own bounds. Their lower bounds are of no use, since listing the
+    /// optimal models needs what a proof of its own leaves in the solver.
     pub fn compare_notes(&self, seen: Seen) -> Seen {
         let gap = &mut lock(&self.shared.state).gap;
         if let Some(best) = seen.best_costs {
             gap.note_model(best, 1);
         }
-        gap.note_least(&seen.least_costs);
         Seen { best_costs: gap.best.clone(), least_costs: gap.least(), models: 0 }
     }
 
@@ -123,11 +123,11 @@ impl Pace {
 }
 
 impl State<'_> {
-    /// Whether, at their pace, the cores would take nearly as long as all that was done so far, or longer.
+    /// Whether, at their pace, the cores would take longer than all that was done so far.
     fn have_cores_stalled(&self) -> bool {
         let Pace { work, gain, effort, since_core, .. } = self.pace;
-        let left = if gain > 0.0 { (self.gap.upper - self.gap.cores.lower_bound) as f64 / gain } else { 1.0 };
-        left.max(2.0) * effort.max(since_core as f64) > 0.7 * work as f64
+        let left = if gain > 0.0 { (self.gap.upper - self.gap.cores.lower_bound) as f64 / gain } else { 2.0 };
+        left.max(1.0) * effort.max(since_core as f64) > work as f64
     }
 }
 
@@ -144,7 +144,7 @@ impl<'a> Engine<Optimum> for Side<'a> {
         }
         let start = replica.solver.work;
         while !state.is_done && replica.solver.work < start + slice {
-            if state.gap.is_closed(state.have_cores_stalled()) && !state.gap.close() {
+            if state.gap.is_closed() && !state.gap.close() {
                 state.is_done = true;
                 let gap = &mut state.gap;
                 replica.catch_up(gap.history.additions[replica.age..].to_vec(), gap.limits());
@@ -257,7 +257,7 @@ impl<'a> Side<'a> {
         let lists_ties = !self.is_below && gap.stride == 1 && gap.wants_ties();
         let assumptions = match () {
             () if self.is_below => gap.cores.assumptions(),
-            () if lists_ties || gap.best.is_none() || gap.lower >= gap.upper => vec![!gap.guard],
+            () if lists_ties || gap.best.is_none() => vec![!gap.guard],
             () => vec![gap.guard],
         };
         Query { assumptions, stage: gap.settled.len(), target: gap.upper - gap.stride, lists_ties }
