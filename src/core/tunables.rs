@@ -60,8 +60,12 @@ tunables! {
     enumeration: bool = true, [true, true, false];
     /// Component caching.
     caching: bool = true, [true];
+    /// Component caching also on sets of bits.
+    bitsets: bool = true, [true, false];
     /// The costlier rewrites.
     preprocessing: bool = true, [true];
+    /// Hidden variables quantified away by decision diagrams.
+    hiding: bool = true, [true];
     /// Bounds on the costs.
     bounds: bool = true, [true];
     /// Recursive sums as normal rules, for the tables.
@@ -79,6 +83,8 @@ tunables! {
     locality: bool = true, [true];
     /// Literals that imply each other.
     equivalences: bool = true, [true];
+    /// Bits that encode one variable with several values.
+    twins: bool = true, [true];
     /// Head cycles that constraints rule out, and nodes on no cycle.
     cycles: bool = true, [true];
     /// Nodes that are founded whenever they are true, or never.
@@ -137,6 +143,8 @@ tunables! {
     caching_multiples: [f64; 3] = [3.0, 48.0, 64.0], [[2.0, 32.0, 48.0], [0.01, 0.01, 0.01]];
     /// The multiple of the first preprocessing, and of later ones.
     preprocessing_multiples: [f64; 2] = [4.0, 32.0], [[4.0, 24.0], [0.01, 1.0]];
+    /// The multiple of the decision diagrams that quantify hidden variables.
+    hiding_multiple: f64 = 3.0, [0.01, 3.0];
     /// The multiple of the bounds on the costs while they are likely to meet, and once they are not.
     bounds_multiples: [f64; 2] = [3.0, 48.0], [[2.0, 48.0], [0.01, 1.0]];
     /// The multiple of looking for parities, and of solving them.
@@ -207,6 +215,12 @@ tunables! {
     least_gains: [f64; 2] = [0.05, 0.2], [[0.05, 0.2]];
     /// The effort after which a solver gives up asking whether a variable is defined.
     definition_effort: u64 = 300_000, [100, 300_000];
+    /// Twins are recoded if they have more clauses than this for each of their joint values.
+    least_twin_clauses: usize = 1, [1];
+    /// The most effort for the decision diagrams, for each literal of the constraints with hidden variables.
+    hiding_effort: u64 = 10_000, [1000, 1 << 20];
+    /// The most states of the automaton that replaces those constraints, for each of their literals.
+    most_automaton_growth: usize = 4, [1, 1000];
     /// A variable with more pairs of clauses than this is not eliminated.
     most_resolutions: usize = 1000, [4, 1000];
     /// The clauses that an elimination may add and the variables that it may tie together, for each round. The harmless
@@ -279,6 +293,16 @@ tunables! {
     conflict_score: f32 = 0.2, [0.2];
     /// Tightly constrained variables are tried as a cutset only if the decomposition predicts more rows than this.
     fewest_cutset_rows: f64 = 1e6, [0.0];
+    /// With fewer conflicts than this for each decision, caching leaves a theory to the sets of bits if it fits them.
+    fewest_conflicts: f64 = 0.05, [0.05];
+    /// Sets of bits are longer than they need be by so many steps.
+    skipped_shapes: usize = 0, [0, 0, 0, 1, 2, 3, 4, 5];
+    /// Which rules of branching race on sets of bits: in the shortest clause, in the first, and along the decomposition.
+    bitset_rules: [bool; 3] = [true; 3], [[true, false, false], [false, true, false], [true; 3]];
+    /// A component that took less work stays out of the shared cache, in a small one that each thread has.
+    least_cached_work: u64 = 1500, [0, 300, 1500];
+    /// That small cache grows while it has fewer bytes than this.
+    recent_bytes: usize = 1 << 18, [1, 1 << 18];
     /// The cache of components takes one part in this many of the memory. The rest is for the tables and the solvers.
     cache_divisor: usize = 2, [2, 1 << 14, 1 << 22];
 

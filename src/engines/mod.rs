@@ -10,6 +10,7 @@ pub(crate) mod estimate;
 pub(crate) mod factors;
 pub(crate) mod frontier;
 pub(crate) mod gauss;
+pub(crate) mod hiding;
 pub(crate) mod layout;
 pub(crate) mod preprocessing;
 pub(crate) mod search;

@@ -10,8 +10,9 @@ use crate::engines::bounds::Bounds;
 use crate::engines::decomposer::Decomposer;
 use crate::engines::frontier::Frontier;
 use crate::engines::gauss::Gauss;
+use crate::engines::hiding::Hiding;
 use crate::engines::preprocessing::Preprocessing;
-use crate::engines::search::{Caching, Enumeration};
+use crate::engines::search::{Bitsets, Caching, Enumeration};
 use crate::engines::symmetry::Symmetry;
 use crate::engines::tables::Tables;
 use crate::engines::unfolding::Unfolding;
@@ -38,7 +39,7 @@ pub(super) enum Family {
     None,
 }
 
-pub(super) static ENTRANTS: [Entrant; 10] = [
+pub(super) static ENTRANTS: [Entrant; 12] = [
     Entrant {
         name: "decomposer",
         reason: "",
@@ -82,11 +83,25 @@ pub(super) static ENTRANTS: [Entrant; 10] = [
         make: |job| guarded(Some(Caching::new(job))),
     },
     Entrant {
+        name: "bitsets",
+        reason: "search, by component caching on sets of bits",
+        family: Family::Search,
+        is_on: |on| on.caching && on.bitsets,
+        make: |job| boxed(Bitsets::new(job)),
+    },
+    Entrant {
         name: "preprocessing",
         reason: "preprocessing showed that they follow from the others",
         family: Family::Search,
         is_on: |on| on.preprocessing,
         make: |job| guarded(Preprocessing::new(job)),
+    },
+    Entrant {
+        name: "hiding",
+        reason: "",
+        family: Family::None,
+        is_on: |on| on.hiding,
+        make: |job| guarded(Hiding::new(job)),
     },
     Entrant {
         name: "bounds",

@@ -1,7 +1,7 @@
 //! Answer sets and models, straight from their definitions.
 
 use crate::core::program::{HeadKind, Literal, Program, Rule};
-use crate::core::theory::{Lit, Node, Support, Theory};
+use crate::core::theory::{Lit, Node, Sum, Support, Theory};
 use crate::core::value::Tally;
 
 /// An assignment and its costs, from the highest priority down.
@@ -65,6 +65,7 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     let mut decided_sums =
         theory.sums.iter().filter(|sum| sum.result.iter().chain(sum.terms.iter().map(|term| &term.0)).all(known));
     let is_false = |lit: &Lit| known(lit) && !holds(lit);
+    let most = |sum: &Sum| sum.terms.iter().filter(|term| !is_false(&term.0)).map(|term| term.1).sum::<i64>();
     let may_fire = |support: &Support| {
         !support.condition.iter().chain(support.body.iter().flat_map(|node| &theory.nodes[node.index()])).any(is_false)
     };
@@ -75,6 +76,7 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     theory.recursive_sums.iter().for_each(|sum| lonely[sum.head.index()] = false);
     if lonely.contains(&true)
         || theory.clauses.iter().any(|clause| clause.iter().all(is_false))
+        || theory.sums.iter().any(|sum| sum.result.is_none() && most(sum) < sum.bound)
         || decided_sums.any(|sum| (weight(&sum.terms) >= sum.bound) != sum.result.as_ref().is_none_or(holds))
     {
         return;

@@ -10,15 +10,18 @@ use crate::core::atom::Literal;
 pub(crate) struct Var(pub u32);
 
 impl Var {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn positive(self) -> Lit {
         Lit(self.0 << 1)
     }
 
     /// The literal that holds when the variable has `value`.
+    #[inline]
     pub fn with(self, value: bool) -> Lit {
         Lit(self.0 << 1 | u32::from(!value))
     }
@@ -29,19 +32,23 @@ impl Var {
 pub(crate) struct Lit(u32);
 
 impl Lit {
+    #[inline]
     pub fn from_index(index: usize) -> Self {
         Self(index as u32)
     }
 
     /// A number below twice the number of variables.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn var(self) -> Var {
         Var(self.0 >> 1)
     }
 
+    #[inline]
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
@@ -61,6 +68,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }

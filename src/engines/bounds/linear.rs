@@ -65,7 +65,7 @@ impl Linear {
         if let Some((backbone, until)) = &mut self.backbone {
             knowledge.work += backbone.advance(settings.tunables.slice)?.max(1);
             if backbone.is_done() || knowledge.work > *until {
-                knowledge.learn(backbone.facts.drain(..).map(any_of));
+                knowledge.learn(backbone.facts().into_iter().map(any_of));
                 self.backbone = None;
             }
             return Ok(true);

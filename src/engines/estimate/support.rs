@@ -5,7 +5,7 @@
 use crate::core::budget::Stop;
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
-use crate::core::theory::{Lit, Role, Theory, Var};
+use crate::core::theory::{Lit, Theory, Var};
 use crate::engines::simplify::doubled;
 use crate::engines::solver::{Outcome, Solver};
 
@@ -26,7 +26,7 @@ pub(crate) struct Support {
 
 impl Support {
     pub fn new(theory: &Theory, settings: &Settings) -> Result<Self, Stop> {
-        let (twice, twins) = doubled(&Theory { roles: vec![Role::Hidden; theory.var_count], ..theory.clone() });
+        let (twice, twins) = doubled(theory, |_| true);
         let (mut solver, mut lease) = (Solver::new(&twice, &settings.tunables), settings.memory.lease());
         let mut candidates: Vec<_> = theory.vars().zip(twins).filter(|pair| !theory.is_hidden(pair.0)).collect();
         candidates.sort_by_key(|pair| !theory.is_guess(pair.0));

@@ -17,7 +17,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use caching::Caching;
+pub(crate) use caching::{Bitsets, Caching};
 pub(crate) use enumeration::Enumeration;
 pub(crate) use minimal::{Listener, MinimalSearch};
 pub(crate) use stream::Stream;

@@ -2,11 +2,11 @@
 //!
 //! It does for a hidden variable, and for one that the others define (Lagniez, Lonca and Marquis, 2016). A variable is
 //! defined by all others just if no model satisfies its clauses without it, so one solver can tell, and no copy of the
-//! theory is needed. Resolvents that the remaining clauses imply are dropped.
+//! theory is needed unless some are hidden. Resolvents that the remaining clauses imply are dropped.
 
+use super::padoa::IndependentSupport;
 use super::propagator::{Propagator, Status};
 use super::store::{Clause, Store, pins};
-use crate::core::budget::{Budget, Stop};
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Theory, Trace, Var, sort_lits};
 use crate::engines::solver::{Outcome, Solver};
@@ -21,22 +21,58 @@ pub(super) struct Growth {
 }
 
 pub(super) struct Eliminator<'a> {
-    store: Store<'a>,
+    store: Store,
     propagator: Propagator,
-    /// It has the theory as it was, of which the current one is a projection.
-    solver: Option<Solver>,
-    /// Variables that some model can flip. Eliminating others never changes that.
-    is_free: Vec<bool>,
-    budget: &'a Budget<'a>,
+    judge: Judge,
+    growth: Growth,
+    is_hidden: Vec<bool>,
+    /// The variables that are left, that only clauses name, and that have not proven to be free.
+    is_candidate: Vec<bool>,
+    /// The candidates that are to be tried again.
+    is_due: Vec<bool>,
+    /// What is left to do, in this order and each from its end: hidden variables that may block clauses, candidates, and
+    /// clauses to vivify. There are no clauses yet until all candidates have been tried.
+    blocking: Vec<Var>,
+    candidates: Vec<Var>,
+    clauses: Option<Vec<usize>>,
     settings: &'a Settings,
 }
 
+/// What tells whether a variable is defined. It has the theory as it was, of which the current one is a projection.
+enum Judge {
+    Plain(Solver),
+    Projected(IndependentSupport),
+}
+
 impl<'a> Eliminator<'a> {
-    pub fn new(theory: &mut Theory, trace: &'a mut Trace, budget: &'a Budget<'a>, settings: &'a Settings) -> Self {
-        // Under a projection, only hidden variables are eliminated.
-        let solver = (!theory.is_projected()).then(|| Solver::new(theory, &settings.tunables));
-        let (propagator, is_free) = (Propagator::new(&theory.clauses, theory.var_count), vec![false; theory.var_count]);
-        Self { store: Store::new(theory, trace), propagator, solver, is_free, budget, settings }
+    /// Takes the clauses out of `theory`.
+    pub fn new(theory: &mut Theory, growth: Growth, removes_blocked: bool, settings: &'a Settings) -> Self {
+        let judge = match theory.is_projected() {
+            true => Judge::Projected(IndependentSupport::new(theory, settings)),
+            false => Judge::Plain(Solver::new(theory, &settings.tunables)),
+        };
+        let is_candidate: Vec<bool> = pins(theory).iter().map(|&pins| pins == 0).collect();
+        Self {
+            propagator: Propagator::new(&theory.clauses, theory.var_count),
+            store: Store::new(theory),
+            judge,
+            growth,
+            is_hidden: theory.vars().map(|var| theory.is_hidden(var)).collect(),
+            is_due: is_candidate.clone(),
+            is_candidate,
+            blocking: theory.vars().filter(|_| removes_blocked).collect(),
+            candidates: Vec::new(),
+            clauses: None,
+            settings,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.clauses.as_ref().is_some_and(Vec::is_empty)
+    }
+
+    pub fn gone(&self) -> usize {
+        self.store.gone.len()
     }
 
     /// Puts the clauses back, and returns the variables that are gone.
@@ -44,12 +80,45 @@ impl<'a> Eliminator<'a> {
         self.store.finish(theory)
     }
 
-    fn pay(&mut self) -> Result<(), Stop> {
-        let solver = self.solver.as_mut().map_or(0, |solver| std::mem::take(&mut solver.work));
-        self.budget.spend(
-            50 + solver + std::mem::take(&mut self.propagator.work) + 4 * std::mem::take(&mut self.store.work),
-            0,
-        )
+    /// Returns the work.
+    pub fn advance(&mut self, trace: &mut Trace, slice: u64) -> u64 {
+        let mut work = 0;
+        while work < slice && !self.is_done() {
+            if let Some(var) = self.blocking.pop() {
+                self.remove_blocked(var);
+            } else if let Some(var) = self.candidates.pop() {
+                self.is_due[var.index()] = false;
+                for other in self.eliminate(var, trace).into_iter().flatten() {
+                    self.is_due[other.index()] = true;
+                }
+            } else if let Some(index) = self.clauses.as_mut().and_then(Vec::pop) {
+                self.vivify(index);
+            } else {
+                self.plan();
+            }
+            let (Judge::Plain(solver) | Judge::Projected(IndependentSupport { solver, .. })) = &mut self.judge;
+            work += 50 + std::mem::take(&mut solver.work) + std::mem::take(&mut self.propagator.work);
+            work += 4 * std::mem::take(&mut self.store.work);
+        }
+        work
+    }
+
+    /// Lines up the candidates that are due, the cheapest first, or else the clauses of three or more literals, the
+    /// longest first.
+    fn plan(&mut self) {
+        let due = (0..self.is_due.len()).filter(|&var| self.is_due[var] && self.is_candidate[var]);
+        let mut due: Vec<Var> = due.map(|var| Var(var as u32)).collect();
+        due.sort_by_key(|&var| std::cmp::Reverse(self.pairs(var)));
+        self.store.work += self.is_due.len() as u64;
+        self.candidates = due;
+        if self.candidates.is_empty() {
+            let is_long = |&index: &usize| {
+                self.store.clauses[index].len() > 2 && self.propagator.statuses[index] == Status::Active
+            };
+            let mut indices: Vec<usize> = (0..self.store.clauses.len()).rev().filter(is_long).collect();
+            indices.sort_by_key(|&index| self.store.clauses[index].len());
+            self.clauses = Some(indices);
+        }
     }
 
     fn remove(&mut self, index: usize) {
@@ -57,96 +126,58 @@ impl<'a> Eliminator<'a> {
         self.propagator.statuses[index] = Status::Removed;
     }
 
-    /// Shortens or removes each clause of three or more literals, the longest first.
-    pub fn vivify(&mut self) -> Result<(), Stop> {
-        let is_long =
-            |&index: &usize| self.store.clauses[index].len() > 2 && self.propagator.statuses[index] == Status::Active;
-        let mut indices: Vec<usize> = (0..self.store.clauses.len()).filter(is_long).collect();
-        indices.sort_by_key(|&index| std::cmp::Reverse(self.store.clauses[index].len()));
-        for index in indices {
-            self.pay()?;
-            let mut lits = Clause::from_slice(&self.store.clauses[index]);
-            lits.sort_by_key(|&lit| std::cmp::Reverse(self.store.frequency(lit)));
-            self.propagator.statuses[index] = Status::Suspended;
-            let needed = self.propagator.vivify(&lits);
-            if needed.as_ref().is_some_and(|needed| needed.len() == lits.len()) {
-                self.propagator.statuses[index] = Status::Active;
-                continue;
-            }
-            self.remove(index);
-            if let Some(mut shorter) = needed {
-                sort_lits(&mut shorter);
-                self.store.add(&shorter);
-                self.propagator.add(&shorter);
-            }
+    /// Shortens or removes a clause, if the others allow.
+    fn vivify(&mut self, index: usize) {
+        let mut lits = Clause::from_slice(&self.store.clauses[index]);
+        lits.sort_by_key(|&lit| std::cmp::Reverse(self.store.frequency(lit)));
+        self.propagator.statuses[index] = Status::Suspended;
+        let needed = self.propagator.vivify(&lits);
+        if needed.as_ref().is_some_and(|needed| needed.len() == lits.len()) {
+            self.propagator.statuses[index] = Status::Active;
+            return;
         }
-        Ok(())
+        self.remove(index);
+        if let Some(mut shorter) = needed {
+            sort_lits(&mut shorter);
+            self.store.add(&shorter);
+            self.propagator.add(&shorter);
+        }
     }
 
     /// Removes the clauses that a hidden variable can always satisfy at no harm to others (Lagniez, Marquis and Biere, 2024).
-    pub fn remove_blocked(&mut self, theory: &Theory) -> Result<(), Stop> {
-        let pins = pins(theory);
-        let mut pending: Vec<Var> = theory.vars().collect();
-        while let Some(var) = pending.pop() {
-            if !theory.is_hidden(var)
-                || pins[var.index()] > 0
-                || self.pairs(var) > self.settings.tunables.most_resolutions
-            {
-                continue;
-            }
-            for lit in [var.with(true), var.with(false)] {
-                self.pay()?;
-                let against = self.store.holding(!lit);
-                for index in self.store.holding(lit) {
-                    if against.iter().all(|&other| self.store.resolvent(index, other, var).is_none()) {
-                        pending.extend(self.store.clauses[index].iter().map(|lit| lit.var()));
-                        self.remove(index);
-                    }
+    fn remove_blocked(&mut self, var: Var) {
+        if !self.is_hidden[var.index()] || !self.is_worth_trying(var) {
+            return;
+        }
+        for lit in [var.with(true), var.with(false)] {
+            let against = self.store.holding(!lit);
+            for index in self.store.holding(lit) {
+                if against.iter().all(|&other| self.store.resolvent(index, other, var).is_none()) {
+                    self.blocking.extend(self.store.clauses[index].iter().map(|lit| lit.var()));
+                    self.remove(index);
                 }
             }
         }
-        Ok(())
     }
 
     fn pairs(&self, var: Var) -> usize {
         self.store.frequency(var.with(true)) * self.store.frequency(var.with(false))
     }
 
-    /// Eliminates what it can, the cheapest first, and tries the neighbours of each success again.
-    pub fn eliminate(&mut self, theory: &Theory, growth: Growth) -> Result<(), Stop> {
-        let mut is_due: Vec<bool> = pins(theory).iter().map(|&pins| pins == 0).collect();
-        theory
-            .vars()
-            .filter(|&var| self.solver.is_none() && !theory.is_hidden(var))
-            .for_each(|var| is_due[var.index()] = false);
-        self.store.gone.iter().for_each(|var| is_due[var.index()] = false);
-        let mut is_candidate = is_due.clone();
-        while is_due.contains(&true) {
-            let mut candidates: Vec<Var> = theory.vars().rev().filter(|var| is_due[var.index()]).collect();
-            candidates.sort_by_key(|&var| self.pairs(var));
-            self.store.work += theory.var_count as u64;
-            for var in candidates {
-                self.pay()?;
-                is_due[var.index()] = false;
-                if let Some(touched) = self.eliminate_one(var, growth) {
-                    is_candidate[var.index()] = false;
-                    touched.into_iter().for_each(|other| is_due[other.index()] = is_candidate[other.index()]);
-                }
-            }
-        }
-        Ok(())
+    fn is_worth_trying(&self, var: Var) -> bool {
+        self.is_candidate[var.index()] && self.pairs(var) <= self.settings.tunables.most_resolutions
     }
 
     /// Returns the variables that shared a clause with `var`, if it is gone.
-    fn eliminate_one(&mut self, var: Var, growth: Growth) -> Option<Vec<Var>> {
-        if self.is_free[var.index()] || self.pairs(var) > self.settings.tunables.most_resolutions {
+    fn eliminate(&mut self, var: Var, trace: &mut Trace) -> Option<Vec<Var>> {
+        if !self.is_worth_trying(var) {
             return None;
         }
         let [with, against] = [true, false].map(|value| self.store.holding(var.with(value)));
         let own: Vec<usize> = with.iter().chain(&against).copied().collect();
         own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Suspended);
         let first = self.propagator.statuses.len();
-        let resolvents = self.resolvents(var, [&with, &against], growth).filter(|_| self.is_defined(var, &own));
+        let resolvents = self.resolvents(var, [&with, &against]).filter(|_| self.is_defined(var, &own));
         let Some(resolvents) = resolvents else {
             own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Active);
             // The store numbers its clauses as the propagator does.
@@ -158,12 +189,13 @@ impl<'a> Eliminator<'a> {
         };
         own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Removed);
         let touched = own.iter().flat_map(|&index| &self.store.clauses[index]).map(|lit| lit.var()).collect();
-        self.store.eliminate(var, resolvents);
+        self.store.eliminate(var, resolvents, trace);
         Some(touched)
     }
 
     /// The resolvents that are needed, shortened, unless they grow too much. They are in the propagator either way.
-    fn resolvents(&mut self, var: Var, [with, against]: [&[usize]; 2], growth: Growth) -> Option<Vec<Clause>> {
+    fn resolvents(&mut self, var: Var, [with, against]: [&[usize]; 2]) -> Option<Vec<Clause>> {
+        let growth = self.growth;
         let pairs = with.iter().flat_map(|&a| against.iter().map(move |&b| (a, b)));
         let mut all: Vec<Clause> = pairs.filter_map(|(a, b)| self.store.resolvent(a, b, var)).collect();
         all.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
@@ -183,9 +215,16 @@ impl<'a> Eliminator<'a> {
         Some(needed)
     }
 
-    /// Whether `var`, which has the clauses `own`, is hidden or proves to be defined.
+    /// Whether `var`, which has the clauses `own`, is hidden or proves to be defined. Nothing asks about it again, since
+    /// eliminating others never makes it so.
     fn is_defined(&mut self, var: Var, own: &[usize]) -> bool {
-        let Some(solver) = &mut self.solver else { return true };
+        self.is_candidate[var.index()] = false;
+        let patience = self.settings.tunables.definition_effort + 200 * self.is_due.len() as u64;
+        let solver = match &mut self.judge {
+            _ if self.is_hidden[var.index()] => return true,
+            Judge::Projected(support) => return support.remove(var, 2 * patience),
+            Judge::Plain(solver) => solver,
+        };
         let selector = solver.new_var().positive();
         for &index in own {
             solver.add_clause(
@@ -193,27 +232,22 @@ impl<'a> Eliminator<'a> {
             );
         }
         solver.assume(&[selector]);
-        let patience = self.settings.tunables.definition_effort + 200 * self.is_free.len() as u64;
         let outcome = solver.solve(solver.work + patience);
         if outcome == Outcome::Model {
-            self.note_free();
-        }
-        self.solver.iter_mut().for_each(|solver| solver.add_clause([!selector]));
-        self.is_free[var.index()] = true;
-        matches!(outcome, Outcome::Blocked(_) | Outcome::Refuted)
-    }
-
-    /// Marks the variables that no clause needs in the solver's model.
-    fn note_free(&mut self) {
-        let Some(solver) = &self.solver else { return };
-        let mut is_needed = vec![false; self.is_free.len()];
-        for clause in self.store.alive() {
-            let mut holding = clause.iter().filter(|&&lit| solver.trail.is_true(lit));
-            if let (Some(only), None) = (holding.next(), holding.next()) {
-                is_needed[Lit::var(*only).index()] = true;
+            // The variables that no clause needs in this model are free too.
+            let mut is_needed = vec![false; self.is_due.len()];
+            for clause in self.store.alive() {
+                let mut holding = clause.iter().filter(|&&lit| solver.trail.is_true(lit));
+                if let (Some(only), None) = (holding.next(), holding.next()) {
+                    is_needed[Lit::var(*only).index()] = true;
+                }
+            }
+            self.store.work += self.store.clauses.items().len() as u64;
+            for (is_candidate, is_needed) in self.is_candidate.iter_mut().zip(is_needed) {
+                *is_candidate &= is_needed;
             }
         }
-        self.store.work += self.store.clauses.items().len() as u64;
-        self.is_free.iter_mut().zip(is_needed).for_each(|(is_free, is_needed)| *is_free |= !is_needed);
+        solver.add_clause([!selector]);
+        matches!(outcome, Outcome::Blocked(_) | Outcome::Refuted)
     }
 }

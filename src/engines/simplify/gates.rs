@@ -33,11 +33,11 @@ pub(super) fn fold(theory: &mut Theory, trace: &mut Trace) -> Vec<Var> {
     let candidates: Vec<Var> = theory.vars().rev().filter(is_candidate).collect();
     if !candidates.is_empty() {
         let most_work = EFFORT * (theory.clauses.items().len() + theory.var_count) as u64;
-        let mut store = Store::new(theory, trace);
+        let mut store = Store::new(theory);
         for var in candidates {
             let resolvents = [true, false].into_iter().find_map(|value| by_gate(&mut store, theory, var.with(value)));
             if let Some(resolvents) = resolvents.or_else(|| theory.is_hidden(var).then(|| by_all(&mut store, var))?) {
-                store.eliminate(var, resolvents);
+                store.eliminate(var, resolvents, trace);
             }
             if store.work > most_work {
                 break;
@@ -54,7 +54,7 @@ pub(super) fn may_follow_from(theory: &Theory, var: Var, mut inputs: impl Iterat
 }
 
 /// The clauses that replace those of `output`, if they make it a conjunction and little reads it.
-fn by_gate(store: &mut Store<'_>, theory: &Theory, output: Lit) -> Option<Vec<Clause>> {
+fn by_gate(store: &mut Store, theory: &Theory, output: Lit) -> Option<Vec<Clause>> {
     if store.frequency(output) > MOST_READERS + 1 {
         return None;
     }
@@ -77,7 +77,7 @@ fn by_gate(store: &mut Store<'_>, theory: &Theory, output: Lit) -> Option<Vec<Cl
 }
 
 /// All resolvents on `var`, if they are no longer than its clauses.
-fn by_all(store: &mut Store<'_>, var: Var) -> Option<Vec<Clause>> {
+fn by_all(store: &mut Store, var: Var) -> Option<Vec<Clause>> {
     if store.frequency(var.with(true)) * store.frequency(var.with(false)) > MOST_READERS * MOST_READERS {
         return None;
     }
@@ -88,7 +88,7 @@ fn by_all(store: &mut Store<'_>, var: Var) -> Option<Vec<Clause>> {
 
 /// The resolvents of `pairs`, if they have `room` literals or fewer.
 fn resolvents(
-    store: &mut Store<'_>,
+    store: &mut Store,
     var: Var,
     pairs: impl Iterator<Item = (usize, usize)> + Clone,
     mut room: usize,

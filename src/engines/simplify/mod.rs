@@ -16,7 +16,6 @@ mod locality;
 mod padoa;
 mod parities;
 mod pipeline;
-
 mod propagator;
 mod saturation;
 mod store;
@@ -24,6 +23,7 @@ mod substitute;
 mod subsumption;
 #[cfg(test)]
 mod tests;
+mod twins;
 mod units;
 mod unread;
 
@@ -48,9 +48,12 @@ pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Setting
         theory = locality::renumber(&theory, trace);
     }
     let mut state = State { theory, trace, changed: false };
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
         state.changed = false;
         state.propagate();
+        if round == 0 && on.twins && twins::recode(&mut state.theory, on.least_twin_clauses) {
+            state.propagate();
+        }
         state.substitute(on.equivalences.then(|| equivalences::find(&state.theory)).flatten());
         let theory = &mut state.theory;
         state.changed |= on.cycles && cycles::shift(theory);
@@ -79,6 +82,13 @@ pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Setting
     Ok(state.theory)
 }
 
+/// Drops variables that occur nowhere any more.
+pub(crate) fn drop_vars(theory: Theory, gone: &[Var], trace: &mut Trace) -> Theory {
+    let mut state = State { theory, trace, changed: false };
+    state.remove(gone);
+    state.theory
+}
+
 struct State<'a> {
     theory: Theory,
     trace: &'a mut Trace,
@@ -91,7 +101,6 @@ impl State<'_> {
         self.substitute(values);
     }
 
-    /// Drops variables that occur nowhere any more.
     fn remove(&mut self, gone: &[Var]) {
         if !gone.is_empty() {
             let mut replacements = unchanged(&self.theory);

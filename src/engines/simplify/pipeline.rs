@@ -1,97 +1,179 @@
-//! The order of the costlier rewrites, and their shares of a budget.
+//! The order of the costlier rewrites, and the effort that each may take. All of it can be paused.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::elimination::{Eliminator, Growth};
-use super::{Backbone, State, padoa, simplify};
-use crate::core::budget::{Budget, Stop};
+use super::{Backbone, drop_vars, padoa, simplify};
+use crate::core::budget::Stop;
 use crate::core::settings::Settings;
-use crate::core::theory::{Role, Sum, Theory, Trace, Var};
+use crate::core::theory::{Role, Sum, Theory, Trace};
 
 /// Exclusions up to this length are written as binary clauses, so that their variables can be eliminated.
 const MOST_PAIRWISE: usize = 16;
 
+/// The work of starting or ending a pass, for each literal of the theory.
+const CHANGE_EFFORT: u64 = 200;
+
+/// A pass that promises to remove all variables gets this many times the effort.
+const MOST_EXTENSION: f64 = 64.0;
+
 pub(crate) struct Pipeline<'a> {
     pub theory: Theory,
-    pub trace: &'a mut Trace,
-    pub settings: &'a Settings,
-    pub budget: &'a Budget<'a>,
-    /// The most effort for one step.
-    pub effort: u64,
-    /// Whether no step has run out of it.
+    pub trace: Trace,
+    /// That of the theory at the start of the current pass.
+    size: u64,
+    settings: &'a Settings,
+    /// The passes to come, the next one last.
+    plan: Vec<Plan>,
+    pass: Option<Pass<'a>>,
+    /// The effort for a pass, and what the current one has spent.
+    effort: u64,
+    spent: AtomicU64,
+    /// Whether no pass has run out of it.
     pub is_complete: bool,
 }
 
-impl Pipeline<'_> {
-    pub fn run(&mut self) -> Result<(), Stop> {
-        self.backbone()?;
-        self.unhide(true)?;
-        for (clauses, neighbours) in self.settings.tunables.growths {
-            let growth = Growth { clauses, neighbours };
-            let before = self.theory.var_count;
-            write_out_exclusions(&mut self.theory);
-            let gone = self.step(|theory, trace, budget, settings| {
-                let mut eliminator = Eliminator::new(theory, trace, budget, settings);
-                let outcome = (eliminator.remove_blocked(theory))
-                    .and_then(|()| eliminator.eliminate(theory, growth))
-                    .and_then(|()| eliminator.vivify());
-                (eliminator.finish(theory), outcome)
-            })?;
-            self.tidy(&gone)?;
-            if self.theory.var_count == before && before < 2 {
-                break;
+#[derive(Clone, Copy)]
+enum Plan {
+    Backbone,
+    Elimination { growth: Growth, removes_blocked: bool },
+    Unhiding,
+}
+
+enum Pass<'a> {
+    Backbone(Backbone),
+    Elimination(Box<Eliminator<'a>>),
+    Unhiding(Backbone),
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(theory: Theory, trace: Trace, effort: u64, settings: &'a Settings) -> Self {
+        let elimination = |(clauses, neighbours), removes_blocked| Plan::Elimination {
+            growth: Growth { clauses, neighbours },
+            removes_blocked,
+        };
+        let growths = settings.tunables.growths;
+        // Without its blocked clauses, a variable is no longer defined.
+        let mut plan = vec![Plan::Backbone];
+        plan.extend(growths.map(|growth| elimination(growth, false)));
+        plan.extend([Plan::Unhiding, elimination(growths[2], true)]);
+        plan.reverse();
+        Self {
+            size: size(&theory),
+            theory,
+            trace,
+            settings,
+            plan,
+            pass: None,
+            effort,
+            spent: 0.into(),
+            is_complete: true,
+        }
+    }
+
+    /// Whether all passes have ended. Until then, the theory may lack its clauses.
+    pub fn is_done(&self) -> bool {
+        self.pass.is_none() && self.plan.is_empty()
+    }
+
+    /// The variables that are left, less those that the current pass has shown to be redundant or expects to.
+    pub fn expected_vars(&self) -> usize {
+        self.theory.var_count
+            - match &self.pass {
+                Some(Pass::Backbone(search)) => search.gains().iter().sum(),
+                Some(Pass::Elimination(eliminator)) => eliminator.gone(),
+                _ => 0,
+            }
+    }
+
+    /// The work of the next step, if that cannot be paused.
+    pub fn next_step(&self) -> u64 {
+        if self.is_within_pass() { 0 } else { CHANGE_EFFORT * self.size }
+    }
+
+    fn is_within_pass(&self) -> bool {
+        let (is_done, promise) = match &self.pass {
+            None => return false,
+            Some(Pass::Backbone(search)) => (search.is_done(), search.gains().iter().sum()),
+            Some(Pass::Unhiding(search)) => (search.is_done(), search.gains()[0]),
+            Some(Pass::Elimination(eliminator)) => (eliminator.is_done(), eliminator.gone()),
+        };
+        let extension = 1.0 + MOST_EXTENSION * promise as f64 / (self.theory.var_count + 1) as f64;
+        !is_done && (self.spent.load(Relaxed) as f64) < self.effort as f64 * extension
+    }
+
+    /// The search that any number of threads may now advance.
+    pub fn shared(&self) -> Option<&Backbone> {
+        match &self.pass {
+            Some(Pass::Backbone(search) | Pass::Unhiding(search)) if self.is_within_pass() => Some(search),
+            _ => None,
+        }
+    }
+
+    /// Returns the work, or zero if there is none for this thread.
+    pub fn advance_shared(&self, slice: u64) -> Result<u64, Stop> {
+        let work = self.shared().map_or(Ok(0), |search| search.advance(slice))?;
+        self.spent.fetch_add(work, Relaxed);
+        Ok(work)
+    }
+
+    /// Returns the work.
+    pub fn advance(&mut self, slice: u64) -> Result<u64, Stop> {
+        if !self.is_within_pass() {
+            match self.pass.take() {
+                Some(pass) => self.end(pass)?,
+                None => self.start(),
+            }
+            return Ok(CHANGE_EFFORT * self.size);
+        }
+        let Some(Pass::Elimination(eliminator)) = &mut self.pass else { return self.advance_shared(slice) };
+        let work = eliminator.advance(&mut self.trace, slice);
+        *self.spent.get_mut() += work;
+        Ok(work)
+    }
+
+    fn start(&mut self) {
+        let (theory, settings) = (&mut self.theory, self.settings);
+        (self.size, self.spent) = (size(theory), 0.into());
+        self.pass = match self.plan.pop() {
+            Some(Plan::Backbone) => Some(Pass::Backbone(Backbone::of(theory, settings))),
+            Some(Plan::Unhiding) if theory.is_projected() => {
+                Some(Pass::Unhiding(padoa::defined_hidden(theory, settings)))
+            }
+            Some(Plan::Elimination { growth, removes_blocked }) if !removes_blocked || theory.is_projected() => {
+                write_out_exclusions(theory);
+                self.trace.catch_up(theory.var_count);
+                Some(Pass::Elimination(Eliminator::new(theory, growth, removes_blocked, settings).into()))
+            }
+            _ => None,
+        };
+    }
+
+    fn end(&mut self, pass: Pass<'_>) -> Result<(), Stop> {
+        let mut gone = Vec::new();
+        match pass {
+            Pass::Backbone(search) => {
+                self.is_complete &= search.is_done();
+                search.facts().into_iter().for_each(|fact| self.theory.add_clause(fact));
+            }
+            Pass::Elimination(eliminator) => {
+                self.is_complete &= eliminator.is_done();
+                gone = eliminator.finish(&mut self.theory);
+            }
+            Pass::Unhiding(search) => {
+                self.is_complete &= search.is_done();
+                search.facts().into_iter().for_each(|fact| self.theory.set_role(fact[0].var(), Role::Plain));
+                return Ok(());
             }
         }
-        self.unhide(false)
-    }
-
-    /// Runs `work` on a budget of its own. It returns what it has, and why it stopped.
-    fn step<T>(
-        &mut self,
-        work: impl FnOnce(&mut Theory, &mut Trace, &Budget<'_>, &Settings) -> (T, Result<(), Stop>),
-    ) -> Result<T, Stop> {
-        let budget = Budget::new(self.effort, self.settings);
-        let (result, outcome) = work(&mut self.theory, self.trace, &budget, self.settings);
-        self.budget.spend(budget.spent() + 300 * self.theory.size() as u64, 0)?;
-        match outcome {
-            Err(Stop::Effort) => self.is_complete = false,
-            outcome => outcome?,
-        }
-        Ok(result)
-    }
-
-    fn tidy(&mut self, gone: &[Var]) -> Result<(), Stop> {
-        let mut state = State { theory: std::mem::take(&mut self.theory), trace: self.trace, changed: false };
-        state.remove(gone);
-        self.theory = simplify(state.theory, self.trace, self.settings)?;
+        let theory = drop_vars(std::mem::take(&mut self.theory), &gone, &mut self.trace);
+        self.theory = simplify(theory, &mut self.trace, self.settings)?;
         if self.theory.is_refuted() { Err(Stop::Refuted) } else { Ok(()) }
     }
+}
 
-    fn backbone(&mut self) -> Result<(), Stop> {
-        self.step(|theory, _, budget, settings| {
-            let (mut backbone, mut outcome) = (Backbone::of(theory, settings), Ok(()));
-            while outcome.is_ok() && !backbone.is_done() {
-                outcome = backbone.advance(settings.tunables.slice / 8).and_then(|work| budget.spend(work, 0));
-            }
-            backbone.facts.into_iter().for_each(|fact| theory.add_clause(fact));
-            ((), outcome)
-        })?;
-        self.tidy(&[])
-    }
-
-    /// Hidden variables are easier to eliminate, so at first they stay so unless `all` of them are defined.
-    fn unhide(&mut self, all: bool) -> Result<(), Stop> {
-        let hidden = self.theory.roles.iter().filter(|&&role| role == Role::Hidden).count();
-        if hidden > 0 {
-            let defined = self.step(|theory, _, budget, settings| {
-                let mut defined = Vec::new();
-                let outcome = padoa::find_defined(theory, all, &mut defined, budget, settings);
-                (defined, outcome)
-            })?;
-            if !all || defined.len() == hidden {
-                defined.into_iter().for_each(|var| self.theory.set_role(var, Role::Plain));
-            }
-        }
-        Ok(())
-    }
+fn size(theory: &Theory) -> u64 {
+    (theory.size() + theory.var_count + 1) as u64
 }
 
 fn write_out_exclusions(theory: &mut Theory) {

@@ -8,14 +8,13 @@ use crate::core::theory::{Lit, Role, Theory, Trace, Var, sort_lits};
 pub(super) type Clause = SmallVec<[Lit; 8]>;
 pub(super) type Indices = SmallVec<[usize; 8]>;
 
-pub(super) struct Store<'a> {
+pub(super) struct Store {
     pub clauses: Lists<Lit>,
     alive: Vec<bool>,
     /// For each literal, the clauses that hold it, and some dead ones.
     occurrences: Vec<SmallVec<[u32; 4]>>,
     /// For each literal, the number of clauses that hold it.
     frequencies: Vec<u32>,
-    trace: &'a mut Trace,
     pub gone: Vec<Var>,
     /// The literals that have been read or written.
     pub work: u64,
@@ -33,17 +32,16 @@ pub(super) fn pins(theory: &Theory) -> Vec<u32> {
     pins
 }
 
-impl<'a> Store<'a> {
+impl Store {
     /// Takes the clauses out of `theory`.
-    pub fn new(theory: &mut Theory, trace: &'a mut Trace) -> Self {
-        trace.catch_up(theory.var_count);
+    pub fn new(theory: &mut Theory) -> Self {
         let clauses = std::mem::take(&mut theory.clauses);
         let mut occurrences = vec![SmallVec::<[u32; 4]>::new(); 2 * theory.var_count];
         for (index, clause) in clauses.iter().enumerate() {
             clause.iter().for_each(|lit| occurrences[lit.index()].push(index as u32));
         }
         let frequencies = occurrences.iter().map(|list| list.len() as u32).collect();
-        Self { alive: vec![true; clauses.len()], clauses, occurrences, frequencies, trace, gone: Vec::new(), work: 0 }
+        Self { alive: vec![true; clauses.len()], clauses, occurrences, frequencies, gone: Vec::new(), work: 0 }
     }
 
     /// Puts the clauses back, and returns the variables that are gone.
@@ -80,9 +78,9 @@ impl<'a> Store<'a> {
     }
 
     /// Replaces the clauses of `var` by `new`, which must hold just where some value of it satisfies them.
-    pub fn eliminate(&mut self, var: Var, new: Vec<Clause>) {
+    pub fn eliminate(&mut self, var: Var, new: Vec<Clause>, trace: &mut Trace) {
         let [with, against] = [true, false].map(|value| self.holding(var.with(value)));
-        self.trace.define_by_clauses(var, with.iter().map(|&index| &self.clauses[index]));
+        trace.define_by_clauses(var, with.iter().map(|&index| &self.clauses[index]));
         with.into_iter().chain(against).for_each(|index| self.remove(index));
         new.into_iter().for_each(|clause| self.add(&clause));
         self.gone.push(var);

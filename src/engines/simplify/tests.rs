@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
-use crate::core::budget::{Budget, Stop};
+use crate::core::budget::Stop;
 use crate::core::completion::complete;
 use crate::core::program::{Atom, Program};
 use crate::core::settings::Algorithm;
@@ -13,6 +13,7 @@ use crate::core::stats::Stats;
 use crate::core::theory::{Level, Lit, Role};
 use crate::plan::{Reading, prepare};
 use crate::testing::{Solution, answer_sets, for_random_programs, models, parse, projections, random_settings, tally};
+use crate::testing::{assert_same_projections, random_formula, seeds};
 
 /// The values of the origins in `model`, with those that are gone worked out from their definitions.
 pub(super) fn completed(model: &[bool], trace: &Trace) -> impl Fn(Meaning) -> bool {
@@ -32,13 +33,16 @@ pub(super) fn completed(model: &[bool], trace: &Trace) -> impl Fn(Meaning) -> bo
 }
 
 fn simplify_further(theory: Theory, trace: &mut Trace, settings: &Settings) -> std::result::Result<Theory, Stop> {
-    let (levels, budget, effort) = (theory.levels.len(), Budget::new(u64::MAX, settings), 1 << (settings.seed % 32));
-    let mut pipeline = pipeline::Pipeline { theory, trace, settings, budget: &budget, effort, is_complete: true };
-    match pipeline.run() {
-        Err(Stop::Refuted) => pipeline.theory.add_clause([]),
-        outcome => outcome?,
+    let (levels, effort) = (theory.levels.len(), 1 << (settings.seed % 32));
+    let mut pipeline = Pipeline::new(theory, std::mem::take(trace), effort, settings);
+    while !pipeline.is_done() && !pipeline.theory.is_refuted() {
+        match pipeline.advance(settings.tunables.slice) {
+            Err(Stop::Refuted) => pipeline.theory.add_clause([]),
+            outcome => drop(outcome?),
+        }
     }
     assert_eq!(pipeline.theory.levels.len(), levels);
+    *trace = pipeline.trace;
     Ok(pipeline.theory)
 }
 
@@ -191,20 +195,76 @@ fn the_backbone_has_all_constants_and_equalities_and_nothing_else() {
     for_random_programs(2000, |program, rng| {
         let settings = random_settings(&[Algorithm::Auto], rng);
         let (theory, _) = complete(program, &settings).unwrap();
-        let (mut backbone, models) = (Backbone::of(&theory, &settings), models(&theory));
-        while !backbone.is_done() {
-            if let Err(stop) = backbone.advance(settings.tunables.slice) {
-                return assert!(matches!(stop, Stop::Refuted) && models.is_empty());
+        let (backbone, models) = (Backbone::of(&theory, &settings), models(&theory));
+        let work = || -> std::result::Result<(), Stop> {
+            while !backbone.is_done() {
+                backbone.advance(settings.tunables.slice)?;
             }
+            Ok(())
+        };
+        let outcomes = std::thread::scope(|scope| {
+            // A solver that is refuted is not given back, and a second thread would wait for it.
+            let helper = (settings.seed.is_multiple_of(8) && !models.is_empty()).then(|| scope.spawn(work));
+            work().and(helper.map_or(Ok(()), |helper| helper.join().unwrap()))
+        });
+        if let Err(stop) = outcomes {
+            return assert!(matches!(stop, Stop::Refuted) && models.is_empty());
         }
+        let facts = backbone.facts();
         let holds = |model: &[bool], lit: &Lit| model[lit.var().index()] == lit.is_positive();
-        assert!(
-            models.iter().all(|(model, _)| backbone.facts.iter().all(|fact| fact.iter().any(|lit| holds(model, lit))))
-        );
+        assert!(models.iter().all(|(model, _)| facts.iter().all(|fact| fact.iter().any(|lit| holds(model, lit)))));
         // A unit or a pair of binary clauses accounts for each variable but one of each kind that is not constant.
         let kind = |var: usize| models.iter().map(|(model, _)| model[var] == models[0].0[var]).collect::<Vec<_>>();
         let kinds: BTreeSet<_> = (0..theory.var_count).map(kind).filter(|kind| kind.contains(&false)).collect();
-        let accounted = backbone.facts.iter().map(|fact| 3 - fact.len()).sum::<usize>() / 2;
+        let accounted = facts.iter().map(|fact| 3 - fact.len()).sum::<usize>() / 2;
         assert_eq!(accounted + kinds.len(), theory.var_count);
     });
+}
+
+#[test]
+fn preprocessing_keeps_the_projections_of_formulas() {
+    for (seed, mut rng) in seeds(3000) {
+        let theory = random_formula(rng.usize(3..=11), rng.usize(4..=8), &mut rng);
+        let (settings, mut trace) =
+            (random_settings(&[Algorithm::Auto], &mut rng), Trace::new(theory.var_count, false));
+        let smaller = simplify_further(theory.clone(), &mut trace, &settings).unwrap();
+        assert_same_projections(&theory, &smaller, &trace, seed);
+    }
+}
+
+#[test]
+fn a_shown_variable_that_other_shown_ones_define_through_hidden_ones_is_eliminated() {
+    // The last is the parity of the first two. The two hidden ones between them have just their parity fixed.
+    let mut theory = Theory { var_count: 5, ..Theory::default() };
+    theory.roles = vec![Role::Plain, Role::Plain, Role::Hidden, Role::Hidden, Role::Plain];
+    for vars in [&[0, 1, 2, 3][..], &[2, 3, 4]] {
+        for row in (0..1u32 << vars.len()).filter(|row| row.count_ones() % 2 == 1) {
+            theory.add_clause(vars.iter().enumerate().map(|(place, &var)| Var(var).with(row >> place & 1 == 0)));
+        }
+    }
+    let settings = Settings { seed: 31, ..Settings::default() };
+    let smaller = simplify_further(theory, &mut Trace::new(5, false), &settings).unwrap();
+    assert_eq!((smaller.var_count, smaller.clauses.len(), smaller.is_projected()), (2, 0, false));
+}
+
+#[test]
+fn bits_are_recoded_as_values() {
+    let mut recoded = 0;
+    for (seed, mut rng) in seeds(400) {
+        let mut theory = random_formula(7, 7, &mut rng);
+        theory.clauses = Default::default();
+        let groups = [0..2, 2..4, 4..7];
+        for _ in 0..rng.usize(10..40) {
+            let bits = rng.choose_multiple(groups.clone(), 2).into_iter().flatten();
+            theory.add_clause(bits.map(|var| Var(var).with(rng.bool())).collect::<Vec<_>>());
+        }
+        for _ in 0..rng.usize(..3) {
+            theory.add_clause([0; 3].map(|_| Var(rng.u32(..7)).with(rng.bool())));
+        }
+        let mut new = theory.clone();
+        recoded += u64::from(twins::recode(&mut new, 1));
+        new.check();
+        assert_same_projections(&theory, &new, &Trace::new(new.var_count, false), seed);
+    }
+    assert!(recoded > 300, "{recoded}");
 }

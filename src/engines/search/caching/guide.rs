@@ -49,6 +49,11 @@ impl Guide {
         Self { bonuses, conflict_score: tunables.conflict_score }
     }
 
+    #[inline]
+    pub fn bonus(&self, var: Var) -> f32 {
+        self.bonuses[var.index()]
+    }
+
     /// A hidden variable only if there is no other.
     pub(super) fn choose(
         &self,

@@ -6,6 +6,7 @@
 //! All workers search the same tree, and meet only in the cache. One that enters a component where another is at work
 //! takes the other branch first (Weill, 1996).
 
+mod bitsets;
 mod cache;
 mod component;
 mod cutset;
@@ -26,6 +27,7 @@ use crate::core::theory::Theory;
 use crate::core::threads::lock;
 use crate::core::value::Ranks;
 use crate::engines::board::{Job, Seen};
+pub(crate) use bitsets::Bitsets;
 use cache::Cache;
 use guide::Guide;
 use partition::Graph;
@@ -39,6 +41,8 @@ pub(crate) struct Caching<'a> {
     search: Option<Search<'a>>,
     /// The predicted work of the plan when it was last made a guide, and the logarithm of that of the guide in use.
     guided_at: (f64, f64),
+    /// Whether the same search runs on sets of bits.
+    has_bitsets: bool,
 }
 
 /// The search along one guide.
@@ -56,6 +60,7 @@ struct Search<'a> {
     work: AtomicU64,
     decisions: AtomicU64,
     cache_hits: AtomicU64,
+    conflicts: AtomicU64,
     /// Roughly, the models in the finished part of the tree.
     covered: Mutex<f32>,
     ascent: Mutex<Ascent>,
@@ -84,9 +89,14 @@ impl Ascent {
     }
 }
 
+/// Whether a search that covers models has met so few conflicts that there is nothing to learn.
+fn is_smooth(job: &Job, decisions: u64, conflicts: u64) -> bool {
+    Caching::covers(job) && (conflicts as f64 + 10.0) < job.settings().tunables.fewest_conflicts * decisions as f64
+}
+
 impl<'a> Caching<'a> {
     pub fn new(job: &'a Job) -> Self {
-        Self { job, search: None, guided_at: (f64::INFINITY, f64::INFINITY) }
+        Self { job, search: None, guided_at: (f64::INFINITY, f64::INFINITY), has_bitsets: Bitsets::serves(job) }
     }
 
     fn has_better_plan(&self) -> bool {
@@ -102,7 +112,7 @@ impl<'a> Caching<'a> {
 impl<'a> Search<'a> {
     fn new(job: &'a Job, guide: Guide) -> Self {
         let (theory, sink) = (&*job.theory, &job.sink);
-        let (idle, workers, work, decisions, cache_hits, covered, ascent, ending) = Default::default();
+        let (idle, workers, work, decisions, cache_hits, conflicts, covered, ascent, ending) = Default::default();
         let (graph, ranks) = (Graph::new(theory), Ranks::new(&theory.levels));
         let (writer, cache) = (Writer::new(theory, sink), Cache::new(&sink.settings));
         Self {
@@ -119,10 +129,15 @@ impl<'a> Search<'a> {
             work,
             decisions,
             cache_hits,
+            conflicts,
             covered,
             ascent,
             ending,
         }
+    }
+
+    fn is_smooth(&self) -> bool {
+        is_smooth(self.job, self.decisions.load(Relaxed), self.conflicts.load(Relaxed))
     }
 
     /// Returns the work, and the models once they are known.
@@ -188,6 +203,7 @@ impl Stepwise for Caching<'_> {
             _ if models == 0 && tunables.enumeration => lagging,
             _ if !Self::covers(self.job) => priced,
             None => 2.0 * plain,
+            Some(search) if self.has_bitsets && search.is_smooth() => lagging,
             Some(search) => {
                 (plain * lock(&search.ascent).rest().clamp(1.0, 16.0) * board.lag("caching").powi(2)).min(lagging)
             }

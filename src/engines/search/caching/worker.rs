@@ -92,7 +92,7 @@ impl Worker {
 
     /// Returns the rank and the models of the whole theory, once they are known.
     pub fn advance(&mut self, search: &Search<'_>, until: u64) -> Result<Option<(Int, Written)>, Stop> {
-        let mut whole = None;
+        let (mut whole, conflicts) = (None, self.solver.conflicts);
         self.pruning.update(search).into_iter().for_each(|allowance| self.allow(allowance));
         while self.solver.work < until && whole.is_none() {
             let frame = self.frames.last_mut().expect("the first frame ends the search");
@@ -111,6 +111,7 @@ impl Worker {
         let [decisions, hits] = std::mem::take(&mut self.counts);
         search.decisions.fetch_add(decisions, Relaxed);
         search.cache_hits.fetch_add(hits, Relaxed);
+        search.conflicts.fetch_add(self.solver.conflicts - conflicts, Relaxed);
         let covered = self.frames.iter().rfold(0.0, |below: f32, frame| {
             let (done, current) = frame.numbers;
             if below == 0.0 { done } else { done + current * below }
