@@ -98,11 +98,14 @@ impl Stepwise for Preprocessing<'_> {
     }
 
     fn outlook(&self) -> Outlook {
-        let multiple = self.job.settings().tunables.preprocessing_multiples[usize::from(!self.is_first())];
-        let (vars, pipeline) = (self.job.theory.var_count, self.run.as_ref().map(|run| &run.0));
-        // The more variables go, the less the other engines' work on this theory is worth.
-        let left = pipeline.map_or(1.0, |pipeline| (pipeline.expected_vars() + 1) as f64 / (vars + 1) as f64).min(1.0);
-        let multiple = multiple * self.job.board.slenderness() / (1.0 + 16.0 * (1.0 - left));
+        let (job, pipeline) = (self.job, self.run.as_ref().map(|run| &run.0));
+        // The more variables go, the less the other engines' work on this theory is worth. But under costs or choices among
+        // many values, many only seem to be redundant, and finding out is as hard as the count.
+        let trusted = pipeline.filter(|_| !job.theory.has_costs() && !job.layout().has_many_values);
+        let left = trusted.map_or(1.0, |own| (own.expected_vars() + 1) as f64 / (job.theory.var_count + 1) as f64);
+        let is_late = !self.is_first() || trusted.is_none() && pipeline.is_some_and(Pipeline::is_extended);
+        let multiple = job.settings().tunables.preprocessing_multiples[usize::from(is_late)];
+        let multiple = multiple * job.board.slenderness() / (1.0 + 16.0 * (1.0 - left.min(1.0)));
         let step = pipeline.map_or(4 * self.job.setup(), Pipeline::next_step);
         Outlook { multiple, step, activity: "simplifying", ..Outlook::default() }
     }

@@ -86,6 +86,11 @@ impl<'a> Pipeline<'a> {
             }
     }
 
+    /// Whether the current pass goes on beyond its effort, for what it promises.
+    pub fn is_extended(&self) -> bool {
+        self.is_within_pass() && self.spent.load(Relaxed) > self.effort
+    }
+
     /// The work of the next step, if that cannot be paused.
     pub fn next_step(&self) -> u64 {
         if self.is_within_pass() { 0 } else { CHANGE_EFFORT * self.size }

@@ -30,6 +30,9 @@ use bits::BLOCK;
 use rule::Rule;
 use worker::{Walk, Worker};
 
+/// The least multiple of a search that should have ended by its own forecast.
+const OVERDUE: f64 = 3.0;
+
 /// What the searches share and a worker to copy, once they are set up.
 type Common<'a> = Arc<OnceLock<(Shared<'a>, Box<dyn Walk>)>>;
 
@@ -97,7 +100,9 @@ impl Pool {
     fn multiple(&self) -> f64 {
         let [(then, old), .., (now, new)] = self.marks;
         let slope = if then == 0 { 1.0 } else { ((old + 1.0) / (new + 1.0)).ln() / (now as f64 / then as f64).ln() };
-        (new + 1.0).powf(1.0 / slope.max(1.0)) - 1.0
+        // Nor is one trusted whose end has come and gone.
+        let is_overdue = then > 0 && then as f64 * (old + 1.0) < now as f64;
+        ((new + 1.0).powf(1.0 / slope.max(1.0)) - 1.0).max(if is_overdue { OVERDUE } else { 0.0 })
     }
 }
 
