@@ -31,7 +31,9 @@ fn a_circuit_of_all_answer_sets_answers_as_the_program_does() {
         &["sample", "--assume", "c", "--seed=1"],
     ];
     for question in questions {
-        ask(question, &circuit).assert_silent(run(question, PRICED).result());
+        let (saved, fresh) = (ask(question, &circuit), run(question, PRICED));
+        assert_eq!((saved.result(), &saved.err), (fresh.result(), &fresh.err));
+        assert_eq!(saved.err.is_empty(), !question.contains(&"not a"), "only a contradiction is worth a warning");
     }
     assert_eq!(ask(&["enumerate", "-q"], gzip(circuit.as_bytes())).result().lines().count(), 5);
     assert_eq!(ask(&["--json"], &circuit).json()["algorithm"], "circuit");

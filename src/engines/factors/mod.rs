@@ -17,6 +17,7 @@ use crate::core::lists::Lists;
 use crate::core::network::{Event, Network};
 use crate::core::number::Number;
 use crate::core::settings::Settings;
+use crate::core::stats::Stats;
 use crate::core::value::{Float, Int};
 use cells::Cell;
 use contraction::Contraction;
@@ -91,7 +92,7 @@ impl<'a> JunctionTrees<'a> {
         let by_node = self.queries.iter().zip(0..).map(|(query, index)| (query.node as usize, index));
         let queries = Lists::grouped(narrowed.left.len(), by_node);
         let mut is_open: Vec<bool> = queries.iter().map(|own| !own.is_empty()).collect();
-        self.settings.control.begin("counting", 3 * self.work() as u64);
+        begin(3 * self.work() as u64, self.settings);
         for tree in &self.trees {
             let Some(plan) = Contraction::new(narrowed, &tree.order().collect::<Vec<_>>(), &[]) else {
                 return Ok(None);
@@ -175,7 +176,7 @@ pub(crate) fn likeliest(
         tree.order().partition(|node| variables.binary_search(node).is_ok());
     let is_cheap = |plan: &Contraction| plan.factors.iter().map(|own| own.cells as f64).sum::<f64>() <= most_work;
     let Some(plan) = Contraction::new(&narrowed, &summed, &maximised).filter(is_cheap) else { return Ok(None) };
-    settings.control.begin("counting", 0);
+    begin(0, settings);
     let passes = Passes::<Float>::up(&plan, &narrowed, |most, a, b| *most = most.max(a.times(*b)), settings);
     let Some(passes) = unless_too_large(passes)? else { return Ok(None) };
     let mut places = vec![0; network.nodes.len()];
@@ -198,4 +199,9 @@ fn unless_too_large<T>(outcome: std::result::Result<T, Failure>) -> Result<Optio
         Err(Failure::Error(error)) => Err(error),
         outcome => Ok(outcome.ok()),
     }
+}
+
+fn begin(work: u64, settings: &Settings) {
+    settings.control.begin("counting", work);
+    settings.control.report(&Stats::by("factors", "mixed", &[]), &mut Stats::default());
 }

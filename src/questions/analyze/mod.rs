@@ -129,11 +129,13 @@ fn profile<'a>(
         say(&text::spell(&fact));
         facts.push(fact);
     };
+    // A refusal comes before any part of the report.
+    let (theory, meanings) = prepare_for_tables(program, settings)?;
     let classes = class::classify(program, names);
     for fact in classes.facts() {
         tell(fact);
     }
-    let (theory, meanings) = prepare_for_tables(program, settings)?;
+
     let (size, simplified_size) = (size_of_program(program), size_of_theory(&theory));
     tell(text::sizes(size, simplified_size));
 
