@@ -113,14 +113,16 @@ fn a_long_rule_widens_only_the_primal_graph() {
 
 #[test]
 fn the_predicted_engine_is_the_one_that_counts() {
+    // Preprocessing may make these narrow, and then either kind of engine can win.
+    let wide = "--set=preprocessing=false";
     for size in ["n=120", "n=150"] {
-        assert!(run(&["analyze", "-c", size], SCATTERED).result().contains("search will be used\n"));
-        assert_eq!(run(&["--json", "-c", size, "--threads=2"], SCATTERED).json()["algorithm"], "cdnl");
+        assert!(run(&["analyze", wide, "-c", size], SCATTERED).result().contains("search will be used\n"));
+        assert_eq!(run(&["--json", wide, "-c", size, "--threads=2"], SCATTERED).json()["algorithm"], "cdnl");
     }
     let narrow = ["--problem=dominating-set", STATES];
     assert_eq!(profile(&narrow, "")["prediction"]["engine"], "tables");
     assert_eq!(run(&["--json", narrow[0], narrow[1]], "").json()["algorithm"], "mixed");
-    assert_eq!(profile(&["-c", "n=150"], &format!("{SCATTERED}{BAND}"))["prediction"]["engine"], "hybrid");
+    assert_eq!(profile(&[wide, "-c", "n=150"], &format!("{SCATTERED}{BAND}"))["prediction"]["engine"], "hybrid");
     assert_eq!(profile(&["--algorithm=cdnl"], BAND)["prediction"]["engine"], "search");
 }
 
