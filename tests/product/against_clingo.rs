@@ -183,7 +183,7 @@ fn check(count: u64, generate: fn(&mut Rng) -> String, counters: &[Counter]) {
     for (text, answer) in programs.iter().zip(answers) {
         let program = Input::new().text(answer["aspif"].as_str().unwrap()).load().unwrap();
         for (place, counter) in counters.iter().enumerate() {
-            let count = counter.count(&program).unwrap();
+            let count = counter.count(&program).unwrap_or_else(|error| panic!("counter {place}: {error}\n{text}"));
             let found = json!([count.optimum(), count.value().to_string()]);
             assert_eq!(found, json!([answer["optimum"], answer["count"]]), "counter {place}\n{text}");
         }
