@@ -144,14 +144,16 @@ fn without(engines: &[&str]) -> Counter {
 #[test]
 fn random_programs_have_clingos_optimum_and_count() {
     let plain = |algorithm| Counter::new().algorithm(algorithm).simplify(false);
-    check(PROGRAMS, program, &[Counter::new(), plain(Algorithm::Inc), plain(Algorithm::Cdnl)]);
+    assert!(check(PROGRAMS, program, &[Counter::new(), plain(Algorithm::Inc), plain(Algorithm::Cdnl)]).is_empty());
 }
 
 /// So few answer sets would leave everything to the enumeration, so it is mostly switched off.
 fn check_by_each_engine(generate: fn(&mut Rng) -> String) {
     let search = || without(&["enumeration"]).algorithm(Algorithm::Cdnl);
     let enumeration = without(&["caching"]).algorithm(Algorithm::Cdnl).simplify(false);
-    check(LARGER_PROGRAMS, generate, &[Counter::new(), without(&["enumeration", "caching"]), search(), enumeration]);
+    let counters = [Counter::new(), without(&["enumeration", "caching"]), search(), enumeration];
+    // A table holds 20 atoms of a closure that is not linear, so without the search a few programs are too wide.
+    assert!(check(LARGER_PROGRAMS, generate, &counters).iter().all(|&place| place == 1));
 }
 
 #[test]
@@ -169,7 +171,9 @@ fn counters_have_clingos_count() {
     check_by_each_engine(counters);
 }
 
-fn check(count: u64, generate: fn(&mut Rng) -> String, counters: &[Counter]) {
+/// Returns the place of a counter for each time that it has met a limit.
+#[must_use]
+fn check(count: u64, generate: fn(&mut Rng) -> String, counters: &[Counter]) -> Vec<usize> {
     let scale = std::env::var("COUNT_AS_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let programs: Vec<String> = (0..count * scale).map(|seed| generate(&mut Rng::with_seed(seed))).collect();
     let mut oracle = Command::new(python());
@@ -180,12 +184,21 @@ fn check(count: u64, generate: fn(&mut Rng) -> String, counters: &[Counter]) {
     assert_eq!(answers.len(), programs.len());
     assert!(answers.iter().filter(|answer| answer["count"] != "0").count() > programs.len() / 2);
 
+    let mut stopped = Vec::new();
     for (text, answer) in programs.iter().zip(answers) {
         let program = Input::new().text(answer["aspif"].as_str().unwrap()).load().unwrap();
         for (place, counter) in counters.iter().enumerate() {
-            let count = counter.count(&program).unwrap_or_else(|error| panic!("counter {place}: {error}\n{text}"));
+            let count = match counter.count(&program) {
+                Err(error) if error.kind() == count_as::ErrorKind::Limit => {
+                    stopped.push(place);
+                    continue;
+                }
+                outcome => outcome.unwrap_or_else(|error| panic!("counter {place}: {error}\n{text}")),
+            };
             let found = json!([count.optimum(), count.value().to_string()]);
             assert_eq!(found, json!([answer["optimum"], answer["count"]]), "counter {place}\n{text}");
         }
     }
+    assert!(10 * stopped.len() <= programs.len(), "{stopped:?}");
+    stopped
 }
