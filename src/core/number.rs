@@ -12,7 +12,7 @@ use crate::core::value::{Float, gcd};
 
 /// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
 ///
-/// It is displayed as `12` or `19/20` if it is exact, and else as `12.0`, `0.95` or `9.5e-7`, and parsed from those
+/// It is displayed as `12` or `19/20` if it is exact, and else as `1.2e1`, `0.95` or `9.5e-7`, and parsed from those
 /// forms. The format `{:.2e}` rounds either kind.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Number(Kind);
@@ -219,7 +219,14 @@ impl fmt::Display for Number {
             Kind::Float(_) => {
                 let text = format!("{self:e}");
                 let plain = text.parse().ok().filter(|own: &f64| self.is_zero() || (1e-4..1e15).contains(&own.abs()));
-                f.pad(&plain.map_or(text, |own| format!("{own:?}")))
+                match plain {
+                    // A whole number keeps its exponent, so that nobody takes it for an exact count.
+                    Some(own) if own.fract() == 0.0 && own != 0.0 && !text.contains('.') => {
+                        f.pad(&text.replace('e', ".0e"))
+                    }
+                    Some(own) if own.fract() != 0.0 || own == 0.0 => f.pad(&format!("{own:?}")),
+                    _ => f.pad(&text),
+                }
             }
         }
     }
@@ -246,7 +253,7 @@ mod tests {
             [&fraction, &Number::float(fraction.rounded()), &Number::float(Float::ZERO), &BigUint::one().into()];
         assert_eq!(shown.map(Number::to_string), ["19/20", "0.95", "0.0", "1"]);
         let rounded = |value: f64| Number::float(Float::from_f64(value)).to_string();
-        assert_eq!([2.0, -0.1 - 0.2, 2e-7, 1.5e20].map(rounded), ["2.0", "-0.3", "2e-7", "1.5e20"]);
+        assert_eq!([2.0, -0.1 - 0.2, 2e-7, 1.5e20].map(rounded), ["2.0e0", "-0.3", "2e-7", "1.5e20"]);
         assert_eq!(format!("{fraction:.2e}"), "9.50e-1");
     }
 

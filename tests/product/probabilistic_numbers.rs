@@ -149,6 +149,6 @@ fn floating_point_notices_cancellation() {
     let formula =
         "p cnf 2 1\nc p weight 1 1e20 0\nc p weight -1 -1e20 0\nc p weight 2 1 0\nc p weight -2 2e-20 0\n1 2 0\n";
     for algorithm in ["auto", "prim", "inc", "cdnl"] {
-        assert_eq!(run(&["-q", "--float", "--algorithm", algorithm], formula).result().trim(), "2.0");
+        assert_eq!(run(&["-q", "--float", "--algorithm", algorithm], formula).result().trim(), "2.0e0");
     }
 }
