@@ -73,7 +73,7 @@ impl Query {
         self
     }
 
-    /// Has [`Counter::most_probable`] show a formula as [`Program::show_variable_names`] does.
+    /// Has [`Counter::most_probable`] show a formula as [`crate::Program::show_variable_names`] does.
     pub fn variable_names(mut self, shows_names: bool) -> Self {
         self.shows_names = shows_names;
         self
