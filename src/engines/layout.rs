@@ -64,11 +64,6 @@ impl Default for Occurrence {
 }
 
 impl Layout {
-    /// Whether being founded is reachability in a graph, which is all that a sweep can follow.
-    pub fn suits(theory: &Theory) -> bool {
-        theory.recursive_sums.is_empty() && theory.supports.iter().all(|s| s.heads.len() == 1 && s.body.len() <= 1)
-    }
-
     pub fn new(shared: Shared<Theory>) -> Self {
         let theory = &*shared;
         let mut exclusions = Lists::default();

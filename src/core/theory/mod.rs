@@ -182,6 +182,11 @@ impl Theory {
         self.supports.iter().any(|support| support.heads.len() > 1)
     }
 
+    /// Whether being founded is reachability in a graph: each support is an arc, from one node or none to one head.
+    pub fn is_reachability(&self) -> bool {
+        self.recursive_sums.is_empty() && self.supports.iter().all(|own| own.heads.len() == 1 && own.body.len() <= 1)
+    }
+
     /// Whether a clause is empty. Rewrites leave just that of a theory that they find to have no model.
     pub fn is_refuted(&self) -> bool {
         self.clauses.iter().any(<[Lit]>::is_empty)

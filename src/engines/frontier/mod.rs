@@ -23,7 +23,6 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxBuildHasher;
 
 use super::board::Job;
-use super::layout::Layout;
 use crate::core::budget::{Budget, Stop};
 use crate::core::circuit::Finish;
 use crate::core::engine::{Engine, Finding, Guarded, Outlook, Step, Stepwise};
@@ -74,7 +73,7 @@ enum Stage<'a> {
 impl<'a> Frontier<'a> {
     /// `None` if a sweep cannot follow the theory's cycles, or cannot serve the sink.
     pub fn new(job: &'a Job) -> Option<Self> {
-        if !Layout::suits(&job.theory) || job.sink.needs_hidden_costs(&job.theory) {
+        if !job.theory.is_reachability() || job.sink.needs_hidden_costs(&job.theory) {
             return None;
         }
         let (race, shared) = (Race::new(Goal::First, job.settings()), Arc::<Mutex<_>>::default());

@@ -209,7 +209,7 @@ impl TablePlan {
         let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
         control.begin("improving the decomposition", 0);
         // The annealing does not see that a truth table doubles with each node, and would make joins that none can hold.
-        let has_truth_tables = self.theory.supports.iter().any(|own| own.heads.len() > 1 || own.body.len() > 1);
+        let has_truth_tables = !self.theory.is_reachability();
         let has_surcharges = self.settings.tunables.rejoining
             && !has_truth_tables
             && self.links == 1.0

@@ -38,11 +38,10 @@ impl Arcs {
         };
         let needs =
             conditions.iter().zip(0..).flat_map(|(lits, arc)| lits.iter().map(move |lit: &Lit| (lit.index(), arc)));
-        let is_exact = theory.recursive_sums.is_empty()
-            && theory.supports.iter().all(|own| own.heads.len() == 1 && own.body.len() <= 1);
+
         let (leaving, entering, needing) =
             (by(|ends| ends.0), by(|ends| ends.1), Lists::grouped(2 * theory.var_count, needs));
-        Self { ends, conditions, leaving, entering, needing, is_exact }
+        Self { ends, conditions, leaving, entering, needing, is_exact: theory.is_reachability() }
     }
 
     /// For each node, that it is false or the first condition of an arc into it holds.
