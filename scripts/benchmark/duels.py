@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .results import Row
-from .solvers import ALGORITHMS
+from .solvers import ALGORITHMS, TWO_THREADS
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Duel:
     ours: float
     theirs: float
     limit: float
+    # Only where `ours` is the time on one thread.
+    on_two_threads: float | None = None
 
 
 def find(rows: list[Row]) -> list[Duel]:
@@ -24,5 +26,10 @@ def find(rows: list[Row]) -> list[Duel]:
     for row in rows:
         if row.solver not in ALGORITHMS:
             peers.setdefault((row.family, row.instance), []).append(seconds(row))
-    ours = [row for row in rows if row.solver == "count-as" and (row.family, row.instance) in peers]
-    return [Duel(row.family, seconds(row), min(peers[row.family, row.instance]), row.time_limit) for row in ours]
+    on_two = {(row.family, row.instance): seconds(row) for row in rows if row.solver == TWO_THREADS}
+    found = []
+    for row in rows:
+        if row.solver == "count-as" and (key := (row.family, row.instance)) in peers:
+            second = on_two.get(key) if row.version.endswith("--threads=1") else None
+            found.append(Duel(row.family, seconds(row), min(peers[key]), row.time_limit, second))
+    return found

@@ -22,15 +22,17 @@ UNPACKERS: dict[bytes, Callable[[bytes], bytes]] = {
     b"\xfd7zXZ": lzma.decompress,
 }
 PACKED_SUFFIXES = {".gz", ".bz2", ".xz"}
-SUFFIXES = {".lp", ".asp", ".aspif", ".smodels", ".cnf", ".dimacs", ".gr"}
+SUFFIXES = {".lp", ".asp", ".aspif", ".smodels", ".cnf", ".dimacs", ".gr", ".bif"}
 COMMENTS = rb"\s*(?:c[^\n]*\n\s*)*"
 KINDS = {
     "aspif": re.compile(rb"\s*asp\s+\d"),
     "cnf": re.compile(COMMENTS + rb"p\s+cnf\s"),
     "graph": re.compile(COMMENTS + rb"p\s+tw\s"),
+    "bif": re.compile(rb"\s*(?://[^\n]*\n\s*)*network\s[^{.]*\{"),
     "smodels": re.compile(rb"\s*\d[\d \t]*\r?\n"),
 }
 WEIGHT_LINE = re.compile(rb"^(?:c\s+p\s+weight|c\s+weights|w)\s", re.MULTILINE)
+OLD_WEIGHT_LINE = re.compile(rb"^(?:c\s+weights|w)\s", re.MULTILINE)
 SHOW_LINE = re.compile(rb"^c\s+(?:p\s+show|ind)\s", re.MULTILINE)
 BAD_INPUT = 65
 
@@ -41,9 +43,13 @@ class Instance:
     name: str
     files: tuple[Path, ...]
     constants: tuple[str, ...]
+    # Within a family, the instances of one series come in the order of their size.
+    series: str | None = None
+    evidence: tuple[str, ...] = ()
+    estimate: bool = False
 
     def digest(self) -> str:
-        parts = [path.read_bytes() for path in self.files] + [constant.encode() for constant in self.constants]
+        parts = [path.read_bytes() for path in self.files] + [word.encode() for word in self.constants + self.evidence]
         return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
 
 
@@ -129,7 +135,7 @@ class Prepared:
 
     @cached_property
     def ground(self) -> Path:
-        """The ground program, or the formula."""
+        """The ground program, the formula or the network."""
         if self.sources is None:
             return self.write(f"ground.{self.kind}", unpacked(self.instance.files[0]))
         path = self.folder / "ground.aspif"
@@ -145,11 +151,16 @@ class Prepared:
             if self.kind == "smodels":
                 rules = iter(lambda: (next(lines, b"0").split() or [b"blank"])[0], b"0")
                 return b"6" in rules
-            return self.kind != "cnf" and any(line.split()[:1] == [b"2"] for line in lines)
+            return self.kind not in ("cnf", "bif") and any(line.split()[:1] == [b"2"] for line in lines)
 
     @cached_property
     def is_weighted(self) -> bool:
         return self.kind == "cnf" and WEIGHT_LINE.search(self.ground.read_bytes()) is not None
+
+    @cached_property
+    def has_old_weights(self) -> bool:
+        """In a notation other than the competition's."""
+        return self.is_weighted and OLD_WEIGHT_LINE.search(self.ground.read_bytes()) is not None
 
     @cached_property
     def is_projected(self) -> bool:
@@ -158,6 +169,8 @@ class Prepared:
     @cached_property
     def cnf(self) -> Path | None:
         """A formula with as many models, unless the program has costs or a head cycle."""
+        if self.kind == "bif":
+            return None
         if self.kind == "cnf":
             return self.ground
         path = self.folder / "translated.cnf"

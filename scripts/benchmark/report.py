@@ -1,4 +1,4 @@
-"""Solved runs, time-outs and PAR-2 for each family, as CSV and Markdown, and the plots.
+"""The leads, solved runs, time-outs and PAR-2 for each family, as CSV and Markdown, and the plots.
 
 PAR-2 is the mean time when a run without an answer costs twice the time limit. An instance that a solver is not made
 for does not count against it.
@@ -12,6 +12,9 @@ from statistics import fmean, geometric_mean
 
 from . import HarnessError, duels, plots, results
 from .results import Row
+
+# In a shorter run, starting the process hides what a second thread gains.
+LONG_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ def summarise(rows: list[Row]) -> Iterator[Summary]:
     for row in rows:
         groups.setdefault((row.family, row.solver), []).append(row)
     for (family, solver), runs in groups.items():
-        statuses = [run.status for run in runs]
+        statuses = ["timeout" if run.status == "skipped" else run.status for run in runs]
         solved, timeouts, memouts, errors = map(statuses.count, ("solved", "timeout", "memout", "error"))
         par2 = fmean(run.seconds if run.status == "solved" else 2 * run.time_limit for run in runs)
         yield Summary(family, solver, len(runs), solved, timeouts, memouts, errors, round(par2, 4))
@@ -45,15 +48,29 @@ def text(name: str) -> str:
     return re.sub(r"[\\`*_<>\[\]|&$~]", r"\\\g<0>", " ".join(name.split()))
 
 
-def leads(found: list[duels.Duel]) -> Iterator[str]:
-    yield "\nThe time of the fastest peer over that of count-as. A run without an answer counts as the limit.\n\n"
-    yield line("family", ["instances", "count-as finishes", "a peer finishes", "geometric mean", "worst"])
-    yield line("---", ["---:"] * 5)
+def factor(ratio: float) -> str:
+    return f"{float(f'{ratio:.2g}'):g}x"
+
+
+def second_thread(own: list[duels.Duel]) -> str:
+    gains = [d.ours / d.on_two_threads for d in own if d.on_two_threads and LONG_SECONDS <= d.ours < d.limit]
+    return f"{factor(geometric_mean(gains))} ({len(gains)})" if gains else "-"
+
+
+def leads(found: list[duels.Duel], skipped: int) -> Iterator[str]:
+    yield line("family", ["cases", "we finish", "a peer does", "mean lead", "worst", "second thread"])
+    yield line("---", ["---:"] * 6)
     for family in dict.fromkeys(duel.family for duel in found):
         own = [duel for duel in found if duel.family == family]
         numbers = [len(own), sum(d.ours < d.limit for d in own), sum(d.theirs < d.limit for d in own)]
         ratios = [duel.theirs / duel.ours for duel in own]
-        yield line(text(family), [*map(str, numbers), f"{geometric_mean(ratios):.1f}x", f"{min(ratios):.2f}x"])
+        factors = [factor(geometric_mean(ratios)), factor(min(ratios)), second_thread(own)]
+        yield line(text(family), [*map(str, numbers), *factors])
+    yield "\nA lead is the time of the fastest peer over that of count-as, and means are geometric.\n"
+    yield "A run without an answer counts as the limit.\n"
+    if skipped:
+        yield f"So do {skipped} runs of peers that were skipped, since they failed on a smaller size of the series.\n"
+    yield f"A second thread's gain is over the cases (in brackets) that one finishes in {LONG_SECONDS} s or more.\n\n"
 
 
 def markdown(summaries: list[Summary], solvers: list[str]) -> Iterator[str]:
@@ -81,10 +98,13 @@ def write(rows: list[Row], folder: Path, picture_format: str) -> None:
     table = [results.line(header), *(results.line([*astuple(s), results.FORMAT]) for s in summaries)]
     (folder / "summary.csv").write_bytes("".join(table).encode(errors="replace"))
     found = duels.find(rows)
-    tables = "".join([*markdown(summaries, solvers), *(leads(found) if found else [])])
+    skipped = sum(row.status == "skipped" for row in rows)
+    tables = "".join([*(leads(found, skipped) if found else []), *markdown(summaries, solvers)])
     (folder / "summary.md").write_bytes(tables.encode(errors="replace"))
     plots.cactus(rows, solvers, folder / f"cactus.{picture_format}")
-    plots.time_against_width(rows, solvers, folder / f"width.{picture_format}")
+    with_width = {row.family for row in rows if row.width is not None}
+    if measured := [row for row in rows if row.family in with_width]:
+        plots.time_against_width(measured, solvers, folder / f"width.{picture_format}")
     if found:
         plots.scatter(found, folder / f"scatter.{picture_format}")
     print(tables, end="")

@@ -9,11 +9,14 @@ import io
 import os
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 from . import HarnessError
 
 FORMAT = 1
+FLOAT_TOLERANCE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True)
@@ -86,15 +89,34 @@ def append(path: Path, row: Row) -> None:
         file.write(line([*astuple(row), FORMAT]).encode(errors="surrogateescape"))
 
 
+def span(count: str) -> list[Fraction]:
+    """The least and the greatest value that a count stands for: an interval, a float, a fraction or an integer."""
+    if ".." in count:
+        return [Fraction(Decimal(end)) for end in count.split("..")]
+    # Decimal reads any number of digits.
+    numerator, _, denominator = count.partition("/")
+    value = Fraction(Decimal(numerator)) / Fraction(Decimal(denominator or 1))
+    slack = abs(value) * FLOAT_TOLERANCE if "." in count or "e" in count else 0
+    return [value - slack, value + slack]
+
+
+def overlap(first: str, second: str) -> bool:
+    (low, high), (other_low, other_high) = span(first), span(second)
+    return low <= other_high and other_low <= high
+
+
 def require_agreement(rows: Iterable[Row]) -> None:
     """Compares all counts of each instance, and the optima of those solvers that give one."""
-    first: dict[tuple[str, ...], tuple[str, str]] = {}
+    seen: dict[tuple[str, ...], dict[str, str]] = {}
     for row in rows:
         for what, value in (("optimum", row.optimum), ("count", row.count)):
-            if value:
-                solver, known = first.setdefault((row.family, row.instance, row.digest, what), (row.solver, value))
-                if known != value:
+            earlier = seen.setdefault((row.family, row.instance, row.digest, what), {})
+            if not value or value in earlier:
+                continue
+            for known, solver in earlier.items():
+                if what == "optimum" or not overlap(known, value):
                     raise HarnessError(
                         f"DISAGREEMENT on the {what} of {row.family}/{row.instance}:\n"
                         f"  {solver}: {known}\n  {row.solver}: {value}"
                     )
+            earlier[value] = row.solver

@@ -9,27 +9,33 @@ from . import HarnessError, results
 from .instances import Instance, Prepared
 from .process import Finished, Limits, execute
 from .results import Row
-from .solvers import Answer, Solver
+from .solvers import ALGORITHMS, Answer, Solver
 
 # What starting any program and reading a file takes.
 PROCESS_SECONDS = 0.005
 NOT_RUN = Finished(code=0, out="", err="", seconds=0.0, peak_mib=0.0)
 
 
-def measure(solver: Solver, instance: Prepared, limits: Limits) -> tuple[Answer, Finished]:
+def answer_of(solver: Solver, run: Finished) -> Answer:
+    try:
+        return solver.answer(run)
+    except (ValueError, KeyError):
+        return Answer("error")
+
+
+def measure(solver: Solver, instance: Prepared, limits: Limits, hopeless: bool) -> tuple[Answer, Finished]:
     command = solver.command(instance, limits)
-    if command is None:
-        return Answer("unsupported"), NOT_RUN
+    if command is None or hopeless:
+        return Answer("skipped" if command else "unsupported"), NOT_RUN
     run = execute(command, replace(limits, seconds=limits.seconds + solver.start_up), instance.folder)
-    run = replace(run, seconds=max(run.seconds - solver.start_up, min(run.seconds, PROCESS_SECONDS)))
+    answer = answer_of(solver, run)
+    if solver.start_up and answer.seconds is not None:
+        run = replace(run, seconds=answer.seconds + PROCESS_SECONDS)
+    else:
+        run = replace(run, seconds=max(run.seconds - solver.start_up, min(run.seconds, PROCESS_SECONDS)))
     if run.peak_mib > limits.mib:
         return Answer("memout"), run
-    if run.seconds > limits.seconds:
-        return Answer("timeout"), run
-    try:
-        return solver.answer(run), run
-    except (ValueError, KeyError):
-        return Answer("error"), run
+    return (Answer("timeout") if run.seconds > limits.seconds else answer), run
 
 
 def run_all(instances: list[Instance], solvers: list[Solver], limits: Limits, output: Path, count_as: str) -> None:
@@ -53,10 +59,13 @@ def run_all(instances: list[Instance], solvers: list[Solver], limits: Limits, ou
         pending = [solver for solver in solvers if all(row.solver != solver.name for row in rows)]
         if not pending:
             continue
+        series = [own for own in instances[: number - 1] if own.series and own.series == instance.series]
+        smaller = [row for own in series if own.family == instance.family for row in done[own.family, own.name]]
+        beaten = {row.solver for row in smaller if row.status in ("timeout", "memout")} - set(ALGORITHMS)
         with tempfile.TemporaryDirectory(prefix="count-as-bench-") as folder:
             prepared = Prepared(instance, Path(folder), count_as)
             for solver in pending:
-                answer, run = measure(solver, prepared, limits)
+                answer, run = measure(solver, prepared, limits, hopeless=solver.name in beaten)
                 row = Row(
                     *(instance.family, instance.name, solver.name, solver.version, answer.status),
                     *(round(run.seconds, 4), round(run.peak_mib, 1), answer.width, answer.optimum, answer.count),
@@ -64,7 +73,9 @@ def run_all(instances: list[Instance], solvers: list[Solver], limits: Limits, ou
                 )
                 results.append(output, row)
                 rows.append(row)
-                print(f"[{number}/{len(instances)}] {title}  {solver.name}: {row.status}, {row.seconds} s", flush=True)
+                if run is not NOT_RUN:
+                    outcome = f"{solver.name}: {row.status}, {row.seconds} s"
+                    print(f"[{number}/{len(instances)}] {title}  {outcome}", flush=True)
                 if answer.status == "error":
                     print(f"  exit code {run.code}: {run.err.strip()[-300:]}", file=sys.stderr)
                 results.require_agreement(rows)

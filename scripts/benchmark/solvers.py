@@ -1,7 +1,8 @@
-"""How to call each solver, and how to read its answer. Counts stay decimal text throughout."""
+"""How to call each solver, and how to read its answer. Counts stay text throughout."""
 
 import importlib.metadata
 import json
+import math
 import os
 import re
 import shlex
@@ -12,17 +13,27 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
-from . import HarnessError
+from . import HarnessError, peer
 from .instances import Prepared
 from .process import Finished, Limits
 
-ALGORITHMS = {"count-as": "auto", "count-as-prim": "prim", "count-as-inc": "inc", "count-as-cdnl": "cdnl"}
-PACKAGES = {"clingo-bb": "clingo", "clingo-usc": "clingo", "ganak": "pyganak", "d4": "d4solver", "aspmc": "aspmc"}
-MODULES = {"clingo": "clingo", "pyganak": "pyganak", "d4solver": "py_d4", "aspmc": "aspmc.main"}
+TWO_THREADS = "count-as-2"
+ALGORITHMS = {"count-as": "auto", TWO_THREADS: "auto"} | {f"count-as-{name}": name for name in ("prim", "inc", "cdnl")}
+PACKAGES = {
+    "clingo-bb": "clingo",
+    "clingo-usc": "clingo",
+    "ganak": "pyganak",
+    "d4": "d4solver",
+    "tididi": "tididi-cnf",
+    "approxmc": "pyapproxmc",
+    "pyagrum": "pyagrum",
+    "aspmc": "aspmc",
+}
+MODULES = {"clingo-bb": "clingo", "clingo-usc": "clingo", "aspmc": "aspmc.main"} | peer.MODULES
 NAMES = [*ALGORITHMS, *PACKAGES]
-LIMIT_REACHED = 75
+# Of all estimates. The error is ApproxMC's default, and the confidence count-as's.
+ERROR, CONFIDENCE = 0.8, 0.99
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,8 @@ class Answer:
     count: str = ""
     optimum: str = ""
     width: int | None = None
+    # By the solver's own clock, which starts after Python has.
+    seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -45,38 +58,64 @@ class Solver:
 
 
 def count_as_command(algorithm: str, threads: int | None, instance: Prepared, limits: Limits) -> list[str]:
+    if instance.kind == "bif":
+        question = ["query", *(f"--assume={literal}" for literal in instance.instance.evidence)]
+    elif instance.instance.estimate:
+        question = ["estimate", f"--error={ERROR}", f"--confidence={CONFIDENCE}"]
+    else:
+        question = ["count"]
     options = ["--json", f"--algorithm={algorithm}", f"--memory-limit={limits.mib:.0f}M"]
     options += [f"--threads={threads}"] if threads else []
-    return [executable(instance.count_as), *options, str(instance.ground)]
+    return [executable(instance.count_as), *question, *options, str(instance.ground)]
 
 
 def count_as_answer(run: Finished) -> Answer:
     if run.code != 0:
-        return Answer("memout" if run.code == LIMIT_REACHED else "error")
+        return Answer("memout" if run.code == peer.LIMIT_REACHED else "error")
     result = json.loads(run.out)
-    return Answer("solved", result["count"], " ".join(map(str, result["optimum"] or [])), result["width"])
+    if "queries" in result:
+        return Answer("solved", str(math.fsum(float(query["probability"]) ** 2 for query in result["queries"])))
+    count = result["count"] or f"{result['lower']}..{result['upper']}"
+    return Answer("solved", count, " ".join(map(str, result["optimum"] or [])), result.get("width"))
 
 
 def clingo_command(strategy: str, instance: Prepared, _: Limits) -> list[str] | None:
-    if (strategy == "usc" and not instance.has_costs) or instance.is_weighted or instance.is_projected:
+    if instance.kind == "bif" or instance.is_weighted or instance.is_projected:
+        return None
+    if strategy == "usc" and not instance.has_costs:
         return None
     options = ["--mode=clasp", "0", "--quiet=2", "--outf=2", "--opt-mode=optN", f"--opt-strategy={strategy}"]
     return [sys.executable, "-m", "clingo", *options, str(instance.ground)]
 
 
 def clingo_answer(run: Finished) -> Answer:
-    models = json.loads(run.out)["Models"]
+    result = json.loads(run.out)
+    models = result["Models"]
     if models["More"] != "no":
         return Answer("error")
     # Number also counts the models on the way to the optimum.
-    return Answer("solved", str(models.get("Optimal", models["Number"])), " ".join(map(str, models.get("Costs", []))))
+    count, costs = models.get("Optimal", models["Number"]), models.get("Costs", [])
+    return Answer("solved", str(count), " ".join(map(str, costs)), seconds=result["Time"]["Total"])
 
 
-def cnf_command(solver: str, instance: Prepared, _: Limits) -> list[str] | None:
-    if instance.is_weighted or (instance.is_projected and solver == "d4"):
+def module_command(solver: str, instance: Prepared, limits: Limits) -> list[str] | None:
+    command = [sys.executable, peer.__file__, solver]
+    if solver == "pyagrum":
+        network = [str(instance.ground), str(limits.seconds), *instance.instance.evidence]
+        return [*command, *network] if instance.kind == "bif" else None
+    unsuited = {
+        "d4": instance.is_weighted or instance.is_projected,
+        "approxmc": instance.is_weighted or not instance.instance.estimate,
+    }
+    if unsuited.get(solver, instance.has_old_weights) or instance.cnf is None:
         return None
-    script = Path(__file__).with_name("count_cnf.py")
-    return [sys.executable, str(script), solver, str(instance.cnf)] if instance.cnf else None
+    return [*command, str(instance.cnf), str(limits.seconds), str(ERROR), str(CONFIDENCE)]
+
+
+def module_answer(run: Finished) -> Answer:
+    if found := re.search(r"^result (\S+) in (\S+)$", run.out, re.MULTILINE):
+        return Answer("solved", found[1], seconds=float(found[2]))
+    return Answer("timeout" if run.code == peer.LIMIT_REACHED else "error")
 
 
 def aspmc_command(instance: Prepared, _: Limits) -> list[str] | None:
@@ -118,6 +157,7 @@ def executable(name: str) -> str:
 def built_in(name: str, count_as: str, threads: int | None) -> Solver | None:
     """None if the solver is not installed."""
     if name in ALGORITHMS:
+        threads = 2 if name == TWO_THREADS else threads
         banner = subprocess.run([executable(count_as), "--version"], capture_output=True, text=True, check=False)
         version = banner.stdout.strip().removeprefix("count-as ") + (f" --threads={threads}" if threads else "")
         return Solver(name, version, partial(count_as_command, ALGORITHMS[name], threads), count_as_answer)
@@ -131,20 +171,20 @@ def built_in(name: str, count_as: str, threads: int | None) -> Solver | None:
         return Solver(name, version, aspmc_command, aspmc_answer)
     if PACKAGES[name] == "clingo":
         return Solver(name, version, partial(clingo_command, name.removeprefix("clingo-")), clingo_answer)
-    return Solver(name, f"{PACKAGES[name]} {version}", partial(cnf_command, name), printed_answer)
+    return Solver(name, f"{PACKAGES[name]} {version}", partial(module_command, name), module_answer)
 
 
 def without_start_up(solver: Solver) -> Solver:
-    """Leaves out what Python takes to start and to import a peer from PyPI, at best in five tries."""
+    """Leaves out what Python takes to start and to import a peer from PyPI, at best in three tries."""
     if solver.name not in PACKAGES:
         return solver
 
     def seconds() -> float:
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", f"import {MODULES[PACKAGES[solver.name]]}"], check=False)
+        subprocess.run([sys.executable, "-c", f"import {MODULES[solver.name]}"], check=False)
         return time.perf_counter() - start
 
-    return replace(solver, version=f"{solver.version} without start-up", start_up=min(seconds() for _ in range(5)))
+    return replace(solver, version=f"{solver.version} without start-up", start_up=min(seconds() for _ in range(3)))
 
 
 def from_template(definition: str) -> Solver:
@@ -158,9 +198,11 @@ def from_template(definition: str) -> Solver:
     return Solver(name, template, partial(template_command, [executable(words[0]), *words[1:]]), printed_answer)
 
 
-def choose(count_as: str, names: str | None, templates: list[str], threads: int | None) -> list[Solver]:
+def choose(
+    count_as: str, names: str | None, usual: list[str], templates: list[str], threads: int | None
+) -> list[Solver]:
     chosen = []
-    for name in NAMES if names is None else filter(None, names.split(",")):
+    for name in usual if names is None else filter(None, names.split(",")):
         if solver := built_in(name, count_as, threads):
             chosen.append(solver)
         elif names is None:

@@ -1,6 +1,7 @@
 """The benchmark harness, run as users run it."""
 
 import bz2
+import contextlib
 import csv
 import os
 import shlex
@@ -9,7 +10,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from benchmark import duels, results
+from benchmark import HarnessError, duels, headline, instances, report, results, run, solvers
+from benchmark.process import Limits
 
 ROOT = Path(__file__).parents[2]
 
@@ -53,7 +55,7 @@ def test_a_peer_counts_only_the_formulas_that_it_understands(bench, tmp_path):
     (tmp_path / "weighted.cnf").write_text("p cnf 1 0\nc p weight 1 2 0\nc p weight -1 3 0\n")
     arguments = ("run", "shown.cnf", "weighted.cnf", "-o", "runs.csv", "--solvers=count-as,ganak,clingo-bb")
     bench(*arguments, "--threads=1", "--without-start-up")
-    assert [row.count for row in results.read(tmp_path / "runs.csv")] == ["3", "3", "", "5", "", ""]
+    assert [row.count for row in results.read(tmp_path / "runs.csv")] == ["3", "3", "", "5", "5.0", ""]
     assert "another version" in bench(*arguments, "--threads=1", code=1).stderr
     assert "another version" in bench(*arguments, "--without-start-up", code=1).stderr
 
@@ -65,6 +67,66 @@ def test_the_lead_is_over_the_fastest_peer():
     rows = [row("count-as", "solved", 2.0), row("count-as-prim", "solved", 0.1), row("d4", "error", 0.2)]
     assert duels.find(rows) == [duels.Duel("f", 2.0, 9.0, 9.0)]
     assert duels.find([*rows, row("ganak", "solved", 4.0)]) == [duels.Duel("f", 2.0, 4.0, 9.0)]
+
+
+def test_a_second_thread_is_compared_with_one_on_long_runs():
+    def rows(instance, version, one, two):
+        times = {"count-as": one, "count-as-2": two, "d4": 4.0}
+        return [
+            results.Row("f", instance, solver, version, "solved", seconds, 1.0, None, "", "", 9.0, 99.0, "")
+            for solver, seconds in times.items()
+        ]
+
+    runs = rows("long", "--threads=1", 2.0, 1.0) + rows("short", "--threads=1", 0.02, 0.04) + rows("all", "", 2.0, 4.0)
+    assert "| f | 3 | 3 | 3 | 9.3x | 2x | 2x (1) |\n" in report.leads(duels.find(runs), skipped=0)
+
+
+@pytest.mark.parametrize(
+    ("counts", "agree"),
+    [
+        (["1/3", "0.33333333"], True),
+        (["1/3", "0.3333"], False),
+        (["1" + "0" * 5000, "9.9e4999..1.1e5000"], True),
+        (["10..30", "25..40", "27"], True),
+        (["10..30", "25..40", "20"], False),
+    ],
+)
+def test_inexact_counts_must_overlap(counts, agree):
+    rows = [results.Row("f", "i", count, "", "solved", 1.0, 1.0, None, "", count, 9.0, 99.0, "") for count in counts]
+    with contextlib.nullcontext() if agree else pytest.raises(HarnessError):
+        results.require_agreement(rows)
+
+
+def test_the_headline_has_a_peer_agree_on_networks_and_formulas(bench, tmp_path):
+    chosen = ("--families", "bayes", "cnf", "--sizes=1", "--solvers=count-as,count-as-2,ganak,pyagrum")
+    printed = bench("headline", "-o", "out", *chosen, "--time-limit=60").stdout
+    assert "| bayes | 2 | 2 | 2 |" in printed and "| cnf | 4 | 4 | 4 |" in printed
+    assert "bayes" in (tmp_path / "out/scatter.svg").read_text()
+    assert bench("report", "out/runs.csv", "-o", "again").stdout == (tmp_path / "out/summary.md").read_text()
+
+
+def test_the_headline_instances_repeat_and_the_smallest_programs_ground(tmp_path, count_as):
+    first, second = (headline.write(tmp_path / name, list(headline.FAMILIES), sizes=1) for name in "ab")
+    assert [own.digest() for own in first] == [own.digest() for own in second]
+    assert all(instances.Prepared(own, tmp_path, count_as).ground.stat().st_size > 100 for own in first)
+
+
+def test_estimates_hold_the_count(tmp_path, count_as):
+    (tmp_path / "some.cnf").write_text("p cnf 12 3\n1 2 0\n-2 3 0\n4 5 6 7 8 9 10 11 12 0\n")
+    formula = instances.Instance("f", "some", (tmp_path / "some.cnf",), (), estimate=True)
+    chosen = solvers.choose(count_as, "count-as,approxmc", [], [], threads=1)
+    run.run_all([formula], chosen, Limits(60, 4096), tmp_path / "runs.csv", count_as)
+    ours, theirs = (row.count for row in results.read(tmp_path / "runs.csv"))
+    assert results.overlap(ours, "2044") and results.overlap(theirs, "2044") and not results.overlap(theirs, "512")
+
+
+def test_a_peer_that_meets_a_limit_skips_the_larger_sizes(bench, tmp_path):
+    slow = peer("slow", "import time; time.sleep(60)").replace("{cnf}", "{ground}")
+    chosen = ("--families=bayes", "--sizes=2", "--solvers=count-as", slow)
+    printed = bench("headline", "-o", "out", *chosen, "--time-limit=0.0001").stdout
+    assert "2 runs of peers that were skipped" in printed
+    statuses = [row.status for row in results.read(tmp_path / "out/runs.csv")]
+    assert statuses == ["timeout", "timeout", "timeout", "skipped"] * 2
 
 
 def test_an_encoding_runs_on_a_folder_of_graphs(bench, tmp_path):
