@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 
 from clingo import Control, Observer, Propagator, Symbol, TruthValue
 
@@ -44,6 +45,8 @@ class Recorder(Observer):
         """The number of statements and externals when those were last looked for."""
         self.has_seen_start = False
         self.refusal: str | None = None
+        for callback in earlier_callbacks(control):
+            self.check_propagator(callback)
         for name in WATCHED:
             self.watch(name)
         control.register_observer(self)
@@ -86,6 +89,9 @@ class Recorder(Observer):
     @contextmanager
     def register_propagator(self, propagator: Propagator) -> Iterator[None]:
         yield
+        self.check_propagator(propagator)
+
+    def check_propagator(self, propagator: object) -> None:
         # One that only makes decisions leaves the answer sets as they are.
         for name in ("init", "propagate", "check"):
             if getattr(type(propagator), name, None) not in (None, getattr(Propagator, name)):
@@ -120,9 +126,14 @@ class Recorder(Observer):
         self.statements.append(output(str(symbol), condition))
 
     def external(self, atom: int, value: TruthValue) -> None:
-        # clingo also reports the assignment of an atom that is not external, which has no effect.
-        is_external = atom in self.externals or not self.is_assigning
-        if is_external and self.externals.get(atom) != TruthValue.Release:
+        if not atom:
+            return
+        if self.is_assigning and atom not in self.externals:
+            # clasp may ignore that, declare the atom external, or assign an external that it has found equivalent.
+            self.refusal = (
+                "an atom that is not external was assigned or released, with no sure effect; declare it #external"
+            )
+        elif self.externals.get(atom) != TruthValue.Release:
             self.externals[atom] = value
 
     def assume(self, literals: Sequence[int]) -> None:
@@ -175,6 +186,12 @@ class Recorder(Observer):
         for name, atoms in self.hidden.items():
             if names is None or name in names:
                 yield from (output(f"{HIDDEN}({symbol})", [literal] if literal else []) for symbol, literal in atoms)
+
+
+def earlier_callbacks(control: Control) -> list[object]:
+    """The propagators and observers that it has already. It tells of them only by the handles that keep them alive."""
+    ffi = import_module("clingo._internal")._ffi
+    return [getattr(ffi.from_handle(handle), "data", None) for handle in getattr(control, "_mem", [])]
 
 
 def output(text: str, condition: Sequence[int]) -> str:

@@ -146,6 +146,14 @@ def test_an_external_stays_if_its_rule_never_fires():
     assert_agree(control, program)
 
 
+def test_assigning_an_atom_that_is_not_external_is_refused():
+    # clasp drops the rule for b, and then takes the assignment as a declaration.
+    control, program = observed("{ a }. b :- a, not a.")
+    control.assign_external(Function("b"), None)
+    with pytest.raises(package.InputError, match="not external"):
+        package.count(program)
+
+
 def test_propagators_and_earlier_rules_are_refused():
     class Chooser(clingo.Propagator):
         def decide(self, thread_id, assignment, fallback):
@@ -161,6 +169,14 @@ def test_propagators_and_earlier_rules_are_refused():
     control.register_propagator(propagator=Pruner())
     with pytest.raises(package.InputError, match="propagator"):
         package.count(program)
+    control = clingo.Control(logger=print)
+    control.register_observer(clingo.Observer())
+    control.register_propagator(Chooser())
+    assert package.count(package.observe(control)) == 1
+    control = clingo.Control()
+    control.register_propagator(Pruner())
+    with pytest.raises(package.InputError, match="propagator"):
+        package.count(package.observe(control))
     control = clingo.Control()
     with control.backend() as backend:
         backend.add_rule([backend.add_atom()], choice=True)
