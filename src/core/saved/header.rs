@@ -16,7 +16,8 @@ use crate::core::theory::{Lit, Meaning};
 
 /// A formula's multiplier may be this long, and no other weight is.
 const MOST_NUMERATOR_DIGITS: usize = 310_000;
-const MOST_DENOMINATOR_DIGITS: usize = 5000;
+/// Enough for the least probability that ProbLog's arithmetic gives.
+const MOST_DENOMINATOR_DIGITS: usize = 25_000;
 
 /// No sum of the costs of one priority can overflow below this.
 const MOST_COSTS: u128 = 1 << 61;
@@ -123,11 +124,14 @@ impl Weight {
         Self(weight.to_string())
     }
 
+    /// The numerator and the denominator, unless one is too long to be read.
+    pub fn parts(&self) -> Option<(&str, &str)> {
+        let parts = self.0.split_once('/').unwrap_or((&self.0, "1"));
+        (parts.0.len() <= MOST_NUMERATOR_DIGITS && parts.1.len() <= MOST_DENOMINATOR_DIGITS).then_some(parts)
+    }
+
     pub fn parse(&self) -> Option<BigRational> {
-        let (numerator, denominator) = self.0.split_once('/').unwrap_or((&self.0, "1"));
-        if numerator.len() > MOST_NUMERATOR_DIGITS || denominator.len() > MOST_DENOMINATOR_DIGITS {
-            return None;
-        }
+        let (numerator, denominator) = self.parts()?;
         let denominator = denominator.parse::<BigUint>().ok().filter(|denominator| !denominator.is_zero())?;
         // Nothing relies on lowest terms, and finding them takes quadratic time.
         Some(BigRational::new_raw(numerator.parse::<BigInt>().ok()?, denominator.into()))

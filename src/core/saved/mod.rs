@@ -60,9 +60,13 @@ impl Compilation {
         }
         circuit.rename(&numbers.iter().map(|number| number.lit().unwrap_or_default().var()).collect::<Vec<_>>());
         // A file that could not be read again must never be written.
-        smoothness::check(&circuit, variables)
-            .map_err(|fault| Error::new(ErrorKind::Limit, format!("this circuit cannot be saved: {fault}")))?;
-        Ok(Self { header: Header { variables, ..describe(&numbers) }, circuit, stats })
+        let refusal = |fault| Error::new(ErrorKind::Limit, format!("this circuit cannot be saved: {fault}"));
+        smoothness::check(&circuit, variables).map_err(refusal)?;
+        let header = Header { variables, ..describe(&numbers) };
+        if header.weights.iter().any(|(_, if_true, if_false)| if_true.parts().and(if_false.parts()).is_none()) {
+            return Err(refusal("a weight has too many digits"));
+        }
+        Ok(Self { header, circuit, stats })
     }
 
     /// Whether it has only the optimal answer sets of a program with costs.
