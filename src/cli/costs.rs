@@ -51,7 +51,7 @@ impl Args {
         if self.common.json {
             return run.print_json(&Json {
                 status: "counted",
-                exact: !self.arithmetic.float,
+                exact: !self.arithmetic.float && histogram.iter().all(|(_, value)| value.is_exact()),
                 weighted: program.is_weighted(),
                 projected: program.is_projected(),
                 priorities: histogram.priorities(),

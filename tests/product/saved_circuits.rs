@@ -138,3 +138,19 @@ fn files_of_version_1_still_open() {
     assert_eq!(on_inputs("-q version-1-formula.circuit").result(), "2");
     assert_eq!(on_inputs("-q version-1-formula.circuit --assume rain").result(), "3/5");
 }
+
+#[test]
+fn the_least_probabilities_are_read_again() {
+    let program = "P::a :- P is exp(-45000). 0.5::b. evidence(a).";
+    assert_eq!(ask(&["-q"], compile(&["--problog"], program)).result(), run(&["-q", "--problog"], program).result());
+}
+
+#[test]
+fn rounded_probabilities_give_no_exact_number() {
+    let (program, evidence) = ("P::a :- P is exp(-1). evidence(a).", "0.367879441171442");
+    let bars = run(&["costs", "--json", "--problog"], program).json();
+    assert_eq!((&bars["exact"], &bars["histogram"][0]["count"]), (&json!(false), &json!(evidence)));
+    let circuit = count_as::Input::new().text(compile(&["--problog"], program)).load().unwrap();
+    let count = count_as::Counter::new().prepare(&circuit).unwrap().count(&[]).unwrap();
+    assert_eq!(count.value().to_string(), evidence);
+}

@@ -51,7 +51,7 @@ impl Counter {
             let message = format!("the bound has more costs than the program has priorities: {}", program.costs.len());
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        plan::run(&self.settings, |settings| {
+        plan::run(&self.settings_for(program), |settings| {
             let subject = Subject::new(program, settings, Needs { names: false, weights: true, costs: true })?;
             Ok(Histogram { bars: bars(&subject, bound)?, priorities: subject.priorities })
         })

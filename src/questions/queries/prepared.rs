@@ -72,8 +72,10 @@ impl Counter {
     pub fn prepare(&self, program: &Program) -> std::result::Result<Prepared, Error> {
         let mut program = program.clone();
         program.define_names();
-        let shared = plan::run(&self.settings, |settings| unless_too_large(Shared::new(&program, settings), settings))?;
-        Ok(Prepared { counter: self.clone(), dictionary: Dictionary::with_hidden(&program), program, shared })
+        let counter = Self { settings: self.settings_for(&program) };
+        let shared =
+            plan::run(&counter.settings, |settings| unless_too_large(Shared::new(&program, settings), settings))?;
+        Ok(Prepared { counter, dictionary: Dictionary::with_hidden(&program), program, shared })
     }
 }
 
