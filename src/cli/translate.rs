@@ -45,6 +45,7 @@ impl Args {
             TargetName::Smt2 => Target::Smt2,
         };
         let counter = Counter::new().control(run.control()).opt_mode(self.opt_mode.into());
+        let counter = run.memory_limit().into_iter().fold(counter, Counter::memory_limit);
         let translation = counter.translate(&self.input.input(run)?.load()?, target)?;
         run.print(|out| Ok(translation.write(out)?))
     }
