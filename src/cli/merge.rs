@@ -46,7 +46,7 @@ impl Args {
         let kind = results.first().map(|(_, first)| Kind {
             weighted: first.weighted,
             projected: first.projected,
-            subsets: None,
+            subsets: first.subsets,
         });
         let (kind, plain) = (kind.unwrap_or_default(), results.iter().find(|(_, record)| record.marginals.is_none()));
         if self.csv || plain.is_none() && !self.quiet {

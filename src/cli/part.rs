@@ -1,6 +1,6 @@
 //! A part of a split as the input of a question, and its result as `merge` reads it.
 
-use count_as::{Cost, Part, Program, Sources};
+use count_as::{Cost, Part, Program, Sources, Subsets};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_64;
@@ -36,7 +36,9 @@ impl Asked {
     pub fn kind(&self) -> Kind {
         match self {
             Self::Program(program) => Kind::from(&**program),
-            Self::Part(part) => Kind { weighted: part.is_weighted(), projected: part.is_projected(), subsets: None },
+            Self::Part(part) => {
+                Kind { weighted: part.is_weighted(), projected: part.is_projected(), subsets: part.subsets() }
+            }
         }
     }
 
@@ -45,7 +47,7 @@ impl Asked {
         let Self::Part(part) = self else { return run.print_json(result) };
         let fields = serde_json::to_value(result).and_then(Record::deserialize).expect("a result has these fields");
         let checksum = Record { part: Some(part.id()), ..fields }.checksum();
-        run.print_json(&Sealed { result, part: part.id(), checksum })
+        run.print_json(&Sealed { result, part: part.id(), subsets: part.subsets(), checksum })
     }
 
     /// For a result that is printed for people.
@@ -61,6 +63,8 @@ struct Sealed<T> {
     #[serde(flatten)]
     result: T,
     part: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subsets: Option<Subsets>,
     checksum: String,
 }
 
@@ -79,6 +83,7 @@ pub struct Record {
     pub priorities: Vec<i32>,
     pub weighted: bool,
     pub projected: bool,
+    pub subsets: Option<Subsets>,
     pub marginals: Option<Vec<Row>>,
 }
 

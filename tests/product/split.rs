@@ -34,6 +34,16 @@ fn the_merge_is_the_count_of_the_whole() {
 }
 
 #[test]
+fn a_merge_says_that_the_sets_are_minimal() {
+    let folder = Folder::new();
+    let question = ["--minimal", &folder.file("covers.lp", "{ a; b; c }. :- not a, not b. :- not b, not c.")];
+    let path = split_and_count(&folder, &[&["--parts", "2"], &question[..]].concat());
+    split_and_count(&folder, &["--parts", "2", "--algorithm", "cdnl", &format!("{path}/1.part")]);
+    fs::remove_file(format!("{path}/1.json")).unwrap();
+    assert_eq!(run(&["merge", &path], "").result(), run(&question, "").result());
+}
+
+#[test]
 fn a_part_can_be_split_again() {
     let folder = Folder::new();
     let path = split_and_count(&folder, &[&["--parts", "2"], &COVERS[..]].concat());

@@ -1,9 +1,12 @@
 //! The restriction to the answer sets that are minimal or maximal by inclusion.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Literal, Program};
 
 /// Which sets of atoms count, by inclusion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Subsets {
     /// Those of which no other is a proper subset.
     Minimal,

@@ -22,7 +22,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::core::circuit::{Scope, Target};
 use crate::core::cost::CostUnits;
 use crate::core::error::{Error, ErrorKind, Result};
-use crate::core::program::Program;
+use crate::core::program::{Program, Subsets};
 use crate::core::saved::Value;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::stats::Stats;
@@ -73,6 +73,11 @@ impl Part {
     /// Whether it is projected.
     pub fn is_projected(&self) -> bool {
         self.whole.is_projected
+    }
+
+    /// Whether only its minimal or its maximal sets count.
+    pub fn subsets(&self) -> Option<Subsets> {
+        self.outputs.as_ref()?.subsets
     }
 
     /// The width of the part's tree decomposition, without the vertices that the part fixes.
@@ -127,7 +132,7 @@ impl Counter {
     /// As for [`Counter::weigh`].
     pub fn split(&self, program: &Program, parts: NonZeroU16) -> std::result::Result<Split, Error> {
         plan::run(&self.settings_for(program), |settings| {
-            let (whole, plan) = Part::of(program, program.is_projected(), settings)?;
+            let (whole, plan) = Part::of(program, program.is_projected(), program.subsets(), settings)?;
             whole.divide(&plan, parts)
         })
     }
@@ -143,7 +148,7 @@ impl Counter {
                 if let Some(plan) = part.narrowed_plan(settings) {
                     return part.divide(&plan, parts);
                 }
-                let (same, plan) = Part::of(&part.program(), part.is_projected(), settings)?;
+                let (same, plan) = Part::of(&part.program(), part.is_projected(), part.subsets(), settings)?;
                 let outputs = same.outputs.filter(|_| part.outputs.is_some());
                 Part { lineage: part.lineage.clone(), outputs, ..same }.divide(&plan, parts)
             })
@@ -153,7 +158,12 @@ impl Counter {
 
 impl Part {
     /// The part that has all answer sets of `program`, and the plan of its order.
-    fn of(program: &Program, is_projected: bool, settings: &Settings) -> Result<(Self, TablePlan)> {
+    fn of(
+        program: &Program,
+        is_projected: bool,
+        subsets: Option<Subsets>,
+        settings: &Settings,
+    ) -> Result<(Self, TablePlan)> {
         // The file has no recursive sums, which only a choice of the tables unfolds.
         let for_tables = Settings { algorithm: Algorithm::Prim, ..settings.clone() };
         let mut subject = Subject::new(program, &for_tables, Needs { names: true, weights: true, costs: false })?;
@@ -165,7 +175,8 @@ impl Part {
         let value = |literal| Value::new(view.origin(literal).then(&meanings)).expect("weighted atoms are kept");
         let too_long = || Error::new(ErrorKind::Limit, "a weight or a cost is too long to be saved in a part");
         let whole = Whole::new(&plan, &subject, value, is_projected).ok_or_else(too_long)?.into();
-        let outputs = Some(Outputs::new(&subject, &view, settings.floating_point).ok_or_else(too_long)?.into());
+        let outputs =
+            Some(Outputs::new(&subject, &view, settings.floating_point, subsets).ok_or_else(too_long)?.into());
         Ok((Self { whole, outputs, lineage: Lineage::default(), fixed: Some(Vec::new()), width: plan.width() }, plan))
     }
 

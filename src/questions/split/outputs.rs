@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::stored::{Terms, literal, number, weighted};
+use crate::core::program::Subsets;
 use crate::core::saved::{Name, Value};
 use crate::core::theory::{Lit, Meaning, Var};
 use crate::questions::queries::{Subject, View};
@@ -13,6 +14,8 @@ use crate::questions::queries::{Subject, View};
 #[derive(Debug)]
 pub(super) struct Outputs {
     pub is_rounded: bool,
+    /// What the program that was split asked for. The theory has only those models.
+    pub subsets: Option<Subsets>,
     /// Those of the theory, and then the defined ones.
     pub var_count: usize,
     pub definitions: Vec<Definition>,
@@ -26,6 +29,8 @@ type Definition = (Var, Vec<(Lit, i64)>, i64);
 #[derive(Serialize, Deserialize)]
 struct Stored {
     float: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    subsets: Option<Subsets>,
     /// The number of variables beyond those of the theory.
     defined: usize,
     definitions: Vec<(i32, Terms, i64)>,
@@ -34,7 +39,7 @@ struct Stored {
 
 impl Outputs {
     /// `view` must lead to the theory of the parts.
-    pub fn new(subject: &Subject<'_>, view: &View<'_>, is_rounded: bool) -> Option<Self> {
+    pub fn new(subject: &Subject<'_>, view: &View<'_>, is_rounded: bool, subsets: Option<Subsets>) -> Option<Self> {
         let (extension, var_count, mut meanings) =
             (view.extension(), view.trace.origins().len(), view.trace.meanings());
         let mut defined = 0;
@@ -50,7 +55,7 @@ impl Outputs {
         });
         let value = |literal| Value::new(view.origin(literal).then(&meanings)).expect("what is gone has a definition");
         let shown = subject.names().map(|(text, literal)| (Name::new(text), value(literal))).collect();
-        let stored = Stored { float: is_rounded, defined, definitions: definitions.collect(), shown };
+        let stored = Stored { float: is_rounded, subsets, defined, definitions: definitions.collect(), shown };
         let json = serde_json::value::to_raw_value(&stored).expect("texts and numbers have a JSON form");
         Self::read(stored, json, var_count)
     }
@@ -68,6 +73,13 @@ impl Outputs {
         };
         let definitions = stored.definitions.iter().map(definition).collect::<Option<_>>()?;
         let shown = stored.shown.into_iter().map(|(name, value)| Some((name, value.meaning(var_count as u32)?)));
-        Some(Self { is_rounded: stored.float, var_count, definitions, shown: shown.collect::<Option<_>>()?, json })
+        Some(Self {
+            is_rounded: stored.float,
+            subsets: stored.subsets,
+            var_count,
+            definitions,
+            shown: shown.collect::<Option<_>>()?,
+            json,
+        })
     }
 }
