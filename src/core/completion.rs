@@ -50,12 +50,7 @@ struct Builder {
 impl Builder {
     fn new(program: &Program, cycles: Cycles) -> Self {
         let mut theory = Theory::default();
-        let mut atoms = vec![Meaning::Fixed(false); program.atom_count()];
-        for rule in program.rules() {
-            if let (HeadKind::Disjunction, [fact], [], None) = (rule.kind, rule.head, rule.body, rule.sum) {
-                atoms[fact.index()] = Meaning::Fixed(true);
-            }
-        }
+        let mut atoms = Vec::from_iter(program.facts().into_iter().map(Meaning::Fixed));
         let mut occurrences = vec![0; program.atom_count()];
         program.rules().flat_map(|rule| rule.head).for_each(|atom| occurrences[atom.index()] += 1);
         let (mut nodes, mut head_counts) = (Vec::new(), Vec::new());
@@ -65,9 +60,8 @@ impl Builder {
                 *meaning = Meaning::Same(lit);
                 head_counts.push(occurrences[index]);
                 nodes.push(cycles.of(Atom(index as u32)).map(|_| {
-                    theory.nodes.push(Some(lit));
                     theory.node_atoms.push(Atom(index as u32));
-                    Node(theory.nodes.len() as u32 - 1)
+                    theory.new_node(Some(lit))
                 }));
             }
         }

@@ -1,8 +1,7 @@
 //! Stopping and watching a run from another thread.
 
-use std::sync::Arc;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use num_bigint::BigUint;
@@ -110,7 +109,7 @@ impl Control {
 
     /// What the run has proven so far, which is worth showing if it is cut short.
     pub fn proven(&self) -> Proven {
-        self.0.proven.lock().map(|proven| proven.clone()).unwrap_or_default()
+        lock(&self.0.proven).clone()
     }
 
     /// What has been done under this handle so far, for any question, also if it was cut short. The method is the last one

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
+use crate::core::program::{Atom, Literal, Program, VariableWeights};
 use crate::core::value::{Float, Int};
 
 /// Parents come before their children, and each row of a table adds up to 1.
@@ -113,13 +113,7 @@ impl Network {
             all.push(match atoms[..] {
                 [] => vec![truth],
                 [only] => vec![only.negative(), only.positive()],
-                _ => {
-                    let (body, weights) = (Vec::from_iter(atoms.iter().map(|own| own.positive())), vec![1; *states]);
-                    let sum = Some(WeightBody { bound: 2, weights: &weights });
-                    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: &body, sum });
-                    program.forbid(&Vec::from_iter(atoms.iter().map(|own| own.negative())));
-                    body
-                }
+                _ => program.exactly_one(&atoms),
             });
             let family = Vec::from_iter(parents.iter().map(|&parent| &all[parent as usize]).chain(all.last()));
             for entry in 0..family.iter().map(|states| states.len()).product() {

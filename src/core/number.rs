@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use crate::core::error::{Error, ErrorKind};
-use crate::core::value::{Float, gcd};
+use crate::core::value::{Float, balanced_product, gcd};
 
 /// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
 ///
@@ -100,13 +100,8 @@ impl Number {
         }
     }
 
-    /// In a balanced order, which takes less than quadratic time.
-    pub(crate) fn product(mut factors: Vec<Self>) -> Self {
-        while factors.len() > 1 {
-            let odd = factors.chunks_exact(2).remainder().iter().cloned();
-            factors = factors.chunks_exact(2).map(|pair| pair[0].times(&pair[1])).chain(odd).collect();
-        }
-        factors.pop().unwrap_or_else(Self::one)
+    pub(crate) fn product(factors: Vec<Self>) -> Self {
+        balanced_product(factors, |product, factor| *product = product.times(factor)).unwrap_or_else(Self::one)
     }
 
     /// This number over `whole`, of which it is a part. Needs a positive `whole`.
@@ -178,6 +173,14 @@ impl Number {
         if whole.is_zero() { f64::NAN } else { self.rounded().over(whole.rounded()).to_f64() }
     }
 
+    /// In scientific notation, without the zeros at the end of all but so many decimals.
+    fn shortest(&self, least_decimals: usize) -> String {
+        let text = self.rounded().scientific(DECIMALS);
+        let (digits, tens) = text.split_at(text.find('e').expect("it has an exponent"));
+        let (kept, rest) = digits.split_at(digits.len() - DECIMALS + least_decimals);
+        [kept, rest.trim_end_matches('0')].concat().trim_end_matches('.').to_owned() + tens
+    }
+
     fn rounded(&self) -> Float {
         match &self.0 {
             Kind::Exact(numerator, denominator) => {
@@ -216,29 +219,19 @@ impl fmt::Display for Number {
         match &self.0 {
             Kind::Exact(numerator, denominator) if denominator.is_one() => numerator.fmt(f),
             Kind::Exact(numerator, denominator) => f.pad(&format!("{numerator}/{denominator}")),
-            Kind::Float(_) => {
-                let text = format!("{self:e}");
-                let plain = text.parse().ok().filter(|own: &f64| self.is_zero() || (1e-4..1e15).contains(&own.abs()));
-                match plain {
-                    // A whole number keeps its exponent, so that nobody takes it for an exact count.
-                    Some(own) if own.fract() == 0.0 && own != 0.0 && !text.contains('.') => {
-                        f.pad(&text.replace('e', ".0e"))
-                    }
-                    Some(own) if own.fract() != 0.0 || own == 0.0 => f.pad(&format!("{own:?}")),
-                    _ => f.pad(&text),
-                }
-            }
+            Kind::Float(_) => f.pad(&match self.shortest(0).parse::<f64>() {
+                Ok(plain) if !self.is_zero() && !(1e-4..1e15).contains(&plain.abs()) => self.shortest(0),
+                Ok(plain) if self.is_zero() || plain.fract() != 0.0 => format!("{plain:?}"),
+                // A whole number keeps its exponent, so that nobody takes it for an exact count.
+                _ => self.shortest(1),
+            }),
         }
     }
 }
 
 impl fmt::LowerExp for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.rounded().scientific(f.precision().unwrap_or(DECIMALS));
-        match text.split_once('e').filter(|_| f.precision().is_none()) {
-            Some((digits, tens)) => write!(f, "{}e{tens}", digits.trim_end_matches('0').trim_end_matches('.')),
-            None => f.write_str(&text),
-        }
+        f.write_str(&f.precision().map_or_else(|| self.shortest(0), |decimals| self.rounded().scientific(decimals)))
     }
 }
 
@@ -272,6 +265,10 @@ mod tests {
     fn what_is_displayed_is_read_again() {
         let sum = |a: &str, b: &str| a.parse::<Number>().unwrap().plus(&b.parse().unwrap()).to_string();
         assert_eq!([sum("12", "-13"), sum("1/6", "2/6"), sum("0.25", "2.5e-1")], ["-1", "1/2", "0.5"]);
+        assert_eq!(
+            [sum("1.5", "0.5"), sum("1.5", "10.5"), sum("0.5", "-0.5"), sum("1e15", "0")],
+            ["2.0e0", "1.2e1", "0.0", "1e15"]
+        );
         assert_eq!([sum("1.25e-900000", "0e0"), sum("7.0e5000", "4.5e5000")], ["1.25e-900000", "1.15e5001"]);
         assert!(
             ["", "1/0", "1/-2", "0.5.1", "infe0", "1e", "1e99999999999"]

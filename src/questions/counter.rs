@@ -69,6 +69,11 @@ impl Counter {
         self
     }
 
+    /// Whether only the cheapest answer sets of `program` count.
+    pub(crate) fn optimises(&self, program: &Program) -> bool {
+        !program.costs.is_empty() && self.settings.opt_mode == OptMode::Optimal
+    }
+
     /// The settings for questions about the weights of `program`.
     pub(crate) fn settings_for(&self, program: &Program) -> Settings {
         Settings {

@@ -6,7 +6,7 @@ use super::{Circuit, Gate};
 use crate::core::control::Control;
 use crate::core::error::Result;
 use crate::core::settings::Settings;
-use crate::core::value::Semiring;
+use crate::core::value::{MinPlus, Semiring};
 
 /// How a pass shares the machine.
 #[derive(Clone, Copy)]
@@ -103,6 +103,10 @@ impl Circuit {
             Ok(rows)
         };
         Ok(self.tree.fold(&mut vec![(); self.gates.len()], pace.fork_grain(), &visit)?.swap_remove(0))
+    }
+
+    pub fn has_model(&self, pace: Pace<'_>) -> Result<bool> {
+        Ok(self.evaluate(&MinPlus::<u32>(&[]), &Spare::new(0), pace)? == 0)
     }
 
     /// The values of every row of every gate, for a pass back down.

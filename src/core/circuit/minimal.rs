@@ -4,8 +4,6 @@
 //! fewer of the minimised literals reach. A row that one of those [dominates](super::dominance) can end in no minimal
 //! model, and is dropped at once.
 
-use smallvec::SmallVec;
-
 use super::compose::Distinct;
 use super::dominance::{Antichain, Dominance};
 use super::{Circuit, Gate, Leaf, Link, Links, Pace};
@@ -126,9 +124,7 @@ impl Minimisation {
             bits(false) << 64 | bits(true)
         };
         let (minimised, assumed) = (mask(&self.minimised.lits), mask(&self.minimised.assumed));
-        let places: SmallVec<[usize; 4]> =
-            (0..leaf.vars.len()).filter(|&bit| self.labelled[leaf.vars[bit].index()]).collect();
-        let narrowed = |bits: u64| places.iter().rev().fold(0, |narrow, bit| narrow << 1 | bits >> bit & 1);
+        let (vars, narrowed) = leaf.narrowing(&self.labelled);
         let admitted = leaf.entries.iter().filter(|entry| both(entry.1) & assumed == assumed);
         let mut admitted: Vec<_> = admitted.map(|&(row, bits)| (narrowed(bits), row, bits)).collect();
         admitted.sort_unstable();
@@ -142,7 +138,7 @@ impl Minimisation {
             }
             entries.extend(State::take(&mut reached, dominance).map(|state| (states.number(state), group[0].0)));
         }
-        let vars = places.iter().map(|&bit| leaf.vars[bit]).collect();
+
         Ok(Leaf { rows: states.items.len() as u32, vars, entries: entries.into() })
     }
 }

@@ -75,6 +75,13 @@ pub(crate) struct Leaf {
 }
 
 impl Leaf {
+    /// Its variables that `stay`, and a function that leaves just their bits of an entry.
+    fn narrowing(&self, stay: &[bool]) -> (SmallVec<[Var; 4]>, impl Fn(u64) -> u64 + use<>) {
+        let places: SmallVec<[usize; 4]> = (0..self.vars.len()).filter(|&bit| stay[self.vars[bit].index()]).collect();
+        let vars = places.iter().map(|&bit| self.vars[bit]).collect();
+        (vars, move |bits: u64| places.iter().rev().fold(0, |narrow, bit| narrow << 1 | bits >> bit & 1))
+    }
+
     pub fn lits(&self, values: u64) -> impl Iterator<Item = Lit> + Clone {
         self.vars.iter().enumerate().map(move |(bit, var)| var.with(values >> bit & 1 == 1))
     }

@@ -27,8 +27,8 @@ impl Circuit {
                 (Gate::Join(links), Some(children)) => {
                     let below = done.split_off(done.len() - 2);
                     let sides = [0, 1].map(|side| (&below[side][..], self.gates[children[side]].rows()));
-                    let spend = |effort, bytes| budget.spend(effort, bytes);
-                    Gate::Join(project_join(links, sides, &mut sets, spend)?)
+
+                    Gate::Join(project_join(links, sides, &mut sets, budget)?)
                 }
                 _ => return Err(Stop::Width),
             };
@@ -44,25 +44,24 @@ impl Circuit {
 }
 
 fn project_leaf(leaf: &Leaf, projected: &[bool], sets: &mut Distinct<Set>) -> Leaf {
-    let places: SmallVec<[usize; 4]> = (0..leaf.vars.len()).filter(|&bit| projected[leaf.vars[bit].index()]).collect();
-    let narrowed = |bits: u64| places.iter().rev().fold(0, |narrow, bit| narrow << 1 | bits >> bit & 1);
+    let (vars, narrowed) = leaf.narrowing(projected);
     let mut pairs: Vec<(u64, u32)> = leaf.entries.iter().map(|&(row, bits)| (narrowed(bits), row)).collect();
     pairs.sort_unstable();
     pairs.dedup();
     let groups = pairs.chunk_by(|a, b| a.0 == b.0);
     let entries = groups.map(|group| (sets.number(group.iter().map(|pair| pair.1).collect()), group[0].0)).collect();
-    Leaf { rows: sets.items.len() as u32, vars: places.iter().map(|&bit| leaf.vars[bit]).collect(), entries }
+    Leaf { rows: sets.items.len() as u32, vars, entries }
 }
 
-/// Each side comes as its sets and the number of its rows in the source. `spend` takes effort and bytes in use.
+/// Each side comes as its sets and the number of its rows in the source.
 fn project_join(
     links: &Links,
     [(lefts, left_rows), (rights, right_rows)]: [(&[Set], usize); 2],
     sets: &mut Distinct<Set>,
-    spend: impl Fn(u64, usize) -> Result<(), Stop>,
+    budget: &Budget<'_>,
 ) -> Result<Links, Stop> {
     let mut bytes = 32 * links.len() as usize + 16 * lefts.iter().chain(rights).map(|set| set.len() + 2).sum::<usize>();
-    spend(bytes as u64 / 2, bytes)?;
+    budget.spend(bytes as u64 / 2, bytes)?;
     let mut all = Vec::with_capacity(links.len() as usize);
     links.for_each(|row, left, right| all.push((left, (row as u32, right as u32))));
     let by_left = Lists::grouped(left_rows, all.iter().copied());
@@ -77,7 +76,7 @@ fn project_join(
         steps.sort_unstable();
         steps.dedup();
         let count: usize = steps.iter().map(|&(_, right)| sets_with[right as usize].len()).sum();
-        spend(sorting + 24 * count as u64, bytes + 8 * count + 40 * found.len())?;
+        budget.spend(sorting + 24 * count as u64, bytes + 8 * count + 40 * found.len())?;
         reached.clear();
         for (row, right) in steps {
             reached.extend(sets_with[right as usize].iter().map(|&set| u64::from(set) << 32 | u64::from(row)));

@@ -9,7 +9,7 @@ use crate::core::error::ErrorKind;
 use crate::core::memory::{Lease, Memory, OutOfMemory};
 use crate::core::settings::Settings;
 use crate::core::theory::{Role, Theory, Var};
-use crate::core::value::{Int, Weights};
+use crate::core::value::{Int, Weights, balanced_product};
 
 /// Which models are wanted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -166,13 +166,11 @@ impl Sink {
                 }
             }
         }
-        // In a balanced order, which takes less than quadratic time.
-        while amounts.len() > 1 {
-            let upper = amounts.split_off(amounts.len().div_ceil(2));
-            amounts.iter_mut().zip(&upper).for_each(|(product, factor)| product.multiply(factor));
-        }
+
         let models = match self.target {
-            Target::Total => Models::Total(amounts.pop().unwrap_or(Amount::Exact(Int::ONE))),
+            Target::Total => {
+                Models::Total(balanced_product(amounts, Amount::multiply).unwrap_or(Amount::Exact(Int::ONE)))
+            }
             Target::Circuit => Models::Circuits(vec![Circuit::product(circuits)], lease),
         };
         Compiled { models, costs, is_cut, quotients }

@@ -13,6 +13,7 @@ mod rules;
 mod saved;
 mod subsets;
 mod terms;
+mod weights;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -23,11 +24,12 @@ use crate::core::error::Result;
 use crate::core::lists::Lists;
 pub(crate) use dependencies::Cycles;
 pub(crate) use dictionary::{Dictionary, closest, without_not};
-pub(crate) use formula::{Formula, VariableWeights};
+pub(crate) use formula::Formula;
 pub(crate) use probabilistic::Probabilistic;
 pub(crate) use saved::Saved;
 pub use subsets::Subsets;
-pub(crate) use terms::{Predicate, outer_bytes, without_blanks};
+pub(crate) use terms::{Predicate, arguments, outer_bytes, without_blanks};
+pub(crate) use weights::VariableWeights;
 
 /// The size of one input after decompression, and of the grounder's output. It keeps all indices within 32 bits.
 pub(crate) const MAX_BYTES: u64 = 2 << 30;
@@ -202,32 +204,5 @@ impl Program {
             kept.add_rule(rule);
         }
         (self.entries, self.heads, self.bodies, self.sums) = (kept.entries, kept.heads, kept.bodies, kept.sums);
-    }
-
-    pub(crate) fn retain_hidden_names(&mut self, keep: impl Fn(&[u8]) -> bool) {
-        for (text, condition) in std::mem::take(&mut self.hidden).iter().filter(|name| keep(name.0)) {
-            self.hidden.push(text, condition);
-        }
-    }
-
-    /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
-    pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
-        self.names.push(text, condition);
-    }
-
-    /// Needs a new text, and a condition of one literal.
-    pub(crate) fn add_hidden_name(&mut self, text: &[u8], condition: &[Literal]) {
-        self.hidden.push(text, condition);
-    }
-
-    pub(crate) fn hidden_names(&self) -> impl Iterator<Item = (&[u8], Literal)> {
-        self.hidden.iter().map(|(text, condition)| (text, condition[0]))
-    }
-
-    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
-        match &self.formula {
-            Some(formula) => self.variable_names.get_or_init(|| formula.numbers()).iter(),
-            None => self.names.iter(),
-        }
     }
 }

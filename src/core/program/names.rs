@@ -6,6 +6,33 @@ use super::{Atom, HeadKind, Literal, Names, Program};
 use crate::core::lists::Lists;
 
 impl Program {
+    pub(crate) fn retain_hidden_names(&mut self, keep: impl Fn(&[u8]) -> bool) {
+        for (text, condition) in std::mem::take(&mut self.hidden).iter().filter(|name| keep(name.0)) {
+            self.hidden.push(text, condition);
+        }
+    }
+
+    /// Shows `text` in the answer sets where all of `condition` holds. A text may have several conditions.
+    pub(crate) fn add_name(&mut self, text: &[u8], condition: &[Literal]) {
+        self.names.push(text, condition);
+    }
+
+    /// Needs a new text, and a condition of one literal.
+    pub(crate) fn add_hidden_name(&mut self, text: &[u8], condition: &[Literal]) {
+        self.hidden.push(text, condition);
+    }
+
+    pub(crate) fn hidden_names(&self) -> impl Iterator<Item = (&[u8], Literal)> {
+        self.hidden.iter().map(|(text, condition)| (text, condition[0]))
+    }
+
+    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = (&[u8], &[Literal])> + Clone {
+        match &self.formula {
+            Some(formula) => self.variable_names.get_or_init(|| formula.numbers()).iter(),
+            None => self.names.iter(),
+        }
+    }
+
     /// Makes each name occur once, with one literal as its condition. That may define atoms, which add no answer sets.
     pub(crate) fn define_names(&mut self) {
         if self.has_defined_names() {
@@ -98,6 +125,12 @@ impl Program {
     pub(crate) fn named_literals(&self) -> impl ExactSizeIterator<Item = (&[u8], Literal)> + Clone {
         debug_assert!(self.has_defined_names());
         self.names().map(|(text, condition)| (text, condition[0]))
+    }
+
+    /// The same with texts for people, once it has [defined](Program::define_names) the names.
+    pub(crate) fn spelt_literals(&mut self) -> Vec<(String, Literal)> {
+        self.define_names();
+        self.named_literals().map(|(text, literal)| (String::from_utf8_lossy(text).into(), literal)).collect()
     }
 
     /// For each atom, whether it is a fact.

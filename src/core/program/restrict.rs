@@ -39,6 +39,12 @@ impl Program {
         self.is_projected = true;
     }
 
+    /// Whether counts are projected: after [`Program::project`], or in a formula that asks for it with `c p show` or
+    /// `c ind`.
+    pub fn is_projected(&self) -> bool {
+        self.is_projected || self.formula.as_ref().is_some_and(|formula| formula.projected)
+    }
+
     /// For each atom, whether it is projected on or a fact. `None` if no projection is asked for.
     pub(crate) fn projected_atoms(&self) -> Option<Vec<bool>> {
         let atoms = self.projection.as_ref().filter(|_| self.is_projected())?;

@@ -27,6 +27,20 @@ impl Program {
         self.derive(&[], body);
     }
 
+    /// Keeps the answer sets in which at most one of `literals` holds.
+    pub(crate) fn at_most_one(&mut self, literals: &[Literal]) {
+        let sum = WeightBody { bound: 2, weights: &vec![1; literals.len()] };
+        self.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: Some(sum) });
+    }
+
+    /// Keeps the answer sets that have exactly one of `atoms`, and returns their literals.
+    pub(crate) fn exactly_one(&mut self, atoms: &[Atom]) -> Vec<Literal> {
+        let literals = Vec::from_iter(atoms.iter().map(|atom| atom.positive()));
+        self.at_most_one(&literals);
+        self.forbid(&Vec::from_iter(atoms.iter().map(|atom| atom.negative())));
+        literals
+    }
+
     /// Keeps the answer sets in which all `literals` hold, without giving them support. Which are minimal stays as it is.
     pub(crate) fn require(&mut self, literals: &[Literal]) {
         match &mut self.minimised {

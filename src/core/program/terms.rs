@@ -1,5 +1,7 @@
 //! The texts of ground terms and atoms.
 
+use std::ops::{Index, Range};
+
 /// Each byte with its position, and whether it is within a string.
 fn scan(text: &[u8]) -> impl Iterator<Item = (usize, u8, bool)> {
     let (mut in_string, mut is_escaped) = (false, false);
@@ -17,6 +19,13 @@ pub(crate) fn outer_bytes(text: &[u8]) -> impl Iterator<Item = (usize, u8)> {
         depth += i64::from(byte == b'(') - i64::from(byte == b')');
         (depth == 0).then_some((at, byte))
     })
+}
+
+/// The parts of `text` between its outermost commas. There is at least one.
+pub(crate) fn arguments<T: AsRef<[u8]> + Index<Range<usize>, Output = T> + ?Sized>(text: &T) -> Vec<&T> {
+    let commas = outer_bytes(text.as_ref()).filter(|&(_, byte)| byte == b',').map(|(at, _)| at);
+    let mut start = 0;
+    commas.chain([text.as_ref().len()]).map(|end| &text[std::mem::replace(&mut start, end + 1)..end]).collect()
 }
 
 /// The term as grounders write it.

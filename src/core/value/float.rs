@@ -143,9 +143,7 @@ impl Float {
     pub fn parse(text: &str) -> Option<Self> {
         let (digits, tens) = text.split_once('e')?;
         let digits = digits.parse::<f64>().ok().filter(|digits| digits.is_normal() || *digits == 0.0)?;
-        let tens: i32 = tens.parse().ok()?;
-        let (near_one, power) = (Self::new(digits, 0), Self::power_of_ten(tens.unsigned_abs().into()));
-        Some(if tens < 0 { near_one.over(power) } else { near_one.times(power) })
+        Some(Self::decimal(digits, tens.parse::<i32>().ok()?.into()))
     }
 
     /// Each squaring doubles the error, so this works with spare bits.

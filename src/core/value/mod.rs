@@ -40,6 +40,17 @@ pub(crate) use weights::{Weighted, Weights};
 /// The most products that [`Semiring::add_products`] takes.
 pub(crate) const MOST_PRODUCTS: usize = 8;
 
+/// In a balanced order, which takes less than quadratic time. `None` if there is no factor.
+pub(crate) fn balanced_product<T>(mut factors: Vec<T>, multiply: impl Fn(&mut T, &T)) -> Option<T> {
+    while factors.len() > 1 {
+        let upper = factors.split_off(factors.len().div_ceil(2));
+        for (product, factor) in factors.iter_mut().zip(&upper) {
+            multiply(product, factor);
+        }
+    }
+    factors.pop()
+}
+
 /// A way to sum up sets of models: alternatives add, and independent parts multiply.
 pub(crate) trait Semiring: Sync {
     type Value: Clone + Send + Sync;

@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use super::{Float, Int, Ring, Semiring};
+use super::{Float, Int, Ring, Semiring, balanced_product};
 use crate::core::theory::{Lit, Meaning, Var};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -100,7 +100,8 @@ impl Weights {
 
     /// Turns sums under [`Weights::on`] into the true weights, as numerators and denominators in lowest terms.
     pub fn exact_scale(&self) -> impl Fn(BigInt) -> (BigInt, BigUint) + Send + Sync + use<> {
-        let (constant, denominator) = (product(&self.constants), product(&self.denominators));
+        let constant = balanced_product(self.constants.clone(), |all, own| *all *= own).unwrap_or_else(One::one);
+        let denominator = balanced_product(self.denominators.clone(), |all, own| *all *= own).unwrap_or_else(One::one);
         let multiple = self.denominators.iter().fold(BigUint::one(), |multiple, next| {
             let common = next.gcd(&(&multiple % next));
             multiple * (next / common)
@@ -127,15 +128,6 @@ impl Weights {
         let constant = self.constants.iter().map(Float::from_integer).fold(Float::ONE, Float::times);
         let denominator = self.denominators.iter().map(Float::from_natural).fold(Float::ONE, Float::times);
         move |sum| sum.times(constant).over(denominator)
-    }
-}
-
-/// In a balanced order, which takes less than quadratic time.
-fn product<T: Clone + One>(factors: &[T]) -> T {
-    match factors {
-        [] => T::one(),
-        [only] => only.clone(),
-        _ => product(&factors[..factors.len() / 2]) * product(&factors[factors.len() / 2..]),
     }
 }
 

@@ -48,10 +48,10 @@ impl Split {
                 continue;
             }
             // Swaps of neighbours give all permutations only if each leaves the rest of the class in place.
-            let mut joins =
+            let joins =
                 |lit: &Lit| swaps.find(last, *lit) && !swaps.moved().flatten().any(|own| is_fixed[own.var().index()]);
-            let candidates = [var.with(true), var.with(false)].into_iter().filter(|_| !has_moved[var.index()]);
-            let Some(lit) = candidates.into_iter().find(&mut joins) else { break };
+            let mut candidates = [var.with(true), var.with(false)].into_iter().filter(|_| !has_moved[var.index()]);
+            let Some(lit) = candidates.find(joins) else { break };
             for own in swaps.moved().flatten() {
                 has_moved[own.var().index()] = true;
             }

@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
+use crate::core::program::{Atom, Literal, Program, Rule, VariableWeights};
 
 /// Any probabilities may pass 1 by one part in this many, as those do that were stored in single precision.
 const TOLERANCE: u32 = 1_000_000;
@@ -122,7 +122,7 @@ impl Draw {
         let none = match self.outcomes[..] {
             [only] => !only,
             _ => {
-                at_most_one(program, &self.outcomes);
+                program.at_most_one(&self.outcomes);
                 program.conjunction(&self.outcomes.iter().map(|&outcome| !outcome).collect::<Vec<_>>())
             }
         };
@@ -164,7 +164,7 @@ pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
         program.derive(&[*head], body);
     }
     for (Draw { outcomes, distribution, .. }, made) in draws.iter().zip(made) {
-        at_most_one(program, outcomes);
+        program.at_most_one(outcomes);
         outcomes.iter().for_each(|&outcome| program.forbid(&[outcome, made.negative()]));
         let none = program.conjunction(&outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
         let mut weigh =
@@ -174,9 +174,4 @@ pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
             weigh(way.atom(), numerator.clone().into());
         }
     }
-}
-
-pub(crate) fn at_most_one(program: &mut Program, literals: &[Literal]) {
-    let sum = WeightBody { bound: 2, weights: &vec![1; literals.len()] };
-    program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body: literals, sum: Some(sum) });
 }

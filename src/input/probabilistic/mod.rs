@@ -28,6 +28,7 @@ pub(crate) use weighted::Plurality;
 /// The statement that `--do` becomes, which no predicate of the program can be taken for.
 const DO: &str = "_count_as_do";
 
+const NO_WEIGHTS: &str = "a program with probabilities takes no weights besides";
 const TRUE_OR_FALSE: &str = "the second argument of evidence or of `do` is `true` or `false`";
 
 /// What is asked of a probabilistic program besides its own statements. What the input assumes is evidence too.

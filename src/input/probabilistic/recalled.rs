@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clingo::arguments;
-use super::{Ground, Model, Request, no_probabilities, sort_naturally, without_repeats};
+use super::{Ground, Model, NO_WEIGHTS, Request, no_probabilities, sort_naturally, without_repeats};
+use crate::core::program::{Dictionary, Literal, Program, arguments, without_blanks};
+
 use crate::core::error::{Error, ErrorKind, Result};
-use crate::core::program::{Dictionary, Literal, Program, without_blanks};
 use crate::input::Sources;
 
 /// The saved circuit of a probabilistic program.
@@ -37,7 +37,7 @@ pub(super) fn read(mut sources: Sources, request: &Request) -> Result<Ground> {
         return if request.queries.is_empty() { Ok(Ground::Model(model)) } else { Err(no_probabilities()) };
     };
     if !sources.settings.weights.is_empty() {
-        return Err(Error::new(ErrorKind::Usage, "a program with probabilities takes no weights besides"));
+        return Err(Error::new(ErrorKind::Usage, NO_WEIGHTS));
     }
     let mut queries = Vec::from_iter(own.queries.iter().map(|(name, literal)| (name.clone(), vec![*literal])));
     for formula in request.queries.iter().map(|formula| formula.trim()) {

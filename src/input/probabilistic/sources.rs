@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::NO_WEIGHTS;
 use crate::core::control::Control;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::input::format::{Format, extension};
@@ -26,7 +27,7 @@ pub(in crate::input) fn is_problog(origins: &[Origin], settings: &Settings) -> R
         }
         () if origins.iter().any(|origin| matches!(origin, Origin::Problem(_))) => "--problem is not for ProbLog",
         () if !settings.constants.is_empty() => "ProbLog's language has no constants for -c to define",
-        () if !settings.weights.is_empty() => "a program with probabilities takes no weights besides",
+        () if !settings.weights.is_empty() => NO_WEIGHTS,
         () if !settings.terminals.is_empty() => "--terminal is not for ProbLog",
         () => return Ok(true),
     };

@@ -4,7 +4,7 @@
 
 use memchr::memmem;
 
-use super::{Extent, Ground, Model, Request};
+use super::{Extent, Ground, Model, NO_WEIGHTS, Request};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::memory::Memory;
 use crate::core::program::{HeadKind, Probabilistic, Program, Saved};
@@ -93,7 +93,7 @@ impl Model {
 
     pub fn check_has_no_weights(&self) -> Result<()> {
         match self.program.is_weighted() {
-            true => Err(Error::new(ErrorKind::Usage, "a program with probabilities takes no weights besides")),
+            true => Err(Error::new(ErrorKind::Usage, NO_WEIGHTS)),
             false => Ok(()),
         }
     }

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::flow::{Flow, Head, UNBOUNDED};
+use crate::core::theory::strong_components;
 
 /// Evaluations of binders, which is a second or so. No encoding written by a person comes near.
 const MAX_WORK: usize = 50_000_000;
@@ -53,18 +51,14 @@ fn height(flow: &Flow<'_>, head: &Head, rank: &dyn Fn(usize) -> i64) -> i64 {
 pub(super) fn culprits<'a>(flows: &'a [Flow<'a>], ranks: &[i64]) -> Vec<(&'a Flow<'a>, usize)> {
     const PROBE: i64 = UNBOUNDED / 2;
     let is_unbounded = |argument: &usize| ranks[*argument] == UNBOUNDED;
-    let mut graph = DiGraph::<(), ()>::new();
-    ranks.iter().for_each(|_| _ = graph.add_node(()));
-    for flow in flows {
-        let rule = graph.add_node(());
-        graph.extend_with_edges(flow.inputs().filter(is_unbounded).map(|argument| (NodeIndex::new(argument), rule)));
+    // The arguments are the first vertices, and the rules follow.
+    let mut edges = Vec::new();
+    for (flow, rule) in flows.iter().zip(ranks.len() as u32..) {
+        edges.extend(flow.inputs().filter(is_unbounded).map(|argument| (argument as u32, rule)));
         let heads = flow.heads.iter().map(|head| head.argument).filter(is_unbounded);
-        graph.extend_with_edges(heads.map(|argument| (rule, NodeIndex::new(argument))));
+        edges.extend(heads.map(|argument| (rule, argument as u32)));
     }
-    let mut components = vec![0; graph.node_count()];
-    for (number, members) in kosaraju_scc(&graph).iter().enumerate() {
-        members.iter().for_each(|member| components[member.index()] = number);
-    }
+    let components = strong_components(ranks.len() + flows.len(), edges.into_iter());
 
     let mut found = Vec::new();
     for flow in flows {

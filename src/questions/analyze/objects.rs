@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::Names;
 use super::report::Objects;
-use crate::core::program::{Atom, Predicate, outer_bytes};
+use crate::core::program::{Atom, Predicate, arguments};
 use crate::core::theory::{Lit, Meaning, Partition, Var};
 use crate::engines::symmetry::Survey;
 
@@ -58,7 +58,7 @@ impl<'a> Atoms<'a> {
         for (meaning, atom) in meanings.iter().zip(0..) {
             let Some((lit, name)) = meaning.lit().zip(names.get(Atom(atom))) else { continue };
             let Some(predicate @ Predicate(_, 1..)) = Predicate::of(name) else { continue };
-            let terms = split_terms(&name[predicate.0.len() + 1..name.len() - 1]);
+            let terms = arguments(&name[predicate.0.len() + 1..name.len() - 1]);
             for (place, &term) in terms.iter().enumerate() {
                 let object = *numbers.entry((predicate, place, term)).or_insert_with_key(|&object| {
                     this.objects.push(object);
@@ -97,9 +97,4 @@ impl<'a> Atoms<'a> {
         }
         kinds
     }
-}
-
-fn split_terms(arguments: &[u8]) -> Vec<&[u8]> {
-    let (commas, mut start) = (outer_bytes(arguments).filter(|own| own.1 == b',').map(|own| own.0), 0);
-    commas.chain([arguments.len()]).map(|end| &arguments[std::mem::replace(&mut start, end + 1)..end]).collect()
 }

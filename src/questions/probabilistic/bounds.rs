@@ -10,7 +10,6 @@ use super::{Model, Probabilities, Probability, impossible};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program};
-use crate::input::probabilistic::draws::at_most_one;
 use crate::questions::counter::Counter;
 
 /// The lower and the upper probability.
@@ -119,10 +118,8 @@ fn count(model: Model, queries: Vec<usize>, has_evidence: bool, counter: &Counte
 /// New atoms of which each answer set has exactly one, and then the condition that goes with it.
 fn select(program: &mut Program, conditions: &[Literal]) -> Vec<Literal> {
     let atoms: Vec<Atom> = conditions.iter().map(|_| program.new_atom()).collect();
-    let selectors: Vec<Literal> = atoms.iter().map(|atom| atom.positive()).collect();
     program.choose(&atoms);
-    at_most_one(program, &selectors);
-    program.forbid(&atoms.iter().map(|atom| atom.negative()).collect::<Vec<_>>());
+    let selectors = program.exactly_one(&atoms);
     selectors.iter().zip(conditions).for_each(|(&selector, &condition)| program.forbid(&[selector, !condition]));
     selectors
 }

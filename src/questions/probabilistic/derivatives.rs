@@ -16,9 +16,8 @@ use super::{Derivative, Derivatives, impossible, usage};
 use crate::core::error::Result;
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program, VariableWeights};
-use crate::core::settings::OptMode;
 use crate::input::probabilistic::Model;
-use crate::input::probabilistic::draws::{Distribution, Draw, at_most_one};
+use crate::input::probabilistic::draws::{Distribution, Draw};
 use crate::questions::counter::Counter;
 
 /// The total weight of a program, and its derivative by the weight of each literal that has one.
@@ -80,7 +79,7 @@ fn conditional(
 ) -> Result<Derivatives> {
     if whole.total.is_zero() {
         return Err(impossible());
-    } else if has_costs(program, counter) {
+    } else if counter.optimises(program) {
         return Err(usage("the derivatives of a query take no costs; --opt-mode ignore drops them"));
     }
     let mut program = program.clone();
@@ -106,10 +105,6 @@ fn ranked(
     Derivatives { query, value: value.rounded_if(is_rounded), all }
 }
 
-fn has_costs(program: &Program, counter: &Counter) -> bool {
-    !program.costs.is_empty() && counter.settings.opt_mode == OptMode::Optimal
-}
-
 /// Needs one entry of weights for each atom.
 fn gradient(mut program: Program, counter: &Counter) -> Result<Gradient> {
     let counter = counter.clone().floating_point(false);
@@ -125,14 +120,14 @@ fn gradient(mut program: Program, counter: &Counter) -> Result<Gradient> {
         partials.insert(literal, marginal.over(&Number::from_ratio(weight, false)));
     }
     if !zeros.is_empty() {
-        if has_costs(&program, &counter) {
+        if counter.optimises(&program) {
             return Err(usage("derivatives take no costs beside weights of 0; --opt-mode ignore drops them"));
         }
         // The answer sets with just one of these literals are those that its weight would add.
         for weight in program.literal_weights.iter_mut().flat_map(|own| [&mut own.if_true, &mut own.if_false]) {
             *weight = if weight.is_zero() { One::one() } else { weight.clone() };
         }
-        at_most_one(&mut program, &zeros);
+        program.at_most_one(&zeros);
         partials.extend(zeros.iter().copied().zip(weights_of(&zeros, program, &counter)?.0));
     }
     Ok(Gradient { total, partials })
@@ -182,7 +177,7 @@ fn weigh(Draw { outcomes, distribution, label }: &Draw, program: &mut Program) -
         ways.push(!only);
         program.literal_weights.push(VariableWeights::of_literal(only, [0, 1].map(|way| ratio(&numerators[way]))));
     } else {
-        at_most_one(program, outcomes);
+        program.at_most_one(outcomes);
         let none = program.conjunction(&Vec::from_iter(outcomes.iter().map(|&own| !own)));
         if numerators[outcomes.len()].is_zero() {
             program.require(&[!none])

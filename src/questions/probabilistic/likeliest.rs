@@ -11,7 +11,6 @@ use crate::core::error::Result;
 use crate::core::network::{Event, Node, Table};
 use crate::core::number::Number;
 use crate::core::program::{Literal, Program};
-use crate::core::settings::OptMode;
 use crate::engines::factors::{JunctionTrees, likeliest};
 use crate::input::probabilistic::Model;
 use crate::input::probabilistic::bif::Bayesian;
@@ -28,9 +27,7 @@ impl Model {
         if self.program.projection.is_some() || names.is_empty() {
             self.queries =
                 self.program.take_projection().into_iter().map(|own| (String::new(), own.positive())).collect();
-            self.program.define_names();
-            let shown = self.program.named_literals();
-            names = shown.map(|(text, literal)| (String::from_utf8_lossy(text).into(), literal)).collect();
+            names = self.program.spelt_literals();
         } else {
             self.queries = names.clone();
         }
@@ -48,9 +45,7 @@ impl Model {
         if self.draws.iter().all(|draw| draw.outcomes.len() == 1) {
             return Ok(None);
         }
-        self.program.define_names();
-        let shown = self.program.named_literals();
-        self.queries = shown.map(|(text, literal)| (String::from_utf8_lossy(text).into(), literal)).collect();
+        self.queries = self.program.spelt_literals();
         let lifted = self.lifted(Entries::Maxima, &counter.settings).filter(|own| own.has_wide_tables());
         let Some((lifted, names)) = lifted.map(|own| (own, std::mem::take(&mut self.queries))) else { return Ok(None) };
         let (network, nodes) = (&lifted.network, Vec::from_iter(0..lifted.network.nodes.len() as u32));
@@ -137,7 +132,7 @@ impl Model {
         let (mut program, literals) = (self.given_the_evidence(), Vec::from_iter(self.queries.iter().map(|own| own.1)));
         if program.has_negative_weight() {
             return Err(usage("a weight is negative, so no values are the most probable"));
-        } else if !program.costs.is_empty() && counter.settings.opt_mode == OptMode::Optimal {
+        } else if counter.optimises(&program) {
             return Err(usage("--most-probable --project takes no costs; --opt-mode ignore drops them"));
         }
         program.show_by_number(&literals);

@@ -207,9 +207,9 @@ impl Model {
     /// Also returns the counter that suits the model.
     fn examine(&self, counter: &Counter) -> Result<(Counter, Plurality)> {
         self.check_has_no_weights()?;
-        let has_costs = !self.program.costs.is_empty() && counter.settings.opt_mode == OptMode::Optimal;
+
         let plurality = self.plurality();
-        if has_costs && plurality == Plurality::Any {
+        if counter.optimises(&self.program) && plurality == Plurality::Any {
             let message = "the optimal answer sets of each draw are not supported; --opt-mode ignore takes them all";
             return Err(Error::new(ErrorKind::Input, message));
         }
@@ -250,8 +250,7 @@ impl Recalled {
     fn probabilities(self, counter: &Counter) -> Result<Probabilities> {
         let Self { mut program, mut queries, evidence } = self;
         if queries.is_empty() {
-            let names = program.named_literals();
-            queries = names.map(|(text, literal)| (String::from_utf8_lossy(text).into(), vec![literal])).collect();
+            queries = program.spelt_literals().into_iter().map(|(name, literal)| (name, vec![literal])).collect();
         }
         let has_evidence = !evidence.is_empty() || program.probabilistic.as_ref().is_some_and(|own| own.has_evidence);
         let bits = program.literal_weights.iter().map(|own| own.if_true.denom().bits() - 1).sum::<u64>();

@@ -2,13 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::circuit::{Pace, Spare};
+use crate::core::circuit::Pace;
 use crate::core::completion::complete;
 use crate::core::error::{Error, Result};
 use crate::core::program::{Literal, Program};
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Meaning};
-use crate::core::value::MinPlus;
 use crate::engines::solver::{Outcome, Solver};
 use crate::plan;
 use crate::questions::counter::Counter;
@@ -65,7 +64,7 @@ fn refuter<'a>(program: &'a Program, settings: &'a Settings) -> Result<Refuter<'
     if let Some(saved) = &program.saved {
         return Ok(Box::new(move |literals| {
             let Some(lits) = open_lits(literals, &saved.atoms) else { return Ok(true) };
-            Ok(saved.circuit.given(&lits).evaluate(&MinPlus::<u32>(&[]), &Spare::new(0), Pace::new(settings))? != 0)
+            Ok(!saved.circuit.given(&lits).has_model(Pace::new(settings))?)
         }));
     }
     let forbidden: FxHashSet<Literal> = program.assumptions.iter().map(|own| !own.1).collect();

@@ -69,7 +69,7 @@ impl Semiring for Maxima {
 
     #[inline(always)]
     fn add(&self, sum: &mut Float, term: &Float) {
-        *sum = if term.exceeds(*sum) { *term } else { *sum };
+        *sum = sum.max(*term);
     }
 
     #[inline(always)]

@@ -1,14 +1,13 @@
 //! Gives a question what the planner would, from a saved circuit.
 
 use super::Subject;
-use crate::core::circuit::{Circuit, Compiled, Models, Pace, Scope, Spare, Target, Total};
+use crate::core::circuit::{Circuit, Compiled, Models, Pace, Scope, Target, Total};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::memory::OutOfMemory;
 use crate::core::program::{HeadKind, Rule, Saved};
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::{Lit, Meaning, Trace};
-use crate::core::value::MinPlus;
 use crate::plan::Outcome;
 
 /// The error for a question that a circuit of optima cannot answer, since it `lacks` something.
@@ -36,10 +35,7 @@ impl Subject<'_> {
             Some(circuit) if scope.is_optimal() && !ranks.is_free() => {
                 circuit.of_least_rank(&ranks, &settings.memory, pace)?
             }
-            Some(circuit) => {
-                let has_model = circuit.evaluate(&MinPlus::<u32>(&[]), &Spare::new(0), pace)? == 0;
-                has_model.then(|| (circuit, ranks.of(std::iter::empty())))
-            }
+            Some(circuit) => circuit.has_model(pace)?.then(|| (circuit, ranks.of(std::iter::empty()))),
         };
         let Some((circuit, rank)) = found else {
             let lacks = "answer under assumptions that none of them meets: a dearer one may";

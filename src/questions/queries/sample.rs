@@ -21,8 +21,7 @@ use crate::core::memory::OutOfMemory;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
-use crate::core::theory::Lit;
-use crate::core::value::{Float, Floats, Int, Integers, Semiring, Weighted, Weights};
+use crate::core::value::{Float, Floats, Int, Integers, Roundings, Weighted, Weights};
 use crate::plan;
 use crate::questions::counter::Counter;
 
@@ -136,8 +135,9 @@ impl<'a> Urn<'a> {
         }
         // A rounding is worth 2^11 units. A threshold is a quotient of two sums, whose other order may double their
         // roundings, and as much again covers the errors of errors.
-        let roundings = circuit.evaluate(&Roundings, &Spare::new(0), pace)?;
-        let margin = (roundings + 1).saturating_mul(settings.tunables.sample_margin << 11).min(1 << 61);
+        let roundings = circuit.evaluate(&weights.on(Roundings), &Spare::new(0), pace)?.filter(|&own| own < u32::MAX);
+        let roundings = roundings.map_or(u64::MAX, |own| u64::from(own) + 1);
+        let margin = roundings.saturating_mul(settings.tunables.sample_margin << 11).min(1 << 61);
         Ok(Self { circuit, quotients, weights, ring, inside, margin, words, pace })
     }
 
@@ -232,31 +232,5 @@ impl<'a> Urn<'a> {
             }
             (point, bits) = ((point << 64) + rng.u64(..), bits + 64);
         }
-    }
-}
-
-/// The most roundings that any term of a floating-point value has been through. With no negative terms, that bounds its
-/// relative error.
-struct Roundings;
-
-impl Semiring for Roundings {
-    type Value = u64;
-
-    fn zero(&self) -> u64 {
-        0
-    }
-
-    /// Two to convert each weight, and one to multiply by it.
-    fn single(&self, lits: impl Iterator<Item = Lit>) -> u64 {
-        3 * lits.count() as u64
-    }
-
-    fn add(&self, sum: &mut u64, term: &u64) {
-        *sum = (*sum).max(*term) + 1;
-    }
-
-    #[inline(always)]
-    fn add_product(&self, sum: &mut u64, a: &u64, b: &u64) {
-        self.add(sum, &(a + b + 1));
     }
 }

@@ -3,13 +3,12 @@
 //! A true atom's level is the step, counted from 0, at which it is first derived within its component; a false atom's
 //! is 0. Small components spell out the steps. Large ones guess binary levels and check that each is the least.
 
-use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::cnf::{Bit, Cnf};
 use crate::core::error::Result;
 use crate::core::lists::Lists;
-use crate::core::theory::{Node, Support, Theory};
+use crate::core::theory::{Node, Partition, Support, Theory};
 
 struct Order<'a> {
     theory: &'a Theory,
@@ -24,11 +23,12 @@ struct Order<'a> {
 /// Requires that every true node has a derivation. Each support must have one head.
 pub(super) fn require_order(cnf: &mut Cnf, theory: &Theory, unary_limit: usize) -> Result<()> {
     let count = theory.nodes.len();
-    let mut linked = UnionFind::new(count);
+    let mut linked = Partition::new(count);
     for support in &theory.supports {
-        support.body.iter().for_each(|node| _ = linked.union(node.0, support.heads[0].0));
+        linked.join_all(support.body.iter().chain(&support.heads).map(|node| node.0));
     }
-    let components = Lists::grouped(count, (0..count as u32).map(|node| (linked.find(node) as usize, Node(node))));
+    let roots = Vec::from_iter((0..count as u32).map(|node| linked.find(node) as usize));
+    let components = Lists::grouped(count, roots.iter().copied().zip((0..).map(Node)));
     let mut places = vec![0; count];
     components.iter().flat_map(|nodes| nodes.iter().enumerate()).for_each(|(place, node)| places[node.index()] = place);
     let applies = |support: &Support| {

@@ -16,7 +16,7 @@ use crate::core::completion::complete;
 use crate::core::error::{Error, ErrorKind};
 use crate::core::memory::Memory;
 use crate::core::program::{Atom, Literal, Program};
-use crate::core::settings::{OptMode, Settings};
+use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Meaning, Support, Theory, unfold};
 use crate::engines::simplify::shift;
 use crate::questions::counter::Counter;
@@ -65,7 +65,7 @@ impl Counter {
     /// count or, in SMT-LIB, for a weighted one; or if the run is cancelled.
     pub fn translate(&self, program: &Program, target: Target) -> Result<Translation, Error> {
         let control = &self.settings.control;
-        if !program.costs.is_empty() && self.settings.opt_mode != OptMode::Ignore {
+        if self.optimises(program) {
             return Err(refusal(
                 "the program has costs, which a formula cannot express; pass --opt-mode ignore to drop them",
             ));

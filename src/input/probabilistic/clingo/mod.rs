@@ -17,7 +17,7 @@ use super::draws::{Distribution, Draw, Label};
 use super::places::{Files, Place};
 use super::{DO, Model, problog};
 use crate::core::error::{Error, ErrorKind, Result};
-use crate::core::program::{Literal, outer_bytes};
+use crate::core::program::{Literal, arguments};
 use crate::input::Sources;
 use crate::input::language::tokens;
 use messages::Translator;
@@ -123,16 +123,11 @@ fn draws(
                 let inside = tuple.get(2..tuple.len().saturating_sub(1)).unwrap_or_default();
                 respelt(inside).unwrap_or_else(|| inside.to_owned())
             });
-            let heads = arguments(&heads).into_iter().zip(signs).map(|(head, &sign)| questions::signed(head, sign));
+            let heads =
+                arguments(heads.as_str()).into_iter().zip(signs).map(|(head, &sign)| questions::signed(head, sign));
             Label { heads: heads.collect(), place: Some(files.spell(place)), instance }.into()
         });
         draws.push(Draw { outcomes: outcomes.into_values().collect(), distribution: distribution.clone(), label });
     }
     Ok(draws)
-}
-
-pub(super) fn arguments(text: &str) -> Vec<&str> {
-    let commas = outer_bytes(text.as_bytes()).filter(|&(_, byte)| byte == b',').map(|(at, _)| at);
-    let mut start = 0;
-    commas.chain([text.len()]).map(|end| &text[std::mem::replace(&mut start, end + 1)..end]).collect()
 }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::rewrite::Rewriter;
 use super::statements::{Token, or_true, patterns, spell, split, with_global_variables, without_negation};
-use super::{ASKED, ATOM, DERIVED, FORCED, LISTED, arguments};
+use super::{ASKED, ATOM, DERIVED, FORCED, LISTED};
 use crate::core::error::Result;
-use crate::core::program::{Literal, Predicate};
+use crate::core::program::{Literal, Predicate, arguments};
 use crate::input::Sources;
 use crate::input::probabilistic::places::{Files, Place, Unknown};
 use crate::input::probabilistic::{Model, TRUE_OR_FALSE, contradiction, sort_naturally};
@@ -111,7 +111,7 @@ pub(super) fn read_back(questions: &[Question], model: &mut Model, files: &Files
     let [atoms, derived] = [ATOM, DERIVED].map(|name| FxHashMap::from_iter(program.take_names(name)));
     let (shown, mut instances) = (program.take_names(ASKED), vec![Vec::new(); questions.len()]);
     for (name, condition) in &shown {
-        if let [number, value, tuple] = arguments(name)[..]
+        if let [number, value, tuple] = arguments(name.as_str())[..]
             && let Some(own) = number.parse().ok().and_then(|number: usize| instances.get_mut(number))
         {
             own.push((value, arguments(tuple.get(2..tuple.len() - 1).unwrap_or_default()), *condition));

@@ -172,7 +172,8 @@ impl Tables {
         if self.is_fact(head) || body.contains(&head.positive()) {
             return;
         }
-        if if body.is_empty() { self.facts.insert(head) } else { self.rules.insert((head, body.clone())) } {
+        let is_new = if body.is_empty() { self.facts.insert(head) } else { self.rules.insert((head, body.clone())) };
+        if is_new {
             self.program.derive(&[head], &body);
             self.origins.push(clause);
         }
