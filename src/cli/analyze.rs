@@ -46,7 +46,7 @@ impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let prints_page = self.html.as_ref().is_some_and(|path| path.as_os_str() == "-");
         if prints_page && self.common.json {
-            return Err(Failure::new(Exit::Usage, "--json and `--html -` both need standard output"));
+            return Err(Failure::usage("--json and `--html -` both need standard output"));
         }
         let page = self.html.as_ref().filter(|_| !prints_page);
         let page = page.map(|path| Destination::new(path, PAGE, &self.input.paths(&self.engine))).transpose()?;

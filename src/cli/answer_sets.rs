@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use count_as::Counter;
 
 use super::common::CommonOptions;
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::habits::Gives;
 use super::input::InputOptions;
 use super::options::EngineOptions;
@@ -43,10 +43,7 @@ impl SampleArgs {
         let counter = self.engine.counter(run)?;
         let number = self.input.number()?.unwrap_or(1);
         if number == 0 {
-            return Err(Failure::new(
-                Exit::Usage,
-                "draws never run out; to list all answer sets, run `count-as enumerate -n 0`",
-            ));
+            return Err(Failure::usage("draws never run out; to list all answer sets, run `count-as enumerate -n 0`"));
         }
         let input = self.weights.apply(self.input.input_for(Gives::AnswerSets, run)?)?;
         let program = self.names.apply(self.selection.load(input, run)?, run);

@@ -55,10 +55,7 @@ impl<'a> Destination<'a> {
         let destination = Self { name, path };
         let failure = |error| destination.failure(&error);
         let refuse = |cause: &str| {
-            Err(Failure::new(
-                Exit::Usage,
-                format!("{} {cause}, so it is left as it is; name another file", name.display()),
-            ))
+            Err(Failure::usage(format!("{} {cause}, so it is left as it is; name another file", name.display())))
         };
         if let (true, Ok(file)) = (name.is_file(), Handle::from_path(name)) {
             // Opening a pipe would wait for its writer.

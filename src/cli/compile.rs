@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::atomic::{Destination, Own};
 use super::common::CommonOptions;
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::questions::SelectionOptions;
@@ -83,7 +83,7 @@ struct NnfDetails<'a> {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
-        self.check(output.is_some()).map_err(|message| Failure::new(Exit::Usage, message))?;
+        self.check(output.is_some()).map_err(Failure::usage)?;
         let signature = if self.to == Format::Nnf { "nnf " } else { Compilation::SIGNATURE };
         let inputs = self.input.paths(&self.engine);
         let output = output.map(|path| Destination::new(path, Own::StartsWith(signature), &inputs)).transpose()?;
@@ -94,7 +94,7 @@ impl Args {
             .zip(variables.as_ref())
             .is_some_and(|(one, other)| one.path == other.path && !one.is_device())
         {
-            return Err(Failure::new(Exit::Usage, "--output and --variables name the same file"));
+            return Err(Failure::usage("--output and --variables name the same file"));
         }
         let counter = self.engine.counter(run)?;
         let program = self.selection.load(self.keep.iter().fold(self.input.input(run)?, Input::keep), run)?;

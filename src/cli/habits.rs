@@ -7,7 +7,7 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 use count_as::Subsets;
 
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct Habits {
@@ -56,7 +56,7 @@ impl Habits {
         let numbers: Vec<u64> = self.number.into_iter().chain(files.filter_map(as_number)).collect();
         match numbers.windows(2).find(|pair| pair[0] != pair[1]) {
             Some(pair) => {
-                Err(usage(format!("both {} and {} are given as the number of answer sets", pair[0], pair[1])))
+                Err(Failure::usage(format!("both {} and {} are given as the number of answer sets", pair[0], pair[1])))
             }
             None => Ok(numbers.first().copied()),
         }
@@ -66,16 +66,15 @@ impl Habits {
         if let Some(number @ 1..) = number.filter(|_| gives != Gives::AnswerSets) {
             let start =
                 if self.number.is_some() { String::new() } else { format!("there is no file `{number}`, and ") };
-            return Err(usage(format!(
+            return Err(Failure::usage(format!(
                 "{start}this command takes all answer sets, as clingo does with 0; to list {number} of them, run \
                  `count-as enumerate -n {number}`"
             )));
         }
         if self.enum_mode == Some(EnumMode::Brave) && gives != Gives::Consequences {
-            return Err(usage(
+            return Err(Failure::usage(
                 "for brave and cautious consequences, run `count-as marginals`: it says of each atom whether it is in \
-                 some or in all (optimal) answer sets"
-                    .into(),
+                 some or in all (optimal) answer sets",
             ));
         }
         Ok(())
@@ -89,15 +88,13 @@ impl Habits {
             (true, Some(("false" | "5", "show" | "16"))) if is_domain => Ok(Some(Subsets::Minimal)),
             (true, Some(("true" | "3", "show" | "16"))) if is_domain => Ok(Some(Subsets::Maximal)),
             (false, _) if self.heuristic.is_none() && self.dom_mod.is_none() => Ok(None),
-            (true, _) => Err(usage(
+            (true, _) => Err(Failure::usage(
                 "for subset-minimal answer sets pass --minimal, and for maximal ones --maximal, in the place of domRec and \
-                 its heuristic; they compare the atoms of #project, or else the shown ones"
-                    .into(),
+                 its heuristic; they compare the atoms of #project, or else the shown ones",
             )),
-            (false, _) => Err(usage(
+            (false, _) => Err(Failure::usage(
                 "clasp's settings have no part in a count; --algorithm chooses the method, and --minimal keeps the \
-                 subset-minimal answer sets"
-                    .into(),
+                 subset-minimal answer sets",
             )),
         }
     }
@@ -106,8 +103,4 @@ impl Habits {
         // clingo 6 has the short form alone.
         self.warn.iter().flat_map(|warning| ["-W".into(), warning.into()])
     }
-}
-
-fn usage(message: String) -> Failure {
-    Failure::new(Exit::Usage, message)
 }

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 use count_as::{GraphReading, Input, Subsets};
 
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::habits::{self, Gives, Habits};
 use super::options::EngineOptions;
 use super::run::Run;
@@ -149,7 +149,7 @@ fn check_is_no_command(path: &Path, run: &Run) -> Outcome {
         Some(name) => format!("there is no file `{word}`; did you mean the command `{name}`?"),
         None => return Ok(()),
     };
-    Err(Failure::new(Exit::Usage, message))
+    Err(Failure::usage(message))
 }
 
 impl InputOptions {
@@ -172,13 +172,13 @@ impl InputOptions {
         input = self.assumptions.iter().fold(self.graph.apply(input), Input::assume);
         let own = self.minimal.then_some(Subsets::Minimal).or(self.maximal.then_some(Subsets::Maximal));
         input = match (own, self.habits.subsets()?) {
-            (Some(_), Some(_)) => return Err(Failure::new(Exit::Usage, "--minimal and --maximal replace domRec")),
+            (Some(_), Some(_)) => return Err(Failure::usage("--minimal and --maximal replace domRec")),
             (Some(subsets), None) => input.subsets(subsets),
             (None, Some(subsets)) => input.subsets(subsets).as_dom_rec(),
             (None, None) => input,
         };
         if self.files().next().is_none() {
-            let no_input = || Failure::new(Exit::Usage, "no input; name a file, or see `count-as --help`");
+            let no_input = || Failure::usage("no input; name a file, or see `count-as --help`");
             return if io::stdin().is_terminal() { Err(no_input()) } else { Ok(input.stdin()) };
         }
         self.files().try_for_each(|path| check_is_no_command(path, run))?;

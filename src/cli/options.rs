@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, value_parser};
 use count_as::{Algorithm, CostUnits, Counter, Input, OptMode, Program};
 
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::run::Run;
 
 #[derive(Args)]
@@ -99,7 +99,7 @@ impl EngineOptions {
         }
         if let Some(path) = &self.decomposition {
             if matches!(self.algorithm, AlgorithmName::Cdnl) {
-                return Err(Failure::new(Exit::Usage, "--decomposition is for tables, and --algorithm cdnl uses none"));
+                return Err(Failure::usage("--decomposition is for tables, and --algorithm cdnl uses none"));
             }
             // Only its comments can be anything but ASCII, so any code page will do.
             counter = counter.decomposition(path.to_string_lossy(), Input::new().encoding("latin1").read_text(path)?);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::run::Run;
 use super::summary::Kind;
 
@@ -26,7 +26,7 @@ impl Asked {
         let Some(part) = sources.part()? else { return Ok(Self::Program(ground(sources)?.into())) };
         if !is_plain {
             let message = "a part takes no option that changes its question, such as --project: the split has set that";
-            return Err(Failure::new(Exit::Usage, message));
+            return Err(Failure::usage(message));
         }
         run.set_cost_units(part.cost_units());
         run.mark_as_splittable();

@@ -1,9 +1,8 @@
 //! The subcommand `split`: files of parts, to be counted apart and merged.
 
-use std::fs;
-use std::io;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use clap::builder::TypedValueParser;
 use clap::value_parser;
@@ -87,10 +86,10 @@ impl Args {
     fn check_free(&self, folder: &Path, prefix: &str) -> Outcome {
         let names = (1..=self.parts.get()).flat_map(|n| [format!("{prefix}{n}.part"), format!("{prefix}{n}.json")]);
         match names.map(|name| folder.join(name)).find(|path| path.exists()) {
-            Some(path) => Err(Failure::new(
-                Exit::Usage,
-                format!("{} exists; remove the earlier split, or name another folder with --output", path.display()),
-            )),
+            Some(path) => Err(Failure::usage(format!(
+                "{} exists; remove the earlier split, or name another folder with --output",
+                path.display()
+            ))),
             None => Ok(()),
         }
     }

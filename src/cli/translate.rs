@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use count_as::{Counter, Target};
 
 use super::common::CommonOptions;
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::input::InputOptions;
 use super::options::OptModeName;
 use super::run::Run;
@@ -38,7 +38,7 @@ enum TargetName {
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         if self.common.json {
-            return Err(Failure::new(Exit::Usage, "a translation has no JSON form; choose a format with --to"));
+            return Err(Failure::usage("a translation has no JSON form; choose a format with --to"));
         }
         let target = match self.to {
             TargetName::Cnf => Target::Cnf,

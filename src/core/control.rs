@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use num_bigint::BigUint;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::knowledge::Knowledge;
 use crate::core::stats::Stats;
 use crate::core::threads::lock;
@@ -160,7 +160,7 @@ impl Control {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::new(ErrorKind::Limit, "stopped before the end")) } else { Ok(()) }
+        if self.is_cancelled() { Err(Error::limit("stopped before the end")) } else { Ok(()) }
     }
 
     /// Starts a phase of `total` units of work, or of unknown length if that is zero.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::value::RawValue;
 
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 
 /// No 64 bits hold more.
 pub(crate) const MAX_DECIMALS: u32 = 18;
@@ -102,7 +102,7 @@ impl FromStr for Cost {
         let fits = fraction.len() <= MAX_DECIMALS as usize && fraction.bytes().all(|byte| byte.is_ascii_digit());
         match [whole, fraction].concat().parse() {
             Ok(steps) if fits => Ok(Self::new(steps, fraction.len() as u32)),
-            _ => Err(Error::new(ErrorKind::Usage, "expected a cost such as 12 or 2.75, with up to 18 digits")),
+            _ => Err(Error::usage("expected a cost such as 12 or 2.75, with up to 18 digits")),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::fmt;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::error::{Error, ErrorKind};
+use super::error::Error;
 
 /// Sums of a million logarithms are off by less than this share. Bounds are widened by it.
 const ROUNDING_ERROR: f64 = 1e-10;
@@ -78,7 +78,7 @@ impl Accuracy {
         } else {
             return Ok(Self { error, confidence });
         };
-        Err(Error::new(ErrorKind::Usage, fault))
+        Err(Error::usage(fault))
     }
 
     /// The count is to be within a factor of one plus this of the estimate.

@@ -7,7 +7,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::value::{Float, balanced_product, gcd};
 
 /// A number of answer sets or their weight: an exact fraction, or a floating-point number of any magnitude.
@@ -210,7 +210,7 @@ impl FromStr for Number {
         };
         let plain = || text.contains('.').then(|| Float::parse(&format!("{text}e0")))?;
         let number = Float::parse(text).or_else(plain).map(Self::float).or_else(exact);
-        number.ok_or_else(|| Error::new(ErrorKind::Input, "expected a number such as 12, 19/20, 0.95 or 9.5e-7"))
+        number.ok_or_else(|| Error::input("expected a number such as 12, 19/20, 0.95 or 9.5e-7"))
     }
 }
 

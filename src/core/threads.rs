@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::memory::address_space_is_limited;
 
 /// Runs `work` on `threads` threads, or on all cores if that is zero.
@@ -20,7 +20,7 @@ pub(crate) fn install<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) 
 
 fn pool(threads: usize) -> Result<ThreadPool> {
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start the threads: {error}")))
+    pool.map_err(|error| Error::limit(format!("cannot start the threads: {error}")))
 }
 
 /// A panic on another thread ends the run anyway.

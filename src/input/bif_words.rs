@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::scanner::{Lines, quote};
 
 /// Below this, an `f64` loses digits.
@@ -174,6 +174,6 @@ impl<'a> Words<'a> {
     #[cold]
     pub fn error(self, message: impl Into<String>) -> Error {
         let line = Lines::new(self.text.as_bytes()).at(self.at.min(self.text.trim_ascii_end().len()));
-        Error::new(ErrorKind::Input, message).at_line(line)
+        Error::input(message).at_line(line)
     }
 }

@@ -6,7 +6,7 @@ use liblzma::stream::{CONCATENATED, Stream};
 
 use super::limits::{self, FREELY_EXPANDED_BYTES, MAX_COMPRESSION_LAYERS, MAX_EXPANSION, MAX_XZ_MEMORY};
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 /// The expanded data, or `None` if it is not compressed.
 pub(super) fn expand(packed: &[u8], max_bytes: u64, control: &Control) -> Result<Option<Vec<u8>>> {
@@ -16,7 +16,7 @@ pub(super) fn expand(packed: &[u8], max_bytes: u64, control: &Control) -> Result
         let Some((name, decoder)) = decoder(expanded.as_deref().unwrap_or(packed))? else { break };
         if layer == MAX_COMPRESSION_LAYERS {
             let message = format!("compressed more than {MAX_COMPRESSION_LAYERS} times over, which is the limit");
-            return Err(Error::new(ErrorKind::Limit, message));
+            return Err(Error::limit(message));
         }
         let data = read_up_to(decoder, 0, limit, control).map_err(|error| failure(name, &error))?;
         control.check()?;
@@ -33,14 +33,13 @@ fn failure(name: &str, error: &io::Error) -> Error {
             "this xz file asks for too much memory: its dictionary exceeds the limit of {} MiB; unpack it with `xz -d`",
             MAX_XZ_MEMORY >> 20
         );
-        return Error::new(ErrorKind::Limit, message);
+        return Error::limit(message);
     }
-    Error::new(ErrorKind::Input, format!("damaged or cut short {name} data: {error}"))
+    Error::input(format!("damaged or cut short {name} data: {error}"))
 }
 
 fn decoder(data: &[u8]) -> Result<Option<(&'static str, Box<dyn Read + '_>)>> {
-    let refuse =
-        |name: &str| Error::new(ErrorKind::Input, format!("{name} is not read; unpack it, or use gzip, bzip2 or xz"));
+    let refuse = |name: &str| Error::input(format!("{name} is not read; unpack it, or use gzip, bzip2 or xz"));
     Ok(Some(match data {
         [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(data))),
         // A block or the end of the stream follows. The first four bytes alone could be a vertex name.
@@ -49,7 +48,7 @@ fn decoder(data: &[u8]) -> Result<Option<(&'static str, Box<dyn Read + '_>)>> {
         }
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
             let stream = Stream::new_stream_decoder(MAX_XZ_MEMORY, CONCATENATED)
-                .map_err(|error| Error::new(ErrorKind::Limit, format!("cannot expand xz data: {error}")))?;
+                .map_err(|error| Error::limit(format!("cannot expand xz data: {error}")))?;
             ("xz", Box::new(liblzma::bufread::XzDecoder::new_stream(data, stream)))
         }
         [0x28, 0xb5, 0x2f, 0xfd, ..] => return Err(refuse("zstd data")),

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::scanner::{Scanner, quote, skip_comments};
 use super::{bif_words, graph};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::saved::Compilation;
 
 /// How the file of a part starts, in every version.
@@ -50,7 +50,7 @@ pub(super) fn detect(text: &[u8], name: &str) -> Result<Format> {
         return Ok(Format::Network);
     }
     if let Some((format, way_out)) = foreign(text, extension) {
-        return Err(Error::new(ErrorKind::Input, format!("{format} is not read; {way_out}")));
+        return Err(Error::input(format!("{format} is not read; {way_out}")));
     }
     if let Some(format) = graph::by_signature(text, extension)? {
         return Ok(Format::Graph(format));

@@ -46,7 +46,7 @@ impl Sources {
         let graphs = self.graphs(settings)?;
         if self.programs().next().is_none() {
             let message = "a graph alone has nothing to count; add an encoding, or name one with --problem";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         check(&survey, settings)?;
         for source in self.programs().filter(|source| source.text.trim_ascii().is_empty()) {
@@ -169,7 +169,7 @@ fn scaled_priorities(decimals: u32, has_other_edges: bool, survey: &Survey<'_>) 
     let priorities = survey.edge_cost_priorities().filter(|_| !has_other_edges && decimals <= MAX_DECIMALS);
     let message = "edge weights may have decimals only if all edges are in one graph file, and edge_cost/3 serves as \
                    nothing but the costs of a priority of its own; give the weights in a unit that makes them whole";
-    let priorities = priorities.ok_or_else(|| Error::new(ErrorKind::Input, message))?;
+    let priorities = priorities.ok_or_else(|| Error::input(message))?;
     Ok(priorities.into_iter().map(|priority| (priority, decimals)).collect())
 }
 
@@ -208,7 +208,7 @@ fn check(survey: &Survey<'_>, settings: &Settings) -> Result<()> {
         Some(names) => format!("the closest that `#const` defines are {names}"),
         None => "leave it out, or declare it with `#const`".to_owned(),
     };
-    Err(Error::new(ErrorKind::Usage, format!("no program has a constant `{name}` for -c to define; {way_out}")))
+    Err(Error::usage(format!("no program has a constant `{name}` for -c to define; {way_out}")))
 }
 
 /// Only a script may choose to leave a part out.
@@ -228,7 +228,7 @@ fn check_parts(survey: &Survey<'_>, grounding: &Grounding, settings: &Settings) 
 
 fn within(patience: Option<Duration>, elapsed: Duration) -> Result<()> {
     match patience.filter(|&patience| elapsed > patience) {
-        Some(patience) => Err(Error::new(ErrorKind::Limit, format!("grounding did not end within {patience:?}"))),
+        Some(patience) => Err(Error::limit(format!("grounding did not end within {patience:?}"))),
         None => Ok(()),
     }
 }

@@ -4,7 +4,7 @@
 
 use super::Settings;
 use super::graph::Graph;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Program, closest, without_blanks};
 use crate::input::language::{Kind, Survey, Usage, is_identifier, string_term, tokens};
 
@@ -50,7 +50,7 @@ impl Instance {
         if are_given && survey.usage("terminal", 1) == Usage::Absent {
             let message = "--terminal has no effect, since no rule reads terminal/1; of the built-in problems, \
                            reliability, steiner-tree and steiner-saturation do";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         let terms = settings.terminals.iter().flat_map(|name| terminal_terms(name.trim(), graphs));
         let mut text: String = terms.map(|term| format!("terminal({term}).\n")).collect();
@@ -65,7 +65,7 @@ impl Instance {
         let has_edges = !graphs.is_empty() || is_derived("edge", 2);
         if !has_edges && !has_vertices() && survey.scripts.is_empty() {
             let message = "there is no graph: the problem reads vertex/1 and edge/2, and no input has them";
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         text += "#defined vertex/1. #defined edge/2.\n";
         if !has_edges {
@@ -98,7 +98,7 @@ fn check_not_renamed(wanted: &str, arities: &[usize], survey: &Survey<'_>) -> Re
     let Some(idle) = survey.idle_predicate(arities) else { return Ok(()) };
     let message =
         format!("the problem reads {wanted}, which no input has, and nothing reads {idle}; rename or remove it");
-    Err(Error::new(ErrorKind::Input, message))
+    Err(Error::input(message))
 }
 
 /// Takes what the added statements show out of `program`, and fails on a misfit.
@@ -119,7 +119,7 @@ pub(super) fn judge(program: &mut Program) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::new(ErrorKind::Input, message))
+    Err(Error::input(message))
 }
 
 /// A name may hold commas, so it is taken for a list only if it is no vertex.

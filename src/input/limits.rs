@@ -1,6 +1,6 @@
 //! The limits on input. `docs/formats.md` states them for users.
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 pub(super) use crate::core::program::MAX_BYTES;
 
 /// Up to this size, compressed input may expand by any factor.
@@ -32,7 +32,7 @@ pub(super) fn check_declared(count: u64, what: &str, file_bytes: usize) -> Resul
     }
     let message =
         format!("{count} {what} are declared; the limit is {FREELY_DECLARED}, or one for each byte of the file");
-    Err(Error::new(ErrorKind::Limit, message))
+    Err(Error::limit(message))
 }
 
 /// Vertices that are only declared, and yet need a name, cost far more.
@@ -40,7 +40,7 @@ pub(super) fn check_named(count: u64, file_bytes: usize) -> Result<()> {
     const FREELY_NAMED: u64 = 100_000;
     let message =
         format!("{count} vertices are declared; the limit is {FREELY_NAMED}, or one for each byte of the file");
-    if count <= FREELY_NAMED.max(file_bytes as u64) { Ok(()) } else { Err(Error::new(ErrorKind::Limit, message)) }
+    if count <= FREELY_NAMED.max(file_bytes as u64) { Ok(()) } else { Err(Error::limit(message)) }
 }
 
 /// Text that a file states once and uses often may grow as compressed text may.
@@ -50,5 +50,5 @@ pub(super) fn check_repeated(bytes: u64, file_bytes: usize) -> Result<()> {
 }
 
 pub(super) fn too_large(what: &str, limit: u64) -> Error {
-    Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {} MiB", limit.div_ceil(1 << 20)))
+    Error::limit(format!("{what} exceeds the limit of {} MiB", limit.div_ceil(1 << 20)))
 }

@@ -38,7 +38,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Program, Subsets};
 pub use context::GraphReading;
 use context::{Context, Settings};
@@ -279,13 +279,10 @@ impl Input {
     pub fn read(self) -> Result<Sources> {
         let Self { origins, mut settings } = self;
         if origins.is_empty() {
-            return Err(Error::new(ErrorKind::Usage, "no input was given"));
+            return Err(Error::usage("no input was given"));
         }
         if let Some(constant) = settings.constants.iter().find(|constant| !constant.contains('=')) {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                format!("the constant `{constant}` is not of the form NAME=TERM"),
-            ));
+            return Err(Error::usage(format!("the constant `{constant}` is not of the form NAME=TERM")));
         }
         settings.encoding.as_deref().map(text::encoding).transpose()?;
         settings.control.begin("reading", 0);

@@ -1,6 +1,6 @@
 //! The encodings that are built in. The first line of each says what it counts.
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 macro_rules! encodings {
     ($($name:literal),* $(,)?) => {
@@ -35,6 +35,6 @@ pub(super) fn is_encoding(text: &[u8]) -> bool {
 pub(super) fn encoding(name: &str) -> Result<&'static str> {
     ENCODINGS.iter().find(|(known, _)| *known == name).map(|(_, text)| *text).ok_or_else(|| {
         let known: Vec<_> = ENCODINGS.iter().map(|(name, _)| *name).collect();
-        Error::new(ErrorKind::Usage, format!("no problem is called `{name}`; there are {}", known.join(", ")))
+        Error::usage(format!("no problem is called `{name}`; there are {}", known.join(", ")))
     })
 }

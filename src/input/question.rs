@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::{Settings, weights};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Dictionary, Predicate, Program, VariableWeights, without_blanks, without_not};
 use crate::input::language::{Survey, is_identifier};
 
@@ -66,7 +66,7 @@ fn check_has_subsets(program: &Program, settings: &Settings) -> Result<()> {
         () if program.names().any(|(text, _)| text.starts_with(b"_")) => differs("shown atoms that start with `_`"),
         () => return Ok(()),
     };
-    Err(Error::new(ErrorKind::Usage, message))
+    Err(Error::usage(message))
 }
 
 fn check_has(program: &mut Program, predicate: &str) -> Result<()> {
@@ -77,7 +77,7 @@ fn check_has(program: &mut Program, predicate: &str) -> Result<()> {
         Some(None) => dictionary.lack(&format!("of the predicate `{predicate}`")),
         None => format!("--keep takes a predicate such as up/2, not `{predicate}`"),
     };
-    Err(Error::new(ErrorKind::Usage, message))
+    Err(Error::usage(message))
 }
 
 pub(super) fn add_probabilities(program: &mut Program, probabilities: Vec<(String, BigRational)>) -> Result<()> {
@@ -88,9 +88,9 @@ pub(super) fn add_probabilities(program: &mut Program, probabilities: Vec<(Strin
     let dictionary = Dictionary::with_hidden(program);
     let weighted: BTreeSet<_> = program.literal_weights.iter().map(|entry| entry.atom).collect();
     for (name, probability) in probabilities {
-        let literal = dictionary.literal(&name).map_err(|message| Error::new(ErrorKind::Input, message))?;
+        let literal = dictionary.literal(&name).map_err(Error::input)?;
         if weighted.contains(&literal.atom()) {
-            return Err(Error::new(ErrorKind::Input, format!("`{name}` has a probability in another graph too")));
+            return Err(Error::input(format!("`{name}` has a probability in another graph too")));
         }
         let pair = [probability.clone(), BigRational::one() - probability];
         program.literal_weights.push(VariableWeights::of_literal(literal, pair));

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 /// Any number of this many digits fits an `i64`.
 const MAX_DIGITS: usize = 18;
@@ -195,7 +195,7 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     pub fn error(self, message: impl Into<String>) -> Error {
-        Error::new(ErrorKind::Input, message).at_line(self.line())
+        Error::input(message).at_line(self.line())
     }
 
     /// This counts from the start of the text, so it is for messages alone.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::format::{self, Format};
 use super::graph::{self, Graph};
 use super::{Context, Settings, compression, limits, problems, text};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 /// The name of text that the caller hands over.
 pub(super) const TEXT: &str = "<text>";
@@ -49,7 +49,7 @@ impl Origin {
         let is_named_as_program = matches!(format::extension(&source.name).as_deref(), Some("lp" | "asp"));
         if source.text.trim_ascii().is_empty() && !is_given_as_text && !is_named_as_program {
             let message = "the input is empty, so it may be cut short; for the empty program, write a comment: `%`";
-            return Err(Error::new(ErrorKind::Input, message).in_file(&source.name));
+            return Err(Error::input(message).in_file(&source.name));
         }
         source.is_built_in = problems::is_encoding(&source.text);
         source.format = format::detect(&source.text, &source.name).map_err(|error| error.in_file(&source.name))?;
@@ -125,5 +125,5 @@ fn names_a_descriptor(path: &Path) -> bool {
 }
 
 fn unreadable(error: io::Error) -> Error {
-    Error::new(ErrorKind::Input, format!("cannot be read: {error}"))
+    Error::input(format!("cannot be read: {error}"))
 }

@@ -8,7 +8,7 @@ use super::graph::Graph;
 use super::source::Source;
 use super::{Context, Settings, aspif, dimacs, question, smodels};
 use crate::core::cost::CostUnits;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::Program;
 use crate::input::language::Text;
 use crate::input::termination::{self, Outline, Termination};
@@ -62,7 +62,7 @@ impl Sources {
                     "a part can only be counted, split or asked for its marginals, with no other input and no constants"
                 }
             };
-            return Err(Error::new(ErrorKind::Usage, message).in_file(&part.name));
+            return Err(Error::usage(message).in_file(&part.name));
         }
         let is_ground =
             |source: &&Source| matches!(source.format, Format::Aspif | Format::Smodels | Format::Cnf | Format::Circuit);
@@ -79,7 +79,7 @@ impl Sources {
         let message = "the costs have decimals; set `Input::decimal_costs`, and read them with `Program::cost_units`";
         match units.are_whole() || self.settings.admits_decimal_costs {
             true => Ok(()),
-            false => Err(Error::new(ErrorKind::Usage, message)),
+            false => Err(Error::usage(message)),
         }
     }
 
@@ -92,13 +92,13 @@ impl Sources {
         if self.sources.len() > 1 {
             let kind =
                 if program.is_saved_circuit() { "a saved circuit" } else { "ground input (aspif, smodels or CNF)" };
-            return Err(Error::new(ErrorKind::Usage, format!("{kind} cannot be combined with other input")));
+            return Err(Error::usage(format!("{kind} cannot be combined with other input")));
         }
         if source.format == Format::Aspif {
             program.hide_names(question::HIDDEN);
         }
         if !self.settings.constants.is_empty() {
-            return Err(Error::new(ErrorKind::Usage, "the input is ground already, so -c can define no constant"));
+            return Err(Error::usage("the input is ground already, so -c can define no constant"));
         }
         Ok(program)
     }
@@ -108,7 +108,7 @@ impl Sources {
         let settings = &self.settings;
         let are_both = |pair: &[GraphReading; 2]| pair.iter().all(|reading| settings.readings.contains(reading));
         if [[KeepLoops, DropLoops], [KeepZeros, DropZeros]].iter().any(are_both) {
-            return Err(Error::new(ErrorKind::Usage, "--read-graph cannot both keep and drop the same entries"));
+            return Err(Error::usage("--read-graph cannot both keep and drop the same entries"));
         }
         let has = |wanted: fn(Format) -> bool| self.sources.iter().any(|source| wanted(source.format));
         let graph = (has(|format| matches!(format, Format::Graph(_))), "a graph file");
@@ -122,7 +122,7 @@ impl Sources {
         ];
         match options.into_iter().find(|&(_, is_given, (applies, _))| is_given && !applies) {
             Some((option, _, (_, input))) => {
-                Err(Error::new(ErrorKind::Usage, format!("{option} is for {input}, and the input has none")))
+                Err(Error::usage(format!("{option} is for {input}, and the input has none")))
             }
             None => Ok(()),
         }

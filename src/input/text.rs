@@ -7,28 +7,26 @@
 use encoding_rs::Encoding;
 
 use super::scanner::Lines;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 pub(super) fn encoding(label: &str) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         let message = format!("no encoding is called `{label}`; usual ones are windows-1252, shift_jis and utf-16le");
-        Error::new(ErrorKind::Usage, message)
+        Error::usage(message)
     })
 }
 
 pub(super) fn decode(data: &[u8], encoding: &'static Encoding) -> Result<String> {
     match encoding.decode(data) {
         (text, _, false) => Ok(text.into_owned()),
-        (_, used, true) => {
-            Err(Error::new(ErrorKind::Input, format!("this is not {} text, or it is cut short", used.name())))
-        }
+        (_, used, true) => Err(Error::input(format!("this is not {} text, or it is cut short", used.name()))),
     }
 }
 
 pub(super) fn utf8(text: &[u8]) -> Result<&str> {
     str::from_utf8(text).map_err(|error| {
         let message = "the text is not UTF-8; name its code page, as in --encoding windows-1252";
-        Error::new(ErrorKind::Input, message).at_line(Lines::new(text).at(error.valid_up_to()))
+        Error::input(message).at_line(Lines::new(text).at(error.valid_up_to()))
     })
 }
 
@@ -42,7 +40,7 @@ pub(super) fn normalise(data: &[u8], legacy: Option<&'static Encoding>) -> Resul
     if memchr::memchr(0, text).is_some() {
         let message = "this is not a text file: it holds a zero byte; for UTF-16 without a byte-order mark, pass \
                        --encoding utf-16le or utf-16be, and save UTF-32 as UTF-8";
-        return Err(Error::new(ErrorKind::Input, message));
+        return Err(Error::input(message));
     }
     // A comment that ends in a lone carriage return would otherwise swallow the next line.
     let lone_returns: Vec<usize> =

@@ -9,7 +9,7 @@ use count_as::{MostProbable, Number, Probabilities, Probability, Query};
 use serde::Serialize;
 
 use super::common::CommonOptions;
-use super::failure::{Exit, Failure, Outcome};
+use super::failure::{Failure, Outcome};
 use super::input::InputOptions;
 use super::options::EngineOptions;
 use super::output::printable;
@@ -72,10 +72,7 @@ const FILES: &str = "Programs with probabilities such as `0.3::a.`, in ProbLog's
 impl Args {
     pub fn run(&self, run: &Run) -> Outcome {
         if self.most_probable && !self.project && !self.atoms.is_empty() {
-            return Err(Failure::new(
-                Exit::Usage,
-                "--most-probable is about all atoms; for those of --query, add --project",
-            ));
+            return Err(Failure::usage("--most-probable is about all atoms; for those of --query, add --project"));
         }
         let counter = self.arithmetic.apply(self.engine.counter(run)?).brief(!self.common.json);
         let query = Query::new(self.weights.apply(self.input.input(run)?)?).project(self.project);

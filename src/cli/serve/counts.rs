@@ -5,7 +5,7 @@ use std::sync::Arc;
 use count_as::{Control, Count, Counter, Number, OptMode, Prepared, Program};
 use serde::Deserialize;
 
-use crate::cli::failure::{Exit, Failure, Outcome};
+use crate::cli::failure::{Failure, Outcome};
 use crate::cli::questions::{blame_assumptions, note_contradiction};
 use crate::cli::run::Run;
 use crate::cli::summary::Summary;
@@ -48,7 +48,7 @@ impl Counts {
     }
 
     pub fn answer(&mut self, json: &[u8], run: &Run) -> Outcome {
-        let request = serde_json::from_slice(json).map_err(|error| Failure::new(Exit::Usage, error.to_string()))?;
+        let request = serde_json::from_slice(json).map_err(|error| Failure::usage(error.to_string()))?;
         let Request { assume, question } = request;
         let current = self.turn_to(question)?;
         let (count, program) = (current.count(&assume, run)?, &current.program);

@@ -110,10 +110,7 @@ impl Args {
                     last = server.command(parsed, std::mem::take(&mut enclosures))?.map(|command| (content, command));
                 }
                 _ => {
-                    return Err(Failure::new(
-                        Exit::Usage,
-                        "the Python package and the command are of different versions",
-                    ));
+                    return Err(Failure::usage("the Python package and the command are of different versions"));
                 }
             }
         }
@@ -183,7 +180,7 @@ fn plain_run<C: CommandLine>(control: Control) -> Run {
 fn load(path: PathBuf) -> Outcome<(PathBuf, Arc<Program>)> {
     let program = Input::new().decimal_costs(true).file(&path).load()?;
     if !program.is_saved_circuit() {
-        return Err(Failure::new(Exit::Usage, format!("{} is no saved circuit", path.display())));
+        return Err(Failure::usage(format!("{} is no saved circuit", path.display())));
     }
     Ok((path, program.into()))
 }

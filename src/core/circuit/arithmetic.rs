@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::{Circuit, Gate, Pace, Spare};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::settings::Settings;
 use crate::core::value::{Float, Floats, Int, Integers, Moduli, Semiring, Signed, SignedFloats, Weights};
@@ -155,7 +155,7 @@ pub(crate) fn exact_bits(bounds: impl Iterator<Item = Float>) -> Result<u64> {
             "the exact numbers would have {bits} bits, and {MOST_BITS} is the limit; floating point has none, unless weights cancel"
         )
     };
-    if bits <= MOST_BITS { Ok(bits) } else { Err(Error::new(ErrorKind::Limit, too_long())) }
+    if bits <= MOST_BITS { Ok(bits) } else { Err(Error::limit(too_long())) }
 }
 
 /// The one sum over all models.

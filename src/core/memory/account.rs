@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 
 /// Without a limit from the caller, this much is granted without asking the system, which takes a millisecond.
 const ALWAYS_GRANTED: usize = 32 << 20;
@@ -41,7 +41,7 @@ pub(crate) struct OutOfMemory;
 impl OutOfMemory {
     /// The error for a run that cannot go on, because `what` does not fit.
     pub fn error(self, what: &str) -> Error {
-        Error::new(ErrorKind::Limit, format!("{what} would pass the memory limit"))
+        Error::limit(format!("{what} would pass the memory limit"))
     }
 }
 

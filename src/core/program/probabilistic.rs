@@ -1,7 +1,7 @@
 //! What a weighted program keeps of the probabilistic one that it was made from.
 
 use super::{Literal, Names, Program};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 
 /// The weights are probabilities, and the rules have the evidence.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ impl Program {
         if queries.len() + usize::from(*has_evidence || is_assumed) > 1 {
             let message = "one total cannot answer several queries, or one under evidence; `count-as query` can. Without \
                            queries, the total is the probability of the evidence";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         if let Some((_, literal)) = queries.pop() {
             *has_evidence = true;

@@ -1,7 +1,7 @@
 //! Assumptions and projection, which narrow down what is counted.
 
 use super::{Atom, Cycles, Dictionary, HeadKind, Literal, Program};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 
 impl Program {
     /// Keeps the answer sets in which all `literals` hold. Each is a shown atom, as `pick(3)`, or its negation, as
@@ -67,6 +67,6 @@ impl Program {
 
 impl Dictionary {
     pub fn literals(&self, texts: &[&str]) -> Result<Vec<Literal>, Error> {
-        texts.iter().map(|text| self.literal(text).map_err(|message| Error::new(ErrorKind::Usage, message))).collect()
+        texts.iter().map(|text| self.literal(text).map_err(Error::usage)).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! A program whose answer sets come from a saved circuit.
 
 use crate::core::circuit::Circuit;
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::theory::Meaning;
 
 /// What stands for the rules of a program that was loaded from a saved circuit. The program's own rules are assumptions.
@@ -20,6 +20,6 @@ impl Saved {
     /// The error for whatever reads the rules of a program.
     pub fn lack_of_rules() -> Error {
         let message = "this needs the rules of a program, and a saved circuit has none; give it the program itself";
-        Error::new(ErrorKind::Usage, message)
+        Error::usage(message)
     }
 }

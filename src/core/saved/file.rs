@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Compilation, Header, reader, smoothness, tables};
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{MAX_BYTES, Program};
 
 const VERSION: u64 = 1;
@@ -69,8 +69,7 @@ fn last_line(sum: &Xxh3) -> String {
 }
 
 pub(crate) fn read(text: &[u8], control: &Control) -> Result<Program> {
-    let refusal = |message: &str| Error::new(ErrorKind::Input, message);
-    let cut_short = || refusal("the saved circuit is cut short: its last line is not its checksum");
+    let cut_short = || Error::input("the saved circuit is cut short: its last line is not its checksum");
     let Versioned { format_version } =
         serde_json::from_slice(first_line(text).0).map_err(|_| damaged("it names no format version").at_line(1))?;
     if format_version != VERSION {
@@ -78,7 +77,7 @@ pub(crate) fn read(text: &[u8], control: &Control) -> Result<Program> {
             "the saved circuit has format version {format_version}, and this count-as reads {VERSION}; a later release \
              reads all earlier versions"
         );
-        return Err(refusal(&message).at_line(1));
+        return Err(Error::input(message).at_line(1));
     }
     let text = text.trim_ascii_end();
     let (content, last) = text.split_at(memchr::memrchr(b'\n', text).ok_or_else(cut_short)? + 1);
@@ -88,7 +87,7 @@ pub(crate) fn read(text: &[u8], control: &Control) -> Result<Program> {
     if !last.starts_with(b"checksum ") {
         return Err(cut_short());
     } else if last != last_line(&sum).as_bytes() {
-        return Err(refusal("the saved circuit was changed after it was written: its checksum does not match"));
+        return Err(Error::input("the saved circuit was changed after it was written: its checksum does not match"));
     }
     let (header, tables) = first_line(first_line(content).1);
     let header: Header = serde_json::from_slice(header).map_err(|error| {
@@ -103,7 +102,7 @@ pub(crate) fn read(text: &[u8], control: &Control) -> Result<Program> {
 }
 
 pub(super) fn damaged(fault: &str) -> Error {
-    Error::new(ErrorKind::Input, format!("the saved circuit is damaged: {fault}"))
+    Error::input(format!("the saved circuit is damaged: {fault}"))
 }
 
 /// The first line, and the others.

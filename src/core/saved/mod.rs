@@ -13,7 +13,7 @@ mod tables;
 mod tests;
 
 use crate::core::circuit::{Circuit, Gate};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 #[cfg(doc)]
 use crate::core::program::Program;
 use crate::core::stats::Stats;
@@ -60,7 +60,7 @@ impl Compilation {
         }
         circuit.rename(&numbers.iter().map(|number| number.lit().unwrap_or_default().var()).collect::<Vec<_>>());
         // A file that could not be read again must never be written.
-        let refusal = |fault| Error::new(ErrorKind::Limit, format!("this circuit cannot be saved: {fault}"));
+        let refusal = |fault| Error::limit(format!("this circuit cannot be saved: {fault}"));
         smoothness::check(&circuit, variables).map_err(refusal)?;
         let header = Header { variables, ..describe(&numbers) };
         if header.weights.iter().any(|(_, if_true, if_false)| if_true.parts().and(if_false.parts()).is_none()) {

@@ -7,7 +7,7 @@ use num_traits::{One, Signed};
 
 use super::header::Header;
 use super::literal;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Atom, Literal, VariableWeights};
 use crate::input::rational::parse_rational;
 use crate::input::scanner::Scanner;
@@ -99,7 +99,7 @@ impl<'a> Weights<'a> {
         let mut bare = atoms.filter(|&atom| counts(atom) && self.first_place(atom).is_none());
         match (default.map(|text| parse_rational(text.as_bytes())), is_cachet) {
             (Some(Err(message)), _) => {
-                return Err(Error::new(ErrorKind::Usage, format!("--default-weight: {message}")));
+                return Err(Error::usage(format!("--default-weight: {message}")));
             }
             (Some(Ok(weight)), _) if !weight.is_one() => {
                 complete.extend(bare.map(|atom| VariableWeights {

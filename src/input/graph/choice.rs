@@ -3,7 +3,7 @@
 //! Without an option, a column is taken only if its name leaves no doubt. If another might be meant, the user is asked.
 
 use super::{Column, Graph};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::Settings;
 use crate::input::scanner::quote;
 use crate::input::table::headings;
@@ -16,7 +16,7 @@ impl Graph {
             let others = self.list(&Vec::from_iter(0..self.columns.len()));
             let message =
                 format!("there is no column {}; beside the ends there are {others}", quote(choice.as_bytes()));
-            Error::new(ErrorKind::Usage, message)
+            Error::usage(message)
         })
     }
 
@@ -67,7 +67,7 @@ impl Graph {
             "cannot tell which column is {role}, if any: there are {}; name it with {option}, or pass {option} none",
             self.list(possible)
         );
-        Err(Error::new(ErrorKind::Usage, message))
+        Err(Error::usage(message))
     }
 
     fn list(&self, columns: &[usize]) -> String {

@@ -4,7 +4,7 @@
 //! it the file is refused.
 
 use super::ends::{self, Profile};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::scanner::quote;
 use crate::input::table::headings::{self, named_ends};
 use crate::input::table::{MAX_TITLE_ROWS, Row, Table, is_number};
@@ -30,7 +30,7 @@ impl Columns {
     pub fn of(table: Table<'_>, comment: Option<Row>, chosen: Option<&[String; 2]>) -> Result<Self> {
         let mut top: Vec<Row> = table.rows().take(MAX_TITLE_ROWS + 1).collect();
         if top.is_empty() {
-            return Err(Error::new(ErrorKind::Input, "the edge list is empty"));
+            return Err(Error::input("the edge list is empty"));
         }
         if table.is_from_r(&top) && Profile::new(table, 1, 0).is_running {
             top[0].fields.insert(0, String::new());
@@ -106,10 +106,10 @@ impl Columns {
             _ => {
                 let [u, v, row] = [&chosen[0], &chosen[1], &first.fields.join(",")].map(|text| quote(text.as_bytes()));
                 let message = format!("there are no columns {u} and {v}; the first row is {row}");
-                return Err(Error::new(ErrorKind::Usage, message).at_line(first.line));
+                return Err(Error::usage(message).at_line(first.line));
             }
         };
-        let refusal = || Error::new(ErrorKind::Usage, "--ends names one column twice");
+        let refusal = || Error::usage("--ends names one column twice");
         if columns.ends[0] == columns.ends[1] { Err(refusal()) } else { Ok(columns) }
     }
 

@@ -5,7 +5,7 @@ use super::columns::{Columns, numbers_rows};
 use super::preamble::Preamble;
 use super::vertices::Vertices;
 use super::{Graph, adjacency, check_no_ends_chosen, konect, networkx};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::Context;
 use crate::input::table::{Row, Table, is_number};
 use crate::input::text::utf8;
@@ -46,7 +46,7 @@ fn read_rows(table: Table<'_>, columns: &Columns, is_two_way: bool, context: Con
         filled.enumerate().for_each(|(column, (at, _))| builder.set(column, row.field(*at)));
     }
     if vertices.len() == 0 {
-        return Err(Error::new(ErrorKind::Input, "the edge list has a header, but no edge"));
+        return Err(Error::input("the edge list has a header, but no edge"));
     }
     Ok(builder.named(vertices.finish(context)?))
 }

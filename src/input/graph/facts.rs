@@ -9,7 +9,7 @@ use num_rational::BigRational;
 
 use super::values::Units;
 use super::{Graph, GraphReading, Link, vertices};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::Context;
 use crate::input::language::{Survey, Usage, string_term};
 use crate::input::scanner::quote;
@@ -59,7 +59,7 @@ impl Graph {
     pub(in crate::input) fn facts(&self, wanted: Wanted<'_>, context: Context<'_>) -> Result<Facts> {
         if !(wanted.vertices || wanted.edges || wanted.arcs || wanted.weights || wanted.costs) {
             let message = "the graph is not used, since no rule reads vertex/1, edge/2 or arc/2";
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         let keeps_directions = self.settle_links(wanted, context)?;
         let [weight, cost, probability] = self.settle_columns(wanted, context)?;
@@ -172,7 +172,7 @@ impl Graph {
     fn error(&self, link: &Link, complaint: &str) -> Error {
         let [from, to] = self.ends(link).map(|name| quote(name.as_bytes()));
         let message = format!("the edge from {from} to {to} {complaint}");
-        let error = Error::new(ErrorKind::Input, message);
+        let error = Error::input(message);
         if link.line == 0 { error } else { error.at_line(link.line.into()) }
     }
 
@@ -183,12 +183,12 @@ impl Graph {
         if chosen.is_some() && !wanted.weights && !wanted.costs {
             let message = "--edge-weight has no effect, since no rule reads weight/3; of the built-in problems, \
                            steiner-tree and steiner-saturation have costs on edges";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         if probability.is_some() && !wanted.probabilities {
             let message =
                 "--edge-probability weighs the atoms up(U,V) of --problem reliability, and no rule derives them";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         let [mut weight, mut cost] = [wanted.weights, wanted.costs].map(|is_wanted| chosen.filter(|_| is_wanted));
         if settings.edge_weight.is_none() && wanted.weights {

@@ -25,7 +25,7 @@ mod vertices;
 use super::scanner::quote;
 use super::table::{approximate, headings};
 use super::{Context, GraphReading};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 pub(super) use facts::{Facts, Wanted};
 pub(super) use signs::{by_content, by_signature};
 
@@ -55,12 +55,12 @@ pub(super) fn read(text: &[u8], format: Format, context: Context<'_>) -> Result<
 }
 
 fn check_no_ends_chosen(context: Context<'_>) -> Result<()> {
-    let refusal = || Error::new(ErrorKind::Usage, "this format fixes the ends of an edge, so --ends does not apply");
+    let refusal = || Error::usage("this format fixes the ends of an edge, so --ends does not apply");
     context.settings.ends.as_ref().map_or(Ok(()), |_| Err(refusal()))
 }
 
 fn error_at(line: u64, message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Input, message).at_line(line)
+    Error::input(message).at_line(line)
 }
 
 /// An undirected graph, as read from a graph file.

@@ -1,6 +1,6 @@
 //! The comments above an edge list, in which SNAP and KONECT say what it is.
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::table::is_comment;
 
 pub(super) struct Preamble<'a> {
@@ -54,7 +54,7 @@ impl<'a> Preamble<'a> {
             ),
             _ => return Ok(()),
         };
-        Err(Error::new(ErrorKind::Input, message))
+        Err(Error::input(message))
     }
 }
 

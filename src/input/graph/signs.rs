@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::preamble::is_in_preamble;
 use super::{Format, adjacency, gml, matrix_market, networkx};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::language::tokens;
 use crate::input::table::{MAX_TITLE_ROWS, is_comment, is_number};
 
@@ -30,7 +30,7 @@ pub(in crate::input) fn by_signature(text: &[u8], extension: Option<&str>) -> Re
         _ => return Ok(None),
     };
     let message = format!("{unread} is not read; write a graph as GraphML, as GML or as an edge list");
-    Err(Error::new(ErrorKind::Input, message))
+    Err(Error::input(message))
 }
 
 /// The formats that the extension names, and edge lists, which have no signature.

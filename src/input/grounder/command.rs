@@ -76,7 +76,7 @@ pub(super) fn chosen(option: Option<&OsStr>) -> Result<Option<Candidate>> {
     }
     match command.to_str().and_then(shlex::split).as_deref() {
         Some([program, arguments @ ..]) => Ok(Some(Candidate::new(program, arguments.to_vec()))),
-        _ => Err(Error::new(ErrorKind::Usage, format!("the grounder `{}` is not a command", command.display()))),
+        _ => Err(Error::usage(format!("the grounder `{}` is not a command", command.display()))),
     }
 }
 

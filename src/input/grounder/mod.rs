@@ -202,5 +202,5 @@ fn exit_error(status: ExitStatus, version: Version) -> Option<Error> {
 }
 
 fn lost(error: io::Error) -> Error {
-    Error::new(ErrorKind::Input, format!("lost contact with the grounder: {error}"))
+    Error::input(format!("lost contact with the grounder: {error}"))
 }

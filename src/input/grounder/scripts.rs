@@ -86,6 +86,6 @@ impl Scripts {
 fn located(message: String, script: Option<&Script>) -> Error {
     match script {
         Some(script) => script.place.error(message),
-        None => Error::new(ErrorKind::Input, message),
+        None => Error::input(message),
     }
 }

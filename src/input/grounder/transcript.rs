@@ -92,7 +92,7 @@ impl Transcript {
                     "`{name}` has no value, but stands where a number is needed; pass -c {name}=NUMBER, or to drop \
                      the rule as clingo does, -W no-operation-undefined"
                 );
-                Error::new(ErrorKind::Input, message).in_file(&file).at_line(number)
+                Error::input(message).in_file(&file).at_line(number)
             });
         }
         if line.ends_with("interval undefined:") || line.ends_with("operation undefined:") {

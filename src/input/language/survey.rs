@@ -10,7 +10,7 @@ use memchr::{memchr, memchr_iter, memmem};
 
 use super::tokens::{Kind, Token, is_in_word, tokens};
 use super::{MAX_INCLUDED_BYTES, Text, Usage, constants, edges, is_identifier, locate, usage};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::input::text::normalise;
 
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub(crate) struct Place {
 
 impl Place {
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(ErrorKind::Input, message).in_file(&self.file).at_line(self.line)
+        Error::input(message).in_file(&self.file).at_line(self.line)
     }
 }
 

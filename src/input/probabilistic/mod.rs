@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::Sources;
 use super::format::Format;
 use super::language::tokens;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Literal, Program};
 use bif::Bayesian;
 use draws::Draw;
@@ -70,7 +70,7 @@ impl Sources {
     pub(crate) fn ground_probabilistic(self, request: &Request, extent: Extent) -> Result<Ground> {
         let sources = self.without_repeats();
         let Self { sources: all, settings } = &sources;
-        let usage = |message: &str| Err(Error::new(ErrorKind::Usage, message));
+        let usage = |message: &str| Err(Error::usage(message));
         match all.iter().map(|source| source.format).find(|format| matches!(format, Format::Network | Format::Circuit))
         {
             _ if settings.subsets.is_some() => usage("a program with probabilities takes no --minimal or --maximal"),
@@ -130,7 +130,7 @@ fn without_repeats<T>(mut queries: Vec<(String, T)>) -> Vec<(String, T)> {
 fn no_probabilities() -> Error {
     let message = "--query and --do are for programs with probabilities, in ProbLog's language or in clingo's; \
                    for ground input, `count-as marginals` gives the share of each atom";
-    Error::new(ErrorKind::Usage, message)
+    Error::usage(message)
 }
 
 /// The `formula` of an option, if it can stand in parentheses. A full stop at its end is left out.
@@ -146,7 +146,7 @@ fn checked(formula: &str) -> Result<&str> {
     });
     match depth.is_some() && !formula.is_empty() {
         true => Ok(formula),
-        false => Err(Error::new(ErrorKind::Usage, format!("expected literals as in `a, not b`, found `{formula}`"))),
+        false => Err(Error::usage(format!("expected literals as in `a, not b`, found `{formula}`"))),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::closest;
 use crate::input::Sources;
 
@@ -18,7 +18,7 @@ pub(super) struct Files(pub Vec<String>);
 
 impl Files {
     pub fn error(&self, place: Place, message: impl Into<String>) -> Error {
-        self.locate(place, Error::new(ErrorKind::Input, message))
+        self.locate(place, Error::input(message))
     }
 
     pub fn locate(&self, place @ (file, line): Place, error: Error) -> Error {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Ground, Model, NO_WEIGHTS, Request, no_probabilities, sort_naturally, without_repeats};
 use crate::core::program::{Dictionary, Literal, Program, arguments, without_blanks};
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::Sources;
 
 /// The saved circuit of a probabilistic program.
@@ -27,7 +27,7 @@ pub(super) fn read(mut sources: Sources, request: &Request) -> Result<Ground> {
         };
         let all =
             literal(formula).map(|one| vec![one]).or_else(|_| arguments(formula).into_iter().map(literal).collect());
-        all.map_err(|message| Error::new(ErrorKind::Usage, message))
+        all.map_err(Error::usage)
     };
     for formula in &assumptions {
         evidence.extend(literals(formula)?);
@@ -37,7 +37,7 @@ pub(super) fn read(mut sources: Sources, request: &Request) -> Result<Ground> {
         return if request.queries.is_empty() { Ok(Ground::Model(model)) } else { Err(no_probabilities()) };
     };
     if !sources.settings.weights.is_empty() {
-        return Err(Error::new(ErrorKind::Usage, NO_WEIGHTS));
+        return Err(Error::usage(NO_WEIGHTS));
     }
     let mut queries = Vec::from_iter(own.queries.iter().map(|(name, literal)| (name.clone(), vec![*literal])));
     for formula in request.queries.iter().map(|formula| formula.trim()) {

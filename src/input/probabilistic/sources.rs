@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::NO_WEIGHTS;
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::input::format::{Format, extension};
 use crate::input::source::{Origin, Source};
 use crate::input::{Message, Settings, Sources};
@@ -31,7 +31,7 @@ pub(in crate::input) fn is_problog(origins: &[Origin], settings: &Settings) -> R
         () if !settings.terminals.is_empty() => "--terminal is not for ProbLog",
         () => return Ok(true),
     };
-    Err(Error::new(ErrorKind::Usage, complaint))
+    Err(Error::usage(complaint))
 }
 
 impl Sources {

@@ -5,7 +5,7 @@
 use memchr::memmem;
 
 use super::{Extent, Ground, Model, NO_WEIGHTS, Request};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::memory::Memory;
 use crate::core::program::{HeadKind, Probabilistic, Program, Saved};
 use crate::input::Sources;
@@ -31,10 +31,7 @@ impl Plurality {
                 "it may have several, and nothing says how probable each is; `count-as query` alone gives bounds"
             }
         };
-        Err(Error::new(
-            ErrorKind::Input,
-            format!("this needs one answer set for each outcome of the draws, but {cause}"),
-        ))
+        Err(Error::input(format!("this needs one answer set for each outcome of the draws, but {cause}")))
     }
 }
 
@@ -93,7 +90,7 @@ impl Model {
 
     pub fn check_has_no_weights(&self) -> Result<()> {
         match self.program.is_weighted() {
-            true => Err(Error::new(ErrorKind::Usage, NO_WEIGHTS)),
+            true => Err(Error::usage(NO_WEIGHTS)),
             false => Ok(()),
         }
     }
@@ -103,7 +100,7 @@ impl Model {
         if !self.program.costs.is_empty() {
             let message =
                 "costs would keep only the cheapest outcomes of the draws; remove them, or use `count-as query`";
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         self.check_has_no_weights().and_then(|()| self.plurality().check_is_one())
     }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::input::scanner::Lines;
 pub(super) use numbers::{Numerals, approximate, is_number};
 
@@ -46,7 +46,7 @@ impl Row {
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(ErrorKind::Input, message).at_line(self.line)
+        Error::input(message).at_line(self.line)
     }
 
     /// Whether this has one cell alone, as a title above a header has.

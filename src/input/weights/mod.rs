@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::table::{Row, headings};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::program::{Atom, Dictionary, Literal, Program, VariableWeights, without_not};
 use sheet::Sheet;
 
@@ -39,7 +39,7 @@ impl Program {
                  weights in one place, and for that compile a circuit without its own",
                 String::from_utf8_lossy(atom)
             );
-            return Err(Error::new(ErrorKind::Usage, message).in_file(name));
+            return Err(Error::usage(message).in_file(name));
         }
         for (literal, pair) in weights.into_values() {
             self.literal_weights.push(VariableWeights::of_literal(literal, pair));
@@ -83,7 +83,7 @@ fn read(sheet: &Sheet, dictionary: &Dictionary) -> Result<Weights, Error> {
         }
     }
     match weights.is_empty() {
-        true => Err(Error::new(ErrorKind::Input, "there is no row of an atom and its weight")),
+        true => Err(Error::input("there is no row of an atom and its weight")),
         false => Ok(weights),
     }
 }

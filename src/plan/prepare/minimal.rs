@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Reading;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Atom, Program};
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
@@ -27,10 +27,7 @@ impl Minimal {
         stats: &mut Stats,
     ) -> Result<(Self, Vec<Meaning>)> {
         if settings.decomposition.is_some() {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "minimal and maximal sets are not counted on a given decomposition",
-            ));
+            return Err(Error::usage("minimal and maximal sets are not counted on a given decomposition"));
         }
         let mut program = program.clone();
         let asked = program.minimised.take().expect("the program is minimised");
@@ -86,7 +83,7 @@ impl Minimal {
     pub(super) fn into_theory(self, settings: &Settings) -> Result<(Theory, Trace)> {
         let message = "this command cannot take the minimal or maximal sets of a program whose constraints need atoms on \
                        positive cycles, or have very long sums; count, marginals, sample and enumerate can";
-        let (theory, trace) = self.circumscribed(settings)?.ok_or_else(|| Error::new(ErrorKind::Usage, message))?;
+        let (theory, trace) = self.circumscribed(settings)?.ok_or_else(|| Error::usage(message))?;
         Ok((theory, self.followed_by(&trace)))
     }
 }

@@ -7,7 +7,7 @@
 use super::parts::{Part, Parts};
 use super::posteriors::{product, weights_of};
 use super::{Model, Probabilities, Probability, impossible};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program};
 use crate::questions::counter::Counter;
@@ -34,7 +34,7 @@ pub(super) fn credal(model: &Model, counter: &Counter) -> Result<Probabilities> 
     }
     let consistent = Number::product(found.iter().map(|own| own.consistent.clone()).collect());
     if consistent.is_zero() {
-        return Err(Error::new(ErrorKind::Input, "no draw has an answer set"));
+        return Err(Error::input("no draw has an answer set"));
     } else if found.iter().any(|own| own.evidence[1].is_zero()) {
         return Err(impossible());
     }

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::parts::Parts;
 use super::posteriors::weights_of;
-use super::{Derivative, Derivatives, impossible, usage};
-use crate::core::error::Result;
+use super::{Derivative, Derivatives, impossible};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program, VariableWeights};
 use crate::input::probabilistic::Model;
@@ -80,7 +80,7 @@ fn conditional(
     if whole.total.is_zero() {
         return Err(impossible());
     } else if counter.optimises(program) {
-        return Err(usage("the derivatives of a query take no costs; --opt-mode ignore drops them"));
+        return Err(Error::usage("the derivatives of a query take no costs; --opt-mode ignore drops them"));
     }
     let mut program = program.clone();
     program.require(&[*query]);
@@ -121,7 +121,7 @@ fn gradient(mut program: Program, counter: &Counter) -> Result<Gradient> {
     }
     if !zeros.is_empty() {
         if counter.optimises(&program) {
-            return Err(usage("derivatives take no costs beside weights of 0; --opt-mode ignore drops them"));
+            return Err(Error::usage("derivatives take no costs beside weights of 0; --opt-mode ignore drops them"));
         }
         // The answer sets with just one of these literals are those that its weight would add.
         for weight in program.literal_weights.iter_mut().flat_map(|own| [&mut own.if_true, &mut own.if_false]) {
@@ -163,7 +163,7 @@ fn named_weights(program: &mut Program) -> Result<Vec<Parameter>> {
             .push(Parameter { description, rates: [(literal, Number::one())].into_iter().chain(other).collect() });
     }
     match parameters.is_empty() {
-        true => Err(usage("there are no weights or probabilities to take derivatives by")),
+        true => Err(Error::usage("there are no weights or probabilities to take derivatives by")),
         false => Ok(parameters),
     }
 }

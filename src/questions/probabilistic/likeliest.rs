@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::parts::Parts;
-use super::{MostProbable, impossible, usage};
-use crate::core::error::Result;
+use super::{MostProbable, impossible};
+use crate::core::error::{Error, Result};
 use crate::core::network::{Event, Node, Table};
 use crate::core::number::Number;
 use crate::core::program::{Literal, Program};
@@ -131,9 +131,9 @@ impl Model {
     fn search(&self, counter: &Counter) -> Result<Vec<Literal>> {
         let (mut program, literals) = (self.given_the_evidence(), Vec::from_iter(self.queries.iter().map(|own| own.1)));
         if program.has_negative_weight() {
-            return Err(usage("a weight is negative, so no values are the most probable"));
+            return Err(Error::usage("a weight is negative, so no values are the most probable"));
         } else if counter.optimises(&program) {
-            return Err(usage("--most-probable --project takes no costs; --opt-mode ignore drops them"));
+            return Err(Error::usage("--most-probable --project takes no costs; --opt-mode ignore drops them"));
         }
         program.show_by_number(&literals);
         let mut prepared = counter.clone().floating_point(true).prepare(&program)?;
@@ -167,7 +167,7 @@ impl Bayesian {
             Vec::from_iter(self.variables.iter().filter(|own| asked.is_empty() || asked.contains(&own.node)));
         let nodes = Vec::from_iter(variables.iter().map(|variable| variable.node));
         if asked.iter().any(|node| !nodes.contains(node)) {
-            return Err(usage("with --project, each --query names a variable of the network"));
+            return Err(Error::usage("with --project, each --query names a variable of the network"));
         }
         let weight = |evidence: &[Event]| {
             JunctionTrees::new(&self.network, evidence, &[], f64::INFINITY, settings).posteriors(false)

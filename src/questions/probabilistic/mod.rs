@@ -12,7 +12,7 @@ mod results;
 #[cfg(test)]
 mod tests;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::{Literal, Saved};
 use crate::core::settings::{OptMode, Settings};
@@ -110,7 +110,7 @@ impl Counter {
             Ground::Model(Model { program, .. })
                 if program.is_weighted() || program.is_formula() || program.is_saved_circuit() =>
             {
-                Err(usage(
+                Err(Error::usage(
                     "queries are for programs with probabilities such as `0.3::a.`; \
                            `count-as marginals` gives the shares of atoms under weights",
                 ))
@@ -196,7 +196,7 @@ impl Model {
         apply_where_used(&self.draws, &mut self.program);
         self.program.require(&self.evidence);
         let nothing = || match self.evidence.is_empty() {
-            true => Error::new(ErrorKind::Input, "no answer set has a weight above 0, so none is the most probable"),
+            true => Error::input("no answer set has a weight above 0, so none is the most probable"),
             false => impossible(),
         };
         let (atoms, weight, total) = counter.heaviest(&self.program)?.ok_or_else(nothing)?;
@@ -211,7 +211,7 @@ impl Model {
         let plurality = self.plurality();
         if counter.optimises(&self.program) && plurality == Plurality::Any {
             let message = "the optimal answer sets of each draw are not supported; --opt-mode ignore takes them all";
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         let is_rounded = counter.settings.floating_point || self.is_rounded();
         Ok((counter.clone().opt_mode(OptMode::Ignore).floating_point(is_rounded), plurality))
@@ -290,14 +290,10 @@ impl Probabilities {
     }
 }
 
-fn usage(message: &str) -> Error {
-    Error::new(ErrorKind::Usage, message)
-}
-
 fn nothing_is_asked() -> Error {
-    usage("nothing is asked; add `query(ATOM).` to the program, or pass --query ATOM or --most-probable")
+    Error::usage("nothing is asked; add `query(ATOM).` to the program, or pass --query ATOM or --most-probable")
 }
 
 fn impossible() -> Error {
-    Error::new(ErrorKind::Input, "the evidence is impossible: its probability is 0")
+    Error::input("the evidence is impossible: its probability is 0")
 }

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use super::answer_set::{assign, holds};
 use super::{AnswerSet, Needs, Subject};
 use crate::core::circuit::{Amount, Pace, Scope, Target, Total};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::stats::Stats;
@@ -18,7 +18,7 @@ impl Counter {
     /// The shown atoms of the heaviest (optimal) answer set, its weight, and that of all. `None` if that is zero.
     pub(crate) fn heaviest(&self, program: &Program) -> Result<Option<(Vec<String>, Number, Number)>> {
         if program.has_negative_weight() {
-            return Err(Error::new(ErrorKind::Usage, "a weight is negative, so no answer set is the most probable"));
+            return Err(Error::usage("a weight is negative, so no answer set is the most probable"));
         }
         plan::run(&self.settings_for(program).repeatable(), |settings| {
             let subject = Subject::new(program, settings, Needs { names: true, weights: true, costs: false })?;

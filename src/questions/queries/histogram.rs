@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Amount, Circuit, Pace, Scope, Spare, Sums, Target, Total, exact_bits};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::stats::Stats;
@@ -49,7 +49,7 @@ impl Counter {
     pub fn histogram(&self, program: &Program, bound: &[i64]) -> std::result::Result<Histogram, Error> {
         if bound.len() > program.costs.len() {
             let message = format!("the bound has more costs than the program has priorities: {}", program.costs.len());
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         plan::run(&self.settings_for(program), |settings| {
             let subject = Subject::new(program, settings, Needs { names: false, weights: true, costs: true })?;
@@ -105,7 +105,7 @@ impl Sums for Terms<'_> {
         if is_overfull.load(Relaxed) {
             let message =
                 format!("more than {most_terms} different costs do not fit in memory; bound the costs more tightly");
-            return Err(Error::new(ErrorKind::Limit, message));
+            return Err(Error::limit(message));
         }
         self.found.get_or_init(|| polynomial.ranks);
         Ok(polynomial.values)

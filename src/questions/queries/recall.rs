@@ -2,7 +2,7 @@
 
 use super::Subject;
 use crate::core::circuit::{Circuit, Compiled, Models, Pace, Scope, Target, Total};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::memory::OutOfMemory;
 use crate::core::program::{HeadKind, Rule, Saved};
 use crate::core::settings::Settings;
@@ -15,7 +15,7 @@ pub(super) fn beyond_the_optima(lacks: &str) -> Error {
     let message = format!(
         "this circuit has only the optimal answer sets, so it cannot {lacks}; compile the program with --opt-mode ignore"
     );
-    Error::new(ErrorKind::Usage, message)
+    Error::usage(message)
 }
 
 impl Subject<'_> {
@@ -57,7 +57,7 @@ impl Subject<'_> {
     fn check_is_within(&self, saved: &Saved, scope: &Scope) -> Result<()> {
         if self.program.is_projected() && !saved.is_projected {
             let message = "a saved circuit cannot be projected; compile the program with --project";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         match scope {
             _ if !saved.is_of_optima => Ok(()),
@@ -80,7 +80,7 @@ impl Subject<'_> {
                 Meaning::Gone => {
                     let variable = forbidden.atom().0 + 1;
                     let message = format!("the circuit lacks variable {variable}, since it is not projected on");
-                    return Err(Error::new(ErrorKind::Usage, message));
+                    return Err(Error::usage(message));
                 }
             }
         }

@@ -16,7 +16,7 @@ use super::choices::Choices;
 use super::{AnswerSet, Needs, Subject};
 use crate::core::circuit::quotient::Quotient;
 use crate::core::circuit::{Circuit, Gate, Pace, Scope, Spare, Target, Term, Values};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::memory::OutOfMemory;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
@@ -42,10 +42,7 @@ impl Counter {
         visit: impl FnMut(AnswerSet<'_>) -> ControlFlow<()> + Send,
     ) -> std::result::Result<u64, Error> {
         if program.has_negative_weight() {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "a weight is negative, so there is no distribution to sample from",
-            ));
+            return Err(Error::usage("a weight is negative, so there is no distribution to sample from"));
         }
         let needs = Needs { names: true, weights: true, costs: false };
         let seed = self.settings.sample_seed.unwrap_or_else(Self::fresh_seed);
@@ -131,7 +128,7 @@ impl<'a> Urn<'a> {
         let (ring, pace) = (weights.on(Floats), Pace::within_memory(circuit, settings));
         let inside = circuit.inside(&ring, pace)?;
         if inside.root().is_zero() || weights.vanishes() || quotients.iter().any(|own| own.total() == Int::ZERO) {
-            return Err(Error::new(ErrorKind::Usage, "every answer set weighs zero, so there is nothing to sample"));
+            return Err(Error::usage("every answer set weighs zero, so there is nothing to sample"));
         }
         // A rounding is worth 2^11 units. A threshold is a quotient of two sums, whose other order may double their
         // roundings, and as much again covers the errors of errors.

@@ -3,7 +3,7 @@
 use super::{Needs, Subject};
 use crate::core::circuit::{Amount, Models, Scope, Target};
 use crate::core::count::Count;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
@@ -22,7 +22,7 @@ impl Counter {
     pub fn count(&self, program: &Program) -> std::result::Result<Count, Error> {
         if !program.literal_weights.is_empty() {
             let message = "the program has weights; call `Counter::weigh`, or first `Program::drop_weights`";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         let (count, _) =
             plan::run(&self.settings, |settings| Subject::new(program, settings, Needs::default())?.total())?;

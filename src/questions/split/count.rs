@@ -7,7 +7,7 @@ use crate::core::budget::Stop;
 use crate::core::circuit::{Amount, Compiled, Models, Sink};
 use crate::core::control::Proven;
 use crate::core::count::Count;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::number::Number;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::stats::Stats;
@@ -25,7 +25,7 @@ impl Counter {
     /// As for [`Counter::count`], and if the counter has a decomposition of its own or would ignore the part's costs.
     pub fn count_part(&self, part: &Part) -> std::result::Result<Count, Error> {
         if part.is_weighted() {
-            return Err(Error::new(ErrorKind::Usage, "the part has weights; call `Counter::weigh_part`"));
+            return Err(Error::usage("the part has weights; call `Counter::weigh_part`"));
         }
         Ok(self.weigh_part(part)?.map(|number| number.as_natural().expect("a count is exact").clone()))
     }
@@ -49,7 +49,7 @@ impl Counter {
     pub fn marginals_of_part(&self, part: &Part) -> std::result::Result<Marginals, Error> {
         if part.outputs.is_none() {
             let message = "an earlier release wrote this part, without the names of atoms; split the program again";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::usage(message));
         }
         self.ask_part(part, |counter| counter.marginals(&part.program()))
     }
@@ -68,7 +68,7 @@ impl Counter {
             self.settings.control.prove(|proven| *proven = Proven::default());
             return answer;
         };
-        Err(Error::new(ErrorKind::Usage, refusal))
+        Err(Error::usage(refusal))
     }
 }
 

@@ -13,7 +13,7 @@ use super::Part;
 use super::lineage::Lineage;
 use super::outputs::Outputs;
 use super::stored::{Whole, literal, numbers};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::input::Sources;
 
 const LATEST_VERSION: u32 = 2;
@@ -69,7 +69,7 @@ impl Part {
     }
 
     pub(crate) fn parse(text: &[u8]) -> Result<Self, Error> {
-        let refusal = |line, message: &str| Error::new(ErrorKind::Input, message).at_line(line);
+        let refusal = |line, message: &str| Error::input(message).at_line(line);
         let damaged = |line| refusal(line, "the part is damaged or cut short");
         let (first, rest) = text.split_at(memchr::memchr(b'\n', text).unwrap_or(text.len()));
         let Versioned { format_version } = serde_json::from_slice(first).map_err(|_| damaged(1))?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 
 const MOST_STEPS: usize = 40;
 
@@ -29,17 +29,14 @@ impl Lineage {
                 .filter(|step| (1..=step.of).contains(&step.number))
         };
         let steps = text.split(' ').map(step).collect::<Option<Vec<_>>>().filter(|steps| steps.len() <= MOST_STEPS);
-        steps.map(Self).ok_or_else(|| Error::new(ErrorKind::Input, "the id of the part is malformed"))
+        steps.map(Self).ok_or_else(|| Error::input("the id of the part is malformed"))
     }
 
     pub fn check_room(&self) -> Result<()> {
         if self.0.len() < MOST_STEPS {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::Limit,
-            format!("this part comes from {MOST_STEPS} splits in a row, which is the limit"),
-        ))
+        Err(Error::limit(format!("this part comes from {MOST_STEPS} splits in a row, which is the limit")))
     }
 
     pub fn child(&self, split: u64, number: u16, of: u16) -> Self {

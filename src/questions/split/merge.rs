@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::lineage::{Lineage, name};
 use crate::core::count::Count;
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::number::Number;
 use crate::core::stats::Stats;
 use crate::questions::queries::{Marginal, Marginals};
@@ -102,13 +102,13 @@ impl Merge {
         let differs = |known: &Share| known.atoms.iter().map(|own| &own.0).ne(share.atoms.iter().map(|own| &own.0));
         if self.lacks_marginals.is_none() && self.total.as_ref().is_some_and(differs) {
             let message = "the part is foreign: its atoms are not those of the other results";
-            return Err(Error::new(ErrorKind::Input, message).in_file(source));
+            return Err(Error::input(message).in_file(source));
         }
         self.add_share(source, id, share, priorities)
     }
 
     fn add_share(&mut self, source: &str, id: &str, share: Share, priorities: &[i32]) -> Result<(), Error> {
-        let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(source);
+        let refusal = |message: String| Error::input(message).in_file(source);
         let lineage = Lineage::parse(id).map_err(|error| error.in_file(source))?;
         let path = lineage.path();
         let splits: Vec<_> = lineage.0.iter().map(|step| Some((step.split, step.of))).chain([None]).collect();
@@ -140,7 +140,7 @@ impl Merge {
     /// If a part is missing, or the sum is a weight that only [`Merge::finish_weight`] can give.
     pub fn finish(self) -> Result<Count, Error> {
         let total = self.finish_weight()?;
-        let refusal = || Error::new(ErrorKind::Usage, "the sum is no count; call `Merge::finish_weight`");
+        let refusal = || Error::usage("the sum is no count; call `Merge::finish_weight`");
         let count: BigUint = total.value.as_natural().ok_or_else(refusal)?.clone();
         Ok(total.map(|_| count))
     }
@@ -160,7 +160,7 @@ impl Merge {
     /// If a part is missing, or was added without its marginals.
     pub fn finish_marginals(mut self) -> Result<Marginals, Error> {
         if let Some(source) = &self.lacks_marginals {
-            return Err(Error::new(ErrorKind::Input, "this result has no marginals").in_file(source));
+            return Err(Error::input("this result has no marginals").in_file(source));
         }
         let atoms = self.total.as_mut().map(|total| std::mem::take(&mut total.atoms));
         Ok(Marginals::of(self.finish_weight()?, atoms.unwrap_or_default()))
@@ -181,6 +181,6 @@ impl Merge {
             [only] => format!("part {only} is missing"),
             _ => format!("parts {}{more} are missing", named.join(",")),
         };
-        Err(Error::new(ErrorKind::Input, message))
+        Err(Error::input(message))
     }
 }

@@ -21,7 +21,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::core::circuit::{Scope, Target};
 use crate::core::cost::CostUnits;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Program, Subsets};
 use crate::core::saved::Value;
 use crate::core::settings::{Algorithm, Settings};
@@ -173,7 +173,7 @@ impl Part {
         let (plan, view, meanings) =
             (TablePlan::best(&problem.theory.into(), settings)?, subject.view(&trace, &atoms), trace.meanings());
         let value = |literal| Value::new(view.origin(literal).then(&meanings)).expect("weighted atoms are kept");
-        let too_long = || Error::new(ErrorKind::Limit, "a weight or a cost is too long to be saved in a part");
+        let too_long = || Error::limit("a weight or a cost is too long to be saved in a part");
         let whole = Whole::new(&plan, &subject, value, is_projected).ok_or_else(too_long)?.into();
         let outputs =
             Some(Outputs::new(&subject, &view, settings.floating_point, subsets).ok_or_else(too_long)?.into());

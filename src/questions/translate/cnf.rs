@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::{Thresholds, levels, sums};
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Theory};
 
@@ -83,10 +83,7 @@ impl Cnf {
     /// Fails if the run was cancelled or the formula has grown too large.
     pub fn check(&self) -> Result<()> {
         if self.variables > MOST_VARIABLES {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("the formula needs more than {MOST_VARIABLES} variables"),
-            ));
+            return Err(Error::limit(format!("the formula needs more than {MOST_VARIABLES} variables")));
         }
         self.control.check()
     }

@@ -13,7 +13,7 @@ mod tests;
 use std::io::{self, Write};
 
 use crate::core::completion::complete;
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::memory::Memory;
 use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::Settings;
@@ -66,15 +66,17 @@ impl Counter {
     pub fn translate(&self, program: &Program, target: Target) -> Result<Translation, Error> {
         let control = &self.settings.control;
         if self.optimises(program) {
-            return Err(refusal(
+            return Err(Error::input(
                 "the program has costs, which a formula cannot express; pass --opt-mode ignore to drop them",
             ));
         }
         if program.subsets().is_some() {
-            return Err(refusal("a translation has all answer sets, so it takes no --minimal or --maximal"));
+            return Err(Error::input("a translation has all answer sets, so it takes no --minimal or --maximal"));
         }
         if (program.is_weighted() && target != Target::Cnf) || program.is_projected() {
-            return Err(refusal("the input asks for a weighted or projected count, which this translation would lose"));
+            return Err(Error::input(
+                "the input asks for a weighted or projected count, which this translation would lose",
+            ));
         }
         control.begin("translating", 0);
         let settings = &Settings { memory: Memory::new(self.settings.memory_limit), ..self.settings.clone() };
@@ -122,10 +124,6 @@ fn translatable(program: &Program, settings: &Settings) -> Result<(Theory, Vec<M
     unfold(&mut theory, settings).map(|()| (theory, atoms))
 }
 
-fn refusal(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Input, message)
-}
-
 fn head_cycle(program: &Program, theory: &Theory, atoms: &[Meaning], support: &Support) -> Error {
     let name = |lit: Option<Lit>| {
         let atom = Atom(atoms.iter().position(|meaning| meaning.lit() == lit)? as u32);
@@ -133,7 +131,7 @@ fn head_cycle(program: &Program, theory: &Theory, atoms: &[Meaning], support: &S
     };
     let [first, second] = [0, 1]
         .map(|head| name(theory.nodes[support.heads[head].index()]).unwrap_or("an atom that is not shown".into()));
-    refusal(format!(
+    Error::input(format!(
         "the program has a head cycle, which ordered completion cannot express: {first} and {second} share a \
          disjunctive head and depend positively on each other"
     ))

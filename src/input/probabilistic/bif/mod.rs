@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::draws::{Distribution, Draw, Label};
 use super::{Model, Request};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::network::{Event, Network};
 use crate::core::program::{Literal, Probabilistic, Program, closest, without_not};
 use crate::input::source::Source;
@@ -52,7 +52,7 @@ pub(super) fn read(source: &Source, request: &Request, settings: &Settings) -> R
                 }
                 _ => format!("an intervention puts a variable in one state, and `{formula}` leaves that open"),
             };
-            return Err(Error::new(ErrorKind::Usage, message).in_file("--do"));
+            return Err(Error::usage(message).in_file("--do"));
         }
     }
     for formula in &settings.assumptions {
@@ -80,7 +80,7 @@ impl Names<'_> {
         };
         // A name in quotes may have had commas.
         let events = literal(formula).map(|one| vec![one]).or_else(|_| formula.split(',').map(literal).collect());
-        events.map_err(|message| Error::new(ErrorKind::Usage, message).in_file(option))
+        events.map_err(|message| Error::usage(message).in_file(option))
     }
 
     fn event(&self, atom: &str) -> std::result::Result<Event, String> {

@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::draws::{Distribution, Draw, Label};
 use super::places::{Files, Place};
 use super::{DO, Model, problog};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::program::{Literal, arguments};
 use crate::input::Sources;
 use crate::input::language::tokens;
@@ -93,7 +93,7 @@ fn draws(
     files: &Files,
     has_labels: bool,
 ) -> Result<Vec<Draw>> {
-    let reserved = || Error::new(ErrorKind::Input, format!("the name `{OUTCOME}` is reserved"));
+    let reserved = || Error::input(format!("the name `{OUTCOME}` is reserved"));
     let mut instances = BTreeMap::<&str, BTreeMap<usize, Literal>>::new();
     for (name, literal) in &outcomes {
         let (index, instance) = name.split_once(',').ok_or_else(reserved)?;

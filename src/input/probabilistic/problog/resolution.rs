@@ -16,7 +16,7 @@ use super::tables::{Body, Tables};
 use super::terms::{Term, Terms};
 use super::{Refusal, UNBOUND, chance};
 use crate::core::control::Control;
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::memory::Memory;
 use crate::core::program::Literal;
 use crate::input::probabilistic::draws::{Distribution, Draw, Label};
@@ -133,7 +133,7 @@ impl<'a> Resolution<'a> {
             return Ok(());
         }
         let message = "grounding passes its limit; a recursion through this clause may have no end";
-        Err(self.clauses.files.locate(self.clauses.all[clause].place, Error::new(ErrorKind::Limit, message)))
+        Err(self.clauses.files.locate(self.clauses.all[clause].place, Error::limit(message)))
     }
 
     fn undefined(&self, call: Term) -> Refusal {
