@@ -96,7 +96,9 @@ impl<'a> Printer<'a> {
     }
 
     fn write(&mut self) -> Outcome {
-        self.packer.iter_mut().try_for_each(Packer::write)?;
+        if let Some(packer) = &mut self.packer {
+            packer.write()?;
+        }
         self.run.print(|out| Ok(out.write_all(self.pending.as_bytes())?))?;
         self.pending.clear();
         self.last_write = Instant::now();

@@ -15,15 +15,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::allocator;
 use super::common::CommonOptions;
 use super::enclosures::Enclosures;
 use super::failure::{Exit, Failure, Outcome};
 use super::figures::Figures;
 use super::interval::{Question, Report, so_far};
-use super::output;
 use super::stopped::{Remedies, Stage, Stopped};
 use super::streams::{self, Kind, Out, complain, leave};
+use super::{allocator, output};
 
 pub const TICK: Duration = Duration::from_millis(50);
 
@@ -72,7 +71,9 @@ struct Screen {
 
 impl Screen {
     fn remove_bar(&mut self) {
-        self.bar.take().inspect(|bar| bar.finish_and_clear());
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 }
 

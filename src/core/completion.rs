@@ -19,7 +19,9 @@ type Conjunction = SmallVec<[Lit; 8]>;
 pub(crate) fn complete(program: &Program, settings: &Settings) -> Result<(Theory, Vec<Meaning>)> {
     program.check_has_rules()?;
     let mut builder = Builder::new(program, Cycles::positive(program));
-    program.rules().for_each(|rule| builder.add_rule(rule));
+    for rule in program.rules() {
+        builder.add_rule(rule);
+    }
     builder.require_reasons();
     builder.mark_guesses(program);
     for terms in program.costs.values().rev() {
@@ -52,7 +54,9 @@ impl Builder {
         let mut theory = Theory::default();
         let mut atoms = Vec::from_iter(program.facts().into_iter().map(Meaning::Fixed));
         let mut occurrences = vec![0; program.atom_count()];
-        program.rules().flat_map(|rule| rule.head).for_each(|atom| occurrences[atom.index()] += 1);
+        for atom in program.rules().flat_map(|rule| rule.head) {
+            occurrences[atom.index()] += 1;
+        }
         let (mut nodes, mut head_counts) = (Vec::new(), Vec::new());
         for (index, meaning) in atoms.iter_mut().enumerate() {
             if occurrences[index] > 0 && *meaning == Meaning::Fixed(false) {
@@ -118,7 +122,9 @@ impl Builder {
             return *only;
         }
         let result = self.theory.new_var().positive();
-        lits.iter().for_each(|&lit| self.theory.add_clause([!result, lit]));
+        for &lit in lits {
+            self.theory.add_clause([!result, lit]);
+        }
         self.theory.add_clause(lits.iter().map(|&lit| !lit).chain([result]));
         result
     }
@@ -173,7 +179,9 @@ impl Builder {
     fn add_reason(&mut self, head: Lit, reason: &[Lit]) -> Option<Lit> {
         let var = head.var().index();
         if reason.is_empty() || self.head_counts[var] == 1 {
-            reason.iter().for_each(|&lit| self.theory.add_clause([!head, lit]));
+            for &lit in reason {
+                self.theory.add_clause([!head, lit]);
+            }
             self.free[var] = true;
         }
         if self.free[var] {
@@ -237,7 +245,9 @@ impl Builder {
         if may_be_unstratified {
             let cycles = Cycles::along(program, |_| true);
             let cyclic = (0..program.atom_count() as u32).map(Atom).filter(|&atom| cycles.of(atom).is_some());
-            cyclic.filter_map(|atom| self.lit(atom)).for_each(|lit| guesses[lit.var().index()] = true);
+            for lit in cyclic.filter_map(|atom| self.lit(atom)) {
+                guesses[lit.var().index()] = true;
+            }
         }
         self.theory.guesses = guesses;
     }

@@ -84,8 +84,12 @@ impl Sources {
         let (settings, survey) = (self.settings.silent(), Survey::new(&self.texts()));
         let additions = self.additions(&self.graphs(&settings)?, &survey, &settings)?;
         let job = Job::new(&survey.scripts, |job| {
-            additions.facts.iter().for_each(|(source, facts)| job.add_text(&source.name, facts.text.as_bytes()));
-            texts.iter().for_each(|(name, text)| job.add_text(name, text));
+            for (source, facts) in &additions.facts {
+                job.add_text(&source.name, facts.text.as_bytes());
+            }
+            for (name, text) in texts {
+                job.add_text(name, text);
+            }
             job.add_own(&additions.text);
         });
         settings.control.begin("grounding", 0);
@@ -150,7 +154,11 @@ impl Sources {
                 self.settings.tell(&Message::warning(finding.to_string()));
             }
         });
-        let mut explain_if = |due: bool| explanation.take_if(|_| due).into_iter().for_each(|explain| explain());
+        let mut explain_if = |due: bool| {
+            if let Some(explain) = explanation.take_if(|_| due) {
+                explain();
+            }
+        };
         let output = grounder::ground(job, &self.settings, &mut |elapsed| {
             explain_if(elapsed >= LONG_GROUNDING);
             within(patience, elapsed)

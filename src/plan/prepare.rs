@@ -48,10 +48,14 @@ pub(crate) fn prepare(
         theory.levels.retain(|_| reading.has_costs);
         theory.roles = vec![Role::Hidden; if reading.projected.is_some() { theory.var_count } else { 0 }];
         for (own, role) in [(&projected[..], Role::Plain), (reading.kept, Role::Kept)] {
-            own.iter().filter_map(|atom| atoms[atom.index()].lit()).for_each(|lit| theory.set_role(lit.var(), role));
+            for lit in own.iter().filter_map(|atom| atoms[atom.index()].lit()) {
+                theory.set_role(lit.var(), role);
+            }
         }
         let mut trace = Trace::new(theory.var_count, reading.has_definitions);
-        unread.inspect(|unread| unread.trace(&mut atoms, &mut trace));
+        if let Some(unread) = unread {
+            unread.trace(&mut atoms, &mut trace);
+        }
         atoms.truncate(program.atom_count());
         let tidy =
             |theory, trace: &mut Trace| if settings.simplify { simplify(theory, trace, settings) } else { Ok(theory) };

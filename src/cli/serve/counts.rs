@@ -60,7 +60,9 @@ impl Counts {
             return Ok(self.current.insert(Current { is_asked_again: true, ..same }));
         }
         let mut program = Program::clone(&self.circuit);
-        question.weights.iter().try_for_each(|csv| program.add_weights("<weights>", csv))?;
+        if let Some(csv) = &question.weights {
+            program.add_weights("<weights>", csv)?;
+        }
         let mode = if question.optimal { OptMode::Optimal } else { OptMode::Ignore };
         let counter = Counter::new().control(&self.control).opt_mode(mode).floating_point(question.floating_point);
         Ok(self.current.insert(Current { question, counter, program, is_asked_again: false, prepared: None }))

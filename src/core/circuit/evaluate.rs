@@ -64,9 +64,9 @@ impl Gate {
         match (self, children) {
             (Self::Leaf(leaf), _) => {
                 rows.fill(ring.zero());
-                leaf.entries
-                    .iter()
-                    .for_each(|&(row, values)| ring.add(&mut rows[row as usize], &ring.single(leaf.lits(values))));
+                for &(row, values) in leaf.entries.iter() {
+                    ring.add(&mut rows[row as usize], &ring.single(leaf.lits(values)));
+                }
             }
             (Self::Dag(dag), _) => dag.evaluate(ring, rows),
             (Self::Join(links), Some(children)) => links.evaluate(ring, children, rows, grain),
@@ -99,7 +99,9 @@ impl Circuit {
                     pace.grain,
                 );
             }
-            children.into_iter().flatten().for_each(|rows| spare.give(rows));
+            for rows in children.into_iter().flatten() {
+                spare.give(rows);
+            }
             Ok(rows)
         };
         Ok(self.tree.fold(&mut vec![(); self.gates.len()], pace.fork_grain(), &visit)?.swap_remove(0))

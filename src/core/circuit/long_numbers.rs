@@ -39,7 +39,9 @@ impl Circuit {
             Ok(match (&self.gates[index], children) {
                 (Gate::Leaf(leaf), _) => {
                     let mut counts = vec![0; leaf.rows as usize];
-                    leaf.entries.iter().for_each(|&(row, _)| counts[row as usize] += 1);
+                    for &(row, _) in leaf.entries.iter() {
+                        counts[row as usize] += 1;
+                    }
                     Chain { factors: smallvec![Matrix::column(counts)] }
                 }
                 (Gate::Join(links), Some([left, right])) if left.bits() >= right.bits() => {
@@ -104,7 +106,9 @@ impl Chain {
     fn balance(&mut self) {
         // The newest matrix shows which rows of the one before are dead ends, so it waits for its own successor.
         let Some(newest) = self.factors.pop() else { return };
-        self.factors.last_mut().into_iter().for_each(|earlier| earlier.clear_rows_unread_by(&newest));
+        if let Some(earlier) = self.factors.last_mut() {
+            earlier.clear_rows_unread_by(&newest);
+        }
         while let [column, .., later] = &self.factors[..] {
             let earlier = &self.factors[self.factors.len() - 2];
             let is_ripe = later.bits >= ripe_bits(column);

@@ -32,7 +32,9 @@ impl Indexed {
     pub fn new(circuit: Circuit, var_count: usize) -> Self {
         let (mut parents, mut pairs) = (vec![0; circuit.gates.len()], Vec::new());
         for (index, gate) in circuit.gates.iter().enumerate() {
-            circuit.tree.children(index).into_iter().flatten().for_each(|child| parents[child] = index as u32);
+            for child in circuit.tree.children(index).into_iter().flatten() {
+                parents[child] = index as u32;
+            }
             if let Gate::Leaf(leaf) = gate {
                 pairs.extend(leaf.vars.iter().map(|var| (var.index(), index as u32)));
             } else if let Gate::Dag(dag) = gate {
@@ -75,9 +77,9 @@ impl Indexed {
             rows.truncate(gate.outer_rows());
             if due.is_empty() {
                 let mut sum = ring.zero();
-                rows.iter()
-                    .zip(&known.outside[index])
-                    .for_each(|(inside, outside)| ring.add_product(&mut sum, inside, outside));
+                for (inside, outside) in rows.iter().zip(&known.outside[index]) {
+                    ring.add_product(&mut sum, inside, outside);
+                }
                 return Ok(sum);
             }
             let parent = self.parents[index] as usize;

@@ -41,7 +41,9 @@ impl Circuit {
                 })),
                 (Gate::Dag(dag), _) => Gate::Dag(Box::new(dag.with_branches(|row, branch| {
                     let stays = is_taken[first + row] && branch.value(ranks, own) == own[row];
-                    branch.children.iter().for_each(|&child| is_taken[first + child as usize] |= stays);
+                    for &child in branch.children {
+                        is_taken[first + child as usize] |= stays;
+                    }
                     stays
                 }))),
                 (Gate::Join(links), Some([left, right])) => {

@@ -82,18 +82,26 @@ impl Sink {
     pub fn labelled(&self, theory: &Theory) -> Vec<bool> {
         let is_recorded = |var| self.target == Target::Circuit && theory.role(var) != Role::Hidden;
         let mut labelled: Vec<bool> = theory.vars().map(is_recorded).collect();
-        self.weights.vars().for_each(|var| labelled[var.index()] = true);
+        for var in self.weights.vars() {
+            labelled[var.index()] = true;
+        }
         let priced = theory.levels.iter().flat_map(|level| &level.terms).filter(|_| !self.scope.is_optimal());
-        priced.for_each(|(lit, _)| labelled[lit.var().index()] = true);
+        for (lit, _) in priced {
+            labelled[lit.var().index()] = true;
+        }
         labelled
     }
 
     /// The same for a circuit that is yet to be cut down to its cheapest models and to be projected.
     pub fn labelled_for_tables(&self, theory: &Theory) -> Vec<bool> {
         let mut labelled = self.labelled(theory);
-        theory.levels.iter().flat_map(|level| &level.terms).for_each(|(lit, _)| labelled[lit.var().index()] = true);
+        for (lit, _) in theory.levels.iter().flat_map(|level| &level.terms) {
+            labelled[lit.var().index()] = true;
+        }
         if theory.is_projected() {
-            theory.vars().for_each(|var| labelled[var.index()] |= !theory.is_hidden(var));
+            for var in theory.vars() {
+                labelled[var.index()] |= !theory.is_hidden(var);
+            }
         }
         labelled
     }
@@ -157,7 +165,9 @@ impl Sink {
         let mut quotients = Vec::new();
         for part in parts {
             quotients.extend(part.quotients);
-            costs.iter_mut().zip(part.costs).for_each(|(sum, cost)| *sum += cost);
+            for (sum, cost) in costs.iter_mut().zip(part.costs) {
+                *sum += cost;
+            }
             match part.models {
                 Models::Total(amount) => amounts.push(amount),
                 Models::Circuits(union, own) => {
@@ -218,7 +228,9 @@ impl Compiled {
     /// The same models, with `names[v]` in the place of each variable `v`.
     pub fn rename(&mut self, names: &[Var]) {
         if let Models::Circuits(circuits, _) = &mut self.models {
-            circuits.iter_mut().for_each(|circuit| circuit.rename(names));
+            for circuit in circuits {
+                circuit.rename(names);
+            }
         }
         for quotient in &mut self.quotients {
             quotient.rename(names);

@@ -65,7 +65,9 @@ impl Writer {
         let dag = (sink.target == Target::Circuit).then(|| {
             let mut dag = Dag::default();
             for var in theory.vars() {
-                [true, false].into_iter().for_each(|value| dag.push_branch([var.with(value)].into_iter(), 0..0));
+                for value in [true, false] {
+                    dag.push_branch([var.with(value)].into_iter(), 0..0);
+                }
                 dag.end_row();
             }
             Mutex::new((dag, sink.settings.memory.lease()))
@@ -110,7 +112,9 @@ impl Writer {
     pub fn sum(&self, first: Branch, second: Option<Branch>) -> Result<Written, OutOfMemory> {
         let Some(mut guard) = self.dag() else {
             let mut sum = first.amount;
-            second.inspect(|branch| sum.add(&branch.amount));
+            if let Some(branch) = &second {
+                sum.add(&branch.amount);
+            }
             return Ok(Written::Total(sum));
         };
         let (dag, lease) = &mut *guard;

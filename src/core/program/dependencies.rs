@@ -46,7 +46,9 @@ impl Cycles {
             // Tarjan's algorithm in petgraph recurses; Kosaraju's does not.
             for (number, members) in kosaraju_scc(&graph).iter().filter(|members| members.len() > 1).enumerate() {
                 components.resize(program.atom_count(), ACYCLIC);
-                members.iter().filter_map(|&v| graph[v]).for_each(|atom| components[atom.index()] = number as u32);
+                for atom in members.iter().filter_map(|&v| graph[v]) {
+                    components[atom.index()] = number as u32;
+                }
             }
         }
         Self { components }

@@ -193,7 +193,9 @@ impl Program {
     /// The same atoms and costs, with the rules that `keep` accepts and nothing else.
     pub(crate) fn with_rules(&self, keep: impl Fn(Rule<'_>) -> bool) -> Self {
         let mut program = Self { atom_count: self.atom_count, costs: self.costs.clone(), ..Self::default() };
-        self.rules().filter(|&rule| keep(rule)).for_each(|rule| program.add_rule(rule));
+        for rule in self.rules().filter(|&rule| keep(rule)) {
+            program.add_rule(rule);
+        }
         program
     }
 

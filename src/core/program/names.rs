@@ -50,7 +50,9 @@ impl Program {
         }
         // clingo 5 writes a true condition as the negation of an atom that no rule derives.
         let mut is_derived = vec![false; self.atom_count()];
-        self.heads.iter().for_each(|atom| is_derived[atom.index()] = true);
+        for atom in &self.heads {
+            is_derived[atom.index()] = true;
+        }
         let holds = |literal: &Literal| !literal.is_positive() && !is_derived[literal.atom().index()];
         taken.iter().filter(|(_, condition)| condition.iter().all(holds)).map(|(text, _)| text.to_vec()).collect()
     }

@@ -49,7 +49,9 @@ impl Program {
     pub(crate) fn projected_atoms(&self) -> Option<Vec<bool>> {
         let atoms = self.projection.as_ref().filter(|_| self.is_projected())?;
         let mut projected = self.facts();
-        atoms.iter().for_each(|atom| projected[atom.index()] = true);
+        for atom in atoms {
+            projected[atom.index()] = true;
+        }
         Some(projected)
     }
 

@@ -52,7 +52,9 @@ impl Program {
     /// A new atom that holds if one of `bodies` does.
     pub(crate) fn define<'a>(&mut self, bodies: impl IntoIterator<Item = &'a [Literal]>) -> Literal {
         let head = self.new_atom();
-        bodies.into_iter().for_each(|body| self.derive(&[head], body));
+        for body in bodies {
+            self.derive(&[head], body);
+        }
         head.positive()
     }
 

@@ -83,7 +83,9 @@ pub(crate) fn read(text: &[u8], control: &Control) -> Result<Program> {
     let (content, last) = text.split_at(memchr::memrchr(b'\n', text).ok_or_else(cut_short)? + 1);
     // A file that has been to Windows and back is the same file.
     let mut sum = Xxh3::new();
-    content.split(|&byte| byte == b'\r').for_each(|piece| sum.update(piece));
+    for piece in content.split(|&byte| byte == b'\r') {
+        sum.update(piece);
+    }
     if !last.starts_with(b"checksum ") {
         return Err(cut_short());
     } else if last != last_line(&sum).as_bytes() {

@@ -204,7 +204,9 @@ impl Header {
             return Err("it has optima, but no costs");
         }
         let mut atoms = Atoms { program: Program::default(), meanings: Vec::new(), variables };
-        formula.into_iter().try_for_each(|formula| atoms.add_formula(formula, projected))?;
+        if let Some(formula) = formula {
+            atoms.add_formula(formula, projected)?;
+        }
         atoms.add_names(&shown, Program::add_name)?;
         atoms.add_names(&hidden, Program::add_hidden_name)?;
         costs.into_iter().try_for_each(|costs| atoms.add_costs(costs))?;

@@ -91,7 +91,9 @@ fn for_each_var(circuit: &Circuit, mut visit: impl FnMut(Var)) {
             Gate::Leaf(leaf) => leaf.vars.iter().copied().for_each(&mut visit),
             Gate::Dag(dag) => {
                 let branches = (0..dag.rows()).flat_map(|row| dag.branches(row));
-                branches.flat_map(|branch| branch.lits()).for_each(|lit| visit(lit.var()));
+                for lit in branches.flat_map(|branch| branch.lits()) {
+                    visit(lit.var());
+                }
             }
             Gate::Join(_) | Gate::Union => {}
         }

@@ -200,7 +200,9 @@ impl Nodes<'_, '_> {
 
     /// Ends a node, and returns its number.
     fn line(&mut self, text: Arguments<'_>) -> io::Result<u64> {
-        self.out.iter_mut().try_for_each(|out| writeln!(out, "{text}"))?;
+        if let Some(out) = &mut self.out {
+            writeln!(out, "{text}")?;
+        }
         self.count += 1;
         Ok(self.count - 1)
     }

@@ -13,8 +13,12 @@ pub(crate) fn components(theory: &Theory, small: usize, batch: usize) -> Option<
     let of_lit = |lit: &Lit| lit.var().0;
     let of_node = |node: &Node| theory.var_count as u32 + node.0;
     let mut groups = Partition::new(size);
-    theory.clauses.iter().for_each(|clause| groups.join_all(clause.iter().map(of_lit)));
-    theory.sums.iter().for_each(|sum| groups.join_all(sum.lits().map(|lit| lit.var().0)));
+    for clause in theory.clauses.iter() {
+        groups.join_all(clause.iter().map(of_lit));
+    }
+    for sum in &theory.sums {
+        groups.join_all(sum.lits().map(|lit| lit.var().0));
+    }
     for (truth, node) in theory.nodes.iter().zip(0..) {
         groups.join_all(truth.iter().map(of_lit).chain([of_node(&Node(node))]));
     }
@@ -27,7 +31,9 @@ pub(crate) fn components(theory: &Theory, small: usize, batch: usize) -> Option<
     }
 
     let mut sizes = vec![0; size];
-    (0..size as u32).for_each(|member| sizes[groups.find(member) as usize] += 1);
+    for member in 0..size as u32 {
+        sizes[groups.find(member) as usize] += 1;
+    }
     if sizes.contains(&size) || size <= batch && sizes.iter().all(|&own| own <= small) {
         return None;
     }
@@ -65,7 +71,9 @@ pub(crate) fn components(theory: &Theory, small: usize, batch: usize) -> Option<
     let lit = |&lit: &Lit| renamed(lit, &places);
     let node = |node: &Node| Node(places[of_node(node) as usize].1);
     let nodes = |nodes: &[Node]| nodes.iter().map(node).collect();
-    theory.clauses.iter().for_each(|clause| parts[part_of(clause.first())].clauses.push(clause.iter().map(lit)));
+    for clause in theory.clauses.iter() {
+        parts[part_of(clause.first())].clauses.push(clause.iter().map(lit));
+    }
     for sum in &theory.sums {
         let terms = sum.terms.iter().map(|(term, weight)| (lit(term), *weight)).collect();
         let renamed = Sum { result: sum.result.as_ref().map(lit), terms, bound: sum.bound };
@@ -86,7 +94,9 @@ pub(crate) fn components(theory: &Theory, small: usize, batch: usize) -> Option<
         }
     }
     let mut parts: Vec<_> = parts.into_iter().map(|part| (part, Vec::new())).collect();
-    theory.vars().for_each(|var| parts[places[var.index()].0].1.push(var));
+    for var in theory.vars() {
+        parts[places[var.index()].0].1.push(var);
+    }
     parts.retain(|part| part.0 != blank);
     Some(parts)
 }

@@ -38,7 +38,9 @@ impl Definitions {
 
     /// Adds the rules of `other`, with each variable read as `meaning` says.
     pub fn append(&mut self, other: &Self, meaning: impl Fn(Lit) -> Meaning) {
-        (0..other.heads.len()).for_each(|rule| self.copy(other, rule, &meaning));
+        for rule in 0..other.heads.len() {
+            self.copy(other, rule, &meaning);
+        }
     }
 
     fn copy(&mut self, other: &Self, rule: usize, meaning: impl Fn(Lit) -> Meaning) {
@@ -69,7 +71,9 @@ impl Definitions {
             }
         }
         let needed = (0..self.heads.len()).rev().filter(|&rule| is_needed[self.heads[rule].0.index()]);
-        needed.for_each(|rule| extension.rules.copy(self, rule, &meaning));
+        for rule in needed {
+            extension.rules.copy(self, rule, &meaning);
+        }
         let reads = extension.rules.bodies.iter().zip(0u32..);
         let reads = reads.flat_map(|(body, rule)| body.iter().map(move |term| (term.0.var().index(), rule)));
         extension.readers = Lists::grouped(var_count, reads);
@@ -106,7 +110,9 @@ impl Extension {
 
     fn evaluate(&self, columns: &mut [u64], count: usize) {
         let Definitions { heads, bodies } = &self.rules;
-        heads.iter().for_each(|head| columns[head.0.index()] = 0);
+        for head in heads {
+            columns[head.0.index()] = 0;
+        }
         let mut pending = Vec::new();
         for newest in 0..heads.len() as u32 {
             pending.push(newest);

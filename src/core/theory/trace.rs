@@ -62,7 +62,9 @@ impl Trace {
     /// Notes that variable `v` is now `numbers[v]`.
     pub fn permute(&mut self, numbers: &[Var]) {
         self.catch_up(numbers.len());
-        self.origins.clone().into_iter().zip(numbers).for_each(|(origin, var)| self.origins[var.index()] = origin);
+        for (origin, var) in self.origins.clone().into_iter().zip(numbers) {
+            self.origins[var.index()] = origin;
+        }
     }
 
     /// Notes that `var` is true just where one of `clauses` needs it to be.
@@ -127,10 +129,9 @@ impl Trace {
     /// For each origin, what it is in the current theory.
     pub fn meanings(&self) -> Vec<Meaning> {
         let mut current = vec![Meaning::Gone; self.fates.len()];
-        self.origins
-            .iter()
-            .zip(0..)
-            .for_each(|(origin, var)| current[origin.index()] = Meaning::Same(Var(var).positive()));
+        for (origin, var) in self.origins.iter().zip(0..) {
+            current[origin.index()] = Meaning::Same(Var(var).positive());
+        }
         (0..self.fates.len() as u32).map(|origin| self.resolve(Var(origin).positive()).then(&current)).collect()
     }
 

@@ -33,7 +33,9 @@ impl Ranks {
         for Level { terms, offset } in levels.iter().rev() {
             let step = terms.iter().fold(0, |step, (_, cost)| cost.gcd(&step)).max(1);
             let (base, one) = (terms.iter().map(|(_, cost)| cost / step).sum::<i64>() + 1, Int::from(unit.clone()));
-            terms.iter().for_each(|(lit, cost)| prices[lit.index()] += &(&Int::Short(cost / step) * &one));
+            for (lit, cost) in terms {
+                prices[lit.index()] += &(&Int::Short(cost / step) * &one);
+            }
             digits.push(Digit { offset: *offset, step, base, unit: unit.clone() });
             unit *= base;
         }

@@ -44,7 +44,9 @@ impl Moduli {
                 let mut limbs = [0; LIMBS];
                 for ((prime, inverse, factor), remainder) in factors.iter().zip(pass.remainders(value)) {
                     let digit = u128::from(u64::from(remainder) * inverse % prime);
-                    limbs.iter_mut().zip(factor).for_each(|(sum, &limb)| *sum += digit * u128::from(limb));
+                    for (sum, &limb) in limbs.iter_mut().zip(factor) {
+                        *sum += digit * u128::from(limb);
+                    }
                 }
                 *sum += carried(&limbs) * others.magnitude();
             }

@@ -203,7 +203,9 @@ mod tests {
         let mut pool = vec![(ones, BigInt::from(1))];
         while pool.len() < 2000 {
             let [mut sum, a, b] = [(); 3].map(|()| pool[rng.usize(..pool.len())].clone());
-            moduli.passes.iter().enumerate().for_each(|(i, pass)| pass.add_product(&mut sum.0[i], &a.0[i], &b.0[i]));
+            for (i, pass) in moduli.passes.iter().enumerate() {
+                pass.add_product(&mut sum.0[i], &a.0[i], &b.0[i]);
+            }
             sum.1 += a.1 * b.1;
             if sum.1.bits() <= 1400 {
                 let passes: Vec<_> = sum.0.iter().map(|&value| vec![value]).collect();

@@ -57,7 +57,9 @@ impl Weights {
     pub fn moved(&self, pairs: impl Iterator<Item = (Var, Lit)>) -> Self {
         let mut moved = Self::default();
         for (var, lit) in pairs.take(if self.numerators.is_empty() { 0 } else { usize::MAX }) {
-            self.numerators.get(&var).inspect(|pair| moved.multiply(lit, (*pair).clone()));
+            if let Some(pair) = self.numerators.get(&var) {
+                moved.multiply(lit, pair.clone());
+            }
         }
         moved
     }

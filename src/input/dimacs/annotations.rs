@@ -120,7 +120,9 @@ impl<'a> Annotations<'a> {
         }
         let end = program.atom_count() as u32;
         also_shown.extend((first_copy..end).map(Atom));
-        projection.iter_mut().for_each(|atoms| atoms.extend(&also_shown));
+        if let Some(atoms) = &mut projection {
+            atoms.extend(also_shown);
+        }
         program.projection = projection;
         program.formula = Some(Formula {
             weighted: found.weighted,

@@ -25,7 +25,9 @@ impl<'a> Names<'a> {
         let words = self.0.values().filter(|name| is_word(name)).count();
         let are_names = 2 * words > self.0.len() || 2 * self.0.len() as i64 > variables;
         let mut uses = HashMap::<&[u8], usize>::new();
-        self.0.values().for_each(|name| *uses.entry(name).or_default() += 1);
+        for name in self.0.values() {
+            *uses.entry(name).or_default() += 1;
+        }
         let distinct = self.0.iter().filter(|(_, name)| are_names && uses[**name] == 1);
         distinct.map(|(&atom, name)| (atom, String::from_utf8_lossy(name).replace(char::is_control, " "))).collect()
     }

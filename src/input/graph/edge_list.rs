@@ -43,7 +43,9 @@ fn read_rows(table: Table<'_>, columns: &Columns, is_two_way: bool, context: Con
         let [u, v] = columns.ends.map(|column| vertices.find(end(&row, column, table)?, row.line));
         builder.link((u?, v?), row.line, is_two_way)?;
         let filled = columns.others.iter().take_while(|(at, _)| *at < row.fields.len());
-        filled.enumerate().for_each(|(column, (at, _))| builder.set(column, row.field(*at)));
+        for (column, (at, _)) in filled.enumerate() {
+            builder.set(column, row.field(*at));
+        }
     }
     if vertices.len() == 0 {
         return Err(Error::input("the edge list has a header, but no edge"));

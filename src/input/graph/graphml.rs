@@ -152,7 +152,9 @@ impl Parser {
             _ => return,
         };
         let text = std::mem::take(&mut self.text);
-        list.into_iter().for_each(|list| list.push((self.attribute.clone(), text.trim().to_owned())));
+        if let Some(list) = list {
+            list.push((self.attribute.clone(), text.trim().to_owned()));
+        }
     }
 }
 

@@ -59,7 +59,9 @@ pub(super) fn read(text: &[u8], context: Context<'_>) -> Result<Graph> {
         if !is_dropped {
             let ends = if is_symmetric { (ends.0.min(ends.1), ends.0.max(ends.1)) } else { ends };
             builder.link(ends, lines.at(scanner.position()), is_symmetric)?;
-            weight.zip(value).into_iter().for_each(|(column, value)| builder.set(column, value));
+            if let Some((column, value)) = weight.zip(value) {
+                builder.set(column, value);
+            }
         }
     }
     if found < entries {

@@ -140,7 +140,9 @@ impl Draw {
             [(first, own), (_, other)] => weigh(*first, [own, other], denominator),
             [(first, own), rest @ ..] if !rest.is_empty() => {
                 weigh(*first, [own, &one], denominator);
-                rest.iter().for_each(|(literal, own)| weigh(*literal, [own, &one], &one));
+                for (literal, own) in rest {
+                    weigh(*literal, [own, &one], &one);
+                }
             }
             _ => {}
         }
@@ -153,7 +155,9 @@ pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     let mut made_by = vec![None; program.atom_count()];
     let made: Vec<Atom> = draws.iter().map(|_| program.new_atom()).collect();
     for (draw, &atom) in draws.iter().zip(&made) {
-        draw.outcomes.iter().for_each(|outcome| made_by[outcome.atom().index()] = Some(atom));
+        for outcome in &draw.outcomes {
+            made_by[outcome.atom().index()] = Some(atom);
+        }
     }
     let occasion = |rule: Rule<'_>| {
         let head = rule.body.iter().find_map(|literal| made_by[literal.atom().index()])?;
@@ -165,7 +169,9 @@ pub(crate) fn apply_where_used(draws: &[Draw], program: &mut Program) {
     }
     for (Draw { outcomes, distribution, .. }, made) in draws.iter().zip(made) {
         program.at_most_one(outcomes);
-        outcomes.iter().for_each(|&outcome| program.forbid(&[outcome, made.negative()]));
+        for &outcome in outcomes {
+            program.forbid(&[outcome, made.negative()]);
+        }
         let none = program.conjunction(&outcomes.iter().map(|&own| !own).chain([made.positive()]).collect::<Vec<_>>());
         let mut weigh =
             |atom, if_true| program.literal_weights.push(VariableWeights { atom, if_true, if_false: One::one() });

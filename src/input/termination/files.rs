@@ -50,7 +50,9 @@ impl Parsed {
         let mut parsed = self;
         let constants: String = definitions.iter().map(|definition| format!("#const {definition}.\n")).collect();
         parsed.add(&mut parser, &Text { name: "<constants>", content: constants.as_bytes(), path: None });
-        texts.iter().for_each(|text| parsed.add(&mut parser, text));
+        for text in texts {
+            parsed.add(&mut parser, text);
+        }
 
         let mut seen: HashSet<PathBuf> = texts.iter().filter_map(|text| text.path?.canonicalize().ok()).collect();
         while let Some(path) = parsed.includes.pop_front() {
@@ -113,7 +115,9 @@ impl Parsed {
                 (_, "include", [target]) => match locate(source(*target), text.path) {
                     Some(path) => {
                         self.includes.push_back(path);
-                        self.outline().into_iter().for_each(|outline| outline.includes.push(statement.byte_range()));
+                        if let Some(outline) = self.outline() {
+                            outline.includes.push(statement.byte_range());
+                        }
                     }
                     None => self.skip(&file, line, "the included program was not found"),
                 },
@@ -165,7 +169,9 @@ fn for_the_grammar(content: &[u8]) -> String {
     // One that is left open is a syntax error.
     let comments = comments.filter(|token| !token.text.starts_with(b"%*") || token.text.ends_with(b"*%"));
     for span in comments.map(|token| token.start..token.start + token.text.len()).collect::<Vec<_>>() {
-        content[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+        for byte in content[span].iter_mut().filter(|byte| **byte != b'\n') {
+            *byte = b' ';
+        }
     }
     String::from_utf8_lossy(&content).into_owned()
 }

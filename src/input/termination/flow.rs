@@ -91,7 +91,9 @@ impl<'a> Flow<'a> {
             {
                 flow.bind(variable, Height::default(), index);
             }
-            block.positive.iter().for_each(|atom| flow.match_atom(atom, index, is_bounded, arguments));
+            for atom in &block.positive {
+                flow.match_atom(atom, index, is_bounded, arguments);
+            }
             for (left, _, right) in block.comparisons.iter().filter(|comparison| comparison.1 == Ordering::Equal) {
                 flow.equate(left, right, index, is_bounded);
                 flow.equate(right, left, index, is_bounded);

@@ -13,9 +13,13 @@ pub(super) fn ranks(flows: &[Flow<'_>], argument_count: usize) -> Option<Vec<i64
     let mut readers = vec![BTreeSet::new(); argument_count];
     let mut gains = vec![0; argument_count];
     for (index, flow) in flows.iter().enumerate() {
-        flow.inputs().for_each(|argument| _ = readers[argument].insert(index));
+        for argument in flow.inputs() {
+            readers[argument].insert(index);
+        }
         let within: i64 = flow.binders.iter().map(|binder| binder.height.gain()).sum();
-        flow.heads.iter().for_each(|head| gains[head.argument] = gains[head.argument].max(within + head.height.gain()));
+        for head in &flow.heads {
+            gains[head.argument] = gains[head.argument].max(within + head.height.gain());
+        }
     }
     // A finite rank is reached along a chain that passes no argument twice.
     let ceiling: i64 = gains.iter().sum();

@@ -93,7 +93,9 @@ impl<'a> Reader<'a> {
             "symbolic_atom" if sign.is_none() => self.atom(atom, side),
             "symbolic_atom" => {
                 self.under_negation = true;
-                list(atom, "arguments").into_iter().for_each(|argument| self.evaluate(argument));
+                for argument in list(atom, "arguments") {
+                    self.evaluate(argument);
+                }
                 self.under_negation = false;
             }
             "comparison" => self.comparison(atom, side, sign == Some("default_negation")),

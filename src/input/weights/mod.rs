@@ -76,7 +76,9 @@ fn read(sheet: &Sheet, dictionary: &Dictionary) -> Result<Weights, Error> {
     };
     let (mut weights, mut lines) = (Weights::new(), BTreeMap::new());
     for row in sheet.header.iter().filter(is_data).chain(&sheet.rows) {
-        sheet.header.iter().try_for_each(|header| row.check_length(header.fields.len()))?;
+        if let Some(header) = &sheet.header {
+            row.check_length(header.fields.len())?;
+        }
         let key = add_row(row, sheet, dictionary, &mut weights).map_err(|message| row.error(message))?;
         if let Some(earlier) = lines.insert(key, row.line) {
             return Err(row.error(format!("`{}` has a weight already, in line {earlier}", row.field(sheet.atom))));

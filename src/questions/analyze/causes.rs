@@ -43,16 +43,17 @@ pub(super) struct Source {
 pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<Cause>, usize)> {
     let mut vertices_of = BTreeMap::<Predicate<'_>, Vec<u32>>::new();
     for (names, vertex) in named.iter().zip(0..) {
-        names
-            .iter()
-            .filter_map(|name| Predicate::of(name))
-            .for_each(|p| vertices_of.entry(p).or_default().push(vertex));
+        for p in names.iter().filter_map(|name| Predicate::of(name)) {
+            vertices_of.entry(p).or_default().push(vertex);
+        }
     }
     let mut candidates: Vec<_> = vertices_of.into_iter().collect();
     let mut is_widest = vec![false; plan.graph.vertex_count()];
     let width = plan.width();
     let widest = plan.decomposition.bags().filter(|bag| bag.len() > width);
-    widest.flatten().for_each(|&vertex| is_widest[vertex as usize] = true);
+    for &vertex in widest.flatten() {
+        is_widest[vertex as usize] = true;
+    }
     candidates.sort_by_cached_key(|(_, vertices)| {
         Reverse((vertices.iter().filter(|&&vertex| is_widest[vertex as usize]).count(), vertices.len()))
     });
@@ -70,7 +71,9 @@ pub(super) fn predicates(plan: &TablePlan, named: &Lists<&[u8]>) -> Result<(Vec<
 
 fn width_without_vertices(plan: &TablePlan, vertices: &[u32]) -> usize {
     let mut stays = vec![true; plan.graph.vertex_count()];
-    vertices.iter().for_each(|&vertex| stays[vertex as usize] = false);
+    for &vertex in vertices {
+        stays[vertex as usize] = false;
+    }
     let left_in = |bag: &[u32]| bag.iter().filter(|&&vertex| stays[vertex as usize]).count().saturating_sub(1);
     let restricted = plan.decomposition.bags().map(left_in).max().unwrap_or(0);
     let edges = plan.graph.edges().filter(|&(u, v)| stays[u as usize] && stays[v as usize]);
@@ -121,7 +124,9 @@ fn without_group(groups: &Groups<'_>, group: u32) -> Program {
     let mut program = groups.program.with_rules(|_| false);
     let mut is_derived = vec![false; program.atom_count()];
     for rule in rules(false) {
-        rule.head.iter().for_each(|atom| is_derived[atom.index()] = true);
+        for atom in rule.head {
+            is_derived[atom.index()] = true;
+        }
         program.add_rule(rule);
     }
     let heads = rules(true).flat_map(|rule| rule.head).copied();

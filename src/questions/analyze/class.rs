@@ -86,13 +86,17 @@ mod tests {
         let mut reaches = vec![vec![false; count]; count];
         for rule in program.rules() {
             for literal in rule.body.iter().filter(|literal| through_negation || literal.is_positive()) {
-                rule.head.iter().for_each(|head| reaches[head.index()][literal.atom().index()] = true);
+                for head in &rule.head {
+                    reaches[head.index()][literal.atom().index()] = true;
+                }
             }
         }
         for via in 0..count {
             let onward = reaches[via].clone();
             for row in reaches.iter_mut().filter(|row| row[via]) {
-                row.iter_mut().zip(&onward).for_each(|(known, &new)| *known |= new);
+                for (known, &new) in row.iter_mut().zip(&onward) {
+                    *known |= new;
+                }
             }
         }
         reaches

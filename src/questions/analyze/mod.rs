@@ -78,8 +78,10 @@ impl Counter {
         let start = Instant::now();
         let grounding = sources.program(&origins::show_all(&outlines), patience);
         // A grounder looks at safety first, so one that runs out of time has accepted the program too.
-        if grounding.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Limit) {
-            analysis.termination.iter_mut().for_each(Termination::accept);
+        if let Some(termination) = &mut analysis.termination
+            && grounding.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Limit)
+        {
+            termination.accept();
         }
         match grounding {
             Ok(program) => {

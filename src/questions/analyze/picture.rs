@@ -6,8 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::core::lists::Lists;
-use crate::engines::structure::FieldKind;
-use crate::engines::structure::TablePlan;
+use crate::engines::structure::{FieldKind, TablePlan};
 
 /// A page stays small and quick with this many bags, and this many vertices in all of them together.
 const MOST_BAGS: usize = 30_000;
@@ -40,9 +39,9 @@ impl Picture {
         let weights: Vec<u32> = tree.bags().map(weight).collect();
         let edges = (0..tree.bag_count()).filter_map(|bag| Some((tree.parent(bag)?, bag)));
         let mut heaviest_below = weights.clone();
-        edges
-            .clone()
-            .for_each(|(parent, bag)| heaviest_below[parent] = heaviest_below[parent].max(heaviest_below[bag]));
+        for (parent, bag) in edges.clone() {
+            heaviest_below[parent] = heaviest_below[parent].max(heaviest_below[bag]);
+        }
         let children = Lists::grouped(tree.bag_count(), edges);
 
         let mut picture = Self { total: tree.bag_count(), ..Self::default() };

@@ -120,7 +120,9 @@ fn select(program: &mut Program, conditions: &[Literal]) -> Vec<Literal> {
     let atoms: Vec<Atom> = conditions.iter().map(|_| program.new_atom()).collect();
     program.choose(&atoms);
     let selectors = program.exactly_one(&atoms);
-    selectors.iter().zip(conditions).for_each(|(&selector, &condition)| program.forbid(&[selector, !condition]));
+    for (&selector, &condition) in selectors.iter().zip(conditions) {
+        program.forbid(&[selector, !condition]);
+    }
     selectors
 }
 

@@ -43,7 +43,9 @@ impl Counter {
                 circuit.expand((gate, row), term, |lit| assign(&mut values, lit), &mut pending);
             }
             let mut own = Int::ONE;
-            weights.vars().for_each(|var| own *= &weights.of(var.with(holds(&values, var.positive()))));
+            for var in weights.vars() {
+                own *= &weights.of(var.with(holds(&values, var.positive())));
+            }
             view.extension().apply(&mut values, view.words(), &mut Vec::new());
             let shown = view.shown();
             let atoms = AnswerSet { shown: &shown, values: &values, costs: &[] }.atoms().map(String::from).collect();

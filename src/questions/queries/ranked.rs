@@ -51,7 +51,9 @@ impl<'a> Ranked<'a> {
         let (least, choices) =
             (circuit.inside(ranks, Pace::new(settings))?, Choices::new(circuit, &settings.memory).map_err(error)?);
         let mut ranked = Self { circuit, ranks, settings, least, choices, queue, serial: 0, bytes, lease };
-        ranked.least.root().clone().into_iter().for_each(|rank| ranked.push(rank, &[], None));
+        if let Some(rank) = ranked.least.root().clone() {
+            ranked.push(rank, &[], None);
+        }
         Ok(ranked)
     }
 
@@ -84,9 +86,13 @@ impl<'a> Ranked<'a> {
             {
                 self.push(&base + &extra, before, Some((step, 1)));
             }
-            following.inspect(|extra| self.push(&base + extra, before, Some((step, choice + 1))));
+            if let Some(extra) = following {
+                self.push(&base + &extra, before, Some((step, choice + 1)));
+            }
         }
-        best.inspect(|(extra, step)| self.push(&rank + extra, &detours, Some((*step, 1))));
+        if let Some((extra, step)) = best {
+            self.push(&rank + &extra, &detours, Some((step, 1)));
+        }
         Ok(Some(rank))
     }
 

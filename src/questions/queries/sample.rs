@@ -181,7 +181,9 @@ impl<'a> Urn<'a> {
             }
             let mut below = [(children[0], rows), (children[1], rights)];
             if matches!(circuit.gates[gate], Gate::Union) {
-                below.iter_mut().for_each(|(_, rows)| rows.retain(|&(_, row)| row == 0));
+                for (_, rows) in &mut below {
+                    rows.retain(|&(_, row)| row == 0);
+                }
             }
             // With the smaller subtree first, few gates are pending at once.
             below.sort_by_key(|&(child, _)| std::cmp::Reverse(circuit.tree.size(child)));

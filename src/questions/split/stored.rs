@@ -183,7 +183,9 @@ pub(super) fn weighted(terms: &Terms, constant: i64, var_count: usize) -> Option
 
 fn hash_of(graph: &Graph) -> String {
     let mut hash = Xxh3::new();
-    graph.edges().for_each(|(u, v)| hash.update(&(u64::from(u) << 32 | u64::from(v)).to_le_bytes()));
+    for (u, v) in graph.edges() {
+        hash.update(&(u64::from(u) << 32 | u64::from(v)).to_le_bytes());
+    }
     format!("{:016x}", hash.digest())
 }
 

@@ -71,7 +71,9 @@ impl Cnf {
             weights: BTreeMap::new(),
             control: control.clone(),
         };
-        theory.clauses.iter().for_each(|clause| cnf.require_any(clause.iter().map(|&lit| lit.into())));
+        for clause in theory.clauses.iter() {
+            cnf.require_any(clause.iter().map(|&lit| lit.into()));
+        }
         for sum in &theory.sums {
             let reached = sums::reaches_bound(&mut cnf, sum, thresholds.diagram_width)?;
             cnf.require_equal(sum.result.map_or(Bit::TRUE, Bit::from), reached);
@@ -117,7 +119,9 @@ impl Cnf {
             return bits.first().copied().unwrap_or(Bit::FALSE);
         }
         let gate = self.variable();
-        bits.iter().for_each(|&bit| self.clauses.push([!bit, gate]));
+        for &bit in &bits {
+            self.clauses.push([!bit, gate]);
+        }
         self.clauses.push(bits.into_iter().chain([!gate]));
         gate
     }

@@ -30,7 +30,9 @@ pub(super) fn require_order(cnf: &mut Cnf, theory: &Theory, unary_limit: usize) 
     let roots = Vec::from_iter((0..count as u32).map(|node| linked.find(node) as usize));
     let components = Lists::grouped(count, roots.iter().copied().zip((0..).map(Node)));
     let mut places = vec![0; count];
-    components.iter().flat_map(|nodes| nodes.iter().enumerate()).for_each(|(place, node)| places[node.index()] = place);
+    for (place, node) in components.iter().flat_map(|nodes| nodes.iter().enumerate()) {
+        places[node.index()] = place;
+    }
     let applies = |support: &Support| {
         cnf.all(support.condition.iter().map(|&lit| lit.into()).chain(support.body.iter().map(|&n| truth(theory, n))))
     };
@@ -68,7 +70,9 @@ impl Order<'_> {
             });
             derived = step.collect();
         }
-        nodes.iter().zip(derived).for_each(|(&node, derived)| cnf.require_any([!truth(self.theory, node), derived]));
+        for (&node, derived) in nodes.iter().zip(derived) {
+            cnf.require_any([!truth(self.theory, node), derived]);
+        }
         Ok(())
     }
 

@@ -310,7 +310,10 @@ impl<'a> Reader<'a, '_> {
     /// A side is missing if it is an aggregate.
     fn compare(&mut self, sides: [Option<&Item<'a>>; 2], sign: &str) {
         let ([Some(left), Some(right)], "=" | "==" | "!=") = (sides, sign) else {
-            return sides.into_iter().flatten().for_each(|side| self.computes(side));
+            for side in sides.into_iter().flatten() {
+                self.computes(side);
+            }
+            return;
         };
         for (own, other) in [(left, right), (right, left)] {
             if own.kind == Kind::Variable {

@@ -270,7 +270,9 @@ impl Clauses {
         let shared = self.own_term(outer_variables([&inner], None, terms).intersection(outer), terms);
         let call = if is_atom { inner } else { shared };
         if !is_atom {
-            terms.operands(inner, ";").into_iter().rev().for_each(|branch| define(shared, Some(branch)));
+            for branch in terms.operands(inner, ";").into_iter().rev() {
+                define(shared, Some(branch));
+            }
         }
         let predicate = self.predicate(call, terms);
         Ok(if negated.is_some() { Goal::Not(call, predicate, shared) } else { Goal::Call(call, predicate) })

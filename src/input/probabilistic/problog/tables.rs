@@ -94,7 +94,9 @@ impl Tables {
                 Some(general) => {
                     if !self.all[general].views.contains(&pattern) {
                         self.all[general].views.push(pattern);
-                        self.all[general].answers.clone().into_iter().for_each(|own| self.pass(own, pattern, terms));
+                        for own in self.all[general].answers.clone() {
+                            self.pass(own, pattern, terms);
+                        }
                     }
                     return (self.entry(call), false);
                 }
@@ -149,7 +151,9 @@ impl Tables {
         if is_new {
             self.all[table].answers.push(answer);
             self.woken.append(&mut self.all[table].waiting);
-            self.all[table].any.inspect(|&any| self.include(any, answer));
+            if let Some(any) = self.all[table].any {
+                self.include(any, answer);
+            }
         }
         is_new
     }
@@ -158,7 +162,9 @@ impl Tables {
     pub fn any(&mut self, table: usize) -> Atom {
         self.all[table].any.unwrap_or_else(|| {
             let any = *self.all[table].any.insert(self.program.new_atom());
-            self.all[table].answers.clone().into_iter().for_each(|answer| self.include(any, answer));
+            for answer in self.all[table].answers.clone() {
+                self.include(any, answer);
+            }
             any
         })
     }
@@ -196,6 +202,8 @@ fn pattern_of(call: Term, terms: &Terms) -> Option<Pattern> {
 fn generalised(atom: Term, pattern: Pattern, terms: &mut Terms) -> Term {
     let mut arguments = Arguments::from_slice(terms.arguments(atom));
     let open = arguments.iter_mut().enumerate().filter(|(position, _)| pattern >> position & 1 == 0);
-    open.enumerate().for_each(|(number, (_, argument))| *argument = terms.variable(number));
+    for (number, (_, argument)) in open.enumerate() {
+        *argument = terms.variable(number);
+    }
     terms.make(terms.symbol(atom), &arguments)
 }
