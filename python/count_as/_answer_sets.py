@@ -29,10 +29,10 @@ class AnswerSet(Record, Generic[Atom_co]):
 
 
 class Samples(list[AnswerSet[Atom_co]]):
-    """Independent draws."""
+    """Independent samples."""
 
     seed: int
-    """Passing this as `seed` draws the same ones again."""
+    """Passing this as `seed` gives the same ones again."""
 
 
 class Listing(list[AnswerSet[Atom_co]]):

@@ -24,7 +24,7 @@ Literals = Atoms | Mapping[str, bool] | Mapping[Symbol, bool]
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
-    """The lower and the upper probability, which differ because some draws have several answer sets."""
+    """The lower and the upper probability, which differ because some worlds have several answer sets."""
 
     lower: Fraction
     upper: Fraction
@@ -36,7 +36,7 @@ class Probabilities(dict[Atom, Fraction | Bounds]):
     evidence: Fraction | Bounds | None
     """The probability of the evidence, if there is any."""
     inconsistent: Fraction
-    """The probability of the draws that have no answer set."""
+    """The probability of the worlds that have no answer set."""
 
     def to_pandas(self) -> Any:
         """A DataFrame of floats with a row for each query: its probability or NaN, and its lower and upper one."""
@@ -53,7 +53,7 @@ class MostProbable(Generic[Atom_co]):
     weight: Fraction
     """In a probabilistic program, its probability before any evidence."""
     probability: Fraction | None
-    """Its share of the total weight. None if a draw may have several answer sets or none."""
+    """Its share of the total weight. None if a world may have several answer sets or none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ def query(
     answers.inconsistent = number(result["inconsistent"], "probability") if result["inconsistent"] else Fraction(0)
     if answers.inconsistent:
         mass = result["inconsistent"]["probability"]
-        warnings.warn(f"draws of probability {mass} have no answer set, and count for no query", stacklevel=2)
+        warnings.warn(f"worlds of probability {mass} have no answer set, and count for no query", stacklevel=2)
     return answers
 
 

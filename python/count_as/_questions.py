@@ -48,7 +48,7 @@ def samples(
     *files: Source, number: int = 1, symbols: Literal[True], **options: Unpack[Options]
 ) -> "Samples[Symbol]": ...
 def samples(*files: Source, number: int = 1, symbols: bool = False, **options: Unpack[Options]) -> Samples[Any]:
-    """Independent draws of (optimal) answer sets, uniform or by weight. The list is empty if there is none."""
+    """Independent samples of (optimal) answer sets, uniform or by weight. The list is empty if there is none."""
     check("number", number, INTEGER)
     batches = Batches(replies(["sample", f"--number={number}"], files, options), symbols)
     drawn = Samples(chain.from_iterable(batches))

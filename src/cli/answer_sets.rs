@@ -17,8 +17,8 @@ const LISTED_BY_DEFAULT: u64 = 10;
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(mut_arg("number", |arg| shown(arg, "How many answer sets to draw [default: 1]")))]
-#[command(mut_arg("seed", |arg| arg.help("Draw the same answer sets as the run that reported this seed")))]
+#[command(mut_arg("number", |arg| shown(arg, "How many answer sets to sample [default: 1]")))]
+#[command(mut_arg("seed", |arg| arg.help("Give the same samples as the run that reported this seed")))]
 pub struct SampleArgs {
     #[command(flatten)]
     input: InputOptions,
@@ -43,7 +43,9 @@ impl SampleArgs {
         let counter = self.engine.counter(run)?;
         let number = self.input.number()?.unwrap_or(1);
         if number == 0 {
-            return Err(Failure::usage("draws never run out; to list all answer sets, run `count-as enumerate -n 0`"));
+            return Err(Failure::usage(
+                "samples never run out; to list all answer sets, run `count-as enumerate -n 0`",
+            ));
         }
         let input = self.weights.apply(self.input.input_for(Gives::AnswerSets, run)?)?;
         let program = self.names.apply(self.selection.load(input, run)?, run);
@@ -54,7 +56,7 @@ impl SampleArgs {
         let mut printer = Printer::new(run, self.common.json, self.quiet);
         let outcome = counter.clone().seed(seed).sample(&program, number, |answer_set| printer.add(answer_set));
         blame_assumptions(outcome.is_ok() && printer.count == 0, &counter, &program, run);
-        printer.finish(outcome.map(drop), Ending::Drawn { seed })
+        printer.finish(outcome.map(drop), Ending::Sampled { seed })
     }
 }
 

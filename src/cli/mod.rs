@@ -74,7 +74,7 @@ enum Command {
     Estimate(estimate::Args),
     /// For every shown atom, count the (optimal) answer sets that hold it
     Marginals(marginals::Args),
-    /// Draw (optimal) answer sets, exactly uniformly or by their weights
+    /// Sample (optimal) answer sets, exactly uniformly or by their weights
     Sample(answer_sets::SampleArgs),
     /// List distinct answer sets, the cheapest first
     Enumerate(answer_sets::EnumerateArgs),

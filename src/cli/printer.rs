@@ -28,7 +28,7 @@ enum Style {
 /// What there is to say after the answer sets.
 #[derive(Clone, Copy)]
 pub enum Ending {
-    Drawn { seed: u64 },
+    Sampled { seed: u64 },
     Listed { is_complete: bool },
 }
 
@@ -118,7 +118,7 @@ impl<'a> Printer<'a> {
                 let start = if self.count == 0 || self.packer.is_some() { json_start() } else { String::new() };
                 let status = if outcome.is_ok() { "listed" } else { "stopped" };
                 let field = match ending {
-                    Ending::Drawn { seed } => format!(r#""seed":{seed}"#),
+                    Ending::Sampled { seed } => format!(r#""seed":{seed}"#),
                     Ending::Listed { is_complete } => format!(r#""complete":{is_complete}"#),
                 };
                 let stats = self.run.figures().map(|figures| format!(r#","stats":{}"#, serde_json::json!(figures)));

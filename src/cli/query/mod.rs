@@ -236,15 +236,15 @@ fn write_table(out: &mut dyn Write, probabilities: &Probabilities) -> io::Result
     if probabilities.iter().chain(probabilities.evidence()).any(|own| own.value().is_none()) {
         writeln!(
             out,
-            "Some draws have several answer sets, so these are lower and upper probabilities (credal semantics)."
+            "Some worlds have several answer sets, so these are lower and upper probabilities (credal semantics)."
         )?;
     }
     if let Some(mass) = probabilities.inconsistent() {
         let effect = match probabilities.evidence() {
-            Some(_) => "They count as draws that contradict the evidence.",
+            Some(_) => "They count as worlds that contradict the evidence.",
             None => "They count neither for nor against a query, and nothing is normalised.",
         };
-        writeln!(out, "Probability of the draws with no answer set: {}\n{effect}", spell(mass))?;
+        writeln!(out, "Probability of the worlds with no answer set: {}\n{effect}", spell(mass))?;
     }
     Ok(())
 }
@@ -254,7 +254,9 @@ fn write_best(out: &mut dyn Write, best: &MostProbable) -> io::Result<()> {
     writeln!(out, "Weight: {}", spell(best.weight()))?;
     match best.probability() {
         Some(probability) => writeln!(out, "Probability: {}", spell(probability))?,
-        None => writeln!(out, "A draw may have several answer sets or none, so the weight is that of the draw alone.")?,
+        None => {
+            writeln!(out, "A world may have several answer sets or none, so the weight is that of the world alone.")?
+        }
     }
     if best.is_explanation() {
         writeln!(

@@ -168,9 +168,9 @@ impl Quotient {
         Ok(lits.zip(orbits).map(|(lit, orbit)| (lit, weights[orbit as usize].clone())).collect())
     }
 
-    /// Gives `assign` the literals of a model, drawn exactly by its weight. Needs weights that are not negative, and a
+    /// Gives `assign` the literals of a model, picked exactly by its weight. Needs weights that are not negative, and a
     /// total that is not zero.
-    pub fn draw(&self, rng: &mut Rng, mut assign: impl FnMut(Lit)) {
+    pub fn sample(&self, rng: &mut Rng, mut assign: impl FnMut(Lit)) {
         let named = |names: &[Lit], lit: Lit| {
             if lit.is_positive() { names[lit.var().index()] } else { !names[lit.var().index()] }
         };

@@ -72,7 +72,7 @@ fn members<'a>(residual: &'a Residual, range: &'a Range, is_negated: bool) -> im
 
 impl Graph {
     /// `kinds` has a number for each literal of the theory, which says all about its variable but the constraints.
-    pub fn draw(&mut self, residual: &Residual, kinds: &[u32]) {
+    pub fn rebuild(&mut self, residual: &Residual, kinds: &[u32]) {
         self.add_variables(residual, kinds);
         let Self { colours, ends, links, .. } = self;
         let mut add_vertex = |colour: u64| {

@@ -123,7 +123,7 @@ impl Search {
 
     fn open(&mut self, part: Residual, shared: &mut Shared<'_>) -> Result<(), Stop> {
         let Shared { graph, labelling, key, .. } = shared;
-        graph.draw(&part, &shared.prices.kinds);
+        graph.rebuild(&part, &shared.prices.kinds);
         labelling.refine(graph);
         labelling.write_key(graph, key);
         self.spent += (EFFORTS[1] * (part.size() + 10)) as u64;

@@ -31,7 +31,7 @@ impl Survey {
         let parts = whole.and_then(|whole| reducer.reduce(&whole, std::iter::empty())).map(|reduced| reduced.parts);
         let Some(part) = parts.into_iter().flatten().max_by_key(Residual::size) else { return Self::default() };
         let mut this = Self { part, ..Self::default() };
-        this.graph.draw(&this.part, &Prices::new(theory, sink).kinds);
+        this.graph.rebuild(&this.part, &Prices::new(theory, sink).kinds);
         this.labelling.refine(&this.graph);
         this
     }

@@ -230,7 +230,7 @@ fn check(theory: &Theory, weights: Weights, rng: &mut Rng) -> bool {
         let (mut counts, draws) = (BTreeMap::<Vec<Lit>, u32>::new(), if expected.len() <= 30 { 600 } else { 20 });
         for _ in 0..draws {
             let mut lits = Vec::new();
-            quotient.draw(rng, |lit| lits.extend((!theory.is_hidden(lit.var())).then_some(lit)));
+            quotient.sample(rng, |lit| lits.extend((!theory.is_hidden(lit.var())).then_some(lit)));
             lits.sort_unstable();
             assert!(expected.get(&lits) > Some(&Int::ZERO), "{lits:?} in {theory:?}");
             *counts.entry(lits).or_default() += 1;

@@ -12,7 +12,7 @@ use crate::input::Sources;
 use crate::input::format::Format;
 use crate::input::language::tokens;
 
-/// How many answer sets the draws may have, going by the shape of the rules.
+/// How many answer sets a world, an outcome for each draw, may have, going by the shape of the rules.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Plurality {
     One,

@@ -1,8 +1,8 @@
 //! Lower and upper probabilities under the credal semantics (Cozman and Mauá, 2017).
 //!
-//! The upper probability of a condition is the weight of the draws that have an answer set with it: a count that is
+//! The upper probability of a condition is the weight of the worlds that have an answer set with it: a count that is
 //! projected on the draws. One *selector* for each condition makes all these counts marginals of one program. The lower
-//! probability is what the opposite condition leaves of the draws that have any answer set.
+//! probability is what the opposite condition leaves of the worlds that have any answer set.
 
 use super::parts::{Part, Parts};
 use super::posteriors::{product, weights_of};
@@ -18,7 +18,7 @@ type Bounds = [Number; 2];
 /// What an independent part of a program says on its own.
 struct Found {
     queries: Vec<usize>,
-    /// The probability of the draws that have an answer set.
+    /// The probability of the worlds that have an answer set.
     consistent: Number,
     evidence: Bounds,
     /// For each query, those of the evidence with it and, if the program has any evidence, of that without it.
@@ -34,7 +34,7 @@ pub(super) fn credal(model: &Model, counter: &Counter) -> Result<Probabilities> 
     }
     let consistent = Number::product(found.iter().map(|own| own.consistent.clone()).collect());
     if consistent.is_zero() {
-        return Err(Error::input("no draw has an answer set"));
+        return Err(Error::input("no world has an answer set"));
     } else if found.iter().any(|own| own.evidence[1].is_zero()) {
         return Err(impossible());
     }

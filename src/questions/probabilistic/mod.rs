@@ -99,7 +99,7 @@ impl Query {
 }
 
 impl Counter {
-    /// The probability of each query given the evidence, or its bounds if a draw may have several answer sets or none.
+    /// The probability of each query given the evidence, or its bounds if a world may have several answer sets or none.
     /// Without a query, a network and a saved circuit give those of all their atoms.
     ///
     /// # Errors
@@ -150,7 +150,7 @@ impl Counter {
     /// the probability of the evidence. For input with weights, how its total weight changes with each of them.
     ///
     /// # Errors
-    /// As for [`Counter::query`], and if a draw may have several answer sets or none.
+    /// As for [`Counter::query`], and if a world may have several answer sets or none.
     pub fn derivatives(&self, mut query: Query) -> std::result::Result<Vec<Derivatives>, Error> {
         query.request.has_labels = true;
         let model = match query.ground(Extent::Relevant)? {
@@ -210,7 +210,7 @@ impl Model {
 
         let plurality = self.plurality();
         if counter.optimises(&self.program) && plurality == Plurality::Any {
-            let message = "the optimal answer sets of each draw are not supported; --opt-mode ignore takes them all";
+            let message = "the optimal answer sets of each world are not supported; --opt-mode ignore takes them all";
             return Err(Error::input(message));
         }
         let is_rounded = counter.settings.floating_point || self.is_rounded();

@@ -1,7 +1,7 @@
 //! The independent parts of a probabilistic program, and the smaller programs that single queries depend on.
 //!
-//! Where each draw has one answer set, an atom depends only on its *cone*: the atoms that it reads, directly or not, and
-//! the evidence whose cone meets those. All other draws add up to 1, or cancel.
+//! Where each world has one answer set, an atom depends only on its *cone*: the atoms that it reads, directly or not,
+//! and the evidence whose cone meets those. All other draws add up to 1, or cancel.
 
 use crate::core::lists::Lists;
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule};

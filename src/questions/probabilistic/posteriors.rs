@@ -1,4 +1,4 @@
-//! The probabilities of queries where each draw has one answer set.
+//! The probabilities of queries where each world has one answer set.
 //!
 //! Independent parts are answered one by one. In a large part, a query with a small cone is answered on its own, which
 //! gives its fraction for next to nothing. The others share one pass, which is in floating point if results are brief.

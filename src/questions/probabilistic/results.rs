@@ -11,7 +11,7 @@ pub struct Probabilities {
     pub(super) roundings: u64,
 }
 
-/// The bounds on the probability of an atom. They are equal if each draw has one answer set.
+/// The bounds on the probability of an atom. They are equal if each world has one answer set.
 #[derive(Clone, Debug)]
 pub struct Probability {
     pub(super) atom: String,
@@ -62,7 +62,7 @@ impl Probabilities {
         self.evidence.as_ref()
     }
 
-    /// The probability of the draws that have no answer set, unless that is zero. They count for neither bound of any
+    /// The probability of the worlds that have no answer set, unless that is zero. They count for neither bound of any
     /// query, and they do not agree with any evidence.
     pub fn inconsistent(&self) -> Option<&Number> {
         self.inconsistent.as_ref()
@@ -73,7 +73,7 @@ impl Probabilities {
         self.roundings as f64 * f64::EPSILON / 2.0
     }
 
-    /// Whether some bounds differ, or some draws have no answer set.
+    /// Whether some bounds differ, or some worlds have no answer set.
     pub fn is_credal(&self) -> bool {
         self.inconsistent.is_some() || self.iter().chain(&self.evidence).any(|own| own.value().is_none())
     }
@@ -90,12 +90,12 @@ impl Probability {
         (self.lower == self.upper).then_some(&self.lower)
     }
 
-    /// Without evidence, the probability of the draws that have answer sets, all with the atom.
+    /// Without evidence, the probability of the worlds that have answer sets, all with the atom.
     pub fn lower(&self) -> &Number {
         &self.lower
     }
 
-    /// Without evidence, the probability of the draws that have some answer set with the atom.
+    /// Without evidence, the probability of the worlds that have some answer set with the atom.
     pub fn upper(&self) -> &Number {
         &self.upper
     }
@@ -117,7 +117,7 @@ impl MostProbable {
         &self.weight
     }
 
-    /// Its share of the weight of all answer sets that agree with the evidence. `None` if the rules may leave a draw
+    /// Its share of the weight of all answer sets that agree with the evidence. `None` if the rules may leave a world
     /// with several answer sets or none.
     pub fn probability(&self) -> Option<&Number> {
         self.probability.as_ref()

@@ -87,7 +87,7 @@ impl Annotated {
 }
 
 impl Case {
-    /// Any rules, so that a draw may have any number of answer sets.
+    /// Any rules, so that a world may have any number of answer sets.
     fn around(rules: &Program, rng: &mut Rng) -> Self {
         let (mut rules, mut annotated) = (rules.clone(), Vec::new());
         if rules.atom_count() == 0 {

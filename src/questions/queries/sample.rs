@@ -29,9 +29,9 @@ use crate::questions::counter::Counter;
 const BATCH: u64 = 128;
 
 impl Counter {
-    /// Calls `visit` on `count` (optimal) answer sets, or until it breaks. They are drawn independently, so they may
+    /// Calls `visit` on `count` (optimal) answer sets, or until it breaks. They are independent samples, so they may
     /// repeat, and each is exactly as likely as any other, or in proportion to its weight. With no answer set, there is
-    /// no call. Returns the [seed](Counter::seed) that draws the same ones again under the same settings.
+    /// no call. Returns the [seed](Counter::seed) that gives the same ones again under the same settings.
     ///
     /// # Errors
     /// As for [`Counter::weigh`], and if a weight is negative or all answer sets weigh zero.
@@ -46,7 +46,7 @@ impl Counter {
         }
         let needs = Needs { names: true, weights: true, costs: false };
         let seed = self.settings.sample_seed.unwrap_or_else(Self::fresh_seed);
-        // The seed decides the draws alone, so that the time does not depend on luck.
+        // The seed decides the samples alone, so that the time does not depend on luck.
         let settings = Settings { seed: 0, ..self.settings.repeatable() };
         plan::run(&settings, |settings| {
             sample(&Subject::by_shown_atoms(program, settings, needs)?.taking_quotients(), count, seed, visit)
@@ -83,17 +83,17 @@ fn sample(
         (0..count).step_by(BATCH as usize).map(|first| (BATCH.min(count - first) as usize, seeds.u64(..)));
     loop {
         let mut round: Vec<_> = choices.iter_mut().zip(&mut batches).collect();
-        let draw = |(choices, (size, seed)): &mut (&mut Choices<u64>, _)| {
-            let mut values = urn.draw(*size, choices, Rng::with_seed(*seed))?;
+        let sample = |(choices, (size, seed)): &mut (&mut Choices<u64>, _)| {
+            let mut values = urn.sample(*size, choices, Rng::with_seed(*seed))?;
             extension.apply(&mut values, urn.words, &mut Vec::new());
             Ok(values)
         };
-        let drawn = match &mut round[..] {
+        let samples = match &mut round[..] {
             [] => return Ok(()),
-            [only] => vec![draw(only)?],
-            all => all.par_iter_mut().map(draw).collect::<Result<_>>()?,
+            [only] => vec![sample(only)?],
+            all => all.par_iter_mut().map(sample).collect::<Result<_>>()?,
         };
-        for values in drawn.iter().flat_map(|batch| batch.chunks(urn.words)) {
+        for values in samples.iter().flat_map(|batch| batch.chunks(urn.words)) {
             settings.control.advance(1);
             if visit(AnswerSet { shown: &shown, values, costs: outcome.costs() }).is_break() {
                 return Ok(());
@@ -139,7 +139,7 @@ impl<'a> Urn<'a> {
     }
 
     /// The values of `size` samples, end to end.
-    fn draw(&self, size: usize, choices: &mut Choices<u64>, mut rng: Rng) -> Result<Vec<u64>> {
+    fn sample(&self, size: usize, choices: &mut Choices<u64>, mut rng: Rng) -> Result<Vec<u64>> {
         let (circuit, mut values, mut own) = (self.circuit, vec![0; size * self.words], Vec::new());
         // Each gate with the samples that go through it, and their rows.
         let mut pending = vec![(circuit.root(), (0..size as u32).map(|sample| (sample, 0)).collect::<Vec<_>>())];
@@ -192,7 +192,7 @@ impl<'a> Urn<'a> {
         for values in values.chunks_mut(self.words) {
             for quotient in self.quotients {
                 self.pace.control.check()?;
-                quotient.draw(&mut rng, |lit| assign(values, lit));
+                quotient.sample(&mut rng, |lit| assign(values, lit));
             }
         }
         Ok(values)
