@@ -86,7 +86,7 @@ mod tests {
         let mut reaches = vec![vec![false; count]; count];
         for rule in program.rules() {
             for literal in rule.body.iter().filter(|literal| through_negation || literal.is_positive()) {
-                for head in &rule.head {
+                for head in rule.head {
                     reaches[head.index()][literal.atom().index()] = true;
                 }
             }

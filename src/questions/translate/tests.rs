@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::Control;
+use crate::core::settings::OptMode;
 use crate::testing::{answer_sets, for_random_programs, parse};
 
 /// Lists the models by unit propagation and splitting.
