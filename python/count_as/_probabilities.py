@@ -72,17 +72,28 @@ class Derivative:
 @overload
 def query(
     *files: Source,
-    atoms: Atoms = (), do: Literals = (),
+    atoms: Atoms = (),
+    do: Literals = (),
     problog: bool = False,
     symbols: Literal[False] = False,
     **options: Unpack[Options],
 ) -> Probabilities[str]: ...
 @overload
 def query(
-    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+    *files: Source,
+    atoms: Atoms = (),
+    do: Literals = (),
+    problog: bool = False,
+    symbols: Literal[True],
+    **options: Unpack[Options],
 ) -> Probabilities[Symbol]: ...
 def query(
-    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+    *files: Source,
+    atoms: Atoms = (),
+    do: Literals = (),
+    problog: bool = False,
+    symbols: bool = False,
+    **options: Unpack[Options],
 ) -> Probabilities[Any]:
     """The probabilities of the program's queries and of `atoms`. They are exact unless `floating_point` is set.
 
@@ -110,10 +121,20 @@ def most_probable(
 ) -> MostProbable[str]: ...
 @overload
 def most_probable(
-    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: Literal[True], **options: Unpack[Options]
+    *files: Source,
+    atoms: Atoms = (),
+    do: Literals = (),
+    problog: bool = False,
+    symbols: Literal[True],
+    **options: Unpack[Options],
 ) -> MostProbable[Symbol]: ...
 def most_probable(
-    *files: Source, atoms: Atoms = (), do: Literals = (), problog: bool = False, symbols: bool = False, **options: Unpack[Options]
+    *files: Source,
+    atoms: Atoms = (),
+    do: Literals = (),
+    problog: bool = False,
+    symbols: bool = False,
+    **options: Unpack[Options],
 ) -> MostProbable[Any]:
     """The answer set of the most probable explanation of the evidence. With weights, the heaviest (optimal) one.
 
