@@ -3,9 +3,10 @@
 import random
 import subprocess
 
+import pyganak
 import pytest
 import z3
-from benchmark.count_cnf import count, read
+from benchmark import peer
 
 PROGRAMS = 500
 
@@ -43,7 +44,7 @@ def output(command, text):
 
 def ganak(formula, folder):
     (folder / "formula.cnf").write_text(formula)
-    return count("ganak", *read(folder / "formula.cnf"))
+    return int(peer.ganak(pyganak, peer.read(folder / "formula.cnf")))
 
 
 def z3_models(script):
