@@ -41,6 +41,10 @@ pub(crate) use unread::essence;
 /// Later rounds find little, and a bound keeps the time linear.
 const MOST_ROUNDS: usize = 8;
 
+/// With more literals than this, a round that changes fewer than one in so many is the last.
+const LARGE: usize = 50_000;
+const LEAST_SHRINKAGE: usize = 50;
+
 /// Returns a smaller theory. One that is found to have no model comes back with no variables and an empty clause.
 pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Settings) -> Result<Theory> {
     let on = &settings.tunables;
@@ -50,6 +54,7 @@ pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Setting
     let mut state = State { theory, trace, changed: false };
     for round in 0..MOST_ROUNDS {
         state.changed = false;
+        let before = state.theory.size();
         state.propagate();
         if round == 0 && on.twins && twins::recode(&mut state.theory, on.least_twin_clauses) {
             state.propagate();
@@ -67,7 +72,7 @@ pub(crate) fn simplify(mut theory: Theory, trace: &mut Trace, settings: &Setting
         state.changed |= on.subsumption && subsumption::subsume(&mut state.theory);
         state.theory.check();
         settings.control.check()?;
-        if !state.changed {
+        if !state.changed || before > LARGE && state.theory.size().abs_diff(before) * LEAST_SHRINKAGE < before {
             break;
         }
     }

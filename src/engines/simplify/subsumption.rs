@@ -12,18 +12,23 @@ pub(super) fn subsume(theory: &mut Theory) -> bool {
     if clauses.iter().all(|clause| clause.len() <= 2) {
         return false;
     }
-    let vars =
-        clauses.iter().enumerate().flat_map(|(i, clause)| clause.iter().map(move |l| (l.var().index(), i as u32)));
-    let clauses_of = Lists::grouped(theory.var_count, vars);
     let signature = |clause: &[Lit]| clause.iter().fold(0u64, |bits, lit| bits | 1 << (lit.var().0 % 64));
     let mut signatures: Vec<u64> = clauses.iter().map(signature).collect();
+    // Half a signature stands beside each index, which spares most comparisons a read from afar.
+    let halved = |signature: u64| (signature | signature >> 32) as u32;
+    let entries = clauses.iter().zip(signatures.iter().map(|&own| halved(own)).zip(0u32..));
+    let vars = entries.flat_map(|(clause, entry)| clause.iter().map(move |lit| (lit.var().index(), entry)));
+    let clauses_of = Lists::grouped(theory.var_count, vars);
     let mut lengths: Vec<Option<usize>> = clauses.iter().map(|clause| Some(clause.len())).collect();
     let (mut removed, mut shortened) = (false, false);
     for short in 0..clauses.len() {
         let Some(length) = lengths[short] else { continue };
         let lists = clauses[short][..length].iter().map(|lit| &clauses_of[lit.var().index()]);
         let candidates = lists.min_by_key(|list| list.len()).filter(|list| list.len() <= MOST_COMPARISONS);
-        for long in candidates.unwrap_or_default().iter().map(|&index| index as usize) {
+        let own = halved(signatures[short]);
+        for long in
+            candidates.unwrap_or_default().iter().filter(|entry| own & !entry.0 == 0).map(|entry| entry.1 as usize)
+        {
             let Some(long_length) =
                 lengths[long].filter(|_| long != short && signatures[short] & !signatures[long] == 0)
             else {
