@@ -42,7 +42,7 @@ mod units;
 
 use std::ffi::OsString;
 
-use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use common::CommonOptions;
 use failure::Outcome;
 use run::{Run, Task};
@@ -147,8 +147,17 @@ impl CommandLine for Command {
     }
 }
 
+/// A count that names no subcommand. Defining all of those would take a tenth of a short run.
+fn plain_count(words: &[OsString]) -> Option<Command> {
+    let is_subcommand = |word: &str| word == "help" || Command::has_subcommand(word);
+    (!words.iter().filter_map(|word| word.to_str()).any(is_subcommand)).then_some(())?;
+    let matches = count::Args::augment_args(clap::Command::new("count-as")).try_get_matches_from(words).ok()?;
+    count::Args::from_arg_matches(&matches).ok().map(Command::Count)
+}
+
 pub fn main() -> ! {
-    let command = Command::parse(&mut Command::definition(), std::env::args_os().collect());
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let command = plain_count(&words).map_or_else(|| Command::parse(&mut Command::definition(), words), Ok);
     let command = command.unwrap_or_else(|error| error.exit());
     if let Command::Serve(args) = &command {
         args.run::<Command>();
