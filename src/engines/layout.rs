@@ -2,10 +2,10 @@
 
 use std::sync::Arc as Shared;
 
-use rustc_hash::FxHashMap;
+use super::ranges::{Range, Ranges};
 
 use crate::core::lists::Lists;
-use crate::core::theory::{Lit, Node, Sum, Theory};
+use crate::core::theory::{Lit, Node, Theory};
 
 pub(crate) struct Layout {
     pub theory: Shared<Theory>,
@@ -67,10 +67,13 @@ impl Layout {
     pub fn new(shared: Shared<Theory>) -> Self {
         let theory = &*shared;
         let mut exclusions = Lists::default();
-        let (short, long): (Vec<&Sum>, Vec<&Sum>) = theory.sums.iter().partition(|sum| sum.is_exclusion());
-        short.iter().for_each(|sum| exclusions.push(sum.terms.iter().map(|term| !term.0)));
+        for sum in theory.sums.iter().filter(|sum| sum.is_exclusion()) {
+            exclusions.push(sum.terms.iter().map(|term| !term.0));
+        }
         let (groups, group_of) = groups(theory, &exclusions);
-        let (counters, arcs) = (counters(&long, &group_of), arcs(theory));
+        let ranges = Ranges::new(theory, |sum| !sum.is_exclusion()).all;
+        let counters: Vec<Counter> = ranges.into_iter().map(|range| Counter::new(range, &group_of)).collect();
+        let arcs = arcs(theory);
 
         let mut all = Vec::with_capacity(theory.size());
         let mut note = |lit: Lit, occurrence| all.push((lit.var().index(), occurrence));
@@ -142,29 +145,16 @@ fn groups(theory: &Theory, exclusions: &Lists<Lit>) -> (Lists<Lit>, Vec<(u32, Li
     (groups, group_of)
 }
 
-fn counters(sums: &[&Sum], group_of: &[(u32, Lit)]) -> Vec<Counter> {
-    let (mut counters, mut places) = (Vec::new(), FxHashMap::default());
-    for sum in sums {
-        // An upper bound is a lower one on the negated terms.
-        let (is_negated, total) = (sum.terms.first().is_some_and(|term| !term.0.is_positive()), sum.total());
-        let terms: Vec<_> = sum.terms.iter().map(|&(lit, size)| (if is_negated { !lit } else { lit }, size)).collect();
-        let place = *places.entry(terms).or_insert_with_key(|terms: &Vec<(Lit, i64)>| {
-            let (group, mut terms) = (|term: &(Lit, i64)| group_of[term.0.var().index()].0, terms.clone());
-            terms.sort_by_key(group);
-            let mut segments = Lists::default();
-            terms.chunk_by(|a, b| group(a) == group(b)).for_each(|segment| segments.push_slice(segment));
-            counters.push(Counter { segments, total, bounds: (0, total + 1), readings: Vec::new() });
-            counters.len() - 1
-        });
-        let (counter, bound) = (&mut counters[place], sum.bound.clamp(0, total + 1));
-        match (sum.result, is_negated) {
-            (Some(result), false) => counter.readings.push((result, bound)),
-            (Some(result), true) => counter.readings.push((!result, total + 1 - bound)),
-            (None, false) => counter.bounds.0 = counter.bounds.0.max(bound),
-            (None, true) => counter.bounds.1 = counter.bounds.1.min(total + 1 - bound),
+impl Counter {
+    fn new(range: Range, group_of: &[(u32, Lit)]) -> Self {
+        let (total, Range { mut terms, low, high, readings, .. }) = (range.total(), range);
+        let (group, mut segments) = (|term: &(Lit, i64)| group_of[term.0.var().index()].0, Lists::default());
+        terms.sort_by_key(group);
+        for segment in terms.chunk_by(|a, b| group(a) == group(b)) {
+            segments.push_slice(segment);
         }
+        Self { segments, total, bounds: (low, high + 1), readings }
     }
-    counters
 }
 
 fn arcs(theory: &Theory) -> Vec<Arc> {

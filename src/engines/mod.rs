@@ -13,6 +13,7 @@ pub(crate) mod gauss;
 pub(crate) mod hiding;
 pub(crate) mod layout;
 pub(crate) mod preprocessing;
+mod ranges;
 pub(crate) mod search;
 pub(crate) mod simplify;
 pub(crate) mod solver;

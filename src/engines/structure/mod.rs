@@ -12,7 +12,7 @@ mod forecast;
 pub(crate) mod load;
 mod owners;
 mod plan;
-mod ranges;
+
 mod rejoin;
 mod rules;
 mod schedule;

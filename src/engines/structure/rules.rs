@@ -2,15 +2,17 @@
 
 use smallvec::SmallVec;
 
-use super::ranges::{self, Range, unit_terms};
-use super::{Factor, FieldId, FieldKind, Network, Probe, Style, checks, owners};
+use super::{Counter, Factor, FieldId, FieldKind, Network, Probe, Style, checks, owners};
 use crate::core::theory::{Lit, Sum, Theory, Var};
+use crate::engines::ranges::{Range, Ranges, Source};
 
 /// An exactly-one group takes a bit of the key for each member, and two of them the product of their sizes in rows.
 const LARGEST_GROUP: usize = 12;
 
 pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, style: Style) {
-    let (mut ranges, clauses) = ranges::gather(theory);
+    let mut bounded = Ranges::new(theory, |sum| sum.result.is_none());
+    let clauses = bounded.absorb_clauses(theory);
+    let mut ranges: Vec<Range> = bounded.all.into_iter().map(Range::smallest).collect();
     let groups = if style.is_mixed() { take_groups(&mut ranges, theory.var_count) } else { Vec::new() };
     add_variables(network, theory.var_count, &groups);
 
@@ -40,13 +42,19 @@ pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, st
         } else if is_short(network, clause) && !is_vertex_like(clause) {
             add_clique(network, Factor::Clause(index), clause);
         } else {
-            add_counter(network, Range::at_least(unit_terms(clause), 1), None, None);
+            add_counter(network, Range::of_clause(clause), None, None);
         }
     }
     for range in ranges {
         let lits: Vec<Lit> = range.terms.iter().map(|&(lit, _)| lit).collect();
         if !lits.is_empty() && is_short(network, &lits) && !is_vertex_like(&lits) {
-            range.sources.iter().for_each(|&source| add_clique(network, source, &lits));
+            for source in range.sources {
+                let factor = match source {
+                    Source::Clause(index) => Factor::Clause(index),
+                    Source::Sum(index) => Factor::Sum(index),
+                };
+                add_clique(network, factor, &lits);
+            }
         } else {
             add_counter(network, range, None, None);
         }
@@ -115,7 +123,8 @@ fn add_counter(network: &mut Network, range: Range, guard: Option<Lit>, vertex: 
     if range.never_holds() || range.always_holds() {
         return vertex;
     }
-    let counter = range.counter();
+    let total = range.total() as u64;
+    let counter = Counter { low: range.low as u64, high: Some(range.high as u64).filter(|&high| high < total), total };
     let states = (counter.top() as f32 + 1.0).min((range.terms.len() as f32).exp2());
     // The states of a guarded counter arise under one value of its variable only.
     let weight = if guard.is_some() { (states + 1.0) / 2.0 } else { states }.log2();
