@@ -20,9 +20,6 @@ use super::settings::Settings;
 use super::threads::lock;
 use super::tunables::Tunables;
 
-/// An engine's time is set against its counted work only once both are well above this.
-const SHORT_TIME: f64 = 1e6;
-
 pub(crate) struct Race<E> {
     field: Mutex<Field<E>>,
     goal: Goal,
@@ -112,7 +109,8 @@ impl<E> Race<E> {
         let standing = |(place, entry): (usize, &Entry<E>)| {
             let outlook = entry.engine.outlook();
             let outlook = Outlook { step: outlook.step.max(entry.under_way), ..outlook };
-            let (step, mut forecast) = (outlook.step as f64 * entry.pace(), outlook.forecast * entry.pace());
+            let (step, mut forecast) =
+                (outlook.step as f64 * entry.pace(&self.tunables), outlook.forecast * entry.pace(&self.tunables));
             // A forecast that has had to grow is expected to do so once more.
             let whole = entry.time as f64 + forecast;
             if outlook.forecast > 0.0 && whole.is_finite() && whole > entry.promises[0].1 {
@@ -237,7 +235,8 @@ impl<E> Race<E> {
                 Ok(Step::Worked(_)) => {
                     (entry.time, entry.work) = (entry.time + time, entry.work + work);
                     if entry.time >= 2 * entry.promises[1].0 {
-                        let forecast = Some(engine.outlook().forecast * entry.pace()).filter(|&own| own > 0.0);
+                        let forecast = Some(engine.outlook().forecast * entry.pace(&self.tunables))
+                            .filter(|&own| own > 0.0 && entry.time as f64 >= self.tunables.short_time);
                         entry.promises =
                             [entry.promises[1], (entry.time, entry.time as f64 + forecast.unwrap_or(f64::INFINITY))];
                     }
@@ -268,8 +267,8 @@ impl<E> Race<E> {
 
 impl<E> Entry<E> {
     /// The time for each unit of work.
-    fn pace(&self) -> f64 {
-        (self.time as f64 + SHORT_TIME) / (self.work as f64 + SHORT_TIME)
+    fn pace(&self, tunables: &Tunables) -> f64 {
+        (self.time as f64 + tunables.short_time) / (self.work as f64 + tunables.short_time)
     }
 }
 

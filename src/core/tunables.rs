@@ -66,6 +66,8 @@ tunables! {
     preprocessing: bool = true, [true];
     /// Hidden variables quantified away by decision diagrams.
     hiding: bool = true, [true];
+    /// Hidden variables forgotten in the circuit of all models.
+    forgetting: bool = true, [true, false];
     /// Bounds on the costs.
     bounds: bool = true, [true];
     /// Recursive sums as normal rules, for the tables.
@@ -113,6 +115,8 @@ tunables! {
     equal_part: [f64; 2] = [0.1, 0.03], [[0.1, 0.03], [1.0, 1.0]];
     /// A forecast that keeps growing is taken to grow at most this many times more.
     most_drift: f64 = 2.0, [1.0, 3.0];
+    /// An engine's time is set against its counted work and its earlier forecasts only once it is above this.
+    short_time: f64 = 1e7, [1e6];
     /// The time that each byte which an engine holds counts as.
     byte_price: f64 = 2.0, [0.0, 2.0];
     /// Components of up to this many variables and nodes are narrow whatever their shape, and are compiled together.
@@ -128,6 +132,10 @@ tunables! {
     most_slenderness: f64 = 32.0, [2.0, 32.0];
     /// The decomposer's multiple while it makes progress. It doubles after each fruitless attempt.
     decomposer_multiple: f64 = 2.0, [2.0];
+    /// It also grows once the tables' work is so many times its own, up to this many times.
+    decomposer_doubt: (f64, f64) = (16.0, 3.0), [(16.0, 3.0)];
+    /// On positive cycles a prediction is of the worst case, so tables get this much work before it is believed.
+    first_trial: f64 = 4e6, [0.0, 4e6];
     /// Tables that are predicted to take no more than this are within reach.
     slow_tables: f64 = 1e10, [1e10];
     /// The multiple of tables and sweeps whose circuit has yet to be projected.
@@ -135,18 +143,26 @@ tunables! {
     /// The multiple of enumeration before its first model, with few models, with models that take no conflicts, and with
     /// too many to list.
     enumeration_multiples: [f64; 4] = [4.0, 3.0, 24.0, 128.0], [[2.0, 2.0, 16.0, 128.0], [0.01, 0.01, 1.0, 1.0]];
-    /// Its multiple while the bounds on the optimum close in on each other, and for as long again once they have met.
-    closing_multiple: f64 = 1.25, [0.01, 1.25];
+    /// Its multiple while the optimum is open; and while the bounds on it close in on each other, and for as long again once
+    /// they have met.
+    optimum_multiples: [f64; 2] = [2.0, 1.0], [[0.01, 0.01], [2.0, 1.0]];
     /// The search's time to find a first model, in multiples of its set-up, which is enough where that is easy.
     head_start: u64 = 20, [0, 20];
     /// The multiple of component caching; where only the cheapest models count; and while it lags far behind.
     caching_multiples: [f64; 3] = [3.0, 48.0, 64.0], [[2.0, 32.0, 48.0], [0.01, 0.01, 0.01]];
-    /// The multiple of the first preprocessing, and of later ones.
-    preprocessing_multiples: [f64; 2] = [4.0, 32.0], [[4.0, 24.0], [0.01, 1.0]];
+
+    /// The multiple of the first preprocessing; of the first under costs or choices among many values; and of later ones.
+    preprocessing_multiples: [f64; 3] = [4.0, 16.0, 32.0], [[4.0, 8.0, 24.0], [0.01, 0.01, 1.0]];
+    /// The least and the most multiple of the search for all models of a projected theory.
+    forgetting_multiples: [f64; 2] = [12.0, 24.0], [[6.0, 24.0], [0.01, 0.01]];
+    /// The least multiple of the search on sets of bits.
+    bitsets_multiple: f64 = 1.0, [0.0, 1.0];
     /// The multiple of the decision diagrams that quantify hidden variables.
     hiding_multiple: f64 = 3.0, [0.01, 3.0];
     /// The multiple of the bounds on the costs while they are likely to meet, and once they are not.
     bounds_multiples: [f64; 2] = [3.0, 48.0], [[2.0, 48.0], [0.01, 1.0]];
+    /// The first is up to this many times less on a slender graph.
+    slender_bounds: f64 = 2.0, [2.0];
     /// The multiple of looking for parities, and of solving them.
     gauss_multiples: [f64; 2] = [24.0, 1.0], [[24.0, 1.0], [0.01, 0.01]];
     /// A smaller part of a theory is not what makes it hard.
@@ -165,6 +181,8 @@ tunables! {
     longest_clique: usize = 4, [1, 2, 3, 4];
     /// The first and the total effort for improving a decomposition.
     improvement: (u64, u64) = (1_000_000, 4_000_000_000), [(1_000_000, 4_000_000_000)];
+    /// Smaller tables are not searched for rows that are alike.
+    fewest_merged_rows: usize = 256, [0, 0, 256];
     /// Smaller tables do not repay the planning of a dense join.
     fewest_dense_rows: usize = 65, [0, 0, 5];
     /// A sparse link costs about as much as this many dense ones. For huge joins memory decides, and the figure is higher.
@@ -189,6 +207,8 @@ tunables! {
     /// The multiple of sweeps before their first step, and those that their forecasts are drawn towards where variables have
     /// many values and where they have not.
     sweep_multiples: [f64; 3] = [4.0, 1.0, 16.0], [[0.01, 0.01, 0.01], [4.0, 1.0, 16.0]];
+    /// The power of its forecast that counts, in a theory with many values and no costs.
+    sweep_doubt: f64 = 0.35, [0.35];
     /// The rows whose hash table fits in the cache, and that are worth a task of their own.
     shard_rows: usize = 4096, [1, 4096];
     /// Smaller tables are not searched for rows that lead nowhere.
@@ -202,7 +222,9 @@ tunables! {
     /// With fewer that are alike, the other engines lose too little by telling them apart.
     fewest_objects: usize = 4, [0, 0, 4];
     /// The multiple of the first look for them, and the least and the most of the search up to renaming among five.
-    symmetry_multiples: [f64; 3] = [16.0, 2.0, 32.0], [[0.01, 0.01, 0.01], [16.0, 2.0, 32.0]];
+    symmetry_multiples: [f64; 3] = [32.0, 8.0, 32.0], [[0.01, 0.01, 0.01], [16.0, 2.0, 32.0]];
+    /// That multiple is at least this where the tables are within reach, or the optimum is open.
+    rivalled_symmetry: f64 = 12.0, [0.01, 12.0];
     /// The order that has counted the largest residual gets this many times the work of each other.
     symmetry_lead: u64 = 4, [1, 4];
 
@@ -218,7 +240,9 @@ tunables! {
     /// Twins are recoded if they have more clauses than this for each of their joint values.
     least_twin_clauses: usize = 1, [1];
     /// The most effort for the decision diagrams, for each literal of the constraints with hidden variables.
-    hiding_effort: u64 = 10_000, [1000, 1 << 20];
+    hiding_effort: u64 = 2000, [100, 1 << 20];
+    /// The most effort for forgetting the hidden variables of a circuit, as a multiple of that of the search for it.
+    forgetting_effort: u64 = 4, [4, 1000];
     /// The most states of the automaton that replaces those constraints, for each of their literals.
     most_automaton_growth: usize = 4, [1, 1000];
     /// A variable with more pairs of clauses than this is not eliminated.
@@ -262,6 +286,8 @@ tunables! {
     reduction_divisor: usize = 3, [3];
     /// The conflicts before learnt clauses are first deleted, and by how many that grows each time.
     reduction_interval: (u64, u64) = (1000, 100), [(2, 1)];
+    /// Deletions are this many times as frequent, and spare no tier, while there is a model for every two conflicts.
+    listing_haste: u64 = 4, [1, 4];
     /// The conflicts between two rounds of vivification.
     vivification_interval: u64 = 2000, [1, 5, 2000];
     /// A round takes one part in this many of the work since the last.

@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use self_cell::self_cell;
+
 use super::cutoff::{Cutoff, Duals};
 use super::layout::Layout;
 use super::structure::TablePlan;
 use crate::core::circuit::Sink;
 use crate::core::control::Proven;
+use crate::core::engine::Engine;
 use crate::core::error::Result;
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
@@ -24,6 +27,23 @@ pub(crate) struct Job {
     pub preprocessed: u64,
     /// `None` within such a side problem.
     pub optimise: Option<Optimise>,
+}
+
+pub(crate) type Boxed<'a> = Box<dyn Engine + 'a>;
+
+self_cell!(
+    /// An engine, with the job that it borrows.
+    pub(crate) struct Employed {
+        owner: Job,
+        #[covariant]
+        dependent: Boxed,
+    }
+);
+
+impl Employed {
+    pub fn make(job: Job, make: for<'a> fn(&'a Job) -> Option<Boxed<'a>>) -> Option<Self> {
+        Self::try_new(job, |job| make(job).ok_or(())).ok()
+    }
 }
 
 /// Gives all engines so much work to find the optimum of another theory. Returns what they have proven, whether that

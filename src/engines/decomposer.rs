@@ -41,23 +41,23 @@ impl Stepwise for Decomposer<'_> {
             Some(old) => {
                 let mut new = TablePlan::clone(&old);
                 new.improve(old.next_improvement())?;
-                // A gain counts if a few more of its kind would bring the tables within reach.
-                let (gain, excess) = (
-                    if old.is_rejoined() == new.is_rejoined() { old.work() / new.work() } else { 4.0 },
-                    new.work() / settings.tunables.slow_tables,
-                );
-                let has_gained = gain > 1.25 && gain.powi(4) > excess;
+                // A gain counts if a few more of its kind would bring the tables within reach. The first plan with its joins
+                // in order is the first whose work includes their surcharges, and so cannot be compared.
+                let (gain, excess) = (old.work() / new.work(), new.work() / settings.tunables.slow_tables);
+                let has_gained = old.is_rejoined() != new.is_rejoined() || gain > 1.25 && gain.powi(4) > excess;
                 self.fruitless = (self.fruitless + if has_gained { -1 } else { 1 }).max(0);
                 new
             }
         };
         // Only the heavy bags can get lighter.
         let multiple = settings.tunables.decomposer_multiple * 2f64.powi(self.fruitless) / plan.heavy_share();
-        let multiple = multiple * if plan.work() > 1e3 * settings.tunables.slow_tables { 3.0 } else { 1.0 };
+        // It cannot end the race before the tables have had their time too, and the more they need, the less it is likely to.
+        let step = plan.next_improvement() + plan.look();
+        let (ratio, most) = settings.tunables.decomposer_doubt;
+        let multiple = multiple * (plan.work() / ratio / (plan.improvement + step) as f64).cbrt().clamp(1.0, most);
         let is_over = plan.is_given || !multiple.is_finite() || !settings.tunables.improving;
         let is_over =
             is_over || self.fruitless >= MOST_FRUITLESS && plan.improvement >= settings.tunables.improvement.1;
-        let step = plan.next_improvement() + plan.look();
         self.outlook =
             Outlook { multiple, step, spreads: true, activity: "improving the decomposition", ..self.outlook };
         // It is no advantage to tables that stay out of reach.

@@ -25,13 +25,22 @@ pub(crate) struct Preprocessing<'a> {
     run: Option<(Pipeline<'a>, Lease)>,
     /// What has ended a shared slice.
     stop: Mutex<Option<Stop>>,
+    /// Under costs or choices among many values, many variables only seem to be redundant, and finding out is as hard as
+    /// the count.
+    is_doubtful: bool,
 }
 
 impl<'a> Preprocessing<'a> {
     /// `None` if an earlier run has done all that it can.
     pub fn new(job: &'a Job) -> Option<Self> {
         let effort = if job.preprocessed == 0 { first_effort(job) } else { job.preprocessed.checked_mul(GROWTH)? };
-        job.settings().simplify.then(|| Self { job, effort, run: None, stop: Mutex::default() })
+        job.settings().simplify.then(|| Self {
+            job,
+            effort,
+            run: None,
+            stop: Mutex::default(),
+            is_doubtful: job.theory.has_costs(),
+        })
     }
 
     fn is_first(&self) -> bool {
@@ -40,7 +49,8 @@ impl<'a> Preprocessing<'a> {
 
     fn is_better(&self, new: &Theory) -> bool {
         let (old, tunables) = (&self.job.theory, &self.job.settings().tunables);
-        let least_gain = tunables.least_gains[usize::from(!self.is_first() || new.size() > old.size())];
+        let least_gain =
+            tunables.least_gains[usize::from(!self.is_first() || self.is_doubtful || new.size() > old.size())];
         let hidden = |theory: &Theory| theory.vars().filter(|&var| theory.is_hidden(var)).count();
         (new.var_count as f64) < (1.0 - least_gain) * old.var_count as f64
             || 5 * new.size() < 4 * old.size()
@@ -74,6 +84,7 @@ impl Stepwise for Preprocessing<'_> {
         let (mut pipeline, lease) = match self.run.take() {
             Some(run) => run,
             None => {
+                self.is_doubtful = self.is_doubtful || self.job.layout().has_many_values;
                 let (lease, trace) = (
                     settings.memory.reserve(LITERAL_BYTES * old.size())?,
                     Trace::new(old.var_count, self.job.has_definitions),
@@ -99,12 +110,12 @@ impl Stepwise for Preprocessing<'_> {
 
     fn outlook(&self) -> Outlook {
         let (job, pipeline) = (self.job, self.run.as_ref().map(|run| &run.0));
-        // The more variables go, the less the other engines' work on this theory is worth. But under costs or choices among
-        // many values, many only seem to be redundant, and finding out is as hard as the count.
-        let trusted = pipeline.filter(|_| !job.theory.has_costs() && !job.layout().has_many_values);
-        let left = trusted.map_or(1.0, |own| (own.expected_vars() + 1) as f64 / (job.theory.var_count + 1) as f64);
-        let is_late = !self.is_first() || trusted.is_none() && pipeline.is_some_and(Pipeline::is_extended);
-        let multiple = job.settings().tunables.preprocessing_multiples[usize::from(is_late)];
+        // The more variables go, the less the other engines' work on this theory is worth.
+        let trusted = pipeline.filter(|_| !self.is_doubtful);
+        let left = trusted.map_or(1.0, |own| (own.expected_vars() + 1.0) / (job.theory.var_count + 1) as f64);
+        let is_late = !self.is_first() || self.is_doubtful && pipeline.is_some_and(Pipeline::is_extended);
+        let multiple =
+            job.settings().tunables.preprocessing_multiples[if is_late { 2 } else { self.is_doubtful.into() }];
         let multiple = multiple * job.board.slenderness() / (1.0 + 16.0 * (1.0 - left.min(1.0)));
         let step = pipeline.map_or(4 * self.job.setup(), Pipeline::next_step);
         Outlook { multiple, step, activity: "simplifying", ..Outlook::default() }

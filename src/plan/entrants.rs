@@ -1,23 +1,19 @@
 //! The one list of the engines.
 
-use self_cell::self_cell;
-
 use crate::core::engine::{Engine, Guarded, Stepwise};
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::tunables::Tunables;
-use crate::engines::board::Job;
+use crate::engines::board::{Boxed, Employed, Job};
 use crate::engines::bounds::Bounds;
 use crate::engines::decomposer::Decomposer;
 use crate::engines::frontier::Frontier;
 use crate::engines::gauss::Gauss;
-use crate::engines::hiding::Hiding;
+use crate::engines::hiding::{Forgetting, Hiding};
 use crate::engines::preprocessing::Preprocessing;
 use crate::engines::search::{Bitsets, Caching, Enumeration};
 use crate::engines::symmetry::Symmetry;
 use crate::engines::tables::Tables;
 use crate::engines::unfolding::Unfolding;
-
-type Boxed<'a> = Box<dyn Engine + 'a>;
 
 pub(super) struct Entrant {
     pub name: &'static str,
@@ -39,7 +35,7 @@ pub(super) enum Family {
     None,
 }
 
-pub(super) static ENTRANTS: [Entrant; 12] = [
+pub(super) static ENTRANTS: [Entrant; 13] = [
     Entrant {
         name: "decomposer",
         reason: "",
@@ -104,6 +100,13 @@ pub(super) static ENTRANTS: [Entrant; 12] = [
         make: |job| guarded(Hiding::new(job)),
     },
     Entrant {
+        name: "forgetting",
+        reason: "search for all models, of which the hidden variables were then forgotten",
+        family: Family::Search,
+        is_on: |on| on.caching && on.forgetting,
+        make: |job| boxed(Forgetting::new(job)),
+    },
+    Entrant {
         name: "bounds",
         reason: "bounds on the costs settled them",
         family: Family::Search,
@@ -134,15 +137,6 @@ fn guarded<'a>(engine: Option<impl Stepwise + 'a>) -> Option<Boxed<'a>> {
     boxed(engine.map(Guarded::new))
 }
 
-self_cell!(
-    /// An engine, with the job that it borrows.
-    pub(super) struct Employed {
-        owner: Job,
-        #[covariant]
-        dependent: Boxed,
-    }
-);
-
 impl Entrant {
     pub fn runs_under(&self, settings: &Settings) -> bool {
         let is_allowed = match self.family {
@@ -156,6 +150,6 @@ impl Entrant {
     pub fn employ(&self, job: &Job) -> Option<Employed> {
         let mut job = job.clone();
         job.sink.settings.memory = job.sink.settings.memory.apart();
-        Employed::try_new(job, |job| (self.make)(job).ok_or(())).ok()
+        Employed::make(job, self.make)
     }
 }

@@ -84,10 +84,7 @@ impl Writer {
     #[inline]
     pub fn assign(&self, branch: &mut Branch, lit: Lit) {
         if self.labelled[lit.var().index()] {
-            match self.weights.get(lit.index()) {
-                Some(weight) => branch.amount.multiply(weight),
-                None => branch.lits.push(lit),
-            }
+            branch.lits.push(lit);
         }
     }
 
@@ -104,6 +101,19 @@ impl Writer {
         }
     }
 
+    /// Most branches lead nowhere, so their weights wait until here.
+    #[inline]
+    fn weigh(&self, Branch { mut amount, lits, .. }: Branch) -> Amount {
+        if let Some((first, rest)) = lits.split_first().filter(|_| !self.weights.is_empty()) {
+            let mut product = self.weights[first.index()].clone();
+            for lit in rest {
+                product.multiply(&self.weights[lit.index()]);
+            }
+            amount.multiply(&product);
+        }
+        amount
+    }
+
     fn dag(&self) -> Option<MutexGuard<'_, (Dag, Lease)>> {
         self.dag.as_ref().map(lock)
     }
@@ -111,9 +121,9 @@ impl Writer {
     /// The union of one or two branches that share no model.
     pub fn sum(&self, first: Branch, second: Option<Branch>) -> Result<Written, OutOfMemory> {
         let Some(mut guard) = self.dag() else {
-            let mut sum = first.amount;
-            if let Some(branch) = &second {
-                sum.add(&branch.amount);
+            let mut sum = self.weigh(first);
+            if let Some(second) = second {
+                sum.add(&self.weigh(second));
             }
             return Ok(Written::Total(sum));
         };

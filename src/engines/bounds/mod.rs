@@ -120,7 +120,10 @@ impl Stepwise for Bounds<'_> {
             _ if self.job.theory.nodes.is_empty() => (self.is_apt, 2 * round + 8 * self.job.setup()),
             _ => (true, 2 * self.job.setup()),
         };
-        let multiple = tunables.bounds_multiples[usize::from(!is_promising)];
+        // On a long and sparse graph, a relaxation is seldom far off.
+        let [near, far] = tunables.bounds_multiples;
+        let multiple =
+            if is_promising { near / self.job.board.slenderness().min(tunables.slender_bounds) } else { far };
         Outlook { multiple, step, activity: "bounding the costs", ..Outlook::default() }
     }
 }

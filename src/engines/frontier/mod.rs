@@ -113,11 +113,14 @@ impl Engine for Frontier<'_> {
             // and then tend to stay as they are.
             let (layout, spent) = (self.job.layout(), (stepped + SETUP * self.job.setup()) as f64);
             let usual = tunables.sweep_multiples[if layout.has_many_values || !layout.arcs.is_empty() { 1 } else { 2 }];
+            let power = if layout.has_many_values && !self.job.theory.has_costs() { tunables.sweep_doubt } else { 0.5 };
             if outlook.forecast > usual * spent {
-                (outlook.forecast, outlook.multiple) = (0.0, (outlook.forecast / spent * usual).sqrt());
+                (outlook.forecast, outlook.multiple) = (0.0, usual * (outlook.forecast / spent / usual).powf(power));
             }
             // Any order looks good at first, so a new one is no reason to hope for more than of the first.
-            outlook.multiple = outlook.multiple.max((furthest_rest / spent / 2.0).min(tunables.sweep_multiples[0]));
+            let first = tunables.sweep_multiples[0]
+                * if usual > tunables.sweep_multiples[1] { self.job.board.slenderness() } else { 1.0 };
+            outlook.multiple = outlook.multiple.max((furthest_rest / spent / 2.0).min(first));
         }
         if self.job.theory.is_projected() {
             outlook.multiple = outlook.multiple.max(tunables.projection_multiple);

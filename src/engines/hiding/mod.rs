@@ -5,6 +5,7 @@
 //! shown variables, with all that nothing tells apart merged. It goes back into the theory as an automaton that reads them.
 
 mod diagrams;
+mod forgetting;
 #[cfg(test)]
 mod tests;
 
@@ -21,14 +22,22 @@ use crate::core::lists::Lists;
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Partition, Role, Sum, Theory, Trace, Var};
 use diagrams::{Diagrams, FALSE, Function, TRUE};
+pub(crate) use forgetting::Forgetting;
 
 /// The diagrams recurse on the variables of a cluster.
 const MOST_VARS: usize = 2000;
+
+/// Diagrams that outgrow their constraints mostly do so without end. So each new attempt has this many times the effort, and
+/// as many times less of the race's time.
+const GROWTH: u64 = 4;
+const MOST_SETBACKS: u32 = 2;
 
 pub(crate) struct Hiding<'a> {
     job: &'a Job,
     /// `None` before the first step.
     state: Option<State>,
+    /// How often the diagrams have outgrown their effort.
+    setbacks: u32,
 }
 
 struct State {
@@ -45,14 +54,15 @@ impl<'a> Hiding<'a> {
         let mut priced = theory.levels.iter().flat_map(|level| &level.terms);
         let suits =
             theory.is_projected() && theory.nodes.is_empty() && !priced.any(|term| theory.is_hidden(term.0.var()));
-        (suits && job.settings().simplify).then_some(Self { job, state: None })
+        (suits && job.settings().simplify).then_some(Self { job, state: None, setbacks: 0 })
     }
 
     /// The most work of the next step.
     fn step(&self) -> u64 {
         let Some(State { clusters, .. }) = &self.state else { return self.job.setup() };
         let size = |cluster: &Vec<Sum>| cluster.iter().map(|sum| sum.terms.len() as u64 + 1).sum::<u64>();
-        clusters.last().map_or(4 * self.job.setup(), |next| self.job.settings().tunables.hiding_effort * size(next))
+        let effort = self.job.settings().tunables.hiding_effort * GROWTH.pow(self.setbacks);
+        clusters.last().map_or(4 * self.job.setup(), |next| effort * size(next))
     }
 }
 
@@ -66,7 +76,11 @@ impl Stepwise for Hiding<'_> {
         if let Some(cluster) = clusters.pop() {
             let budget = Budget::new(step, settings);
             return match eliminate(&cluster, plain, self.job, &budget) {
-                // Diagrams that outgrow their constraints mostly do so without end.
+                Err(Stop::Effort) if self.setbacks < MOST_SETBACKS => {
+                    clusters.push(cluster);
+                    self.setbacks += 1;
+                    Ok(Step::Worked(step))
+                }
                 Err(Stop::Effort | Stop::Width) => Ok(Step::Exhausted),
                 outcome => outcome.map(|()| Step::Worked(budget.spent())),
             };
@@ -78,7 +92,7 @@ impl Stepwise for Hiding<'_> {
     }
 
     fn outlook(&self) -> Outlook {
-        let multiple = self.job.settings().tunables.hiding_multiple;
+        let multiple = self.job.settings().tunables.hiding_multiple * GROWTH.pow(self.setbacks) as f64;
         Outlook { multiple, step: self.step(), activity: "simplifying", ..Outlook::default() }
     }
 }

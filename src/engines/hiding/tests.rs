@@ -4,7 +4,8 @@ use super::*;
 use crate::core::completion::complete;
 use crate::core::settings::Algorithm;
 use crate::testing::{
-    assert_same_projections, for_random_programs, job, models, random_formula, random_settings, seeds,
+    assert_same_projections, for_random_programs, job, models, projections, random_formula, random_settings, run,
+    seeds, tally,
 };
 
 /// `None` if the engine gives up.
@@ -65,4 +66,22 @@ fn a_chain_with_a_shown_leaf_at_each_link_stays_narrow() {
     theory.add_clause([!carry]);
     let (plain, _) = hidden_away(&theory, &Settings::default()).unwrap();
     assert!(plain.var_count < 20 * length, "{}", plain.var_count);
+}
+
+#[test]
+fn forgetting_counts_the_projections() {
+    let mut projected = 0;
+    for (seed, mut rng) in seeds(3000) {
+        let mut theory = random_formula(rng.usize(3..=12), rng.usize(4..=8), &mut rng);
+        theory.levels.clear();
+        let mut settings = random_settings(&[Algorithm::Auto], &mut rng);
+        let tunables = std::sync::Arc::make_mut(&mut settings.tunables);
+        (tunables.bitsets, tunables.forgetting_effort) = (true, 1 << 20);
+        let job = job(&theory, &settings);
+        let Some(engine) = Forgetting::new(&job) else { continue };
+        let expected = tally(&projections(models(&theory), |var| !theory.is_hidden(Var(var as u32))));
+        assert_eq!(run(&engine, u64::MAX, &settings).unwrap().0, expected, "seed {seed}");
+        projected += 1;
+    }
+    assert!(projected > 1000, "{projected}");
 }

@@ -191,7 +191,7 @@ impl Engine for Enumeration<'_> {
 
     fn outlook(&self) -> Outlook {
         let (tunables, board, pool) = (&self.sink.settings.tunables, &self.job.board, lock(&self.pool));
-        let [fresh, few, dense, many] = tunables.enumeration_multiples;
+        let ([fresh, few, dense, many], [open, closing]) = (tunables.enumeration_multiples, tunables.optimum_multiples);
         let is_fresh = pool.found == 0 && pool.work < tunables.head_start * self.job.setup();
         let multiple = match () {
             () if pool.found > tunables.many_models && pool.depth > tunables.deep_enumeration => {
@@ -199,7 +199,8 @@ impl Engine for Enumeration<'_> {
             }
             // Models that come with hardly a conflict have much in common, which the other engines make use of.
             () if pool.found > tunables.many_models * (100 + pool.conflicts) => dense,
-            () if pool.is_closing && pool.work <= pool.optimum_work => tunables.closing_multiple * board.slenderness(),
+            () if pool.is_closing && pool.work <= pool.optimum_work => closing * board.slenderness(),
+            () if pool.costs.is_none() && self.optimiser.get().is_some() => open * board.slenderness(),
             () if is_fresh || pool.depth > tunables.deep_enumeration => fresh * board.slenderness(),
             () => few * board.slenderness().sqrt(),
         };

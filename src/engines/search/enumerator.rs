@@ -45,6 +45,7 @@ impl Enumerator {
             match self.solver.solve(until) {
                 Outcome::Model => {
                     self.is_at_model = true;
+                    self.solver.note_listed();
                     return Some(&self.solver.trail);
                 }
                 Outcome::Blocked(index) => {

@@ -77,13 +77,15 @@ impl<'a> Pipeline<'a> {
     }
 
     /// The variables that are left, less those that the current pass has shown to be redundant or expects to.
-    pub fn expected_vars(&self) -> usize {
-        self.theory.var_count
-            - match &self.pass {
-                Some(Pass::Backbone(search)) => search.gains().iter().sum(),
-                Some(Pass::Elimination(eliminator)) => eliminator.gone(),
-                _ => 0,
-            }
+    pub fn expected_vars(&self) -> f64 {
+        let [proven, seeming] = match &self.pass {
+            Some(Pass::Backbone(search)) => search.gains(),
+            Some(Pass::Elimination(eliminator)) => [eliminator.gone(), 0],
+            _ => [0, 0],
+        };
+        // The longer a proof takes, the less it is to be expected.
+        let hope = (self.effort as f64 / self.spent.load(Relaxed) as f64).min(1.0);
+        self.theory.var_count as f64 - proven as f64 - hope * seeming as f64
     }
 
     /// Whether the current pass goes on beyond its effort, for what it promises.

@@ -12,6 +12,8 @@ const GLUE_PRICE: u64 = 200;
 pub(super) struct Reductions {
     due: u64,
     interval: u64,
+    /// Since the last deletion.
+    models: u64,
     /// The long clauses before this one are all given.
     pub first_learnt: u32,
 }
@@ -19,7 +21,7 @@ pub(super) struct Reductions {
 impl Reductions {
     pub fn new(tunables: &Tunables) -> Self {
         let interval = tunables.reduction_interval.0;
-        Self { due: interval, interval, first_learnt: 0 }
+        Self { due: interval, interval, models: 0, first_learnt: 0 }
     }
 }
 
@@ -27,10 +29,22 @@ impl Solver {
     #[inline]
     pub(super) fn reduce_if_due(&mut self) {
         if self.conflicts >= self.reductions.due {
-            self.reductions.interval += self.tunables.reduction_interval.1;
+            let (first, growth) = self.tunables.reduction_interval;
+            // What is learnt between close models speaks of a corner of the search tree, which is soon left for good.
+            let is_listing = 2 * std::mem::take(&mut self.reductions.models) > self.reductions.interval;
+            self.reductions.interval = if is_listing {
+                first.div_ceil(self.tunables.listing_haste)
+            } else {
+                self.reductions.interval + growth
+            };
             self.reductions.due = self.conflicts + self.reductions.interval;
-            self.reduce(self.tunables.lasting_glue, self.tunables.reduction_divisor);
+            self.reduce(if is_listing { GIVEN } else { self.tunables.lasting_glue }, self.tunables.reduction_divisor);
         }
+    }
+
+    /// Notes that an enumeration has handed out one more model.
+    pub fn note_listed(&mut self) {
+        self.reductions.models += 1;
     }
 
     /// Deletes all long learnt clauses that are no reason, and gives their memory back.

@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use decompositions::{Decomposition, Graph};
 
-use rayon::prelude::*;
-
 use super::buckets::{self, Steps};
-use super::rejoin::rejoin;
+use super::rejoin::rejoined;
 use super::{FieldKind, Forecast, Network, Schedule};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Sink, Target};
@@ -20,9 +18,6 @@ const LIGHT_BAG: f32 = 10.0;
 
 /// A counter with a longer range than this has joins that cost far more than their rows.
 const SHORT_RANGE: u64 = 256;
-
-/// With more effort than this, more attempts at the joins find more than longer ones.
-const LONG_ATTEMPT: u64 = 400_000_000;
 
 /// The tables know nothing of the theory's recursive sums, so a plan for one that has some serves only as a guide.
 #[derive(Clone)]
@@ -204,29 +199,25 @@ impl TablePlan {
         vertices * (vertices / 25).clamp(300, 2500)
     }
 
+    /// Whether the order of the joins matters, and can be improved. The annealing does not see that a truth table doubles
+    /// with each node, and would make joins that none can hold.
+    fn has_surcharges(&self) -> bool {
+        self.settings.tunables.rejoining
+            && self.theory.is_reachability()
+            && self.links == 1.0
+            && self.network.fields.iter().any(|field| field.surcharge > 0.0)
+    }
+
     /// Spends `effort` on finding a decomposition of less work.
     pub fn improve(&mut self, effort: u64) -> Result<()> {
         let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
         control.begin("improving the decomposition", 0);
-        // The annealing does not see that a truth table doubles with each node, and would make joins that none can hold.
-        let has_truth_tables = !self.theory.is_reachability();
-        let has_surcharges = self.settings.tunables.rejoining
-            && !has_truth_tables
-            && self.links == 1.0
-            && self.network.fields.iter().any(|field| field.surcharge > 0.0);
         let (start, share) = (self.decomposition.clone(), if self.steps.is_some() { effort / 5 } else { effort });
         self.decomposition = decompositions::improve(&self.graph, start, share, seed, &|| control.is_cancelled());
-        if let Some(fresh) = has_surcharges.then(|| self.eliminate().ok()).flatten() {
-            let (fresh, lanes) = (Arc::new(fresh), 2 * (1 + u64::from(effort > LONG_ATTEMPT)));
-            let best = self.steps.clone().unwrap_or_else(|| fresh.clone());
-            let attempt = |lane: u64| {
-                let (start, number) =
-                    (if lane.is_multiple_of(2) { &best } else { &fresh }, lane + u64::from(effort.ilog2() % 2 * 2));
-                rejoin(&self.network, start, number, effort / lanes * 4 / 5, &self.settings).ok().map(Arc::new)
-            };
-            let found: Vec<_> = (0..lanes).into_par_iter().map(attempt).collect();
-            let all = found.into_iter().flatten().chain([best]).map(|steps| (steps.links(&self.network), steps));
-            self.steps = all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1);
+        if let Some(fresh) = self.has_surcharges().then(|| self.eliminate().ok()).flatten() {
+            let fresh = Arc::new(fresh);
+            let best = self.steps.take().unwrap_or_else(|| fresh.clone());
+            self.steps = Some(rejoined(&self.network, [best, fresh], effort * 4 / 5, &self.settings));
         }
         self.improvement += effort;
         self.predict();

@@ -4,8 +4,10 @@
 //! a node, each state of the one meets each of the other, so the order of the joins matters far more than the bags show.
 
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use decompositions::Joins;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::buckets::{Builder, Steps};
@@ -19,14 +21,21 @@ const FEW_VERTICES: usize = 2;
 /// The effort for each column and each table below which annealing does not get far.
 const LEAST_EFFORT: u64 = 40;
 
+/// With more effort than this, more attempts find more than longer ones.
+const LONG_ATTEMPT: u64 = 320_000_000;
+
+/// The cheapest of the first of `starts` and of what attempts from both find.
+pub(super) fn rejoined(network: &Network, starts: [Arc<Steps>; 2], effort: u64, settings: &Settings) -> Arc<Steps> {
+    let (lanes, round) = (if effort > LONG_ATTEMPT { 4 } else { 2 }, u64::from((effort + 1).ilog2() % 2 * 2));
+    let attempt = |lane: u64| rejoin(network, &starts[lane as usize % 2], lane + round, effort / lanes, settings).ok();
+    let found: Vec<Steps> = (0..lanes).into_par_iter().filter_map(attempt).collect();
+    let cheaper =
+        |best: Arc<Steps>, own: Steps| if own.links(network) <= best.links(network) { own.into() } else { best };
+    found.into_iter().fold(starts[0].clone(), cheaper)
+}
+
 /// Attempts with other numbers go other ways.
-pub(super) fn rejoin(
-    network: &Network,
-    steps: &Steps,
-    attempt: u64,
-    effort: u64,
-    settings: &Settings,
-) -> Result<Steps, Stop> {
+fn rejoin(network: &Network, steps: &Steps, attempt: u64, effort: u64, settings: &Settings) -> Result<Steps, Stop> {
     let mut heaviest = vec![0.0f32; steps.children.len()];
     for (step, children) in steps.children.iter().enumerate() {
         let below = children.iter().flatten().map(|&child| heaviest[child as usize]);

@@ -41,7 +41,8 @@ pub(crate) struct Schedule {
     /// Whether matrices of reachability can describe every family.
     pub is_linear: bool,
     /// For each field, the clauses of whose fields it is removed first. Only large tables ask for them.
-    pub clauses: OnceLock<Lists<u32>>,
+    clauses: OnceLock<Lists<u32>>,
+    uses: OnceLock<Lists<(u32, u32)>>,
 }
 
 impl Schedule {
@@ -68,6 +69,7 @@ impl Schedule {
             is_linear: network.checks.iter().all(is_implication)
                 && !network.fields.iter().any(|f| matches!(f.kind, FieldKind::Escape)),
             clauses: OnceLock::new(),
+            uses: OnceLock::new(),
         };
         let mut newest_leaves = vec![0; network.fields.len()];
         for (&step, position) in post_order.iter().zip(0..) {
@@ -112,6 +114,16 @@ impl Schedule {
                 network.fields.len(),
                 clauses.filter_map(|factor| Some((first(factor)?.index(), factor as u32))),
             )
+        })
+    }
+
+    /// For each field, the leaves and the factors that have it.
+    pub fn uses(&self, network: &Network) -> &Lists<(u32, u32)> {
+        self.uses.get_or_init(|| {
+            let all =
+                self.factors.iter().zip(0..).flat_map(|(own, leaf)| own.iter().map(move |&factor| (leaf, factor)));
+            let uses = all.flat_map(|own| network.scopes[own.1 as usize].iter().map(move |field| (field.index(), own)));
+            Lists::grouped(network.fields.len(), uses)
         })
     }
 

@@ -87,21 +87,22 @@ pub(super) fn blank_axes(filler: &Filler<'_>, step: usize) -> Vec<Axis> {
 
 /// The states that `rows` take on each axis, or `None` if there are more than `most` combinations of them.
 pub(super) fn sparse_axes(rows: &[Row], bits: Key, blank: &[Axis], most: f64) -> Option<Vec<Axis>> {
-    let (mut axes, mut size) = (blank.to_vec(), 1.0);
-    for axis in &mut axes {
-        let possible = 1usize << (axis.mask & bits).count_ones().min(31);
-        for row in rows {
-            if let Err(place) = axis.states.binary_search(&(row.key & axis.mask)) {
-                axis.states.insert(place, row.key & axis.mask);
-                if axis.states.len() > 1 << 12 {
-                    return None;
-                } else if axis.states.len() == possible {
+    let mut axes = blank.to_vec();
+    // A block stays in the cache for all axes.
+    for block in rows.chunks(256) {
+        for axis in &mut axes {
+            let possible = 1usize << (axis.mask & bits).count_ones().min(31);
+            for state in block.iter().map(|row| row.key & axis.mask) {
+                if axis.states.len() == possible {
                     break;
+                }
+                let place = axis.place(state);
+                if axis.states.get(place) != Some(&state) {
+                    axis.states.insert(place, state);
                 }
             }
         }
-        size *= axis.states.len() as f64;
-        if size > most {
+        if size(&axes) > most || axes.iter().any(|axis| axis.len() > 1 << 12) {
             return None;
         }
     }
@@ -118,8 +119,7 @@ pub(super) fn spread(table: &Sparse, axes: &[Axis], gate: &mut Gate) -> Vec<u32>
     let mut places = vec![0; table.rows.len()];
     let varying: Vec<&Axis> = axes.iter().rev().filter(|axis| axis.states.len() > 1).collect();
     for row in &table.rows {
-        let digit = |axis: &Axis| axis.states.partition_point(|&state| state < row.key & axis.mask);
-        let place = varying.iter().fold(0, |place, axis| place * axis.states.len() + digit(axis));
+        let place = varying.iter().fold(0, |place, axis| place * axis.states.len() + axis.place(row.key & axis.mask));
         (places[row.number as usize], costs[place]) = (place as u32, row.cost);
     }
     gate.spread(&places, costs.len());
@@ -145,6 +145,15 @@ fn digits(axes: &[Axis], bits: Key) -> Vec<Digit> {
 }
 
 impl Axis {
+    /// The number of lesser states. Counting a few takes no branch that is hard to predict.
+    #[inline]
+    fn place(&self, state: Key) -> usize {
+        match self.states.len() {
+            ..=8 => self.states.iter().filter(|&&other| other < state).count(),
+            _ => self.states.partition_point(|&other| other < state),
+        }
+    }
+
     /// The places of the states without `bit`, each with that of the same state with it.
     fn pairs(&self, bit: Key) -> impl Iterator<Item = (usize, usize)> {
         let clear = self.states.iter().enumerate().filter(move |(_, state)| *state & bit == 0);
@@ -197,12 +206,14 @@ impl Dense {
     /// The rows that are present, under the numbers that they have here.
     pub fn to_sparse(&self) -> Sparse {
         let [(_, low), (_, high)] = self.halves();
-        let keys = high.iter().flat_map(|high| low.iter().map(move |low| high | low));
-        let present = keys.zip(&self.costs).zip(0..).filter(|&((_, &cost), _)| cost != ABSENT);
-        Sparse {
-            rows: present.map(|((key, &cost), number)| Row { key, number, family: 0, cost }).collect(),
-            words: Vec::new(),
+        let mut rows = Vec::with_capacity(self.present_rows() + 1);
+        for ((block, high), first) in self.costs.chunks(low.len()).zip(high).zip((0usize..).step_by(low.len())) {
+            let present = block.iter().zip(&low).zip(first..).filter(|&((&cost, _), _)| cost != ABSENT);
+            for ((&cost, low), number) in present {
+                rows.push(Row { key: high | low, number: number as u32, family: 0, cost });
+            }
         }
+        Sparse { rows, words: Vec::new() }
     }
 }
 

@@ -6,7 +6,7 @@ use super::dense::{self, Dense};
 use super::memo::{Known, Memo};
 use super::rows::Sparse;
 use super::states::{Seen, Transition, see};
-use super::{join, leaf, pruning};
+use super::{join, leaf, merging, pruning};
 use crate::core::budget::{Budget, Stop};
 use crate::core::circuit::{Circuit, Gate, Pace};
 use crate::core::memory::Lease;
@@ -108,6 +108,9 @@ impl Filler<'_> {
             let (mut rows, mut links) = join::join(self, step, &transition, tables, is_plain)?;
             if let Some(cutoff) = self.cutoff.filter(|_| !is_plain) {
                 pruning::prune(self, cutoff, step, &mut rows, &mut links);
+            }
+            if let (Rows::Sparse(table), false) = (&mut rows, is_plain) {
+                merging::merge(self, step, table, &mut links);
             }
             (rows, Gate::Join(links))
         } else {

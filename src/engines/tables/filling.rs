@@ -78,6 +78,10 @@ impl Filling {
         lock(&self.queue).efforts.clone()
     }
 
+    pub fn spent(&self) -> u64 {
+        lock(&self.queue).spent
+    }
+
     pub fn deferred(&self) -> u64 {
         lock(&self.queue).strands.iter().map(|strand| strand.deferred).max().unwrap_or(0)
     }

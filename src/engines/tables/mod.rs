@@ -13,6 +13,7 @@ mod filling;
 mod join;
 mod leaf;
 mod memo;
+mod merging;
 mod prices;
 mod pruning;
 mod rows;
@@ -48,6 +49,8 @@ pub(crate) struct Tables<'a> {
     efforts: Efforts,
     /// The predicted work of the last plan that did not fit. Only much smaller ones are tried.
     misfit: f64,
+    /// The work of the cubes that have ended or were given up.
+    spent: u64,
 }
 
 /// The tables along one plan.
@@ -83,7 +86,7 @@ impl<'a> Tables<'a> {
     pub fn new(job: &'a Job, fixed: Vec<Lit>) -> Option<Self> {
         let suits = job.theory.recursive_sums.is_empty() && !job.sink.needs_hidden_costs(&job.theory);
         let (whole, efforts) = (Cube::of(fixed), Efforts::default());
-        suits.then_some(Self { job, whole, run: None, efforts, misfit: f64::INFINITY })
+        suits.then_some(Self { job, whole, run: None, efforts, misfit: f64::INFINITY, spent: 0 })
     }
 
     /// The work that is left of the current run, and that of all of it.
@@ -95,6 +98,17 @@ impl<'a> Tables<'a> {
             }
         };
         (own + run.pending.len() as f64 * whole, (1 + run.pending.len()) as f64 * whole)
+    }
+
+    /// Tables on cycles are often far sparser than predicted, which only a start on them shows.
+    fn on_trial(&self, forecast: f64) -> f64 {
+        let spent = match &self.run {
+            Some(Run { stage: Stage::Filling(filling), .. }) => self.spent + filling.spent(),
+            _ => self.spent,
+        };
+        let trial = self.job.settings().tunables.first_trial;
+        let is_on_trial = !self.job.theory.nodes.is_empty() && ((spent + 4 * self.job.setup()) as f64) < trial;
+        if is_on_trial { forecast.min(trial) } else { forecast }
     }
 
     /// The plan on the board and its forecast, if it is worth a new start.
@@ -114,7 +128,7 @@ impl<'a> Tables<'a> {
     fn start(&mut self, plan: Arc<TablePlan>) -> Result<Step, Stop> {
         let Job { theory, sink, .. } = self.job;
         if let Some(Run { stage: Stage::Filling(filling), .. }) = self.run.take() {
-            self.efforts = filling.efforts();
+            (self.efforts, self.spent) = (filling.efforts(), self.spent + filling.spent());
         }
         if plan.network.refuted {
             return Err(Stop::Refuted);
@@ -205,7 +219,7 @@ impl Stepwise for Tables<'_> {
         let (outcome, work) = match &mut run.stage {
             Stage::Filling(filling) if !filling.has_ended() => (Ok(None), 0),
             Stage::Filling(filling) => {
-                self.efforts = filling.efforts();
+                (self.efforts, self.spent) = (filling.efforts(), self.spent + filling.spent());
                 let finish = filling.finish(self.job, &run.course).map(|(circuit, lease)| {
                     let link_effort = 4.0 + run.course.plan.counting_effort();
                     run.stage =
@@ -233,14 +247,14 @@ impl Stepwise for Tables<'_> {
         let multiple =
             if self.job.theory.is_projected() { self.job.settings().tunables.projection_multiple } else { 0.0 };
         match (self.better_plan(), &self.run) {
-            (Some((_, forecast)), _) => Outlook { forecast, step: self.job.setup(), ..base },
+            (Some((_, forecast)), _) => Outlook { forecast: self.on_trial(forecast), step: self.job.setup(), ..base },
             (None, None) => Outlook::WAITING,
             (None, Some(run)) => {
                 let (step, activity) = match &run.stage {
                     Stage::Filling(filling) => (filling.deferred(), base.activity),
                     Stage::Finishing(finish) => (finish.effort, "counting"),
                 };
-                Outlook { forecast: self.forecast(run).0, multiple, step, activity, ..base }
+                Outlook { forecast: self.on_trial(self.forecast(run).0), multiple, step, activity, ..base }
             }
         }
     }

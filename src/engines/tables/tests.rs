@@ -208,3 +208,25 @@ fn joins_in_any_arrangement_and_basis_give_the_same_counts_and_marginals() {
     }
     assert!(rejoined > 300 && transformed > 50, "{rejoined} {transformed}");
 }
+
+/// Long clauses as cliques leave many rows that are alike.
+#[test]
+fn merged_rows_keep_counts_and_costs_and_make_tables_smaller() {
+    let mut smaller = 0;
+    for (seed, mut rng) in crate::testing::seeds(3000) {
+        let mut theory = crate::testing::random_formula(rng.usize(6..=13), rng.usize(5..=9), &mut rng);
+        theory.roles.clear();
+        let (expected, theory, settings) =
+            (tally(&models(&theory)), Arc::new(theory), random_settings(&TABLES, &mut rng));
+        let [merged, apart] = [0, usize::MAX].map(|fewest| {
+            let mut settings = settings.clone();
+            Arc::make_mut(&mut settings.tunables).fewest_merged_rows = fewest;
+            let (compiled, sizes) =
+                compile(&TablePlan::new(&theory, &settings).unwrap(), &Sink::counting(&settings)).unwrap().unzip();
+            assert_eq!(tally_of(compiled), expected, "seed {seed}");
+            sizes.and_then(|sizes| Some(sizes.first()?.1))
+        });
+        smaller += u64::from(merged < apart);
+    }
+    assert!(smaller > 30, "{smaller}");
+}

@@ -11,8 +11,8 @@ use crate::core::error::{Error, ErrorKind};
 use crate::core::race::{Goal, Race, Turn};
 use crate::core::settings::Algorithm;
 use crate::core::theory::Trace;
-use crate::engines::board::{Job, Seen};
-use crate::plan::entrants::{ENTRANTS, Employed, Entrant, Family};
+use crate::engines::board::{Employed, Job, Seen};
+use crate::plan::entrants::{ENTRANTS, Entrant, Family};
 use crate::plan::journal::{Journal, Kind, Verdict};
 
 /// How often an engine starts again after it has lost its memory to another.

@@ -222,7 +222,11 @@ impl Engine for Bitsets<'_> {
         // With few conflicts, the cache saves far more than a forecast can see.
         let [decisions, _, conflicts] = shared.counts.each_ref().map(|count| count.load(Relaxed));
         let most = if is_smooth(self.job, decisions, conflicts) { 2.0 * plain } else { lagging };
-        Outlook { multiple: self.race.outlook().multiple.min(most) * slenderness, ..base }
+        Outlook {
+            multiple: self.race.outlook().multiple.min(most).max(self.job.settings().tunables.bitsets_multiple)
+                * slenderness,
+            ..base
+        }
     }
 }
 
