@@ -102,7 +102,9 @@ impl Decomposition {
     /// Eliminating them in this order makes no bag that is not part of one of these.
     pub fn elimination_order(&self) -> Vec<u32> {
         let mut order = Vec::with_capacity(self.vertices.len().min(self.vertex_count));
-        (0..self.bag_count()).for_each(|index| order.extend(self.forgotten(index)));
+        for index in 0..self.bag_count() {
+            order.extend(self.forgotten(index));
+        }
         order
     }
 

@@ -122,7 +122,9 @@ impl<'a> Elimination<'a> {
     /// The graph on the remaining vertices, which it numbers as `remaining` lists them.
     pub fn remainder(&self, remaining: &[u32]) -> Graph {
         let mut number = vec![0; self.graph.vertex_count()];
-        (0..).zip(remaining).for_each(|(index, &vertex)| number[vertex as usize] = index);
+        for (index, &vertex) in (0..).zip(remaining) {
+            number[vertex as usize] = index;
+        }
         let number = &number;
         let edges = remaining.iter().flat_map(|&u| {
             let later = self.list(u).iter().filter(move |&&v| u < v && self.remains(v));

@@ -67,7 +67,9 @@ impl Decomposition {
             bags.push(Bag { start, rest: start, end: members.len(), next: NONE });
             parents.push(NONE);
         }
-        members.iter_mut().for_each(|member| *member = vertex_at[*member as usize]);
+        for member in &mut members {
+            *member = vertex_at[*member as usize];
+        }
         Self::from_forest(graph.vertex_count(), parents, |index| &members[bags[index].start..bags[index].end])
     }
 }

@@ -41,7 +41,9 @@ pub(crate) fn sweep(graph: &Graph, work_limit: f64) -> Option<Vec<u32>> {
         front.enter(start);
         while let Some(vertex) = front.pop() {
             let before = front.weight;
-            graph.neighbours(vertex).iter().for_each(|&neighbour| front.enter(neighbour));
+            for &neighbour in graph.neighbours(vertex) {
+                front.enter(neighbour);
+            }
             if front.weight > before {
                 work += front.weight.exp2();
             }

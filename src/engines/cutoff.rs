@@ -55,7 +55,9 @@ impl Duals {
         let total = terms.iter().map(|term| term.1 / step).sum::<i64>();
         let scale = ((1 << 40) / total.max(1)).max(1);
         let mut costs = vec![0; 2 * theory.var_count];
-        terms.iter().for_each(|&(lit, cost)| costs[lit.index()] = cost / step * scale);
+        for &(lit, cost) in terms {
+            costs[lit.index()] = cost / step * scale;
+        }
         let mut room = (1 << 62) - i128::from(total * scale);
         let priced = rows.map(|(row, price)| (row, ((price / step as f64 * scale as f64) as i64).max(0)));
         let fitting = priced.take_while(|(row, price)| {
@@ -80,13 +82,17 @@ impl Duals {
         for (row, price) in &self.rows {
             if *price > 0 && !row.lits().any(|lit| is_forgotten(lit.var())) {
                 constant += price * row.bound.max(0);
-                row.terms.iter().for_each(|&(lit, coefficient)| shares[lit.index()] -= price * coefficient);
+                for &(lit, coefficient) in &row.terms {
+                    shares[lit.index()] -= price * coefficient;
+                }
             }
         }
         for pair in shares.chunks_exact_mut(2) {
             let least = pair[0].min(pair[1]);
             constant += least;
-            pair.iter_mut().for_each(|share| *share -= least);
+            for share in pair.iter_mut() {
+                *share -= least;
+            }
         }
         (constant, shares)
     }
@@ -136,7 +142,9 @@ impl Duals {
             let pair = &mut reduced[2 * var.index()..][..2];
             let least = pair[0].min(pair[1]);
             bound += least;
-            pair.iter_mut().for_each(|cost| *cost -= least);
+            for cost in pair.iter_mut() {
+                *cost -= least;
+            }
         }
         let mut start = 0;
         for &(end, missing) in rows.iter() {
@@ -144,7 +152,9 @@ impl Duals {
             let spare = |&(lit, coefficient): &(Lit, i64)| reduced[lit.index()] / coefficient;
             if own.iter().all(|term| reduced[term.0.index()] > 0) {
                 let raise = own.iter().map(spare).min().unwrap_or(0);
-                own.iter().for_each(|&(lit, coefficient)| reduced[lit.index()] -= raise * coefficient);
+                for &(lit, coefficient) in own {
+                    reduced[lit.index()] -= raise * coefficient;
+                }
                 bound = bound.saturating_add(raise.saturating_mul(missing));
             }
         }

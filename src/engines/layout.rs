@@ -78,21 +78,33 @@ impl Layout {
         let mut all = Vec::with_capacity(theory.size());
         let mut note = |lit: Lit, occurrence| all.push((lit.var().index(), occurrence));
         for (clause, index) in theory.clauses.iter().zip(0..) {
-            clause.iter().for_each(|&lit| note(lit, Occurrence::Clause(index, lit)));
+            for &lit in clause {
+                note(lit, Occurrence::Clause(index, lit));
+            }
         }
         let members = exclusions.iter().zip(0..).flat_map(|(lits, index)| lits.iter().map(move |&lit| (lit, index)));
-        members.clone().for_each(|(lit, index)| note(lit, Occurrence::Exclusion(index, lit)));
+        for (lit, index) in members.clone() {
+            note(lit, Occurrence::Exclusion(index, lit));
+        }
         for (counter, index) in counters.iter().zip(0..) {
             for (terms, segment) in counter.segments.iter().zip(0..) {
-                terms.iter().zip(0..).for_each(|(term, place)| note(term.0, Occurrence::Term(index, segment, place)));
+                for (term, place) in terms.iter().zip(0..) {
+                    note(term.0, Occurrence::Term(index, segment, place));
+                }
             }
-            counter.readings.iter().zip(0..).for_each(|(own, place)| note(own.0, Occurrence::Reading(index, place)));
+            for (own, place) in counter.readings.iter().zip(0..) {
+                note(own.0, Occurrence::Reading(index, place));
+            }
         }
         for (arc, index) in arcs.iter().zip(0..) {
-            arc.condition.iter().for_each(|&lit| note(lit, Occurrence::Condition(index, lit)));
+            for &lit in &arc.condition {
+                note(lit, Occurrence::Condition(index, lit));
+            }
         }
         for (truth, node) in theory.nodes.iter().zip(0..) {
-            truth.iter().for_each(|&lit| note(lit, Occurrence::Truth(Node(node), lit)));
+            if let &Some(lit) = truth {
+                note(lit, Occurrence::Truth(Node(node), lit));
+            }
         }
         let by = |end: fn(&Arc) -> Option<Node>| {
             Lists::grouped(
@@ -130,7 +142,9 @@ fn groups(theory: &Theory, exclusions: &Lists<Lit>) -> (Lists<Lit>, Vec<(u32, Li
     let mut chosen: Vec<Option<&[Lit]>> = vec![None; theory.var_count];
     for lits in candidates {
         if lits.iter().all(|lit| chosen[lit.var().index()].is_none()) {
-            lits.iter().for_each(|lit| chosen[lit.var().index()] = Some(lits));
+            for lit in lits {
+                chosen[lit.var().index()] = Some(lits);
+            }
         }
     }
     let (mut groups, mut group_of) = (Lists::default(), vec![(0, Lit::default()); theory.var_count]);
@@ -138,7 +152,9 @@ fn groups(theory: &Theory, exclusions: &Lists<Lit>) -> (Lists<Lit>, Vec<(u32, Li
         let single = [var.positive()];
         let lits = chosen[var.index()].unwrap_or(&single);
         if lits[0].var() == var {
-            lits.iter().for_each(|&lit| group_of[lit.var().index()] = (groups.len() as u32, lit));
+            for &lit in lits {
+                group_of[lit.var().index()] = (groups.len() as u32, lit);
+            }
             groups.push_slice(lits);
         }
     }

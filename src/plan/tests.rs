@@ -69,7 +69,9 @@ fn add_queens(program: &mut Program, size: usize) {
     let cells: Vec<Atom> = (0..size * size).map(|_| program.new_atom()).collect();
     program.add_rule(Rule { kind: HeadKind::Choice, head: &cells, body: &[], sum: None });
     let mut forbid = |body: &[_], sum| program.add_rule(Rule { kind: HeadKind::Disjunction, head: &[], body, sum });
-    cells.chunks(size).for_each(|row| forbid(&row.iter().map(|cell| cell.negative()).collect::<Vec<_>>(), None));
+    for row in cells.chunks(size) {
+        forbid(&row.iter().map(|cell| cell.negative()).collect::<Vec<_>>(), None);
+    }
     let lines = |cell: usize| [cell / size, cell % size, cell / size + cell % size, size + cell / size - cell % size];
     let weights = vec![1; size];
     for (direction, line) in (0..4).flat_map(|direction| (0..2 * size).map(move |line| (direction, line))) {
@@ -81,7 +83,9 @@ fn add_queens(program: &mut Program, size: usize) {
 
 fn boards(sizes: &[usize]) -> Program {
     let mut program = Program::default();
-    sizes.iter().for_each(|&size| add_queens(&mut program, size));
+    for &size in sizes {
+        add_queens(&mut program, size);
+    }
     program
 }
 

@@ -73,7 +73,9 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     let mut lonely: Vec<bool> =
         theory.nodes.iter().map(|truth| truth.is_some_and(|lit| known(&lit) && holds(&lit))).collect();
     theory.supports.iter().filter(|s| may_fire(s)).flat_map(|s| &s.heads).for_each(|head| lonely[head.index()] = false);
-    theory.recursive_sums.iter().for_each(|sum| lonely[sum.head.index()] = false);
+    for sum in &theory.recursive_sums {
+        lonely[sum.head.index()] = false;
+    }
     if lonely.contains(&true)
         || theory.clauses.iter().any(|clause| clause.iter().all(is_false))
         || theory.sums.iter().any(|sum| sum.result.is_none() && most(sum) < sum.bound)

@@ -76,7 +76,9 @@ fn random_program(rng: &mut Rng) -> Program {
         // Saturation: pairs of atoms that are guessed by a disjunction, and all derived from one atom.
         for pair in derived[1..].chunks_exact(2) {
             add(HeadKind::Disjunction, pair, &[], None);
-            pair.iter().for_each(|&atom| add(HeadKind::Disjunction, &[atom], &[derived[0].positive()], None));
+            for &atom in pair {
+                add(HeadKind::Disjunction, &[atom], &[derived[0].positive()], None);
+            }
         }
         add(HeadKind::Disjunction, &[], &[derived[0].negative()], None);
     }

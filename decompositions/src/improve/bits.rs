@@ -11,7 +11,9 @@ impl<const WORDS: usize> Bits<WORDS> {
 
     pub fn of(members: impl IntoIterator<Item = u32>) -> Self {
         let mut set = Self::EMPTY;
-        members.into_iter().for_each(|member| set.0[member as usize / 64] |= 1 << (member % 64));
+        for member in members {
+            set.0[member as usize / 64] |= 1 << (member % 64);
+        }
         set
     }
 

@@ -61,12 +61,16 @@ impl<const WORDS: usize> Branches<WORDS> {
     pub fn by_order(cliques: Vec<Bits<WORDS>>, order: &[u32], weights: &[[u32; 2]]) -> Self {
         let word_weights = Weights::new(weights).0;
         let mut position = vec![0; 64 * WORDS];
-        order.iter().enumerate().for_each(|(at, &vertex)| position[vertex as usize] = at);
+        for (at, &vertex) in order.iter().enumerate() {
+            position[vertex as usize] = at;
+        }
         let bucket_of = |set: Bits<WORDS>, from: usize| {
             set.members().map(|vertex| position[vertex as usize]).filter(|&at| at >= from).min().unwrap_or(order.len())
         };
         let mut buckets = vec![Vec::new(); order.len() + 1];
-        (0..).zip(&cliques).for_each(|(leaf, &clique)| buckets[bucket_of(clique, 0)].push(leaf));
+        for (leaf, &clique) in (0..).zip(&cliques) {
+            buckets[bucket_of(clique, 0)].push(leaf);
+        }
 
         let (mut pairs, mut below) = (Vec::new(), cliques.clone());
         let mut gone = Bits::EMPTY;

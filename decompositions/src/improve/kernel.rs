@@ -54,7 +54,9 @@ impl Kernel {
     pub fn restrict(&self, whole: &Decomposition) -> Decomposition {
         // A vertex of the kernel goes when the last of those goes that were contracted into it.
         let mut position = vec![0; whole.vertex_count()];
-        (0u32..).zip(whole.elimination_order()).for_each(|(at, vertex)| position[vertex as usize] = at);
+        for (at, vertex) in (0u32..).zip(whole.elimination_order()) {
+            position[vertex as usize] = at;
+        }
         for (&vertex, &heir) in self.eliminated.iter().zip(&self.heirs).filter(|&(_, &heir)| heir != NONE) {
             position[heir as usize] = position[heir as usize].max(position[vertex as usize]);
         }

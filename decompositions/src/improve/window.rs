@@ -70,9 +70,9 @@ impl Window {
         }
         for separator in &self.separators {
             let set = Bits::of(separator.iter().copied());
-            separator
-                .iter()
-                .for_each(|&slot| adjacent[slot as usize] = (adjacent[slot as usize] | set) - Bits::of([slot]));
+            for &slot in separator {
+                adjacent[slot as usize] = (adjacent[slot as usize] | set) - Bits::of([slot]);
+            }
         }
 
         let mut uncovered = adjacent.clone();
@@ -86,7 +86,9 @@ impl Window {
                     candidates = candidates & adjacent[next as usize];
                     wanted = wanted | uncovered[next as usize];
                 }
-                clique.members().for_each(|member| uncovered[member as usize] = uncovered[member as usize] - clique);
+                for member in clique.members() {
+                    uncovered[member as usize] = uncovered[member as usize] - clique;
+                }
                 cliques.push(clique);
             }
         }
@@ -98,7 +100,9 @@ impl Window {
         let inside = order.iter().map(|&slot| self.vertex_in[slot as usize]);
         let mut order: Vec<u32> = self.outside.iter().copied().chain(inside).collect();
         let mut listed = vec![false; graph.vertex_count()];
-        order.iter().for_each(|&vertex| listed[vertex as usize] = true);
+        for &vertex in &order {
+            listed[vertex as usize] = true;
+        }
         order.extend(graph.vertices().filter(|&vertex| !listed[vertex as usize]));
         Decomposition::from_order(graph, &order)
     }

@@ -32,7 +32,9 @@ pub(super) fn finish(elimination: Elimination<'_>, stop: Stop<'_>) -> Vec<u32> {
         let bag = std::mem::take(&mut rows[vertex]);
         for &other in left.iter().filter(|&&other| bag[other / 64] >> (other % 64) & 1 == 1) {
             let row = &mut rows[other];
-            row.iter_mut().zip(&bag).for_each(|(word, added)| *word |= added);
+            for (word, added) in row.iter_mut().zip(&bag) {
+                *word |= added;
+            }
             row[vertex / 64] &= !(1 << (vertex % 64));
             sizes[other] = row.iter().map(|word| word.count_ones() as usize).sum();
         }

@@ -45,14 +45,20 @@ pub(super) fn eliminate(elimination: &mut Elimination<'_>, seed: u64, stop: Stop
         if stop() {
             return;
         }
-        chunk.iter().for_each(|&vertex| state.score(vertex));
+        for &vertex in chunk {
+            state.score(vertex);
+        }
     }
 
     let mut queue = Queue::new(graph.vertex_count());
     let mut rng = fastrand::Rng::with_seed(seed);
     // Shuffling a large graph as a whole would cost a cache miss for each step from here on.
-    remaining.chunks_mut(2048).for_each(|chunk| rng.shuffle(chunk));
-    remaining.iter().for_each(|&vertex| queue.set(vertex, state.key(vertex)));
+    for chunk in remaining.chunks_mut(2048) {
+        rng.shuffle(chunk);
+    }
+    for &vertex in &remaining {
+        queue.set(vertex, state.key(vertex));
+    }
     let mut bag = Vec::new();
     while let Some(vertex) = queue.pop() {
         let degree = state.graph.degree(vertex);
@@ -85,7 +91,9 @@ impl Scores<'_, '_> {
 
     fn mark_neighbours(&mut self, vertex: u32) {
         self.stamp += 1;
-        self.graph.list(vertex).iter().for_each(|&neighbour| self.scores[neighbour as usize].mark = self.stamp);
+        for &neighbour in self.graph.list(vertex) {
+            self.scores[neighbour as usize].mark = self.stamp;
+        }
     }
 
     fn is_marked(&self, vertex: u32) -> bool {

@@ -23,10 +23,14 @@ impl Certificate {
         let scale = i128::from((1 << 40) / costs.iter().map(|term| term.1).max().unwrap_or(1)).max(1);
         let prices: Vec<i128> = (0..rows.len()).map(|row| ((price(row) * scale as f64) as i64).max(0).into()).collect();
         let (mut by_lit, mut bound) = (vec![0; 2 * var_count], 0);
-        costs.iter().for_each(|&(lit, cost)| by_lit[lit.index()] += scale * i128::from(cost));
+        for &(lit, cost) in costs {
+            by_lit[lit.index()] += scale * i128::from(cost);
+        }
         for (row, price) in rows.iter().zip(&prices) {
             bound += price * i128::from(row.bound);
-            row.terms.iter().for_each(|&(lit, coefficient)| by_lit[lit.index()] -= price * i128::from(coefficient));
+            for &(lit, coefficient) in &row.terms {
+                by_lit[lit.index()] -= price * i128::from(coefficient);
+            }
         }
         let mut reduced_costs = Vec::new();
         for var in (0..var_count as u32).map(Var) {

@@ -47,7 +47,9 @@ impl Flows {
         let mut rows = Vec::new();
         let times = |arcs: &[u32], factor: i64| arcs.iter().map(|arc| (used(arc), factor)).collect::<Vec<_>>();
         let mut is_terminal = vec![false; network.vertex_count()];
-        network.terminals.iter().for_each(|&vertex| is_terminal[vertex] = true);
+        for &vertex in &network.terminals {
+            is_terminal[vertex] = true;
+        }
         for (vertex, is_terminal) in is_terminal.into_iter().enumerate().filter(|entry| entry.0 != ROOT) {
             // A tree enters a vertex once, leaves it unless it is a terminal, and does not turn back.
             let (entering, leaving) = (&network.entering[vertex], &network.leaving[vertex]);
@@ -110,7 +112,9 @@ impl Flows {
     fn reduced_costs(&self, certificate: &Certificate) -> Vec<i64> {
         let mut reduced = vec![0; self.costs.len()];
         let paid = certificate.reduced_costs.iter().filter(|term| term.0.is_positive());
-        paid.for_each(|&(lit, cost)| reduced[lit.var().index()] = cost.min(FAR.into()) as i64);
+        for &(lit, cost) in paid {
+            reduced[lit.var().index()] = cost.min(FAR.into()) as i64;
+        }
         reduced
     }
 
@@ -164,7 +168,9 @@ impl Search<'_> {
     fn augment(&mut self, terminal: usize, is_source: &[bool], room: &mut [[f64; 2]]) -> Option<f64> {
         let Self { network, steps, met, work } = self;
         let other_end = |arc: usize, vertex: usize| network.arcs[arc].from + network.arcs[arc].to - vertex;
-        met.drain(..).for_each(|vertex| steps[vertex] = None);
+        for vertex in met.drain(..) {
+            steps[vertex] = None;
+        }
         met.push(terminal);
         steps[terminal] = Some((0, false));
         let mut next = 0;

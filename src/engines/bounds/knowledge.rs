@@ -141,7 +141,9 @@ impl<'a> Knowledge<'a> {
     /// A solver that has all wanted models.
     pub fn solver(&self) -> Solver {
         let mut solver = Solver::new(self.theory, &self.settings.tunables);
-        self.facts.iter().for_each(|fact| require(&mut solver, fact));
+        for fact in &self.facts {
+            require(&mut solver, fact);
+        }
         solver
     }
 
@@ -173,14 +175,20 @@ impl<'a> Knowledge<'a> {
     fn restricted(&mut self, more: &[Sum], longest: usize, has_definitions: bool) -> Result<(Theory, Trace), Stop> {
         let (old, tunables, facts) = (self.theory, &self.settings.tunables, self.facts.iter().chain(more));
         let mut solver = Solver::new(&Theory { var_count: old.var_count, ..Theory::default() }, tunables);
-        old.clauses.iter().for_each(|clause| solver.add_clause(clause.iter().copied()));
-        facts.clone().for_each(|fact| require(&mut solver, fact));
+        for clause in old.clauses.iter() {
+            solver.add_clause(clause.iter().copied());
+        }
+        for fact in facts.clone() {
+            require(&mut solver, fact);
+        }
         if !solver.propagate() {
             return Err(Stop::Refuted);
         }
         let mut new = old.clone();
         let units = solver.trail.lits().iter().filter(|lit| lit.var().index() < old.var_count);
-        units.for_each(|&lit| new.add_clause([lit]));
+        for &lit in units {
+            new.add_clause([lit]);
+        }
         let open_count = |fact: &Sum| fact.lits().filter(|&lit| solver.trail.is_open(lit)).count();
         new.sums.extend(facts.filter(|fact| (2..=longest).contains(&open_count(fact))).cloned());
         self.work += solver.work + 500 * old.size() as u64;

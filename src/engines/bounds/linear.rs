@@ -184,14 +184,18 @@ impl Round<'_> {
     /// A solver for the wanted models, which starts from the relaxation's point.
     fn guided(&self, knowledge: &Knowledge<'_>) -> Solver {
         let (point, mut solver) = (&self.relaxation.point, knowledge.solver());
-        knowledge.theory.vars().for_each(|var| solver.try_first(var.with(point.rounds_up(var.positive()))));
+        for var in knowledge.theory.vars() {
+            solver.try_first(var.with(point.rounds_up(var.positive())));
+        }
         solver
     }
 
     /// The same for those that cost `limit` at most.
     fn confined(&self, knowledge: &Knowledge<'_>, limit: i64) -> Solver {
         let (Self { relaxation, certificate }, mut solver) = (self, self.guided(knowledge));
-        self.consequences(limit).iter().for_each(|fact| require(&mut solver, fact));
+        for fact in &self.consequences(limit) {
+            require(&mut solver, fact);
+        }
         solver.add_limit(&Quantity::of(knowledge.terms().iter().copied()), limit);
         let gap = certificate.gap(limit).max(0);
         let grain = gap / GRAIN + 1;

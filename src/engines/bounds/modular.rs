@@ -73,10 +73,14 @@ fn divided(rows: &[Sum], parts: &Vector, divisor: i64, point: &Pdhg) -> Sum {
 
 /// A row with the same integer solutions, and no more fractional ones.
 pub(super) fn tightened(mut row: Sum) -> Sum {
-    row.terms.iter_mut().for_each(|term| term.1 = term.1.min(row.bound));
+    for term in &mut row.terms {
+        term.1 = term.1.min(row.bound);
+    }
     row.terms.retain(|term| term.1 > 0);
     let divisor = row.terms.iter().fold(0, |divisor, term| term.1.gcd(&divisor)).max(1);
-    row.terms.iter_mut().for_each(|term| term.1 /= divisor);
+    for term in &mut row.terms {
+        term.1 /= divisor;
+    }
     row.bound = Integer::div_ceil(&row.bound, &divisor);
     row
 }
@@ -93,7 +97,9 @@ impl<const K: u32> Elimination<K> {
             let terms =
                 row.terms.iter().map(|&(lit, c)| (lit.var().0, residue(if point.rounds_up(lit) { -c } else { c })));
             let vars: Vector = terms.filter(|term| term.1 > 0 && slacks[rows.len() + term.0 as usize] > NEAR).collect();
-            vars.iter().for_each(|term| uses[term.0 as usize].push(combinations.len() as u32));
+            for term in &vars {
+                uses[term.0 as usize].push(combinations.len() as u32);
+            }
             let (parts, bound) = (smallvec![(index as u32, 1)], residue(row.bound - reached));
             combinations.push(Combination { parts, vars, bound, slack: slacks[index] });
             work += 50 + 20 * row.terms.len() as u64;
@@ -150,7 +156,9 @@ impl<const K: u32> Elimination<K> {
         let new = Combination { parts, vars, bound: (old.bound + times * pivot.bound) % K, slack };
         let violated = self.violated(&new);
         let gained = pivot.vars.iter().filter(|term| old.residue(term.0) == 0);
-        gained.for_each(|term| self.uses[term.0 as usize].push(index));
+        for term in gained {
+            self.uses[term.0 as usize].push(index);
+        }
         self.combinations[index as usize] = new;
         violated
     }

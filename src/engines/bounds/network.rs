@@ -47,7 +47,9 @@ impl Network {
         let supports = theory.supports.iter().filter(|support| hub.is_none_or(|hub| !support.body.contains(&hub)));
         let is_certain = |node: &Node| theory.nodes[node.index()].is_none();
         let mut prices = vec![0; 2 * theory.var_count];
-        costs.iter().for_each(|&(lit, cost)| prices[lit.index()] = cost);
+        for &(lit, cost) in costs {
+            prices[lit.index()] = cost;
+        }
         let (mut arcs, mut bodies) = (Vec::new(), Vec::new());
         for Support { heads, body, condition } in supports {
             // One true head is enough to satisfy a disjunction, so the others need not follow from it.
@@ -73,11 +75,11 @@ impl Network {
         } else {
             // A clause that needs one of several nodes is a terminal behind all of them.
             let mut vertices = vec![None; 2 * theory.var_count];
-            theory
-                .nodes
-                .iter()
-                .zip(1..)
-                .for_each(|(truth, v)| truth.iter().for_each(|t| vertices[t.index()] = Some(v)));
+            for (truth, v) in theory.nodes.iter().zip(1..) {
+                if let Some(t) = truth {
+                    vertices[t.index()] = Some(v);
+                }
+            }
             for clause in theory.clauses.iter().filter(|c| c.iter().all(|lit| vertices[lit.index()].is_some())) {
                 arcs.extend(clause.iter().filter_map(|lit| vertices[lit.index()]).map(|from| free(from, count)));
                 terminals.push(count);
@@ -180,7 +182,9 @@ impl Network {
         let [before, after] =
             [(Direction::Along, &[ROOT][..]), (Direction::Against, &self.terminals)].map(|(direction, starts)| {
                 let mut distances = vec![FAR; self.vertex_count()];
-                starts.iter().for_each(|&start| distances[start] = 0);
+                for &start in starts {
+                    distances[start] = 0;
+                }
                 self.spread((direction, lengths), starts.iter().copied(), &mut distances, |_, _| {});
                 distances
             });
@@ -192,7 +196,9 @@ impl Network {
         let (mut distances, mut parents) = (vec![FAR; self.vertex_count()], vec![None; self.vertex_count()]);
         let (mut tree, mut joined, mut open) = (Vec::new(), vec![ROOT], self.terminals.clone());
         loop {
-            joined.iter().for_each(|&vertex| (distances[vertex], parents[vertex]) = (0, None));
+            for &vertex in &joined {
+                (distances[vertex], parents[vertex]) = (0, None);
+            }
             self.spread((Direction::Along, lengths), joined.drain(..), &mut distances, |v, arc| parents[v] = Some(arc));
             let Some(nearest) = (0..open.len()).min_by_key(|&place| distances[open[place]]) else { return Some(tree) };
             let mut vertex = Some(open.swap_remove(nearest)).filter(|&vertex| distances[vertex] < FAR)?;
@@ -233,6 +239,8 @@ fn charge(arcs: &mut [Arc], prices: &[i64]) {
             keys.len() as i64
         };
         let most = distinct(|arc| (arc.to, 0)).min(distinct(|arc| (arc.from.min(arc.to), arc.from.max(arc.to))));
-        users.iter().for_each(|&user| arcs[user].cost += price / most);
+        for &user in users {
+            arcs[user].cost += price / most;
+        }
     }
 }

@@ -78,7 +78,9 @@ impl Pdhg {
     pub fn new(var_count: usize, terms: &[(Lit, i64)]) -> Self {
         let unit = terms.iter().map(|term| term.1 as f64).sum::<f64>() / terms.len() as f64;
         let mut costs = vec![0.0; var_count];
-        terms.iter().for_each(|&(lit, cost)| costs[lit.var().index()] = signed(lit, cost) / unit);
+        for &(lit, cost) in terms {
+            costs[lit.var().index()] = signed(lit, cost) / unit;
+        }
         Self { values: vec![0.5; var_count], duals: Vec::new(), unit, costs, balance: 1.0 }
     }
 

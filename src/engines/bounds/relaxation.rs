@@ -110,7 +110,9 @@ impl Relaxation {
         cuts.retain(|(_, cut)| {
             let vars = cut.terms.iter().map(|term| term.0.var().index());
             let has_room = vars.clone().map(|var| crowds[var]).sum::<usize>() <= MOST_CROWDED * cut.terms.len();
-            vars.for_each(|var| crowds[var] += usize::from(has_room));
+            for var in vars {
+                crowds[var] += usize::from(has_room);
+            }
             has_room
         });
         self.extend(cuts.into_iter().map(|entry| entry.1));

@@ -33,7 +33,9 @@ impl<'a> Subsets<'a> {
             if set.is_power_of_two() {
                 own[network.terminals[set.trailing_zeros() as usize]] = 0;
             }
-            halves(set).for_each(|part| lower_to_sum(&mut own, &inside[part], &inside[set ^ part]));
+            for part in halves(set) {
+                lower_to_sum(&mut own, &inside[part], &inside[set ^ part]);
+            }
             network.spread((Direction::Against, &costs), 0..count, &mut own, |vertex, arc| arcs[vertex] = Some(arc));
             inside.push(own);
             first_arcs.push(arcs);
@@ -94,5 +96,7 @@ fn halves(set: usize) -> impl Iterator<Item = usize> {
 }
 
 fn lower_to_sum(least: &mut [i64], left: &[i64], right: &[i64]) {
-    least.iter_mut().zip(left.iter().zip(right)).for_each(|(least, (left, right))| *least = (left + right).min(*least));
+    for (least, (left, right)) in least.iter_mut().zip(left.iter().zip(right)) {
+        *least = (left + right).min(*least);
+    }
 }

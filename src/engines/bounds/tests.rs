@@ -223,7 +223,9 @@ fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
 fn pruning_keeps_all_optima() {
     let mut gains = [0; 2];
     for_costly_programs(2000, |program, rng| {
-        gains.iter_mut().zip(check_pruning(program, rng)).for_each(|(sum, has_gained)| *sum += u64::from(has_gained));
+        for (sum, has_gained) in gains.iter_mut().zip(check_pruning(program, rng)) {
+            *sum += u64::from(has_gained);
+        }
     });
     assert!(gains.iter().all(|&gain| gain > 10 * scale()), "{gains:?}");
     for_random_programs(2000, |program, rng| _ = check_pruning(program, rng));
@@ -261,9 +263,9 @@ fn a_saturation_is_bounded_however_its_atoms_are_numbered() {
         for (u, v) in (0..4).map(|u| (u, (u + 1) % 4)) {
             text += &format!("{{{0}}}. minimize 0 {{{0}}}.", used[u]);
             text += &format!("{0} | {1}. {0} :- {spoilt}. {1} :- {spoilt}.", left[u], right[u]);
-            [(u, v), (v, u)]
-                .iter()
-                .for_each(|&(a, b)| text += &format!("{spoilt} :- {}, {}, {}.", used[u], left[a], right[b]));
+            for &(a, b) in &[(u, v), (v, u)] {
+                text += &format!("{spoilt} :- {}, {}, {}.", used[u], left[a], right[b]);
+            }
         }
         for (side, all) in [(left, atoms[13]), (right, atoms[14])] {
             text += &format!("{all} :- {}, {}. {spoilt} :- {all}.", side[0], side[2]);
@@ -285,7 +287,9 @@ fn questions_survive_with_weights_projections_and_assumptions() {
         let is_visible: Vec<bool> =
             if rng.u8(..3) == 0 { (0..26).map(|_| rng.bool()).collect() } else { vec![true; 26] };
         let visible: Vec<usize> = (0..program.atom_count()).filter(|&index| is_visible[index]).collect();
-        visible.iter().for_each(|&index| program.add_name(&[atom(index) as u8], &[Atom(index as u32).positive()]));
+        for &index in &visible {
+            program.add_name(&[atom(index) as u8], &[Atom(index as u32).positive()]);
+        }
         program.projection = Some(visible.iter().map(|&index| Atom(index as u32)).collect());
         program.project();
         let weights: Vec<(usize, i64)> = visible.iter().take(rng.usize(..4)).map(|&i| (i, rng.i64(-2..5))).collect();

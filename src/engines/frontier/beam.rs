@@ -29,7 +29,11 @@ struct Beginning {
 pub(super) fn order(count: usize, edges: &Lists<u32>) -> Vec<u32> {
     let mut neighbours = vec![0u128; count];
     for edge in edges.iter() {
-        edge.iter().for_each(|&end| edge.iter().for_each(|other| neighbours[end as usize] |= 1 << other));
+        for &end in edge {
+            for other in edge {
+                neighbours[end as usize] |= 1 << other;
+            }
+        }
     }
     let mut layers = vec![vec![Beginning::default()]];
     for length in 0..count {
@@ -48,7 +52,9 @@ pub(super) fn order(count: usize, edges: &Lists<u32>) -> Vec<u32> {
         layers.push(next.into_iter().filter(|own| seen.insert(own.done)).take(BEAM).collect());
     }
     let (mut order, mut place) = (vec![0; count], 0);
-    (0..count).rev().for_each(|length| (order[length], place) = layers[length + 1][place].last);
+    for length in (0..count).rev() {
+        (order[length], place) = layers[length + 1][place].last;
+    }
     order
 }
 
@@ -60,7 +66,11 @@ mod tests {
     fn a_kings_board_is_taken_about_row_by_row() {
         let near = |a: u32, b: u32| a != b && (a / 7).abs_diff(b / 7) <= 1 && (a % 7).abs_diff(b % 7) <= 1;
         let mut edges = Lists::default();
-        (0..49).for_each(|a| (0..a).filter(|&b| near(a, b)).for_each(|b| edges.push([a, b])));
+        for a in 0..49 {
+            for b in (0..a).filter(|&b| near(a, b)) {
+                edges.push([a, b]);
+            }
+        }
         let order = order(49, &edges);
         assert_eq!(order.iter().collect::<FxHashSet<_>>().len(), 49);
         for length in 1..49 {

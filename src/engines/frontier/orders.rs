@@ -94,7 +94,9 @@ impl Order {
             }
         }
         let rest = theory.vars().filter(|&var| is_new(var)).chain(theory.vars().filter(|&var| !theory.is_guess(var)));
-        rest.for_each(|var| steps.push([var.positive()]));
+        for var in rest {
+            steps.push([var.positive()]);
+        }
         Self { steps }
     }
 }
@@ -135,7 +137,9 @@ fn push_exclusive(steps: &mut Lists<Lit>, vars: Vec<Var>, layout: &Layout) {
         own.resize(own.len().max(place + 1), Vec::new());
         own[place].push(best.map_or(var.positive(), |(_, lit)| lit));
     }
-    own.iter().for_each(|lits| steps.push_slice(lits));
+    for lits in &own {
+        steps.push_slice(lits);
+    }
 }
 
 struct Hypergraph {
@@ -157,7 +161,9 @@ impl Hypergraph {
             }
         };
         if unit == Unit::Node {
-            layout.arcs.iter().for_each(|arc| add(&mut arc.source.iter().chain([&arc.target]).map(|node| node.0)));
+            for arc in &layout.arcs {
+                add(&mut arc.source.iter().chain([&arc.target]).map(|node| node.0));
+            }
         } else if unit == Unit::Exclusion {
             for exclusions in layout.exclusions_of.iter() {
                 add(&mut exclusions.iter().copied());
@@ -179,7 +185,9 @@ impl Hypergraph {
             }
         }
         let (mut seen, mut distinct) = (rustc_hash::FxHashSet::default(), Lists::default());
-        edges.iter().filter(|&edge| seen.insert(edge)).for_each(|edge| distinct.push_slice(edge));
+        for edge in edges.iter().filter(|&edge| seen.insert(edge)) {
+            distinct.push_slice(edge);
+        }
         let pairs =
             distinct.iter().zip(0..).flat_map(|(items, edge)| items.iter().map(move |&item| (item as usize, edge)));
         Self { edges_of: Lists::grouped(count, pairs), edges: distinct }

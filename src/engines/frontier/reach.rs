@@ -91,7 +91,9 @@ impl<'a> Reach<'a> {
         let arc = &mut self.arcs[index as usize];
         self.begun.extend((arc.open == self.layout.arcs[index as usize].condition.len()).then_some(index));
         arc.open -= 1;
-        arc.rows.iter_mut().for_each(|own| *own &= rows);
+        if let Some(own) = &mut arc.rows {
+            *own &= rows;
+        }
     }
 
     /// Those of `rows` in which an arc at `node` counts, or else its variable, if some of them leave that open.
@@ -113,7 +115,9 @@ impl<'a> Reach<'a> {
         for place in 0..self.frontier.len() {
             let node = self.frontier[place];
             let NodeState { sources, rooted, .. } = &mut self.nodes[node.index()];
-            sources.iter_mut().for_each(|entry| entry.1 &= &!&*rooted);
+            for entry in sources.iter_mut() {
+                entry.1 &= &!&*rooted;
+            }
             *steps += 3 * sources.len() + 6 * self.layout.arcs_of[1][node.index()].len();
         }
         for place in 0..self.frontier.len() {
@@ -157,7 +161,9 @@ impl<'a> Reach<'a> {
             let beyond = &rows & state.from(arc.target);
             if !beyond.is_none() {
                 state.rooted |= &(&beyond & &rooted);
-                sources.iter().for_each(|(source, reaching)| state.add_source(*source, &(&beyond & reaching)));
+                for (source, reaching) in &sources {
+                    state.add_source(*source, &(&beyond & reaching));
+                }
                 *steps += 2 * sources.len();
             }
         }
@@ -173,7 +179,9 @@ impl<'a> Reach<'a> {
         residuals.kill(&others.fold(rows.clone(), |unreached, entry| &unreached & &!&entry.1));
         for other in &self.frontier {
             let entries = self.nodes[other.index()].sources.iter_mut().filter(|entry| entry.0 == node);
-            entries.for_each(|entry| entry.1 &= &!&rows);
+            for entry in entries {
+                entry.1 &= &!&rows;
+            }
         }
     }
 
@@ -186,7 +194,9 @@ impl<'a> Reach<'a> {
                 .condition
                 .iter()
                 .filter(|lit| !residuals.is_assigned[lit.var().index()]);
-            open.for_each(|&lit| rows &= &!&residuals.needing(!lit));
+            for &lit in open {
+                rows &= &!&residuals.needing(!lit);
+            }
             any |= &rows;
         }
         any
@@ -197,7 +207,9 @@ impl<'a> Reach<'a> {
     }
 
     pub fn for_each_column(&mut self, visit: &mut dyn FnMut(&mut Column)) {
-        self.begun.iter().for_each(|&arc| self.arcs[arc as usize].rows.iter_mut().for_each(&mut *visit));
+        for &arc in &self.begun {
+            self.arcs[arc as usize].rows.iter_mut().for_each(&mut *visit);
+        }
         for node in &self.frontier {
             let NodeState { sources, rooted, unopened, .. } = &mut self.nodes[node.index()];
             sources.iter_mut().map(|entry| &mut entry.1).chain([rooted, unopened]).for_each(&mut *visit);

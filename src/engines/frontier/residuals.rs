@@ -41,7 +41,9 @@ struct Rest {
 impl Rest {
     fn new(lits: &[Lit], rows: Column) -> Self {
         let mut rest = Self { rows, open: 2 * lits.len() as u32, names: (0, 0) };
-        lits.iter().for_each(|&lit| rest.close(lit));
+        for &lit in lits {
+            rest.close(lit);
+        }
         rest
     }
 
@@ -75,7 +77,9 @@ impl<'a> Residuals<'a> {
             let (lit, rows) = this.clauses[index].retire();
             this.require(lit, &rows);
         }
-        this.exclusions.iter_mut().filter(|rest| rest.open == 1).for_each(|rest| rest.open = 0);
+        for rest in this.exclusions.iter_mut().filter(|rest| rest.open == 1) {
+            rest.open = 0;
+        }
         this
     }
 
@@ -103,9 +107,9 @@ impl<'a> Residuals<'a> {
     /// The rows in which an open literal is forced.
     pub fn needing(&self, lit: Lit) -> Column {
         let mut rows = self.units[lit.index()].clone();
-        self.layout.exclusions_of[(!lit).index()]
-            .iter()
-            .for_each(|&index| rows |= &self.exclusions[index as usize].rows);
+        for &index in &self.layout.exclusions_of[(!lit).index()] {
+            rows |= &self.exclusions[index as usize].rows;
+        }
         rows
     }
 
@@ -126,7 +130,9 @@ impl<'a> Residuals<'a> {
             }
             let index = self.queue.1.pop()? as usize;
             self.is_queued.1[index] = false;
-            self.layout.exclusions[index].iter().for_each(|lit| self.enqueue(lit.var()));
+            for lit in &self.layout.exclusions[index] {
+                self.enqueue(lit.var());
+            }
         }
     }
 
@@ -248,7 +254,9 @@ impl<'a> Residuals<'a> {
 
     /// With fewer rows alive, variables may be forced that were not before.
     pub fn enqueue_all(&mut self) {
-        (0..self.active[2].len()).for_each(|place| self.enqueue(Lit::from_index(self.active[2][place] as usize).var()));
+        for place in 0..self.active[2].len() {
+            self.enqueue(Lit::from_index(self.active[2][place] as usize).var());
+        }
     }
 
     pub fn column_count(&self) -> usize {
@@ -257,8 +265,14 @@ impl<'a> Residuals<'a> {
 
     /// Needs [`Residuals::normalise`] to have run since the last change.
     pub fn for_each_column(&mut self, visit: &mut dyn FnMut(&mut Column)) {
-        self.active[0].iter().for_each(|&index| visit(&mut self.clauses[index as usize].rows));
-        self.active[1].iter().for_each(|&index| visit(&mut self.exclusions[index as usize].rows));
-        self.active[2].iter().for_each(|&lit| visit(&mut self.units[lit as usize]));
+        for &index in &self.active[0] {
+            visit(&mut self.clauses[index as usize].rows);
+        }
+        for &index in &self.active[1] {
+            visit(&mut self.exclusions[index as usize].rows);
+        }
+        for &lit in &self.active[2] {
+            visit(&mut self.units[lit as usize]);
+        }
     }
 }

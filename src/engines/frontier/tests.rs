@@ -32,7 +32,11 @@ fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bo
         steps.extend(layout.exclusions.iter());
         rng.shuffle(&mut steps);
         orders.push(Order { steps: Default::default() });
-        orders.last_mut().into_iter().for_each(|order| steps.iter().for_each(|lits| order.steps.push_slice(lits)));
+        if let Some(order) = orders.last_mut() {
+            for lits in &steps {
+                order.steps.push_slice(lits);
+            }
+        }
     }
     let expected = expected();
     for order in orders {
@@ -107,7 +111,9 @@ fn sweeps_follow_counters_groups_and_arcs() {
         let rng = &mut rng;
         let (mut theory, node_count) = (guessed(rng.usize(6..=10)), if rng.bool() { 0 } else { rng.u32(2..=5) });
         let vars = 0..theory.var_count;
-        (0..rng.usize(1..=5)).for_each(|_| add_constraint(&mut theory, vars.clone(), rng));
+        for _ in 0..rng.usize(1..=5) {
+            add_constraint(&mut theory, vars.clone(), rng);
+        }
         theory.nodes = (0..node_count).map(|_| rng.bool().then(|| some_lits(vars.clone(), 1, rng)[0])).collect();
         for _ in 0..3 * node_count {
             let (head, body) = (Node(rng.u32(..node_count)), (rng.u8(..5) > 0).then(|| Node(rng.u32(..node_count))));
@@ -129,11 +135,11 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
     for seed in 0..20 * scale() {
         let (mut theory, rng) = (guessed(400), &mut Rng::with_seed(seed));
         for start in 0..392 {
-            (0..8).for_each(|_| {
+            for _ in 0..8 {
                 theory.add_clause(
                     (start..start + 8).filter_map(|var| Some(Var(var).with(rng.bool())).filter(|_| rng.u8(..8) > 0)),
-                )
-            });
+                );
+            }
         }
         assert!(check(&theory, || by_tables(&job(&theory, &settings), u64::MAX).unwrap().0, rng));
     }

@@ -96,9 +96,9 @@ impl<'a> Enumeration<'a> {
         let costs = if self.sink.scope.is_optimal() { costs } else { Vec::new() };
         let (is_cut, mut all) = (matches!(self.optimiser.get(), Some(Some(_))), None);
         for models in collectors.into_iter().map(Collector::finish) {
-            models?
-                .into_iter()
-                .for_each(|models| Compiled::add_to(&mut all, Compiled::new(models, costs.clone(), is_cut)));
+            if let Some(models) = models? {
+                Compiled::add_to(&mut all, Compiled::new(models, costs.clone(), is_cut));
+            }
         }
         Ok(Step::Found(Finding::Models(all.ok_or(Stop::Refuted)?, vec![("conflicts", conflicts)])))
     }

@@ -187,7 +187,9 @@ impl Backbone {
         let own = own.and_then(|place| shared.candidates.remove(place)).map(|own| Candidate { is_taken: false, ..own });
         match (outcome, own) {
             (Outcome::Model, own) => {
-                own.into_iter().for_each(|own| shared.candidates.push_front(own));
+                if let Some(own) = own {
+                    shared.candidates.push_front(own);
+                }
                 solver.work += 5 * (shared.candidates.len() + shared.leaders.len()) as u64;
                 shared.split_classes(&solver.trail);
                 if solver.conflicts - *conflicts <= EASY_MODEL {

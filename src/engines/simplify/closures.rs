@@ -101,7 +101,9 @@ fn associative_cycles(
 /// Gives each right atom a *step*: a new atom that takes over its other rules, and its place in the joins.
 fn rewrite(program: &Program, join_of: impl Fn(Rule<'_>) -> Option<Join>) -> Program {
     let (mut linear, mut is_right) = (program.with_rules(|_| false), vec![false; program.atom_count()]);
-    program.rules().filter_map(&join_of).for_each(|join| is_right[join.body[1].index()] = true);
+    for join in program.rules().filter_map(&join_of) {
+        is_right[join.body[1].index()] = true;
+    }
     let mut steps = vec![None; program.atom_count()];
     for rule in program.rules().filter(|&rule| join_of(rule).is_none()) {
         match *rule.head {
@@ -152,13 +154,17 @@ mod tests {
             let has_conditions = rng.bool();
             let (size, noise, has_loops) = (rng.u32(2..=4), rng.choice([0, 0, 1, 5]).unwrap(), rng.bool());
             let (edges, path) = (6, |from: u32, to: u32| Atom(6 + from * size + to));
-            (0..edges + size * size).for_each(|_| _ = program.new_atom());
+            for _ in 0..edges + size * size {
+                program.new_atom();
+            }
             let mut add = |head: Atom, body: &[Atom]| {
                 let body: Vec<_> = body.iter().map(|atom| atom.positive()).collect();
                 program.derive(&[head], &body);
             };
             let some_path = |rng: &mut Rng| path(rng.u32(..size), rng.u32(..size));
-            (0..edges).for_each(|edge| add(some_path(rng), &[Atom(edge)]));
+            for edge in 0..edges {
+                add(some_path(rng), &[Atom(edge)]);
+            }
             for (x, y, z) in (0..size.pow(3)).map(|all| (all % size, all / size % size, all / size / size)) {
                 let up = |vertex: u32| has_conditions.then_some(Atom(vertex));
                 let join = |vertex: u32| [path(x, y), path(y, z)].into_iter().chain(up(vertex)).collect::<Vec<_>>();
@@ -174,8 +180,9 @@ mod tests {
             for linear in linearised(&program) {
                 rewritten[usize::from(has_conditions)] += 1;
                 let model = |own: &Program, facts| least_model(own, facts, program.atom_count());
-                (0..1 << edges)
-                    .for_each(|facts| assert_eq!(model(&linear, facts), model(&program, facts), "seed {seed}"));
+                for facts in 0..1 << edges {
+                    assert_eq!(model(&linear, facts), model(&program, facts), "seed {seed}");
+                }
             }
         }
         assert!(rewritten.iter().all(|&count| count > 100), "{rewritten:?}");

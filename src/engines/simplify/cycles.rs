@@ -76,7 +76,9 @@ fn components(theory: &Theory, is_cut: impl Fn(Node) -> bool) -> Vec<u32> {
 
 fn sizes(components: &[u32]) -> FxHashMap<u32, usize> {
     let mut sizes = FxHashMap::default();
-    components.iter().for_each(|&component| *sizes.entry(component).or_default() += 1);
+    for &component in components {
+        *sizes.entry(component).or_default() += 1;
+    }
     sizes
 }
 
@@ -132,7 +134,9 @@ impl Gates<'_> {
             return lits.first().map_or(Meaning::Fixed(true), |&lit| Meaning::Same(lit));
         }
         let result = self.theory.new_var_as(self.role).positive();
-        lits.iter().for_each(|&lit| self.theory.add_clause([!result, lit]));
+        for &lit in &lits {
+            self.theory.add_clause([!result, lit]);
+        }
         self.theory.add_clause(lits.iter().map(|&lit| !lit).chain([result]));
         Meaning::Same(result)
     }
@@ -152,7 +156,9 @@ impl Gates<'_> {
     fn complete(&mut self, acyclic: &[bool]) {
         let mut acyclic = acyclic.to_vec();
         // The sum of such a node has no other in it, and so says no more than the theory's sums do.
-        self.theory.recursive_sums.iter().for_each(|sum| acyclic[sum.head.index()] = false);
+        for sum in &self.theory.recursive_sums {
+            acyclic[sum.head.index()] = false;
+        }
         if !acyclic.contains(&true) {
             return;
         }
@@ -177,7 +183,9 @@ impl Gates<'_> {
             }
             self.require_any(&reasons);
         }
-        old.iter().filter(|clause| old_clauses[clause]).for_each(|clause| self.theory.clauses.push_slice(clause));
+        for clause in old.iter().filter(|clause| old_clauses[clause]) {
+            self.theory.clauses.push_slice(clause);
+        }
     }
 
     /// Where all cycles of a component pass through its one recursive sum, that sum must reach its bound with what is
@@ -194,9 +202,9 @@ impl Gates<'_> {
         }
         let inner = self::components(self.theory, |node| is_sum[node.index()]);
         let inner_sizes = sizes(&inner);
-        (0..inner.len())
-            .filter(|&node| inner_sizes[&inner[node]] > 1)
-            .for_each(|n| _ = sum_counts.remove(&components[n]));
+        for n in (0..inner.len()).filter(|&node| inner_sizes[&inner[node]] > 1) {
+            sum_counts.remove(&components[n]);
+        }
         let is_unrolled = |node: Node| sum_counts.get(&components[node.index()]) == Some(&1) && !removed[node.index()];
 
         let mut nodes: Vec<Node> = (0..inner.len() as u32).map(Node).filter(|&node| is_unrolled(node)).collect();

@@ -175,19 +175,25 @@ impl<'a> Eliminator<'a> {
         }
         let [with, against] = [true, false].map(|value| self.store.holding(var.with(value)));
         let own: Vec<usize> = with.iter().chain(&against).copied().collect();
-        own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Suspended);
+        for &index in &own {
+            self.propagator.statuses[index] = Status::Suspended;
+        }
         let first = self.propagator.statuses.len();
         let resolvents = self.resolvents(var, [&with, &against]).filter(|_| self.is_defined(var, &own));
         let Some(resolvents) = resolvents else {
-            own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Active);
+            for &index in &own {
+                self.propagator.statuses[index] = Status::Active;
+            }
             // The store numbers its clauses as the propagator does.
-            (first..self.propagator.statuses.len()).for_each(|index| {
+            for index in first..self.propagator.statuses.len() {
                 self.store.add(&[]);
                 self.remove(index);
-            });
+            }
             return None;
         };
-        own.iter().for_each(|&index| self.propagator.statuses[index] = Status::Removed);
+        for &index in &own {
+            self.propagator.statuses[index] = Status::Removed;
+        }
         let touched = own.iter().flat_map(|&index| &self.store.clauses[index]).map(|lit| lit.var()).collect();
         self.store.eliminate(var, resolvents, trace);
         Some(touched)

@@ -16,7 +16,9 @@ const EFFORT: u64 = 100;
 pub(super) fn fold(theory: &mut Theory, trace: &mut Trace) -> Vec<Var> {
     let pins = pins(theory);
     let mut signs = vec![0u8; theory.var_count];
-    theory.clauses.items().iter().for_each(|lit| signs[lit.var().index()] |= 1 << u8::from(lit.is_positive()));
+    for lit in theory.clauses.items() {
+        signs[lit.var().index()] |= 1 << u8::from(lit.is_positive());
+    }
 
     trace.catch_up(theory.var_count);
     let (mut gone, mut sums) = (Vec::new(), std::mem::take(&mut theory.sums));

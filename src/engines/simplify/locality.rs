@@ -58,7 +58,9 @@ pub(super) fn renumber(old: &Theory, trace: &mut Trace) -> Theory {
     new.supports = old.supports.iter().filter_map(support).collect();
     new.supports.sort_unstable();
     new.recursive_sums = old.recursive_sums.iter().map(|sum| sum.renamed(node, lit)).collect();
-    old.vars().filter(|&var| old.is_guess(var)).for_each(|var| new.mark_as_guess(Var(numbers[var.index()])));
+    for var in old.vars().filter(|&var| old.is_guess(var)) {
+        new.mark_as_guess(Var(numbers[var.index()]));
+    }
     trace.permute(&numbers[..old.var_count].iter().copied().map(Var).collect::<Vec<_>>());
     new
 }
@@ -71,8 +73,12 @@ fn neighbours(theory: &Theory) -> Lists<u32> {
         let members: SmallVec<[u32; HUB]> = members.take(HUB).collect();
         pairs.extend(members.iter().skip(1).filter(|_| members.len() < HUB).map(|&member| (members[0], member)));
     };
-    theory.clauses.iter().for_each(|clause| connect(&mut clause.iter().map(var)));
-    theory.sums.iter().for_each(|sum| connect(&mut sum.terms.iter().map(|term| &term.0).chain(&sum.result).map(var)));
+    for clause in theory.clauses.iter() {
+        connect(&mut clause.iter().map(var));
+    }
+    for sum in &theory.sums {
+        connect(&mut sum.terms.iter().map(|term| &term.0).chain(&sum.result).map(var));
+    }
     for Support { heads, body, condition } in &theory.supports {
         connect(&mut heads.iter().chain(body).map(node).chain(condition.iter().map(var)));
     }
@@ -125,7 +131,9 @@ mod tests {
         let (mut path, mut rng) = (Theory { var_count: FEWEST_VARS, ..Theory::default() }, fastrand::Rng::with_seed(0));
         let mut lits: Vec<Lit> = (0..FEWEST_VARS as u32).map(|var| Var(var).positive()).collect();
         rng.shuffle(&mut lits);
-        lits.windows(2).for_each(|pair| path.add_clause(pair.to_vec()));
+        for pair in lits.windows(2) {
+            path.add_clause(pair.to_vec());
+        }
         assert!(is_scattered(&path) && !is_scattered(&renumber(&path, &mut Trace::default())));
     }
 }

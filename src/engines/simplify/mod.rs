@@ -109,7 +109,9 @@ impl State<'_> {
     fn remove(&mut self, gone: &[Var]) {
         if !gone.is_empty() {
             let mut replacements = unchanged(&self.theory);
-            gone.iter().for_each(|var| replacements[var.index()] = Meaning::Gone);
+            for var in gone {
+                replacements[var.index()] = Meaning::Gone;
+            }
             self.substitute(Some(replacements));
         }
     }

@@ -161,7 +161,9 @@ impl<'a> Pipeline<'a> {
         match pass {
             Pass::Backbone(search) => {
                 self.is_complete &= search.is_done();
-                search.facts().into_iter().for_each(|fact| self.theory.add_clause(fact));
+                for fact in search.facts() {
+                    self.theory.add_clause(fact);
+                }
             }
             Pass::Elimination(eliminator) => {
                 self.is_complete &= eliminator.is_done();
@@ -169,7 +171,9 @@ impl<'a> Pipeline<'a> {
             }
             Pass::Unhiding(search) => {
                 self.is_complete &= search.is_done();
-                search.facts().into_iter().for_each(|fact| self.theory.set_role(fact[0].var(), Role::Plain));
+                for fact in search.facts() {
+                    self.theory.set_role(fact[0].var(), Role::Plain);
+                }
                 return Ok(());
             }
         }
@@ -187,7 +191,9 @@ fn write_out_exclusions(theory: &mut Theory) {
     let is_short = |sum: &mut Sum| sum.is_exclusion() && sum.terms.len() <= MOST_PAIRWISE;
     for Sum { terms, .. } in theory.sums.extract_if(.., is_short) {
         for (index, &(second, _)) in terms.iter().enumerate() {
-            terms[..index].iter().for_each(|&(first, _)| theory.clauses.push([first, second]));
+            for &(first, _) in &terms[..index] {
+                theory.clauses.push([first, second]);
+            }
         }
     }
 }

@@ -29,7 +29,9 @@ impl Propagator {
         let (watches, values) = (vec![Vec::new(); 2 * var_count], vec![0; 2 * var_count]);
         let mut propagator =
             Self { clauses: Lists::default(), statuses: Vec::new(), watches, values, trail: Vec::new(), work: 0 };
-        clauses.iter().for_each(|clause| propagator.add(clause));
+        for clause in clauses.iter() {
+            propagator.add(clause);
+        }
         propagator
     }
 

@@ -15,7 +15,9 @@ pub(super) fn eliminate(theory: &mut Theory) -> bool {
     }
     let order = order(theory);
     let mut store = Store { supports: Vec::new(), uses: vec![Vec::new(); theory.nodes.len()] };
-    std::mem::take(&mut theory.supports).into_iter().for_each(|support| store.add(support));
+    for support in std::mem::take(&mut theory.supports) {
+        store.add(support);
+    }
     let mut removed = vec![false; theory.nodes.len()];
     for node in order {
         removed[node] = store.eliminate(Node(node as u32), theory);
@@ -97,8 +99,12 @@ impl Store {
         if resolvents.len() > readers.len() {
             return false;
         }
-        std::mem::take(&mut self.uses[node.index()]).into_iter().for_each(|index| self.supports[index] = None);
-        resolvents.into_iter().for_each(|resolvent| self.add(resolvent));
+        for index in std::mem::take(&mut self.uses[node.index()]) {
+            self.supports[index] = None;
+        }
+        for resolvent in resolvents {
+            self.add(resolvent);
+        }
         true
     }
 }

@@ -38,7 +38,9 @@ impl Store {
         let clauses = std::mem::take(&mut theory.clauses);
         let mut occurrences = vec![SmallVec::<[u32; 4]>::new(); 2 * theory.var_count];
         for (index, clause) in clauses.iter().enumerate() {
-            clause.iter().for_each(|lit| occurrences[lit.index()].push(index as u32));
+            for lit in clause {
+                occurrences[lit.index()].push(index as u32);
+            }
         }
         let frequencies = occurrences.iter().map(|list| list.len() as u32).collect();
         Self { alive: vec![true; clauses.len()], clauses, occurrences, frequencies, gone: Vec::new(), work: 0 }
@@ -46,7 +48,9 @@ impl Store {
 
     /// Puts the clauses back, and returns the variables that are gone.
     pub fn finish(self, theory: &mut Theory) -> Vec<Var> {
-        self.alive().for_each(|clause| theory.clauses.push_slice(clause));
+        for clause in self.alive() {
+            theory.clauses.push_slice(clause);
+        }
         self.gone
     }
 
@@ -82,13 +86,17 @@ impl Store {
         let [with, against] = [true, false].map(|value| self.holding(var.with(value)));
         trace.define_by_clauses(var, with.iter().map(|&index| &self.clauses[index]));
         with.into_iter().chain(against).for_each(|index| self.remove(index));
-        new.into_iter().for_each(|clause| self.add(&clause));
+        for clause in new {
+            self.add(&clause);
+        }
         self.gone.push(var);
     }
 
     pub fn remove(&mut self, index: usize) {
         if std::mem::take(&mut self.alive[index]) {
-            self.clauses[index].iter().for_each(|lit| self.frequencies[lit.index()] -= 1);
+            for lit in &self.clauses[index] {
+                self.frequencies[lit.index()] -= 1;
+            }
         }
     }
 

@@ -22,7 +22,9 @@ pub(super) fn apply(old: &Theory, replacements: Vec<Meaning>, trace: &mut Trace)
         }
     }
     let guesses = old.vars().filter(|&var| old.is_guess(var)).filter_map(|var| meanings[var.index()].lit());
-    guesses.for_each(|lit| new.mark_as_guess(lit.var()));
+    for lit in guesses {
+        new.mark_as_guess(lit.var());
+    }
     let of = |lit: Lit| Meaning::of(lit, &meanings);
     for clause in old.clauses.iter() {
         if !clause.iter().any(|&lit| of(lit) == Meaning::Fixed(true)) {
@@ -69,22 +71,36 @@ pub(super) fn is_gate(sum: &Sum) -> bool {
 
 fn add_sum(theory: &mut Theory, mut sum: Sum) {
     if sum.bound <= 0 {
-        sum.result.into_iter().for_each(|result| theory.add_clause([result]));
+        if let Some(result) = sum.result {
+            theory.add_clause([result]);
+        }
         return;
     }
-    sum.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = sum.bound.min(*coefficient));
+    for (_, coefficient) in &mut sum.terms {
+        *coefficient = sum.bound.min(*coefficient);
+    }
     let (is_false, lits) = (sum.result.map(|result| !result), sum.terms.iter().map(|&(lit, _)| lit));
     if sum.total() < sum.bound {
         theory.add_clause(is_false);
     } else if sum.terms.iter().all(|&(_, coefficient)| coefficient == sum.bound) {
         theory.add_clause(lits.clone().chain(is_false));
-        sum.result.into_iter().for_each(|result| lits.clone().for_each(|lit| theory.add_clause([!lit, result])));
+        if let Some(result) = sum.result {
+            for lit in lits.clone() {
+                theory.add_clause([!lit, result]);
+            }
+        }
     } else if is_gate(&sum) {
-        lits.clone().for_each(|lit| theory.add_clause(is_false.into_iter().chain([lit])));
-        sum.result.into_iter().for_each(|result| theory.add_clause(lits.clone().map(|lit| !lit).chain([result])));
+        for lit in lits.clone() {
+            theory.add_clause(is_false.into_iter().chain([lit]));
+        }
+        if let Some(result) = sum.result {
+            theory.add_clause(lits.clone().map(|lit| !lit).chain([result]));
+        }
     } else {
         let divisor = sum.terms.iter().fold(0, |divisor, (_, coefficient)| coefficient.gcd(&divisor));
-        sum.terms.iter_mut().for_each(|(_, coefficient)| *coefficient /= divisor);
+        for (_, coefficient) in &mut sum.terms {
+            *coefficient /= divisor;
+        }
         sum.bound = Integer::div_ceil(&sum.bound, &divisor);
         theory.sums.push(sum);
     }

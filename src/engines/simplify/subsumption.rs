@@ -50,7 +50,9 @@ pub(super) fn subsume(theory: &mut Theory) -> bool {
     if removed || shortened {
         let old = std::mem::take(clauses);
         let remaining = old.iter().zip(lengths).filter_map(|(clause, length)| Some(&clause[..length?]));
-        remaining.for_each(|clause| clauses.push(clause.iter().copied()));
+        for clause in remaining {
+            clauses.push(clause.iter().copied());
+        }
     }
     shortened
 }

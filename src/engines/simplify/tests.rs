@@ -18,11 +18,9 @@ use crate::testing::{assert_same_projections, random_formula, seeds};
 /// The values of the origins in `model`, with those that are gone worked out from their definitions.
 pub(super) fn completed(model: &[bool], trace: &Trace) -> impl Fn(Meaning) -> bool {
     let mut values = vec![0u64; trace.origin_count() / 64 + 1];
-    trace
-        .origins()
-        .iter()
-        .zip(model)
-        .for_each(|(var, &value)| values[var.index() / 64] |= u64::from(value) << (var.0 % 64));
+    for (var, &value) in trace.origins().iter().zip(model) {
+        values[var.index() / 64] |= u64::from(value) << (var.0 % 64);
+    }
     let (all, words): (Vec<Var>, _) = ((0..trace.origin_count() as u32).map(Var).collect(), values.len());
     let extension = trace.definitions.as_ref().unwrap().extension(&all, all.len(), |lit| trace.resolve(lit));
     extension.apply(&mut values, words, &mut Vec::new());

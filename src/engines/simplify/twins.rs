@@ -68,7 +68,9 @@ pub(super) fn recode(theory: &mut Theory, least_clauses: usize) -> bool {
         for (place, bit) in bits.iter().enumerate() {
             let ones = (0..values.len()).filter(|value| value >> place & 1 == 1).map(|value| values[value]);
             theory.add_clause(ones.clone().chain([!bit.positive()]));
-            ones.for_each(|value| theory.add_clause([!value, bit.positive()]));
+            for value in ones {
+                theory.add_clause([!value, bit.positive()]);
+            }
         }
     }
     true
@@ -78,7 +80,9 @@ fn add_values(theory: &mut Theory, bits: &[Var]) -> Vec<Lit> {
     let role = if bits.iter().any(|&bit| theory.is_hidden(bit)) { Role::Hidden } else { Role::Plain };
     let values: Vec<Lit> = (0..1 << bits.len()).map(|_| theory.new_var_as(role).positive()).collect();
     if bits.iter().any(|&bit| theory.is_guess(bit)) {
-        values.iter().for_each(|value| theory.mark_as_guess(value.var()));
+        for value in &values {
+            theory.mark_as_guess(value.var());
+        }
     }
     values
 }

@@ -21,7 +21,9 @@ pub(super) fn propagate(theory: &Theory) -> Option<Vec<Meaning>> {
 /// Sorted literals that hold in every model with all of `assumed`, or `None` if there is plainly no such model.
 pub(crate) fn forced(theory: &Theory, assumed: &[Lit]) -> Option<Vec<Lit>> {
     let mut propagation = Propagation::new(theory);
-    assumed.iter().for_each(|&lit| propagation.force(lit));
+    for &lit in assumed {
+        propagation.force(lit);
+    }
     let values = propagation.run();
     let is_false = |&lit: &Lit| Meaning::of(lit, &values) == Meaning::Fixed(false);
     if assumed.iter().any(is_false) || theory.clauses.iter().any(|clause| clause.iter().all(is_false)) {
@@ -70,8 +72,12 @@ impl<'a> Propagation<'a> {
         });
         let sums_of = Lists::grouped(theory.var_count, terms);
         let mut not_false: Vec<u32> = theory.clauses.iter().map(|clause| clause.len() as u32).collect();
-        theory.clauses.iter().filter(|clause| clause.len() == 1).for_each(|clause| self.force(clause[0]));
-        (0..theory.sums.len()).for_each(|index| self.revise_sum(index));
+        for clause in theory.clauses.iter().filter(|clause| clause.len() == 1) {
+            self.force(clause[0]);
+        }
+        for index in 0..theory.sums.len() {
+            self.revise_sum(index);
+        }
         while let Some(lit) = self.pending.pop() {
             for &index in &clauses_of[(!lit).index()] {
                 not_false[index as usize] -= 1;

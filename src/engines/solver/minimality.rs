@@ -96,7 +96,9 @@ fn near_head_cycles(theory: &Theory) -> Option<Vec<bool>> {
         groups.join_all(support.heads.iter().chain(&support.body).map(|node| node.0));
     }
     let mut near = vec![false; theory.nodes.len()];
-    disjunctive.for_each(|support| near[groups.find(support.heads[0].0) as usize] = true);
+    for support in disjunctive {
+        near[groups.find(support.heads[0].0) as usize] = true;
+    }
     Some((0..theory.nodes.len() as u32).map(|node| near[groups.find(node) as usize]).collect())
 }
 

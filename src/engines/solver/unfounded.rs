@@ -218,7 +218,9 @@ impl Sources {
             let terms = nodes.iter().map(|term| cycles.truths[term.0.index()]).chain(lits.iter().map(|term| term.0));
             reason_lits.extend(terms.filter(|&lit| trail.is_false(lit)));
         }
-        stack.iter().for_each(|node| in_set[node.index()] = false);
+        for node in stack.iter() {
+            in_set[node.index()] = false;
+        }
         reasons.len() as u32 - 1
     }
 }

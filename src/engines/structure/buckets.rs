@@ -43,7 +43,9 @@ pub(super) fn eliminate(network: &Network, order: &[u32]) -> Result<Steps, Stop>
         ranks[vertex as usize] = rank;
     }
     let mut totals = vec![0; network.fields.len()];
-    network.scopes.items().iter().for_each(|field| totals[field.index()] += 1);
+    for field in network.scopes.items() {
+        totals[field.index()] += 1;
+    }
     let rank = |field: FieldId| ranks[network.field(field).vertex as usize] as usize;
     let first_ranks = network.scopes.iter().map(|scope| scope.iter().map(|&field| rank(field)).min().unwrap_or(0));
     let factors = Lists::grouped(ranks.len() + 1, first_ranks.zip(0..));
@@ -156,7 +158,9 @@ impl<'a> Builder<'a> {
                 first = position;
                 fields.clear();
             }
-            own.iter().for_each(|&field| count_in(&mut fields, field, 1));
+            for &field in own {
+                count_in(&mut fields, field, 1);
+            }
         }
         if first < factors.len() {
             waiting.push(self.add(None, &factors[first..], &fields)?);
@@ -168,8 +172,12 @@ impl<'a> Builder<'a> {
     /// Makes `fields` those that two steps pass on.
     fn unite(&self, a: u32, b: u32, fields: &mut Fields) {
         fields.clear();
-        self.steps.open(a).for_each(|entry| fields.push(entry));
-        self.steps.open(b).for_each(|(field, seen)| count_in(fields, field, seen));
+        for entry in self.steps.open(a) {
+            fields.push(entry);
+        }
+        for (field, seen) in self.steps.open(b) {
+            count_in(fields, field, seen);
+        }
     }
 
     pub fn join(&mut self, a: u32, b: u32) -> Result<u32, Stop> {

@@ -46,7 +46,9 @@ fn add_support(network: &mut Network, theory: &Theory, support: &Support, nodes:
             add_check(network, &[Probe::Outside(owner), Probe::Inside(rule)], None);
             add_check(network, &[Probe::Outside(rule), Probe::Inside(owner)], None);
         } else {
-            heads().for_each(|head| add_check(network, &[Probe::Outside(head), Probe::Inside(rule)], None));
+            for head in heads() {
+                add_check(network, &[Probe::Outside(head), Probe::Inside(rule)], None);
+            }
             add_escape(network, rule, heads().map(Probe::Inside));
         }
         rule
@@ -57,7 +59,9 @@ fn add_support(network: &mut Network, theory: &Theory, support: &Support, nodes:
 /// Requires one of `probes` while `host` is in the set.
 fn add_escape(network: &mut Network, host: FieldId, probes: impl Iterator<Item = Probe>) {
     let escape = network.add_field(FieldKind::Escape, Some(network.field(host).vertex), 1.0);
-    probes.for_each(|probe| add_check(network, &[Probe::Outside(host), probe], Some(escape)));
+    for probe in probes {
+        add_check(network, &[Probe::Outside(host), probe], Some(escape));
+    }
 }
 
 pub(super) fn add_check(network: &mut Network, probes: &[Probe], escape: Option<FieldId>) {

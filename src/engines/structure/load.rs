@@ -8,7 +8,9 @@ use crate::core::theory::Lit;
 /// The weight of each field, in the models that have all of `fixed`.
 fn field_weights(network: &Network, fixed: &[Lit]) -> Vec<f32> {
     let mut is_fixed = vec![false; 2 * network.places.len()];
-    fixed.iter().for_each(|lit| is_fixed[lit.index()] = true);
+    for lit in fixed {
+        is_fixed[lit.index()] = true;
+    }
     let holds = |lit: Lit| is_fixed[lit.index()];
     let mut guards = vec![None; network.fields.len()];
     for factor in &network.factors {
@@ -60,7 +62,9 @@ impl Load {
         let (mut shares, mut width) = (vec![0.0; weights.len()], 0);
         for (bag, weight) in decomposition.bags().zip(bag_weights) {
             let share = (weight - log_work).exp2();
-            bag.iter().for_each(|&vertex| shares[vertex as usize] += share);
+            for &vertex in bag {
+                shares[vertex as usize] += share;
+            }
             width = width.max(bag.iter().filter(|&&vertex| weights[vertex as usize] > 0.0).count().saturating_sub(1));
         }
         Self { log_work, shares, width }

@@ -143,7 +143,9 @@ impl Network {
         rules::add_variables_and_rules(&mut network, theory, style);
         checks::add_nodes_and_supports(&mut network, theory, style);
         let mut touched = vec![false; network.fields.len()];
-        network.scopes.items().iter().for_each(|field| touched[field.index()] = true);
+        for field in network.scopes.items() {
+            touched[field.index()] = true;
+        }
         for field in (0..touched.len() as u32).map(FieldId).filter(|field| !touched[field.index()]) {
             network.add_factor(Factor::Exists, network.with_truth(field));
         }
@@ -186,7 +188,9 @@ impl Network {
                 .flat_map(move |last| scope[..last].iter().map(move |first| (vertex(first), vertex(&scope[last]))))
         });
         let mut weights = vec![0.0; self.vertex_count];
-        self.fields.iter().for_each(|field| weights[field.vertex as usize] += field.weight);
+        for field in &self.fields {
+            weights[field.vertex as usize] += field.weight;
+        }
         Graph::from_edges(self.vertex_count, pairs).with_weights(weights)
     }
 

@@ -36,7 +36,9 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
         if clauses_of[lits[0].var().index()].iter().take(MOST_COMPARED).any(is_twin) && is_short(lits) {
             continue;
         }
-        lits.iter().enumerate().for_each(|(bit, lit)| member_bits[lit.var().index()] = 1 << bit);
+        for (bit, lit) in lits.iter().enumerate() {
+            member_bits[lit.var().index()] = 1 << bit;
+        }
         let first = offers.len();
         for &lit in lits.iter().filter(|lit| clauses_of[lit.var().index()].len() <= MOST_COMPARED) {
             let others = clauses_of[lit.var().index()].iter().filter(|&&other| other as usize != position);
@@ -49,8 +51,12 @@ pub(super) fn assign(theory: &Theory, clauses: &[u32], is_short: impl Fn(&[Lit])
         }
         let best = offers[first..].iter().map(|offer| offer.0).min();
         let rivals = offers[first..].iter().filter(|offer| Some(offer.0) == best).count();
-        offers[first..].iter_mut().for_each(|offer| offer.1 = rivals as u8);
-        lits.iter().for_each(|lit| member_bits[lit.var().index()] = 0);
+        for offer in &mut offers[first..] {
+            offer.1 = rivals as u8;
+        }
+        for lit in lits {
+            member_bits[lit.var().index()] = 0;
+        }
     }
     offers.sort_unstable();
     let mut owned = vec![None; theory.var_count];

@@ -74,7 +74,9 @@ pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, st
 fn take_groups(ranges: &mut Vec<Range>, var_count: usize) -> Vec<Range> {
     let mut memberships = vec![0u32; var_count];
     let members = ranges.iter().filter(|range| range.is_exactly_one()).flat_map(|range| &range.terms);
-    members.for_each(|(lit, _)| memberships[lit.var().index()] += 1);
+    for (lit, _) in members {
+        memberships[lit.var().index()] += 1;
+    }
     let is_group = |range: &mut Range| {
         let is_alone = range.terms.iter().all(|(lit, _)| memberships[lit.var().index()] == 1);
         range.is_exactly_one() && range.terms.len() <= LARGEST_GROUP && is_alone
@@ -87,7 +89,9 @@ fn add_variables(network: &mut Network, var_count: usize, groups: &[Range]) {
     for (index, group) in groups.iter().enumerate() {
         let field = network.add_field(FieldKind::OneOf(index as u32), None, (group.terms.len() as f32).log2());
         network.groups.push(group.terms.iter().map(|&(lit, _)| lit));
-        group.terms.iter().enumerate().for_each(|(bit, (lit, _))| places[lit.var().index()] = Some((field, bit as u8)));
+        for (bit, (lit, _)) in group.terms.iter().enumerate() {
+            places[lit.var().index()] = Some((field, bit as u8));
+        }
     }
     network.places = (places.into_iter().zip(0..))
         .map(|(place, var)| place.unwrap_or_else(|| (network.add_field(FieldKind::Bit(Var(var)), None, 1.0), 0)))

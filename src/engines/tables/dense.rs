@@ -349,7 +349,9 @@ impl Plan {
                 right: high.right * right + low.right,
             };
             let mut longer = Vec::with_capacity(links.len() * self.links[axis].len());
-            self.links[axis].iter().for_each(|high| longer.extend(links.iter().map(|low| shifted(high, low))));
+            for high in &self.links[axis] {
+                longer.extend(links.iter().map(|low| shifted(high, low)));
+            }
             links = longer;
             rows *= self.axes[axis].states.len() as u32;
         }

@@ -58,7 +58,9 @@ pub(super) fn named_vars(filler: &Filler<'_>, step: usize) -> SmallVec<[Var; 4]>
     for &field in
         filler.schedule.scopes[step].iter().filter(|field| filler.schedule.homes[field.index()] as usize == step)
     {
-        filler.network.vars_of(field).filter(|&var| filler.is_labelled(var)).for_each(|var| vars.push(var));
+        for var in filler.network.vars_of(field).filter(|&var| filler.is_labelled(var)) {
+            vars.push(var);
+        }
     }
     vars
 }
@@ -68,10 +70,14 @@ fn assignments(filler: &Filler<'_>, step: usize) -> Result<Vec<Key>, Stop> {
     let (network, schedule) = (filler.network, filler.schedule);
     let mut nogoods = Vec::with_capacity(schedule.factors[step].len());
     for &factor in &schedule.factors[step] {
-        filler.nogood(network.factors[factor as usize]).into_iter().for_each(|nogood| nogoods.push(nogood));
+        if let Some(nogood) = filler.nogood(network.factors[factor as usize]) {
+            nogoods.push(nogood);
+        }
     }
     let fixed = filler.fixed.iter().filter(|&&lit| schedule.scopes[step].contains(&network.field_of(lit)));
-    fixed.for_each(|&lit| nogoods.push(filler.pattern([!lit].into_iter())));
+    for &lit in fixed {
+        nogoods.push(filler.pattern([!lit].into_iter()));
+    }
     let (mut keys, mut assigned) = (Vec::with_capacity(16), 0);
     keys.push(0);
     for &field in &schedule.scopes[step] {

@@ -36,7 +36,9 @@ impl Known {
     /// A copy whose costs start from `least`.
     pub fn table_from(&self, least: u32) -> Table {
         let mut table = self.table.clone();
-        table.rows.iter_mut().for_each(|row| row.cost += least);
+        for row in &mut table.rows {
+            row.cost += least;
+        }
         Table { rows: Rows::Sparse(table), bits: self.bits, seen: SmallVec::new(), lease: None }
     }
 }

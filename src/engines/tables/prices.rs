@@ -18,7 +18,9 @@ pub(crate) fn pack(levels: &[Level], var_count: usize) -> (Vec<u32>, usize) {
     let mut unit = 1;
     for level in packed.iter().rev() {
         let divisor = divisor(level);
-        level.terms.iter().for_each(|&(lit, cost)| prices[lit.index()] += (cost / divisor * unit) as u32);
+        for &(lit, cost) in &level.terms {
+            prices[lit.index()] += (cost / divisor * unit) as u32;
+        }
         unit *= values(level);
     }
     (prices, packed.len())

@@ -208,7 +208,9 @@ impl Case {
 
     fn model(&self) -> Model {
         let (mut program, mut draws) = (self.rules.clone(), Vec::new());
-        self.atoms().for_each(|atom| program.add_name(name(atom).as_bytes(), &[atom]));
+        for atom in self.atoms() {
+            program.add_name(name(atom).as_bytes(), &[atom]);
+        }
         for Annotated { heads, body } in &self.annotated {
             let outcomes: Vec<Atom> = heads.iter().map(|_| program.new_atom()).collect();
             program.add_rule(Rule { kind: HeadKind::Choice, head: &outcomes, body: &[], sum: None });
@@ -230,7 +232,9 @@ impl Case {
     /// As the grounder writes `1 { way(1..k) } 1 :- body. head :- way(I).`, with the evidence as constraints.
     fn with_choice_rules(&self) -> Program {
         let mut program = self.rules.clone();
-        self.atoms().for_each(|atom| program.add_name(name(atom).as_bytes(), &[atom]));
+        for atom in self.atoms() {
+            program.add_name(name(atom).as_bytes(), &[atom]);
+        }
         for own in &self.annotated {
             let (body, mut ways) = (program.conjunction(&own.body), Vec::new());
             for way in (0..=own.heads.len()).filter(|&way| !own.chance(way).is_zero()) {

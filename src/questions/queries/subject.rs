@@ -187,7 +187,9 @@ impl<'a> Subject<'a> {
 
     pub fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {
         let mut weights = Weights::default();
-        self.weights.iter().for_each(|entry| weights.add(meaning(entry.atom), [&entry.if_true, &entry.if_false]));
+        for entry in &self.weights {
+            weights.add(meaning(entry.atom), [&entry.if_true, &entry.if_false]);
+        }
         weights
     }
 

@@ -55,7 +55,9 @@ impl Case {
             let condition = literals.collect();
             shows.push((["t", "u"][rng.usize(..2)].to_owned(), condition));
         }
-        shows.iter().for_each(|(name, condition)| program.add_name(name.as_bytes(), condition));
+        for (name, condition) in &shows {
+            program.add_name(name.as_bytes(), condition);
+        }
         let named = |set: &[bool]| {
             let holds = |literal: &Literal| set[literal.atom().index()] == literal.is_positive();
             shows.iter().filter(|(_, condition)| condition.iter().all(holds)).map(|(name, _)| name.clone()).collect()

@@ -68,7 +68,9 @@ fn no_damage_to_a_file_changes_its_meaning() {
     let program = parse("{a; b; c}. d :- e. e :- d, b. d :- 2 {a, b, c}. e :- a, c.");
     let part = Counter::new().simplify(false).split(&program, parts(2)).unwrap().parts.remove(0);
     let (text, meaning) = (text_of(&part).into_bytes(), |part: &Part| (part.id(), format!("{:?}", part.program())));
-    (0..text.len() - 1).for_each(|length| assert!(Part::parse(&text[..length]).is_err()));
+    for length in 0..text.len() - 1 {
+        assert!(Part::parse(&text[..length]).is_err());
+    }
     for (place, byte) in (0..text.len()).flat_map(|place| b"09-,".map(|byte| (place, byte))) {
         let mut changed = text.clone();
         changed[place] = byte;

@@ -69,7 +69,9 @@ fn implications(theory: &Theory) -> impl Iterator<Item = f64> {
 /// The graph with no edge at `removed`.
 fn without(graph: &Graph, removed: &[u32]) -> Graph {
     let mut stays = vec![true; graph.vertex_count()];
-    removed.iter().for_each(|&vertex| stays[vertex as usize] = false);
+    for &vertex in removed {
+        stays[vertex as usize] = false;
+    }
     let edges = graph.edges().filter(|&(u, v)| stays[u as usize] && stays[v as usize]);
     Graph::from_edges(stays.len(), edges).with_weights((0..stays.len() as u32).map(|v| graph.weight(v)).collect())
 }

@@ -36,9 +36,13 @@ impl Guide {
         }
         let mut own = vec![0.0; graph.vertex_count()];
         for (bag, depth) in decomposition.bags().zip(depths) {
-            bag.iter().for_each(|&vertex| own[vertex as usize] = depth);
+            for &vertex in bag {
+                own[vertex as usize] = depth;
+            }
         }
-        core.iter().for_each(|&vertex| own[vertex as usize] = 0.0);
+        for &vertex in core {
+            own[vertex as usize] = 0.0;
+        }
         // The decomposition matters less, the wider it is for its size.
         let (size, deepest) =
             (graph.vertex_count() as f32, own.iter().fold(1.0, |deepest, &depth| f32::max(deepest, depth)));

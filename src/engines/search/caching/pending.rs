@@ -28,7 +28,9 @@ impl Pending {
     }
 
     pub fn clear(&mut self, nodes: impl Iterator<Item = Node>) {
-        nodes.for_each(|node| self.marked[node.index()] = false);
+        for node in nodes {
+            self.marked[node.index()] = false;
+        }
     }
 
     /// Marks the nodes of `component` that are still pending.
@@ -44,9 +46,9 @@ impl Pending {
             return;
         }
         let sign = |node: &Node| sign(*node, theory, trail);
-        store
-            .nodes(component, theory)
-            .for_each(|node| self.marked[node.index()] = sign(&node) >= 0 && !is_founded(node));
+        for node in store.nodes(component, theory) {
+            self.marked[node.index()] = sign(&node) >= 0 && !is_founded(node);
+        }
         self.queue.extend(
             store
                 .constraints(component)

@@ -93,7 +93,9 @@ impl Worker {
     /// Returns the rank and the models of the whole theory, once they are known.
     pub fn advance(&mut self, search: &Search<'_>, until: u64) -> Result<Option<(Int, Written)>, Stop> {
         let (mut whole, conflicts) = (None, self.solver.conflicts);
-        self.pruning.update(search).into_iter().for_each(|allowance| self.allow(allowance));
+        if let Some(allowance) = self.pruning.update(search) {
+            self.allow(allowance);
+        }
         while self.solver.work < until && whole.is_none() {
             let frame = self.frames.last_mut().expect("the first frame ends the search");
             if self.unsolved.is_some() {
@@ -172,7 +174,9 @@ impl Worker {
         }
         if self.solver.conflicts >= self.next_halving {
             self.next_halving = self.solver.conflicts + HALF_LIFE;
-            self.solver.conflict_counts().iter_mut().for_each(|count| *count /= 2.0);
+            for count in self.solver.conflict_counts().iter_mut() {
+                *count /= 2.0;
+            }
         }
         let vars = self.store.vars(&component, theory);
         let var = search.guide.choose(vars.clone(), theory, &self.partitioner.degrees, self.solver.conflict_counts());
@@ -200,7 +204,9 @@ impl Worker {
         };
         self.counts[0] += 1;
         self.push_frame(search, component, assumed, allowance, keeps_one);
-        self.frames.last_mut().into_iter().for_each(|frame| (frame.other, frame.is_shared) = (Some(!first), is_shared));
+        if let Some(frame) = self.frames.last_mut() {
+            (frame.other, frame.is_shared) = (Some(!first), is_shared);
+        }
         self.branch(search, first, self.model[first.var().index()] == first.is_positive(), false);
     }
 
@@ -247,7 +253,9 @@ impl Worker {
         };
         if is_ranked || writer.has_labels() {
             let assigned = store.vars(&frame.component, theory).filter(|var| !solver.trail.is_open(var.positive()));
-            assigned.for_each(|var| assign(&mut branch, var.with(solver.trail.is_true(var.positive()))));
+            for var in assigned {
+                assign(&mut branch, var.with(solver.trail.is_true(var.positive())));
+            }
         }
         let is_founded = |node| is_minimal && solver.needs_check(node);
         solver.work += partitioner.partition(&frame.component, store, search, &solver.trail, is_founded);

@@ -108,7 +108,9 @@ impl<'a> Step<'a> {
             if slots_of(heads).any(|slot| matrix[slot] == 0) {
                 return None;
             }
-            slots_of(both).for_each(|slot| matrix[slot] = FOUNDED);
+            for slot in slots_of(both) {
+                matrix[slot] = FOUNDED;
+            }
         }
         Some(matrix)
     }

@@ -125,7 +125,9 @@ impl Step {
         words.resize(length, 0);
         // Copies in opposite orders leave complementary sets of escapes to each other.
         for (a, b) in a.chunks_exact(length).zip(b.chunks_exact(length).rev()) {
-            words.iter_mut().zip(a).zip(b).for_each(|((word, a), b)| *word |= a & b);
+            for ((word, a), b) in words.iter_mut().zip(a).zip(b) {
+                *word |= a & b;
+            }
         }
         self.finish(words)
     }
@@ -133,7 +135,9 @@ impl Step {
     #[inline(always)]
     fn finish(&self, words: &mut [u64]) -> bool {
         let nodes_end = self.staying + self.removed_nodes;
-        (nodes_end..self.variables.len()).rev().for_each(|top| remove_top(words, top, |_, set| set));
+        for top in (nodes_end..self.variables.len()).rev() {
+            remove_top(words, top, |_, set| set);
+        }
         for top in (self.staying..nodes_end).rev() {
             // Some U whose last node is this one. If it had lower ones, it is found when they go.
             let alone = 1usize << top;
@@ -179,7 +183,9 @@ fn ignore_variable(words: &mut [u64], position: usize) {
         Some(mask) => words.iter_mut().for_each(|word| *word = *word & mask | (*word & mask) << (1 << position)),
         None => {
             let block = 1 << (position - 6);
-            words.chunks_exact_mut(2 * block).for_each(|pair| pair.copy_within(..block, block));
+            for pair in words.chunks_exact_mut(2 * block) {
+                pair.copy_within(..block, block);
+            }
         }
     }
 }
@@ -194,7 +200,9 @@ fn remove_top(words: &mut [u64], top: usize, merge: impl Fn(u64, u64) -> u64) {
         }
         None => {
             let (low, high) = words.split_at_mut(word_count(top));
-            low.iter_mut().zip(high).for_each(|(low, high)| *low = merge(*low, *high));
+            for (low, high) in low.iter_mut().zip(high) {
+                *low = merge(*low, *high);
+            }
         }
     }
 }

@@ -110,7 +110,9 @@ impl<const V: usize, const C: usize> Masks<V, C> {
         }
         for sum in &theory.sums {
             for a in sum.lits() {
-                sum.lits().filter(|&b| b != a).for_each(|b| imply(!a, b));
+                for b in sum.lits().filter(|&b| b != a) {
+                    imply(!a, b);
+                }
             }
         }
         for lit in 0..lits.len() {
