@@ -197,6 +197,8 @@ tunables! {
     pairs_per_task: usize = 1 << 12, [2, 2, 1 << 12];
     /// The links that are worth a task of their own in a pass over a circuit.
     grain: f64 = 20_000.0, [1.0];
+    /// A pass that holds more bytes has tables that spread over the threads by themselves, and fresh memory is dear.
+    largest_parallel_pass: usize = 1 << 26, [0, 1 << 26];
     /// Shorter schedules repeat too little to repay remembering their steps.
     fewest_memo_steps: usize = 20_000, [0, 20_000, 20_000];
     /// Steps and tables of fewer bytes are accounted for in turns, which spares the shared counters.
@@ -223,8 +225,8 @@ tunables! {
     fewest_objects: usize = 4, [0, 0, 4];
     /// The multiple of the first look for them, and the least and the most of the search up to renaming among five.
     symmetry_multiples: [f64; 3] = [32.0, 8.0, 32.0], [[0.01, 0.01, 0.01], [16.0, 2.0, 32.0]];
-    /// That multiple is at least this where the tables are within reach, or the optimum is open.
-    rivalled_symmetry: f64 = 12.0, [0.01, 12.0];
+    /// Those grow this many times where the tables are within reach, or there are costs.
+ rivalled_symmetry: f64 = 4.0, [1.0, 4.0];
     /// The order that has counted the largest residual gets this many times the work of each other.
     symmetry_lead: u64 = 4, [1, 4];
 
@@ -257,6 +259,8 @@ tunables! {
     round_iterations: u64 = 300, [3, 30, 300];
     /// The effort of looking for a model near the relaxation's point, for each of its literals.
     rounding_effort: u64 = 300, [0, 300];
+    /// A relaxation that has taken this many times the work of its first round is searched for a model that is close to it.
+    first_dive: u64 = 16, [0, 16];
     /// With more variables than this for each cost, a relaxation says too little of most to be tried early.
     sparsest_costs: usize = 8, [8, 1000];
     /// Bounds must fix one variable in this many to be worth a new start of the schedule.

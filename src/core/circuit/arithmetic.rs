@@ -126,7 +126,11 @@ pub(crate) trait Sums: Sync + Sized {
         control.begin("counting", self.work() * count as u64);
         let pass = |index: usize| self.under(&weights.on(moduli.passes[index].clone()));
         // A thread that waits within one pass may take up another, so it is the batches that bound the memory.
-        let width = if count > 1 { rayon::current_num_threads() } else { 1 };
+        let width = if count > 1 && bytes <= settings.tunables.largest_parallel_pass {
+            rayon::current_num_threads()
+        } else {
+            1
+        };
         let width = (1..=2 * width - 1).rev().find(|width| memory.allows(2 * bytes * width)).unwrap_or(1);
         let (mut passes, _rows, mut results) = (Vec::with_capacity(count), reserve(bytes * width)?, memory.lease());
         let purpose = match settings.floating_point {

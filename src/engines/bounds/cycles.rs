@@ -164,7 +164,7 @@ fn try_as_model(network: &Network, tree: &[u32], tried: i64, knowledge: &mut Kno
             solver.add_clause([if is_used[lit.index()] { lit } else { !lit }]);
         }
         let effort = 100 * solver.work + knowledge.settings.tunables.slice;
-        knowledge.search(solver, effort)?;
+        knowledge.search(&mut solver, effort)?;
     }
     Ok(cost.min(tried))
 }

@@ -147,14 +147,14 @@ impl<'a> Knowledge<'a> {
         solver
     }
 
-    /// Gives a new `solver` `effort` to find a model, whose costs are noted.
-    pub fn search(&mut self, mut solver: Solver, effort: u64) -> Result<Outcome, Stop> {
+    /// Gives `solver` `effort` to find a model, whose costs are noted. Its work so far is taken over.
+    pub fn search(&mut self, solver: &mut Solver, effort: u64) -> Result<Outcome, Stop> {
         let (until, mut outcome) = (solver.work + effort, Outcome::Paused);
         while outcome == Outcome::Paused && solver.work < until {
             self.settings.control.check()?;
             outcome = solver.solve(until.min(solver.work + self.settings.tunables.slice));
         }
-        self.work += solver.work;
+        self.work += std::mem::take(&mut solver.work);
         if outcome == Outcome::Model {
             self.note(solver.trail.costs(&self.theory.levels));
         }

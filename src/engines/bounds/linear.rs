@@ -29,6 +29,8 @@ const NARROW_GAP: f64 = 0.1;
 const FARTHEST: f64 = 0.25;
 /// A search near the bound gets one part in this many of the work so far.
 const SEARCH_SHARE: u64 = 16;
+/// Each of the two steps of a dive gets one part in this many of the work so far.
+const DIVE_SHARE: u64 = 4;
 /// The solver weighs penalties in this many parts of the gap, and ignores smaller ones.
 const GRAIN: i128 = 1 << 10;
 
@@ -42,6 +44,8 @@ pub(super) struct Linear {
     /// Whether the last round's error was more than its gain, so that the next needs more iterations.
     is_rough: bool,
     stalls: u32,
+    /// The work at which the next dive is due.
+    next_dive: u64,
     /// Of the models within the last gap, with the work at which it is given up.
     backbone: Option<(Backbone, u64)>,
 }
@@ -96,6 +100,17 @@ impl Linear {
         if (is_first || has_stalled) && knowledge.upper() != Some(knowledge.lower()) {
             round.round_off(knowledge)?;
         }
+        let work = knowledge.work + relaxation.work;
+        if is_first {
+            self.next_dive = settings.tunables.first_dive * work;
+        } else if work >= self.next_dive && knowledge.upper() != Some(knowledge.lower()) {
+            round.dive(knowledge, work / DIVE_SHARE)?;
+            self.next_dive = 2 * work;
+            if (knowledge.limit() as f64 - value) < WIDEST_GAP * unit {
+                round.conclude(knowledge);
+            }
+        }
+
         let is_exact = knowledge.upper().is_some_and(|upper| is_near(upper as f64));
         if is_exact || has_stalled {
             self.stalls = if is_exact || is_far(value, knowledge) { MOST_STALLS } else { self.stalls + 1 };
@@ -127,7 +142,31 @@ impl Round<'_> {
 
     /// Looks for any model near the relaxation's point.
     fn round_off(&self, knowledge: &mut Knowledge<'_>) -> Result<(), Stop> {
-        knowledge.search(self.guided(knowledge), self.effort(knowledge)).map(drop)
+        knowledge.search(&mut self.guided(knowledge), self.effort(knowledge)).map(drop)
+    }
+
+    /// Does without as many costs as it can, first those that the relaxation needs least. Then all engines improve on that
+    /// model where it differs from the relaxation (RINS: Danna, Rothberg and Le Pape, 2005).
+    fn dive(&self, knowledge: &mut Knowledge<'_>, effort: u64) -> Result<(), Stop> {
+        let (point, mut solver) = (&self.relaxation.point, self.guided(knowledge));
+        let mut wishes: Vec<Lit> = knowledge.terms().iter().map(|term| !term.0).collect();
+        wishes.sort_by(|&a, &b| point.value(b).total_cmp(&point.value(a)));
+        solver.assume(&wishes);
+        let until = knowledge.work + effort + self.effort(knowledge);
+        while let Outcome::Blocked(index) = knowledge.search(&mut solver, until.saturating_sub(knowledge.work))? {
+            wishes.remove(index);
+            solver.assume_after(index, &wishes[index..]);
+            solver.work += (wishes.len() - index) as u64 / 4;
+        }
+
+        // Without a model, the relaxation alone says what to fix.
+        let has_model = solver.trail.lits().len() == solver.trail.var_count();
+        let lits = knowledge.theory.vars().flat_map(|var| [var.with(true), var.with(false)]);
+        let agreed = lits.filter(|&lit| point.value(lit) > 0.99 && (!has_model || solver.trail.is_true(lit)));
+        if knowledge.upper() != Some(knowledge.lower()) {
+            knowledge.optimise_under(&agreed.map(|lit| any_of([lit])).collect::<Vec<_>>(), effort)?;
+        }
+        Ok(())
     }
 
     /// Looks for models at the lower bound and, if it `goes_on`, a little above it. Each failure raises the bound.
@@ -138,7 +177,7 @@ impl Round<'_> {
             let most = knowledge.upper().map_or(knowledge.total(), |upper| upper - 1);
             let target = knowledge.lower().saturating_add(reach).min(most);
             let gap = (target as f64 - self.certificate.value()) / unit;
-            let outcome = knowledge.search(self.confined(knowledge, target), effort)?;
+            let outcome = knowledge.search(&mut self.confined(knowledge, target), effort)?;
             match outcome {
                 Outcome::Model => reach /= 2,
                 Outcome::Paused if gap < NARROW_GAP => {
@@ -146,15 +185,7 @@ impl Round<'_> {
                     let bound = knowledge.upper().map_or(target + 1, |upper| upper.min(target + 1));
                     return if is_settled { knowledge.raise(bound) } else { Ok(()) };
                 }
-                Outcome::Paused => {
-                    // What is integral in the relaxation is likely to be so in some good model (RENS; Berthold, 2014).
-                    let (point, vars) = (&self.relaxation.point, knowledge.theory.vars());
-                    let lits = vars.flat_map(|var| [var.with(true), var.with(false)]);
-                    let units: Vec<Sum> =
-                        lits.filter(|&lit| point.value(lit) > 0.99).map(|lit| any_of([lit])).collect();
-                    knowledge.optimise_under(&units, knowledge.work / 2)?;
-                    break;
-                }
+                Outcome::Paused => return self.dive(knowledge, knowledge.work / 2),
                 Outcome::Refuted | Outcome::Blocked(_) => {
                     knowledge.raise(target + 1)?;
                     reach = reach.saturating_mul(4).max((TOLERANCE * unit) as i64);

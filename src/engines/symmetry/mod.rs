@@ -87,8 +87,8 @@ impl Stepwise for Symmetry<'_> {
             Some(own) => (own.rest(job).sqrt().clamp(least, most) * f64::from(1 << (ENOUGH - own.objects)) / 8.0, 0),
         };
         let is_within_reach = job.board.plan().is_some_and(|plan| plan.work() <= job.settings().tunables.slow_tables);
-        let has_rival = is_within_reach || job.theory.has_costs();
-        let multiple = if has_rival { multiple.max(job.settings().tunables.rivalled_symmetry) } else { multiple };
+        let has_rival = self.searches.is_some() && (is_within_reach || job.theory.has_costs());
+        let multiple = if has_rival { multiple * job.settings().tunables.rivalled_symmetry } else { multiple };
         let multiple = if is_within_reach { multiple * job.board.slenderness() } else { multiple };
         Outlook { multiple, step, activity: "searching", ..Outlook::default() }
     }
