@@ -52,6 +52,10 @@ impl Journal {
         }
     }
 
+    pub fn total(&self) -> u64 {
+        lock(&self.0).iter().map(|entry| entry.1).sum()
+    }
+
     pub fn times(&self) -> Stats {
         let mut stats = Stats::default();
         for &(name, time) in lock(&self.0).iter() {

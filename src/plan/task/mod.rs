@@ -270,8 +270,9 @@ impl Run {
         Self { task: Task::new(problem, trace, history, &Arc::default()), sink, spent: Mutex::default() }
     }
 
+    /// The slice that ends the run reports no time, but the journal has it.
     pub fn spent(&self) -> u64 {
-        lock(&self.spent).0
+        self.task.journal.total().max(lock(&self.spent).0)
     }
 
     /// For each open component, the time that tables of any kind are forecast to need yet, or infinity.
