@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::failure::{Failure, Outcome};
 use super::run::Run;
+use super::stopped::Quantity;
 use super::summary::Kind;
 
 /// What a question is about.
@@ -30,6 +31,7 @@ impl Asked {
         }
         run.set_cost_units(part.cost_units());
         run.mark_as_splittable();
+        run.set_quantity(Quantity::Part);
         Ok(Self::Part(part))
     }
 

@@ -8,6 +8,7 @@ use count_as::{Counter, Input, Number, Program, Sources};
 use super::failure::Outcome;
 use super::output::printable;
 use super::run::Run;
+use super::stopped::Quantity;
 
 /// Longer numbers are rounded where people read them side by side.
 const LONGEST_IN_A_TABLE: usize = 30;
@@ -42,7 +43,7 @@ impl SelectionOptions {
             program.project();
         }
         run.set_cost_units(program.cost_units());
-        run.mark_as_countable();
+        run.set_quantity(Quantity::Count);
         Ok(program)
     }
 }

@@ -20,7 +20,7 @@ use super::enclosures::Enclosures;
 use super::failure::{Exit, Failure, Outcome};
 use super::figures::Figures;
 use super::interval::{Question, Report, so_far};
-use super::stopped::{Remedies, Stage, Stopped};
+use super::stopped::{Quantity, Remedies, Stage, Stopped};
 use super::streams::{self, Kind, Out, complain, leave};
 use super::{allocator, output};
 
@@ -156,9 +156,9 @@ impl Run {
         self.screen().remedies.can_split = true;
     }
 
-    /// Lets a stop show bounds on the count, and advise `estimate`.
-    pub fn mark_as_countable(&self) {
-        self.screen().remedies.can_estimate = true;
+    /// Lets a stop show bounds on `quantity`, and advise `estimate`.
+    pub fn set_quantity(&self, quantity: Quantity) {
+        self.screen().remedies.quantity = Some(quantity);
     }
 
     /// Makes the progress bar and a stop show the interval so far.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use count_as::{Control, Cost, CostUnits, Estimate};
+use count_as::{Control, Cost, CostUnits, Estimate, Number};
 use serde::Serialize;
 
 /// Beyond this width, tables are out of reach and only the structure of the program helps.
@@ -21,8 +21,9 @@ pub struct Stopped<'a> {
     lower_bound: Option<String>,
     certain_lower: Option<String>,
     certain_upper: Option<String>,
+    /// What the bounds are on.
     #[serde(skip)]
-    is_weighted: bool,
+    name: &'static str,
     best_costs: Option<Vec<Cost>>,
     least_costs: Option<Vec<Cost>>,
     is_optimum_proven: bool,
@@ -36,7 +37,28 @@ pub struct Stopped<'a> {
 pub struct Remedies {
     pub has_rules: bool,
     pub can_split: bool,
-    pub can_estimate: bool,
+    /// `None` if there are neither bounds nor an estimate for it.
+    pub quantity: Option<Quantity>,
+}
+
+/// What bounds and an estimate would be about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Quantity {
+    Count,
+    Part,
+    Probability,
+}
+
+impl Quantity {
+    fn advice(self) -> &'static str {
+        match self {
+            Self::Count => "`count-as estimate` on the same files gives the first digits of the count",
+            Self::Part => "`count-as estimate` on the program that was split gives the first digits of the whole count",
+            Self::Probability => {
+                "`count-as estimate` gives the first digits of the probability of one query, or of the evidence"
+            }
+        }
+    }
 }
 
 /// Where a run is.
@@ -54,7 +76,7 @@ impl Stage {
         Self { seconds: elapsed.as_secs_f64(), phase, progress, width_found: control.proven().width }
     }
 
-    fn advice(&self, is_out_of_time: bool, Remedies { has_rules, can_split, can_estimate }: Remedies) -> Vec<String> {
+    fn advice(&self, is_out_of_time: bool, Remedies { has_rules, can_split, quantity }: Remedies) -> Vec<String> {
         let analyze = |purpose: &str| has_rules.then(|| format!("`count-as analyze` on the same files {purpose}"));
         let more = if is_out_of_time { "more time" } else { "a higher --memory-limit" };
         let lines = match self.phase {
@@ -66,9 +88,7 @@ impl Stage {
             _ => {
                 let is_wide = self.width_found.is_some_and(|width| width > WIDE);
                 vec![
-                    can_estimate.then(|| {
-                        "`count-as estimate` on the same files gives the first digits of the count".to_owned()
-                    }),
+                    quantity.map(|quantity| quantity.advice().to_owned()),
                     (!is_wide || !has_rules).then(|| more.to_owned()),
                     analyze("predicts the time, and names the rules that cause the width"),
                     (is_wide && has_rules)
@@ -90,7 +110,7 @@ impl<'a> Stopped<'a> {
         is_out_of_time: bool,
         remedies: Remedies,
     ) -> Self {
-        let (proven, bounds) = (control.proven(), control.estimate().filter(|_| remedies.can_estimate));
+        let (proven, bounds) = (control.proven(), control.estimate().filter(|_| remedies.quantity.is_some()));
         // Without their units, costs would mislead.
         let spell = |costs: Option<Vec<i64>>| Some(units?.costs(&costs?));
         Self {
@@ -98,11 +118,22 @@ impl<'a> Stopped<'a> {
             stopped_because: reason,
             lower_bound: proven.lower_bound.as_ref().map(|bound| bound.to_string()),
             certain_lower: bounds.as_ref().map(|bounds| match &proven.lower_bound {
-                Some(count) if !bounds.is_weighted() => count.to_string(),
+                Some(count)
+                    if !bounds.is_weighted()
+                        && bounds.certain_lower().log10() <= Number::from(count.clone()).log10() =>
+                {
+                    count.to_string()
+                }
                 _ => bounds.certain_lower().to_string(),
             }),
             certain_upper: bounds.as_ref().map(|bounds| bounds.certain_upper().to_string()),
-            is_weighted: bounds.as_ref().is_some_and(Estimate::is_weighted),
+            name: match (remedies.quantity, bounds.as_ref().is_some_and(Estimate::is_weighted)) {
+                (Some(Quantity::Probability), _) => "probability",
+                (Some(Quantity::Part), true) => "part's weight",
+                (Some(Quantity::Part), false) => "part's count",
+                (_, true) => "weight",
+                (_, false) => "count",
+            },
             is_optimum_proven: proven.best_costs.is_some() && proven.best_costs == proven.least_costs,
             best_costs: spell(proven.best_costs),
             least_costs: spell(proven.least_costs),
@@ -130,7 +161,7 @@ impl fmt::Display for Stopped<'_> {
             ("upper", self.certain_upper.as_ref()),
         ] {
             if let Some(bound) = bound {
-                write!(f, "\n{end} bound, not the {}: {bound}", if self.is_weighted { "weight" } else { "count" })?;
+                write!(f, "\n{end} bound, not the {}: {bound}", self.name)?;
             }
         }
         let words = |costs: &[Cost]| costs.iter().map(Cost::to_string).collect::<Vec<_>>().join(" ");

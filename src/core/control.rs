@@ -7,7 +7,7 @@ use std::time::Instant;
 use num_bigint::BigUint;
 
 use crate::core::error::{Error, Result};
-use crate::core::knowledge::Knowledge;
+use crate::core::knowledge::{Bracket, Knowledge};
 use crate::core::stats::Stats;
 use crate::core::threads::lock;
 
@@ -25,6 +25,8 @@ struct Shared {
     proven: Mutex<Proven>,
     stats: Mutex<Stats>,
     knowledge: Mutex<Option<Knowledge>>,
+    /// Whether the counts under way are only steps to the result, so that bounds on them would mislead.
+    withholds_bounds: AtomicBool,
     log: Mutex<Vec<String>>,
 }
 
@@ -133,6 +135,19 @@ impl Control {
     pub(crate) fn note_models(&self, models: &BigUint) {
         let mut knowledge = lock(&self.0.knowledge);
         *knowledge = knowledge.as_ref().map(|known| known.with_models(models));
+    }
+
+    pub(crate) fn note_bounds(&self, bounds: Bracket) {
+        let mut knowledge = lock(&self.0.knowledge);
+        *knowledge = knowledge.as_ref().map(|known| known.within(bounds));
+    }
+
+    pub(crate) fn withhold_bounds(&self, withholds: bool) {
+        self.0.withholds_bounds.store(withholds, Relaxed);
+    }
+
+    pub(crate) fn wants_bounds(&self) -> bool {
+        !self.0.withholds_bounds.load(Relaxed) && lock(&self.0.knowledge).is_none()
     }
 
     pub(crate) fn post(&self, knowledge: Option<Knowledge>) {

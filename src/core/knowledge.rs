@@ -166,7 +166,12 @@ impl Knowledge {
     pub fn with_models(&self, models: &BigUint) -> Self {
         let shift = models.bits().saturating_sub(64);
         let lower = (models >> shift).to_f64().unwrap_or_default().ln() + shift as f64 * LN_2 + self.lightest;
-        let certain = Bracket { lower: lower.max(self.certain.lower), ..self.certain };
+        self.within(Bracket { lower, ..Bracket::ALL })
+    }
+
+    /// The same certain bounds, once other `bounds` are certain too.
+    pub fn within(&self, bounds: Bracket) -> Self {
+        let certain = self.certain.within(bounds).unwrap_or(self.certain);
         Self { lightest: self.lightest, ..Self::certain(certain, self.goal) }
     }
 

@@ -377,6 +377,14 @@ tunables! {
     draws: bool = true, [true];
     /// Sequential Monte Carlo.
     particles: bool = true, [true];
+    /// Particles that begin on their own, also where they could go on from random walks.
+    lone_particles: bool = true, [true];
+    /// Mini-buckets.
+    buckets: bool = true, [true];
+    /// The most variables of one of their tables, round by round.
+    bucket_widths: [usize; 7] = [6, 9, 12, 14, 16, 18, 20], [[1, 2, 2, 3, 3, 4, 4]];
+    /// A count that has taken the first time gives one part in the second to the certain bounds that a stop will show.
+    bounds_time: (u64, u64) = (300_000_000, 64), [(0, 1), (300_000_000, 64)];
     /// Cells of random parities.
     hashing: bool = true, [true];
     /// The most that a promising method is taken to need, as a multiple of what it has spent; the same for the exact

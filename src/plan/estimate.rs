@@ -15,10 +15,13 @@ use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::Trace;
 use crate::core::threads::lock;
-use crate::engines::estimate::{Draws, Evidence, Hashing, Method, Particles, Trials, Weighed};
+use crate::engines::estimate::{Buckets, Draws, Evidence, Hashing, Method, Particles, Trials, Weighed};
 
 /// What the results call each method.
-const METHODS: [&str; 3] = ["random draws of the guesses", "sequential Monte Carlo", "hashing"];
+const METHODS: [&str; 4] = ["random draws of the guesses", "sequential Monte Carlo", "hashing", "mini-buckets"];
+
+/// The width of an interval, as a logarithm, from which more of the same work will soon narrow it.
+const IN_SIGHT: f64 = 2.0;
 
 /// Makes the method that reads the program itself, if that suits it.
 pub(crate) type MakeDraws<'a> = &'a (dyn Fn(&Settings) -> std::result::Result<Option<Draws>, Stop> + Sync);
@@ -35,6 +38,7 @@ struct Shared<'a> {
     draws: MakeDraws<'a>,
     optimum: OnceLock<Vec<i64>>,
     evidence: [Mutex<Evidence>; METHODS.len()],
+    is_in_sight: AtomicBool,
     /// Its control stops the engines, and hears what the exact count has proven.
     settings: Settings,
 }
@@ -53,8 +57,7 @@ struct Estimation<'a> {
 }
 
 enum Runner<'a> {
-    /// With the most times what it has spent that it is expected to need.
-    Exact(Box<Run>, f64),
+    Exact(Box<Run>, &'a Shared<'a>),
     Method(Box<dyn Engine + 'a>),
 }
 
@@ -68,9 +71,14 @@ impl Engine<Outcome> for Runner<'_> {
 
     fn outlook(&self) -> Outlook {
         match self {
-            Self::Exact(run, most) => {
+            Self::Exact(run, shared) => {
                 let (own, spent) = (run.outlook(), run.spent() as f64);
-                Outlook { forecast: own.forecast.max(own.multiple * spent).min(most * spent), multiple: 0.0, ..own }
+                // Against an estimate that is in sight, only a forecast brings it far ahead, and no mere hope.
+                let most = shared.settings.tunables.estimate_multiples[1];
+                let least = if shared.is_in_sight.load(SeqCst) { most / 2.0 } else { 0.0 };
+                let hope =
+                    if own.forecast > own.multiple * spent { own.forecast } else { own.multiple.max(least) * spent };
+                Outlook { forecast: hope.min(most * spent), multiple: 0.0, ..own }
             }
             Self::Method(engine) => engine.outlook(),
         }
@@ -84,7 +92,9 @@ pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: Ma
     problem.sink.settings.control = settings.control.child();
     let weighed = Weighed::new(&problem.theory, &problem.sink.weights);
     let (optimum, evidence) = (OnceLock::new(), METHODS.map(|_| Mutex::new(Evidence::NONE)));
-    let shared = &Shared { weighed, goal, draws, optimum, evidence, settings: problem.sink.settings.clone() };
+    let is_in_sight = false.into();
+    let shared =
+        &Shared { weighed, goal, draws, optimum, evidence, is_in_sight, settings: problem.sink.settings.clone() };
     let estimation = Estimation {
         shared,
         race: Race::new(race::Goal::First, settings),
@@ -99,7 +109,7 @@ pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: Ma
         estimation.enter(problem.theory.levels.iter().map(|level| level.offset).collect());
     }
     if settings.tunables.exact || has_costs {
-        estimation.race.add(Runner::Exact(Run::new(problem, trace).into(), settings.tunables.estimate_multiples[1]));
+        estimation.race.add(Runner::Exact(Run::new(problem, trace).into(), shared));
     }
     estimation.publish();
     match drive(&estimation, settings, |_| true) {
@@ -125,7 +135,10 @@ impl<'a> Estimation<'a> {
             self.add(1, 30, move |settings| Particles::new(&cheapest(settings)?, *goal, settings).map(Some));
         }
         if on.hashing {
-            self.add(2, 10, move |settings| Ok(Hashing::new(cheapest(settings)?, *goal, settings)));
+            self.add(2, 10, move |settings| Ok(Hashing::new(cheapest(settings)?, *goal, &shared.settings)));
+        }
+        if on.buckets {
+            self.add(3, 10, move |settings| Buckets::new(&cheapest(settings)?, Some(*goal), settings).map(Some));
         }
     }
 
@@ -140,7 +153,7 @@ impl<'a> Estimation<'a> {
         let (size, tunables) = ((weighed.theory.size() + weighed.theory.var_count) as u64, &settings.tunables);
         // An easy count is over before any method starts.
         let setup = setups * tunables.setup_effort * size + 10 * tunables.slice;
-        let trials = Trials::new(Box::new(make), setup, &evidence[place], settings);
+        let trials = Trials::new(Box::new(make), setup, (evidence, place), settings);
         self.race.add(Runner::Method(Box::new(Guarded::new(trials))));
     }
 
@@ -155,6 +168,7 @@ impl<'a> Estimation<'a> {
         let mut estimate = Evidence::verdict(&all, *goal);
         // Costs that no answer set has are no optimum.
         estimate.optimum = optimum.get().filter(|_| estimate.interval.lower.is_finite()).cloned().unwrap_or_default();
+        self.shared.is_in_sight.store(estimate.interval.width() < IN_SIGHT, SeqCst);
         self.settings.control.prove(|known| *known = proven);
         self.settings.control.post(Some(estimate.clone()));
         estimate

@@ -1,6 +1,7 @@
 //! Combines the engines in a tree of tasks. It is told a theory and a sink, and never which question is asked.
 
 mod cover;
+mod enclosure;
 mod entrants;
 mod estimate;
 mod journal;
@@ -12,6 +13,7 @@ mod task;
 mod tests;
 
 pub(crate) use cover::cover;
+pub(crate) use enclosure::compile_enclosed;
 pub(crate) use estimate::{Answer, estimate};
 pub(crate) use listing::{Batch, list};
 pub(crate) use prepare::{Minimal, Reading, prepare, prepare_for_tables};

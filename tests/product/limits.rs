@@ -55,6 +55,30 @@ fn a_stopped_run_has_bounds_on_both_sides() {
 }
 
 #[test]
+fn a_stopped_query_and_a_stopped_part_have_bounds_too() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
+    let facts: String = (0..600).map(|fact| format!("0.1::a{fact}.\n")).collect();
+    let mut fact = || random.usize(..600);
+    let rules: String = (0..1500).map(|_| format!("q :- a{}, a{}, a{}.\n", fact(), fact(), fact())).collect();
+    let (program, formula) =
+        (folder.file("hard.pl", facts + &rules + "query(q)."), folder.file("hard.cnf", hard_formula()));
+    let parts = format!("{formula}.parts");
+    assert_eq!(run(&["split", "--parts", "2", "--output", &parts, &formula], "").code, Some(0));
+    let part = std::fs::read_dir(&parts).unwrap().map(|entry| entry.unwrap().path()).min().unwrap();
+    for (command, file, name) in
+        [("query", &*program, "probability"), ("count", part.to_str().unwrap(), "part's count")]
+    {
+        let runs = ["0.5", "4", "30"].into_iter().map(|time| run(&[command, "--time-limit", time, file], ""));
+        let finished = { runs }.find(|own| own.err.contains("upper bound")).unwrap();
+        let lines = [format!("lower bound, not the {name}: "), "`count-as estimate`".into()];
+        assert!(finished.code == Some(75) && lines.iter().all(|line| finished.err.contains(line)), "{finished:?}");
+    }
+    // Under evidence, bounds on a count along the way would mislead.
+    let stopped = run(&["query", "--time-limit", "0.5", "--assume", "a1", &program], "");
+    assert!(stopped.code == Some(75) && !stopped.err.contains("bound"), "{stopped:?}");
+}
+
+#[test]
 fn a_time_limit_ends_the_wait_for_input() {
     let mut child = count_as(&["--time-limit", "0.1"]).spawn().unwrap();
     let _open = child.stdin.take();

@@ -15,6 +15,7 @@ use super::options::EngineOptions;
 use super::output::printable;
 use super::questions::{ArithmeticOptions, WeightOptions};
 use super::run::Run;
+use super::stopped::Quantity;
 
 /// A longer fraction is left to the JSON.
 const LONGEST_FRACTION: u64 = 100;
@@ -88,6 +89,7 @@ impl Args {
         if self.derivatives {
             return derivatives::print(&counter.derivatives(query)?, self.common.json, run);
         }
+        run.set_quantity(Quantity::Probability);
         let probabilities = counter.query(query)?;
         match self.common.json {
             true => run.print_json(&Json::new(&probabilities)),

@@ -11,7 +11,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::reduct::{LANES, Lanes, Reduct};
-use super::{Evidence, Method, confidence, risk};
+use super::{Evidence, Method, confidence, risk, tempered};
 use crate::core::budget::Stop;
 use crate::core::knowledge::{Bracket, Goal};
 use crate::core::memory::Lease;
@@ -22,10 +22,13 @@ use crate::core::settings::Settings;
 /// The work of a trial at least.
 const TRIAL: u64 = 300_000;
 
+/// The least chance of a success that is worth waiting for.
+const RAREST: f64 = 1e-12;
+
 pub(crate) struct Draws {
     reduct: Reduct,
-    /// For each guess, its rarer value, and the chance of that in 64 binary digits.
-    chances: Vec<(bool, u64)>,
+    /// For each guess, its rarer value and the chance of that.
+    chances: Vec<(bool, Chance)>,
     /// The weight of all draws together.
     scale: f64,
     successes: f64,
@@ -33,6 +36,14 @@ pub(crate) struct Draws {
     goal: Goal,
     multiples: [f64; 4],
     _lease: Lease,
+}
+
+#[derive(Clone, Copy)]
+enum Chance {
+    /// In 64 binary digits.
+    Common(u64),
+    /// A few random lanes are hit. This is the chance that none is.
+    Rare(f64),
 }
 
 pub(crate) struct Batch {
@@ -85,7 +96,7 @@ impl Draws {
                 }
                 None => ([0.5; 2], LN_2),
             };
-            rarer.push((chances[0] < chances[1], (chances[0].min(chances[1]) * 2f64.powi(64)) as u64));
+            rarer.push((chances[0] < chances[1], Chance::new(chances[0].min(chances[1]))));
             scale += both;
         }
         let (reduct, multiples) = (Reduct::new(program, &is_guess), settings.tunables.estimate_multiples);
@@ -93,18 +104,44 @@ impl Draws {
     }
 }
 
-/// Each bit is set with `chance`: a random fraction is compared with it digit by digit, until all are decided.
-fn bits(mut chance: u64, rng: &mut Rng) -> Lanes {
-    let (mut below, mut open) = ([0; 4], [u64::MAX; 4]);
-    while open[0] | open[1] | open[2] | open[3] != 0 && chance != 0 {
-        for word in 0..4 {
-            let differs = open[word] & rng.u64(..);
-            below[word] |= differs & (chance as i64 >> 63) as u64;
-            open[word] ^= differs;
+impl Chance {
+    fn new(chance: f64) -> Self {
+        match -(-chance).ln_1p() * LANES as f64 {
+            hits @ ..8.0 => Self::Rare((-hits).exp()),
+            _ => Self::Common((chance * 2f64.powi(64)) as u64),
         }
-        chance <<= 1;
     }
-    below
+
+    /// Each bit is set with this chance.
+    fn bits(self, rng: &mut Rng) -> Lanes {
+        let (mut set, mut open) = ([0; 4], [u64::MAX; 4]);
+        match self {
+            // A random fraction is compared with it digit by digit, until all are decided.
+            Self::Common(mut digits) => {
+                while open[0] | open[1] | open[2] | open[3] != 0 && digits != 0 {
+                    for word in 0..4 {
+                        let differs = open[word] & rng.u64(..);
+                        set[word] |= differs & (digits as i64 >> 63) as u64;
+                        open[word] ^= differs;
+                    }
+                    digits <<= 1;
+                }
+            }
+            // The hits have Poisson's distribution, by Knuth's product of random fractions.
+            Self::Rare(none) => {
+                let mut product = 1.0;
+                loop {
+                    let random = rng.u64(..);
+                    product *= (random >> 11) as f64 / (1u64 << 53) as f64;
+                    if product < none {
+                        break;
+                    }
+                    set[random as usize >> 6 & 3] |= 1 << (random & 63);
+                }
+            }
+        }
+        set
+    }
 }
 
 impl Method for Draws {
@@ -119,9 +156,9 @@ impl Method for Draws {
         while spent < slice.min(TRIAL) {
             let mut slots = vec![[0; 4]; self.reduct.slot_count()];
             for (slot, &(value, chance)) in self.reduct.guesses.iter().zip(&self.chances) {
-                slots[slot.index()] = bits(chance, &mut batch.rng).map(|word| if value { word } else { !word });
+                slots[slot.index()] = chance.bits(&mut batch.rng).map(|word| if value { word } else { !word });
             }
-            spent += (100 + 50 * self.chances.len() + slots.len()) as u64;
+            spent += (100 + 30 * self.chances.len() + slots.len()) as u64;
             let (successes, work) = self.reduct.check(&mut slots);
             (batch.successes, batch.count, spent) = (batch.successes + successes, batch.count + LANES, spent + work);
         }
@@ -143,12 +180,17 @@ impl Method for Draws {
         }
     }
 
-    fn forecast(&self, spent: f64) -> f64 {
+    fn forecast(&self, spent: f64, known: Bracket) -> f64 {
         let failures = if self.goal.is_probability { self.count - self.successes } else { f64::INFINITY };
         let needed = -2.0 * risk(self.goal).ln() / self.goal.margin().powi(2);
         let multiple = (needed / (self.successes.min(failures) + 0.1) - 1.0).max(0.05);
         // No other method tells a probability from 1.
         let [promising, .., hopeless] = self.multiples;
-        spent * multiple.min(if self.successes > self.count / 2.0 { promising / 2.0 } else { hopeless })
+        let is_out_of_reach = known.upper < self.scale + RAREST.ln();
+        match self.successes > self.count / 2.0 {
+            _ if is_out_of_reach => f64::INFINITY,
+            true => tempered(spent * multiple, spent, promising / 2.0),
+            false => spent * multiple.min(hopeless),
+        }
     }
 }

@@ -26,7 +26,8 @@ impl Evidence {
         let narrowness = |own: &Self| own.proven.within(certain).map_or(f64::INFINITY, Bracket::width);
         let prover = all.iter().filter(|own| own.1.mean.is_some());
         let prover = prover.min_by(|a, b| narrowness(&a.1).total_cmp(&narrowness(&b.1)));
-        let empirical = all.iter().find_map(|(name, own)| Some((*name, own.empirical?.within(proven)?, own.mean)));
+        let empirical = all.iter().filter_map(|(name, own)| Some((*name, own.empirical?.within(proven)?, own.mean)));
+        let empirical = empirical.min_by(|a, b| a.1.width().total_cmp(&b.1.width()));
         let is_narrow = |bracket| goal.excess(bracket) <= 1.0;
         let is_better = |bracket| is_narrow(bracket) || 2.0 * goal.excess(bracket) < goal.excess(proven);
         let mean = prover.and_then(|own| own.1.mean);

@@ -3,17 +3,21 @@
 //! Each method repeats a trial whose expected value is the count, and tells what [`Evidence`] that has given so far. All
 //! numbers here are natural logarithms, unless they say otherwise.
 
+mod arcs;
+mod buckets;
 mod ceiling;
 mod confidence;
 mod draws;
 mod evidence;
+mod factors;
 mod hashing;
 mod particles;
 mod reduct;
-mod support;
+mod series;
 mod trials;
 mod weighed;
 
+pub(crate) use buckets::Buckets;
 pub(crate) use ceiling::ceiling;
 pub(crate) use draws::Draws;
 pub(crate) use evidence::Evidence;
@@ -24,10 +28,19 @@ pub(crate) use weighed::Weighed;
 
 use crate::core::knowledge::Goal;
 
-/// The chance that one end of one method's interval may be wrong. There are seven: two of each method, and the
-/// proven lower end of the particles.
+/// A probability above this is one for the random draws.
+const NEAR_ONE: f64 = -0.1;
+
+/// The chance that one end of one method's interval may be wrong. There are thirteen: two for each method and for
+/// each of the two drawings of the mini-buckets, and the proven lower end of the particles.
 fn risk(goal: Goal) -> f64 {
-    (1.0 - goal.accuracy.confidence()) / 7.0
+    (1.0 - goal.accuracy.confidence()) / 13.0
+}
+
+/// The forecast of a method that expects to need `rest` after `spent`. A long one is lowered, to `most` times that at most,
+/// since trials get better as they grow, and a stop should find an interval.
+fn tempered(rest: f64, spent: f64, most: f64) -> f64 {
+    rest.min((rest * spent).sqrt()).min(most * spent)
 }
 
 /// The logarithm of the sum of two numbers that are given by theirs.

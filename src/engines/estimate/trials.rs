@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::Evidence;
 use crate::core::budget::Stop;
 use crate::core::engine::{Outlook, Step, Stepwise};
+use crate::core::knowledge::Bracket;
 use crate::core::settings::Settings;
 use crate::core::threads::lock;
 
@@ -19,6 +20,9 @@ const REPEATABLE_LANES: usize = 8;
 
 /// For each lane, the trials that may have ended and wait for an earlier one.
 const BACKLOG: usize = 4;
+
+/// A method that has not begun will hardly catch up with one that has proven so narrow an interval.
+const FAR_AHEAD: f64 = 0.05;
 
 pub(crate) trait Method: Send + Sync {
     type Trial: Send + Sync;
@@ -33,8 +37,8 @@ pub(crate) trait Method: Send + Sync {
 
     fn evidence(&self) -> Evidence;
 
-    /// The work that it expects to need yet, after `spent`.
-    fn forecast(&self, spent: f64) -> f64;
+    /// The work that it expects to need yet, after `spent`, if all methods together have proven what is `known`.
+    fn forecast(&self, spent: f64, known: Bracket) -> f64;
 }
 
 /// `None` if the method does not suit the input.
@@ -51,13 +55,14 @@ pub(crate) struct Trials<'a, M: Method> {
     spent: u64,
     /// Whether its last step had work for several threads.
     spreads: bool,
-    evidence: &'a Mutex<Evidence>,
+    /// That of all methods, and the place of its own.
+    evidence: (&'a [Mutex<Evidence>], usize),
     settings: Settings,
 }
 
 impl<'a, M: Method> Trials<'a, M> {
-    /// The method is made in the first step, and keeps `evidence` up to date.
-    pub fn new(make: Make<'a, M>, setup: u64, evidence: &'a Mutex<Evidence>, settings: &Settings) -> Self {
+    /// The method is made in the first step, and keeps its `evidence` up to date.
+    pub fn new(make: Make<'a, M>, setup: u64, evidence: (&'a [Mutex<Evidence>], usize), settings: &Settings) -> Self {
         let (rng, settings) = (Rng::with_seed(settings.seed), settings.clone());
         Self {
             make: Some(make),
@@ -91,7 +96,7 @@ impl<M: Method> Stepwise for Trials<'_, M> {
                 self.under_way.extend(method.start(self.rng.fork())?.map(|trial| (trial, false)));
             }
             if self.under_way.is_empty() {
-                *lock(self.evidence) = method.evidence();
+                *lock(&self.evidence.0[self.evidence.1]) = method.evidence();
                 return Ok(Step::Exhausted);
             }
             let running: Vec<_> = self.under_way.iter_mut().filter(|trial| !trial.1).collect();
@@ -108,16 +113,27 @@ impl<M: Method> Stepwise for Trials<'_, M> {
             }
         }
         if has_news {
-            *lock(self.evidence) = method.evidence();
+            *lock(&self.evidence.0[self.evidence.1]) = method.evidence();
         }
         Ok(Step::Worked(self.spent - before))
     }
 
     fn outlook(&self) -> Outlook {
         let outlook = Outlook { activity: "estimating", ..Outlook::default() };
+        let brackets = self.evidence.0.iter().map(|own| *lock(own)).flat_map(|own| [own.certain, own.proven]);
+        let known = brackets.fold(Bracket::ALL, |known, own| known.within(own).unwrap_or(known));
         match &self.method {
-            Some(method) => Outlook { forecast: method.forecast(self.spent as f64), spreads: self.spreads, ..outlook },
-            None => Outlook { multiple: self.settings.tunables.estimate_multiples[0], step: self.setup, ..outlook },
+            Some(method) => {
+                Outlook { forecast: method.forecast(self.spent as f64, known), spreads: self.spreads, ..outlook }
+            }
+            None => {
+                let [promising, .., hopeless] = self.settings.tunables.estimate_multiples;
+                Outlook {
+                    multiple: if known.width() < FAR_AHEAD { hopeless } else { promising },
+                    step: self.setup,
+                    ..outlook
+                }
+            }
         }
     }
 }

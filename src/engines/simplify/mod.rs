@@ -32,7 +32,7 @@ use crate::core::settings::Settings;
 use crate::core::theory::{Meaning, Theory, Trace, Var};
 pub(crate) use backbone::Backbone;
 pub(crate) use cycles::shift;
-pub(crate) use padoa::doubled;
+pub(crate) use padoa::IndependentSupport;
 pub(crate) use parities::Parities;
 pub(crate) use pipeline::Pipeline;
 pub(crate) use units::forced;

@@ -6,7 +6,7 @@ use crate::core::theory::{Lit, Node, Sum, Support, Theory, Var};
 use crate::engines::solver::{Outcome, Solver};
 
 /// Two copies of `theory` that share the variables which are not `copied`. Also returns each variable in the second.
-pub(crate) fn doubled(theory: &Theory, is_copied: impl Fn(Var) -> bool) -> (Theory, Vec<Var>) {
+fn doubled(theory: &Theory, is_copied: impl Fn(Var) -> bool) -> (Theory, Vec<Var>) {
     let mut twice = Theory { levels: Vec::new(), roles: Vec::new(), ..theory.clone() };
     let twins: Vec<Var> = theory.vars().map(|var| if is_copied(var) { twice.new_var() } else { var }).collect();
     let twin = |lit: &Lit| twins[lit.var().index()].with(lit.is_positive());
@@ -39,7 +39,7 @@ pub(super) fn defined_hidden(theory: &Theory, settings: &Settings) -> Backbone {
 
 /// The variables that a projection needs: at first all that are not hidden. Asking for each in turn leaves a minimal
 /// independent support (Soos and Meel, 2022).
-pub(super) struct IndependentSupport {
+pub(crate) struct IndependentSupport {
     pub solver: Solver,
     twins: Vec<Var>,
     /// For each member, the literal that makes it equal to its twin.

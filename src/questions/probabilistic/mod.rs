@@ -166,7 +166,11 @@ impl Counter {
 
     /// The many counts that `work` may need share one pool of threads.
     fn in_one_run<T: Send>(&self, work: impl FnOnce(&Self) -> Result<T> + Send) -> Result<T> {
-        plan::run(&self.settings, |settings| work(&Self { settings: Settings { threads: 0, ..settings.clone() } }))
+        self.settings.control.withhold_bounds(true);
+        let answer =
+            plan::run(&self.settings, |settings| work(&Self { settings: Settings { threads: 0, ..settings.clone() } }));
+        self.settings.control.withhold_bounds(false);
+        answer
     }
 }
 

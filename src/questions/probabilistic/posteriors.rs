@@ -3,6 +3,7 @@
 //! Independent parts are answered one by one. In a large part, a query with a small cone is answered on its own, which
 //! gives its fraction for next to nothing. The others share one pass, which is in floating point if results are brief.
 
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -37,7 +38,7 @@ impl Model {
                 continue;
             }
             let (model, bits) = parts.extract_part(&part, &open, &[]);
-            let found = model.posteriors_at_once(bits, counter)?;
+            let found = model.posteriors_at_once(bits, self.is_one_total(), counter)?;
             if found.evidence.is_zero() {
                 return Ok(found);
             }
@@ -74,7 +75,8 @@ impl Model {
             if queries_of.contains_key(&atom) {
                 let cone = parts.cone([atom].into_iter());
                 let queries = Vec::from_iter(cone.atoms.iter().filter_map(|atom| queries_of.remove(atom)).flatten());
-                let found = parts.extract(&cone, &queries, &[]).posteriors_at_once(cone.bits, counter)?;
+                let found =
+                    parts.extract(&cone, &queries, &[]).posteriors_at_once(cone.bits, self.is_one_total(), counter)?;
                 for (query, share) in queries.into_iter().zip(found.shares) {
                     shares[query] = Some(share);
                 }
@@ -90,8 +92,13 @@ impl Model {
         settings.allows_networks().then(|| Lifted::new(self, &kept, entries, &settings.memory, &settings.control))?
     }
 
-    /// `bits` are those of the denominators of all draws.
-    fn posteriors_at_once(self, bits: u64, counter: &Counter) -> Result<Posteriors> {
+    /// Whether all that is asked is the weight of some answer sets.
+    fn is_one_total(&self) -> bool {
+        self.queries.len() == 1 && self.evidence.is_empty()
+    }
+
+    /// `bits` are those of the denominators of all draws. If its source `is_one_total`, a stop has bounds on that.
+    fn posteriors_at_once(self, bits: u64, is_one_total: bool, counter: &Counter) -> Result<Posteriors> {
         let Settings { tunables, floating_point, is_brief, .. } = &counter.settings;
         let literals: Vec<Literal> = self.queries.iter().map(|query| query.1).collect();
         if let Some(lifted) = self.lifted(Entries::Sums, &counter.settings) {
@@ -111,7 +118,14 @@ impl Model {
             }
         }
         let is_rounded = *floating_point || (*is_brief && bits > tunables.joint_bits);
-        shares(&literals, self.weighted(None), &counter.clone().floating_point(is_rounded))
+        let (mut program, counter) = (self.weighted(None), counter.clone().floating_point(is_rounded));
+        if !is_one_total {
+            return shares(&literals, program, &counter);
+        }
+        program.require(&literals);
+        counter.settings.control.withhold_bounds(false);
+        let (_, total, roundings) = weights_of(&[], program, &counter)?;
+        Ok(Posteriors { shares: vec![total], evidence: BigUint::from(1u8).into(), roundings })
     }
 }
 

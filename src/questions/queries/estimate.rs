@@ -9,6 +9,7 @@ use num_traits::{One, Signed};
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Scope, Target};
+use crate::core::control::Control;
 use crate::core::count::Count;
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::estimate::Estimate;
@@ -18,6 +19,7 @@ use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::{Meaning, Theory, Trace};
+use crate::core::value::Weights;
 use crate::engines::estimate::{Draws, Weighed, ceiling};
 use crate::plan::{self, Answer};
 use crate::questions::counter::Counter;
@@ -77,23 +79,13 @@ impl Subject<'_> {
         })
     }
 
-    /// Gives the run's control the bounds that a stop will show, unless it has some. `trace` leads to `theory`.
-    pub(super) fn post_bounds(&self, theory: &Theory, trace: &Trace, atoms: &[Meaning]) {
-        if self.settings.control.knowledge().is_some() || self.has_negative_weight() {
-            return;
-        }
-        let (mut weights, mut scale) = (Vec::new(), 0.0);
-        if !self.weights.is_empty() {
-            let meanings = trace.meanings();
-            (weights, scale) =
-                Weighed::logarithms(theory.var_count, &self.weights_by(|atom| atoms[atom.index()].then(&meanings)));
-        }
-        let (goal, upper) = (self.goal(Accuracy::default()), ceiling(theory, &weights) + scale);
-        let lightest = scale + weights.chunks(2).map(|pair| pair[0].min(pair[1])).sum::<f64>();
-        let upper = if goal.is_probability { upper.min(0.0) } else { upper };
-        self.settings
-            .control
-            .post(Some(Knowledge { lightest, ..Knowledge::certain(Bracket { upper, ..Bracket::ALL }, goal) }));
+    /// Gives the run's control the bounds that a stop will show, if it wants them. `trace` leads to `theory`.
+    pub(super) fn post_bounds(&self, theory: &Theory, trace: &Trace, atoms: &[Meaning]) -> Option<(Vec<f64>, f64)> {
+        (self.settings.control.wants_bounds() && !self.has_negative_weight()).then(|| {
+            let meanings = if self.weights.is_empty() { Vec::new() } else { trace.meanings() };
+            let weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
+            post_ceiling(theory, &weights, self.goal(Accuracy::default()), &self.settings.control)
+        })
     }
 
     fn has_negative_weight(&self) -> bool {
@@ -118,6 +110,22 @@ impl Subject<'_> {
         self.weights.iter().all(|entry| (&entry.if_true + &entry.if_false).is_one())
             && (self.projection().is_some_and(has_all) || self.program.is_determined_by(&is_weighted))
     }
+}
+
+/// Gives `control` the first bounds on the models of `theory`. Returns the logarithms of the weights and of the scale.
+pub(in crate::questions) fn post_ceiling(
+    theory: &Theory,
+    exact: &Weights,
+    goal: Goal,
+    control: &Control,
+) -> (Vec<f64>, f64) {
+    let (weights, scale) =
+        if goal.is_weighted { Weighed::logarithms(theory.var_count, exact) } else { (Vec::new(), 0.0) };
+    let upper = ceiling(theory, &weights) + scale;
+    let lightest = scale + weights.chunks(2).map(|pair| pair[0].min(pair[1])).sum::<f64>();
+    let upper = if goal.is_probability { upper.min(0.0) } else { upper };
+    control.post(Some(Knowledge { lightest, ..Knowledge::certain(Bracket { upper, ..Bracket::ALL }, goal) }));
+    (weights, scale)
 }
 
 fn exactly(count: Count<Number>, goal: Goal) -> Estimate {

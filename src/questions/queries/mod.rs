@@ -21,6 +21,7 @@ mod tests;
 mod total;
 
 pub use answer_set::AnswerSet;
+pub(in crate::questions) use estimate::post_ceiling;
 pub use histogram::Histogram;
 pub use marginals::{Marginal, Marginals};
 pub use prepared::Prepared;

@@ -129,8 +129,12 @@ impl<'a> Subject<'a> {
             let outcome = minimal.compile(&sink, None, u64::MAX, stats)?;
             return Ok((outcome.expect("a run without a limit has an outcome"), atoms));
         }
-        let (problem, trace, atoms) = self.problem(kept, wanted, is_completed, stats)?;
-        Ok((plan::compile(problem, trace, stats)?, atoms))
+        let (problem, trace, atoms) = self.unposted(kept, wanted, is_completed, stats)?;
+        let outcome = match self.post_bounds(&problem.theory, &trace, &atoms) {
+            Some(weights) => plan::compile_enclosed(problem, trace, weights, stats)?,
+            None => plan::compile(problem, trace, stats)?,
+        };
+        Ok((outcome, atoms))
     }
 
     /// The problem in which `kept` and the weighted atoms stay, its trace, and the atoms as origins of that.
@@ -142,9 +146,21 @@ impl<'a> Subject<'a> {
         is_completed: bool,
         stats: &mut Stats,
     ) -> Result<(Problem, Trace, Vec<Meaning>)> {
+        let (problem, trace, atoms) = self.unposted(kept, wanted, is_completed, stats)?;
+        self.post_bounds(&problem.theory, &trace, &atoms);
+        Ok((problem, trace, atoms))
+    }
+
+    /// The same, without giving the run's control any bounds.
+    fn unposted(
+        &self,
+        kept: &[Atom],
+        wanted: (Target, Scope),
+        is_completed: bool,
+        stats: &mut Stats,
+    ) -> Result<(Problem, Trace, Vec<Meaning>)> {
         let prepare = |reading: Reading<'_>| plan::prepare(&self.program, reading, self.settings, stats);
         let (theory, trace, atoms) = self.read(kept, is_completed, prepare)?;
-        self.post_bounds(&theory, &trace, &atoms);
         Ok((Problem { theory, sink: self.sink(wanted, &trace, &atoms) }, trace, atoms))
     }
 

@@ -8,15 +8,17 @@ use crate::core::circuit::{Amount, Compiled, Models, Sink};
 use crate::core::control::Proven;
 use crate::core::count::Count;
 use crate::core::error::{Error, Result};
+use crate::core::knowledge::{Accuracy, Goal};
 use crate::core::number::Number;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::stats::Stats;
+use crate::core::theory::Theory;
 use crate::core::value::{Int, Weights};
 use crate::engines::structure::{Cube, TablePlan};
 use crate::engines::tables;
 use crate::plan;
 use crate::questions::counter::Counter;
-use crate::questions::queries::Marginals;
+use crate::questions::queries::{Marginals, post_ceiling};
 
 impl Counter {
     /// Counts the answer sets of a part, or its cheapest if the program was split with its costs.
@@ -83,6 +85,14 @@ impl Part {
         };
         for (meaning, [if_true, if_false]) in &self.whole.weights {
             weights.add(*meaning, [if_true, if_false]);
+        }
+        if !self.whole.weights.iter().flat_map(|entry| &entry.1).any(Signed::is_negative) {
+            let mut theory = Theory::clone(&self.whole.theory);
+            for &lit in &fixed {
+                theory.add_clause([lit]);
+            }
+            let goal = Goal { accuracy: Accuracy::default(), is_weighted: self.is_weighted(), is_probability: false };
+            post_ceiling(&theory, &weights, goal, &settings.control);
         }
         let sink = Sink::counting(settings).with_weights(weights.clone());
         settings.control.begin("filling tables", 0);

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::Space;
-use super::factors::Kind;
 use super::particle::{Attempt, Particle};
 use crate::core::theory::{Lit, Var};
+use crate::engines::estimate::factors::Kind;
 
 /// A longer exclusion is decided literal by literal, since each option is propagated.
 const MOST_OPTIONS: i32 = 64;

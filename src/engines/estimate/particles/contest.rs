@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Space;
 use super::choice::Order;
 use super::guide::Guide;
+use super::map::Map;
 use super::particle::{Attempt, Particle};
 use super::population::{Population, Strategy};
 use crate::core::error::Result;
@@ -59,16 +60,33 @@ impl Contest {
             [(Order::Arcs, has_arcs), (Order::Factors, true), (Order::Tightest, has_needs), (Order::Given, true)];
         let (beliefs, plain) =
             (Guide::with_beliefs(factors, weighed, settings)?, Guide::plain(factors, weighed, FIRST_GROWTH));
-        let (mut entries, mut bytes) = (Vec::new(), 0);
+        let mut entries = Vec::new();
         for (guide, looks) in [(beliefs, &[true, false][..]), (plain, &[true])] {
             let Some(first) = Particle::first(&mut Attempt::new(space, &guide)) else { return Ok(None) };
             let (guide, first) = (Arc::new(guide), Arc::new(first));
             for (order, _) in orders.into_iter().filter(|order| order.1) {
-                let with = |&looks_ahead| Strategy { guide: guide.clone(), first: first.clone(), order, looks_ahead };
+                let with = |&looks_ahead| Strategy {
+                    guide: guide.clone(),
+                    first: first.clone(),
+                    order,
+                    looks_ahead,
+                    map: None,
+                };
                 entries.extend(looks.iter().map(with).map(Entry::new));
             }
-            bytes = first.bytes();
         }
+        let plain = entries.last().expect("each guide has entries").strategy.clone();
+        if let Some(map) = Map::new(Particle::clone(&plain.first), &mut Attempt::new(space, &plain.guide)) {
+            // Walkers know nothing of other constraints, so the two strategies that do best on paths stay.
+            entries.retain(|Entry { strategy, .. }| {
+                let is_careful = strategy.looks_ahead && !strategy.guide.bells.is_empty();
+                settings.tunables.lone_particles
+                    && is_careful
+                    && matches!(strategy.order, Order::Arcs | Order::Tightest)
+            });
+            entries.insert(0, Entry::new(Strategy { map: Some(map.into()), ..plain }));
+        }
+        let bytes = entries[0].strategy.bytes();
         Ok(Some((Self { entries, begun: 0, guess: f64::NEG_INFINITY }, bytes)))
     }
 
@@ -76,7 +94,7 @@ impl Contest {
         if let [only] = &self.entries[..] { Some(&only.strategy) } else { None }
     }
 
-    /// The next strategy to try, with its place and the work to allow. `None` while the last trials of a round are under strategy.
+    /// The next strategy to try, with its place and the work to allow. `None` while the last trials of a round are under way.
     pub fn next(&mut self) -> Option<(&Strategy, (usize, u64))> {
         let place = (self.begun < ROUND * self.entries.len()).then_some(self.begun % self.entries.len())?;
         self.begun += 1;
@@ -114,10 +132,10 @@ impl Contest {
         };
         self.entries.sort_by(|a, b| score(a).total_cmp(&score(b)));
         for Entry { strategy, totals, work, .. } in self.entries.iter().filter(|_| settings.tunables.log) {
-            let how = (strategy.order, !strategy.guide.bells.is_empty(), strategy.looks_ahead);
+            let how = (strategy.order, !strategy.guide.bells.is_empty(), strategy.looks_ahead, strategy.map.is_some());
             settings
                 .control
-                .log(format!("particles: {size} by order, beliefs and look-ahead {how:?}: {work} {totals:.2?}"));
+                .log(format!("particles: {size} by order, beliefs, look-ahead and walks {how:?}: {work} {totals:.2?}"));
         }
         let (least, most) = (variance(&self.entries[0]), HOPELESS * score(&self.entries[0]));
         let kept = self.entries.iter().filter(|entry| score(entry) <= most).count().min(self.entries.len().div_ceil(2));

@@ -6,11 +6,11 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::factors::{Factors, Kind, Slack};
 use crate::core::error::Result;
 use crate::core::lists::Lists;
 use crate::core::settings::Settings;
 use crate::core::theory::Lit;
+use crate::engines::estimate::factors::{Factors, Kind, Slack};
 use crate::engines::estimate::{Weighed, log_add};
 
 /// The terms that belief propagation may visit in all, and the least and the most sweeps.

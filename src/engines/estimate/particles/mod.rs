@@ -6,38 +6,35 @@
 //! One guide serves all particles, and may be far off about a *hub*: a variable that switches much of the theory on or off.
 //! So each combination of those is a *stratum* with trials of its own.
 
-mod arcs;
 mod choice;
 mod contest;
-mod factors;
 mod guide;
+mod map;
 mod particle;
 mod population;
 mod stratum;
+mod walks;
 
 use std::collections::VecDeque;
 
 use fastrand::Rng;
 
+use super::arcs::Arcs;
 use super::confidence::Spread;
-use super::{Evidence, Method, Weighed, log_sum, risk};
+use super::factors::Factors;
+use super::{Evidence, Method, NEAR_ONE, Weighed, log_sum, risk, tempered};
 use crate::core::budget::Stop;
 use crate::core::knowledge::{Bracket, Goal};
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
 use crate::core::theory::{Theory, Var};
 use crate::engines::solver::{Outcome, Solver};
-use arcs::Arcs;
-use factors::Factors;
 use stratum::{Stratum, Trial};
 
 const MOST_STRATA: usize = 16;
 
 /// A hub is in this many times the constraints of the average variable, and in this share of all.
 const HUB: (f64, f64) = (4.0, 0.02);
-
-/// An interval rests on at least so many effective trials, and the heaviest carries no more than this share.
-const TRUST: (f64, f64) = (30.0, 0.1);
 
 /// What a stratum holds besides its particles, for each literal of the theory.
 const LITERAL_BYTES: usize = 300;
@@ -72,7 +69,7 @@ impl Space {
     }
 }
 
-fn hub(theory: &Theory) -> Option<Var> {
+pub(super) fn hub(theory: &Theory) -> Option<Var> {
     let mut uses = vec![0; theory.var_count];
     let conditions = theory.supports.iter().flat_map(|support| &support.condition);
     let terms = theory.sums.iter().flat_map(|sum| &sum.terms).map(|term| &term.0);
@@ -115,7 +112,7 @@ impl Particles {
     }
 
     fn mean(&self) -> f64 {
-        self.sum(|stratum| stratum.spread.map_or(stratum.contest.guess, |spread| spread.mean))
+        self.sum(|stratum| stratum.series.spread.map_or(stratum.contest.guess, |spread| spread.mean))
     }
 
     /// For each stratum, what it adds to the variance of the mean, and whether that can be trusted.
@@ -123,23 +120,24 @@ impl Particles {
         let (mean, margin) = (self.mean(), self.goal.margin().min(0.1));
         self.strata.iter().map(move |stratum| {
             let share = |own: f64| (own + stratum.space.weighed.scale - mean).exp();
-            let Some(spread) = stratum.spread else {
+            let Some(spread) = stratum.series.spread else {
                 let most = share(stratum.ceiling);
                 return if most < margin / 20.0 { (most * most, true) } else { (f64::INFINITY, false) };
             };
-            // Trials that agree may all have missed what one particle in so many finds.
-            let variance = spread.variance + (10.0 / stratum.particles).powi(2);
             let is_slight = share(spread.mean) < margin / 1000.0 && spread.effective >= 4.0;
-            let is_trusted = is_slight || spread.effective >= TRUST.0 && spread.heaviest <= TRUST.1;
-            (variance * share(spread.mean).powi(2), is_trusted)
+            (spread.variance * share(spread.mean).powi(2), is_slight || stratum.series.is_trusted())
         })
     }
 
     /// The interval, and whether it can be trusted.
     fn bracket(&self) -> Option<(Bracket, bool)> {
         let (mean, variance) = (self.mean(), self.doubts().map(|doubt| doubt.0).sum::<f64>());
-        let effective =
-            self.strata.iter().filter_map(|stratum| stratum.spread).map(|spread| spread.effective).reduce(f64::max)?;
+        let effective = self
+            .strata
+            .iter()
+            .filter_map(|stratum| stratum.series.spread)
+            .map(|spread| spread.effective)
+            .reduce(f64::max)?;
         let bracket = Spread { mean, variance, effective, heaviest: 0.0 }.bracket(risk(self.goal));
         variance.is_finite().then(|| (bracket, self.doubts().all(|doubt| doubt.1)))
     }
@@ -178,10 +176,11 @@ impl Method for Particles {
         }
     }
 
-    fn forecast(&self, spent: f64) -> f64 {
+    fn forecast(&self, spent: f64, known: Bracket) -> f64 {
         let [promising, _, _, hopeless] = self.settings.tunables.estimate_multiples;
         // Particles are slow to tell a probability from 1.
-        let suits = self.mean().is_finite() && !(self.goal.is_probability && self.mean() > -0.1);
+        let is_near_one = self.goal.is_probability && self.mean().max(known.lower) > NEAR_ONE;
+        let suits = !is_near_one && (self.mean().is_finite() || self.strata.iter().any(Stratum::is_hopeful));
         let Some((bracket, is_trusted)) = self.bracket().filter(|_| suits) else {
             return spent * if suits { promising } else { hopeless };
         };
@@ -189,7 +188,7 @@ impl Method for Particles {
         match excess {
             // It leaves the time to those that may yet prove as much.
             ..=1.0 if is_trusted => spent * hopeless,
-            _ => (work * (excess * excess - 1.0).max(0.1)).min(spent * promising / 2.0),
+            _ => tempered(work * (excess * excess - 1.0).max(0.1), spent, promising),
         }
     }
 }

@@ -5,9 +5,10 @@
 use std::ops::Range;
 
 use super::Space;
-use super::factors::{Kind, Slack};
 use super::guide::Guide;
+use super::population::Member;
 use crate::core::theory::Lit;
+use crate::engines::estimate::factors::{Kind, Slack};
 
 #[derive(Clone)]
 pub(super) struct Particle {
@@ -39,7 +40,7 @@ pub(super) struct Attempt<'a> {
     pub space: &'a Space,
     pub guide: &'a Guide,
     pub work: u64,
-    trail: Vec<Lit>,
+    pub trail: Vec<Lit>,
     /// The old slacks.
     log: Vec<(u32, Slack)>,
     /// Factors that may force a literal, and nodes that have lost an arc.
@@ -88,9 +89,14 @@ impl Particle {
     pub fn is_true(&self, lit: Lit) -> bool {
         self.values[lit.var().index()] == code(lit)
     }
+}
 
-    /// Makes it equal to `other`, which has the same guide. Returns the work.
-    pub fn copy(&mut self, other: &Self) -> u64 {
+impl Member for Particle {
+    fn progress(&mut self) -> &mut Progress {
+        &mut self.progress
+    }
+
+    fn copy(&mut self, other: &Self) -> u64 {
         let start = self.live.start.min(other.live.start);
         let differing = start..self.live.end.max(other.live.end).max(start);
         self.slacks[differing.clone()].copy_from_slice(&other.slacks[differing.clone()]);
@@ -109,10 +115,13 @@ impl<'a> Attempt<'a> {
         Self { space, guide, work: 0, trail, log, due, suspects, gain: 0.0, ratio: 1.0, marks, clock: 0, visited }
     }
 
-    /// Assigns open `lits` and what follows. Returns by how much the promise grows, or `None` if there is no such model.
+    /// Assigns `lits` and what follows. Returns by how much the promise grows, or `None` if there is no such model.
     pub fn try_all(&mut self, particle: &mut Particle, lits: impl IntoIterator<Item = Lit>) -> Option<f64> {
         (self.gain, self.ratio) = (0.0, 1.0);
-        let holds = lits.into_iter().all(|lit| self.assign(particle, lit)) && self.propagate(particle);
+        let holds = lits
+            .into_iter()
+            .all(|lit| if particle.is_open(lit) { self.assign(particle, lit) } else { particle.is_true(lit) })
+            && self.propagate(particle);
         self.work += (40 + 10 * self.trail.len() + 8 * self.log.len()) as u64;
         self.due.clear();
         self.suspects.clear();

@@ -10,19 +10,27 @@ use fastrand::Rng;
 use super::Space;
 use super::choice::{Fate, Order, step};
 use super::guide::Guide;
-use super::particle::{Attempt, Particle};
+use super::map::Map;
+use super::particle::{Attempt, Particle, Progress};
+use super::walks::{WALKERS, Walks};
 use crate::core::budget::Stop;
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
 use crate::core::theory::Lit;
 use crate::engines::estimate::log_add;
+use crate::engines::estimate::series::{LEAST_EFFECTIVE, effective, offspring};
 use crate::engines::solver::{Outcome, Solver};
 
 /// The most times that particles are compared.
-const STAGES: usize = 128;
+pub(super) const STAGES: usize = 128;
 
-/// They are drawn anew once their effective number is below this share.
-const LEAST_EFFECTIVE: f64 = 0.75;
+/// What competes with others of its trial.
+pub(super) trait Member {
+    fn progress(&mut self) -> &mut Progress;
+
+    /// Makes it equal to `other`. Returns the work.
+    fn copy(&mut self, other: &Self) -> u64;
+}
 
 /// A way to grow particles.
 #[derive(Clone)]
@@ -31,6 +39,8 @@ pub(super) struct Strategy {
     pub first: Arc<Particle>,
     pub order: Order,
     pub looks_ahead: bool,
+    /// If they go on from the paths of walkers.
+    pub map: Option<Arc<Map>>,
 }
 
 pub(super) struct Population {
@@ -38,6 +48,8 @@ pub(super) struct Population {
     pub size: usize,
     /// The promise of one that is dead or complete is zero.
     particles: Vec<Particle>,
+    /// With whether they have ended.
+    walks: Option<(Walks, bool)>,
     /// The particles before this one have assigned `target` variables.
     next: usize,
     target: usize,
@@ -52,14 +64,23 @@ pub(super) struct Population {
     leases: [Lease; 2],
 }
 
+impl Strategy {
+    /// For each particle.
+    pub fn bytes(&self) -> usize {
+        self.first.bytes() + self.map.as_ref().map_or(0, |map| WALKERS * (150 + 2 * map.places.len()))
+    }
+}
+
 impl Population {
     pub fn new(strategy: Strategy, size: usize, rng: Rng, settings: &Settings) -> Result<Self, Stop> {
-        let leases = [settings.memory.reserve(size * strategy.first.bytes())?, settings.memory.lease()];
+        let leases = [settings.memory.reserve(size * strategy.bytes())?, settings.memory.lease()];
+        let walks = strategy.map.as_ref().map(|map| (Walks::new(size, map), false));
         let (particles, total, witness) = (Vec::with_capacity(size), f64::NEG_INFINITY, f64::NEG_INFINITY);
         Ok(Self {
             strategy,
             size,
             particles,
+            walks,
             next: 0,
             target: 0,
             solver: None,
@@ -82,11 +103,14 @@ impl Population {
         let guide = self.strategy.guide.clone();
         let (mut attempt, mut has_ended) = (Attempt::new(space, &guide), false);
         while attempt.work < slice && !has_ended {
-            if self.next == self.size {
-                has_ended = !self.compare(&mut attempt.work);
+            if let (Some((walks, is_over @ false)), Some(map)) = (&mut self.walks, &self.strategy.map) {
+                *is_over = walks.advance(map, slice, &mut self.rng, &mut attempt.work);
+            } else if self.next == self.size {
+                has_ended = !compare(&mut self.particles, false, &mut self.rng, &mut attempt.work);
                 (self.next, self.target) = (0, self.target + space.weighed.theory.var_count / STAGES + 1);
             } else if self.next == self.particles.len() {
-                self.particles.push(Particle::clone(&self.strategy.first));
+                let particle = self.newcomer(&mut attempt);
+                self.particles.push(particle);
                 attempt.work += 100 + self.strategy.first.bytes() as u64 / 8;
             } else {
                 let particle = &mut self.particles[self.next];
@@ -108,6 +132,27 @@ impl Population {
         }
         self.work += attempt.work;
         Ok((attempt.work, has_ended))
+    }
+
+    /// With walkers, it takes the path of a random one among its own.
+    fn newcomer(&mut self, attempt: &mut Attempt<'_>) -> Particle {
+        let mut particle = Particle::clone(&self.strategy.first);
+        if let (Some((walks, _)), Some(map)) = (&self.walks, &self.strategy.map) {
+            let walker = &walks.walkers[WALKERS * self.next + self.rng.usize(..WALKERS)];
+            let lits = walker.progress.promise.is_finite().then(|| walker.lits(map, attempt.space));
+            match lits.and_then(|lits| attempt.try_all(&mut particle, lits)) {
+                Some(gain) => {
+                    attempt.keep(&mut particle);
+                    particle.progress.weight += walker.progress.weight;
+                    particle.progress.promise = walker.progress.weight + gain;
+                }
+                None => {
+                    attempt.take_back(&mut particle);
+                    particle.progress.promise = f64::NEG_INFINITY;
+                }
+            }
+        }
+        particle
     }
 
     fn lits(particle: &Particle, space: &Space) -> impl Iterator<Item = Lit> {
@@ -138,36 +183,31 @@ impl Population {
             }
         }
     }
+}
 
-    /// Draws the particles anew by their promises, at evenly spaced points, if that is due. Returns whether any is left.
-    fn compare(&mut self, work: &mut u64) -> bool {
-        let promises = self.particles.iter().map(|particle| particle.progress.promise);
-        let top = promises.clone().fold(f64::NEG_INFINITY, f64::max);
-        let shares: Vec<f64> = promises.map(|promise| (promise - top).exp()).collect();
-        let (sum, squares): (f64, f64) = (shares.iter().sum(), shares.iter().map(|share| share * share).sum());
-        *work += 20 * self.size as u64;
-        if top == f64::NEG_INFINITY || sum * sum >= LEAST_EFFECTIVE * squares * self.size as f64 {
-            return top > f64::NEG_INFINITY;
-        }
-        let spacing = sum / self.size as f64;
-        let (level, mut reached) = (top + spacing.ln(), self.rng.f64());
-        let (mut parents, mut vacant) = (Vec::new(), Vec::new());
-        for (place, (particle, share)) in self.particles.iter_mut().zip(shares).enumerate() {
-            reached += share / spacing;
-            let (children, progress) = (reached as usize, &mut particle.progress);
-            reached = reached.fract();
-            if children == 0 {
-                progress.promise = f64::NEG_INFINITY;
-                vacant.push(place);
-            } else {
-                (progress.weight, progress.promise) = (progress.weight + level - progress.promise, level);
-                parents.extend(std::iter::repeat_n(place, children - 1));
-            }
-        }
-        for (parent, place) in parents.into_iter().zip(vacant) {
-            let [child, parent] = self.particles.get_disjoint_mut([place, parent]).expect("a parent is not vacant");
-            *work += child.copy(parent);
-        }
-        true
+/// Draws the members anew by their promises, if that is due or `is_forced`. Returns whether any is left.
+pub(super) fn compare(members: &mut [impl Member], is_forced: bool, rng: &mut Rng, work: &mut u64) -> bool {
+    let top = members.iter_mut().map(|member| member.progress().promise).fold(f64::NEG_INFINITY, f64::max);
+    let shares: Vec<f64> = members.iter_mut().map(|member| (member.progress().promise - top).exp()).collect();
+    *work += 20 * members.len() as u64;
+    if top == f64::NEG_INFINITY || !is_forced && effective(&shares) >= LEAST_EFFECTIVE {
+        return top > f64::NEG_INFINITY;
     }
+    let level = top + (shares.iter().sum::<f64>() / shares.len() as f64).ln();
+    let (mut parents, mut vacant) = (Vec::new(), Vec::new());
+    for (place, children) in offspring(&shares, rng).enumerate() {
+        let progress = members[place].progress();
+        if children == 0 {
+            progress.promise = f64::NEG_INFINITY;
+            vacant.push(place);
+        } else {
+            (progress.weight, progress.promise) = (progress.weight + level - progress.promise, level);
+            parents.extend(std::iter::repeat_n(place, children - 1));
+        }
+    }
+    for (parent, place) in parents.into_iter().zip(vacant) {
+        let [child, parent] = members.get_disjoint_mut([place, parent]).expect("a parent is not vacant");
+        *work += child.copy(parent);
+    }
+    true
 }

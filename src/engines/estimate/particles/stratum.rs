@@ -8,14 +8,9 @@ use super::population::Population;
 use crate::core::budget::Stop;
 use crate::core::settings::Settings;
 use crate::engines::estimate::ceiling;
-use crate::engines::estimate::confidence::{Markov, Spread};
+use crate::engines::estimate::confidence::Markov;
+use crate::engines::estimate::series::{MOST_VARIANCE, Series};
 use crate::engines::estimate::trials::lanes;
-
-/// Trials that vary by more than this, over the square of their mean, are too small.
-const MOST_VARIANCE: f64 = 0.5;
-
-/// The trials of one size after which that is judged, and after which it grows in any case.
-const TRIALS_OF_A_SIZE: (usize, usize) = (8, 100);
 
 /// What the particles of all trials may hold. With more, they mostly wait for memory.
 const MOST_BYTES: usize = 1 << 29;
@@ -23,13 +18,8 @@ const MOST_BYTES: usize = 1 << 29;
 pub(super) struct Stratum {
     pub space: Space,
     pub contest: Contest,
-    size: usize,
-    most_size: usize,
-    /// The winner's trials, each with its size.
-    trials: Vec<(f64, f64)>,
-    /// Of those, without the scale.
-    pub spread: Option<Spread>,
-    pub particles: f64,
+    /// The winner's trials, without the scale.
+    pub series: Series,
     /// Of all trials, from here on.
     pub work: f64,
     pub markov: Markov,
@@ -48,16 +38,11 @@ impl Stratum {
     pub fn new(space: Space, settings: &Settings) -> Result<Option<Self>, Stop> {
         let Some((contest, bytes)) = Contest::new(&space, settings)? else { return Ok(None) };
         let room = settings.memory.room(MOST_BYTES).min(settings.memory.capacity() / 4);
-        let most_size = (room / lanes(settings) / bytes).max(1);
         Ok(Some(Self {
             ceiling: ceiling(&space.weighed.theory, &space.weighed.weights),
             space,
             contest,
-            size: FIRST_SIZE.min(most_size),
-            most_size,
-            trials: Vec::new(),
-            spread: None,
-            particles: 0.0,
+            series: Series::new(FIRST_SIZE, room / lanes(settings) / bytes),
             work: 0.0,
             markov: Markov::NONE,
             witness: f64::NEG_INFINITY,
@@ -73,24 +58,23 @@ impl Stratum {
                 None => return Ok(None),
             },
         };
-        Ok(Some(Trial { population: Population::new(strategy, self.size, rng, settings)?, entry }))
+        Ok(Some(Trial { population: Population::new(strategy, self.series.size, rng, settings)?, entry }))
     }
 
     pub fn record(&mut self, Trial { population: trial, entry }: &Trial, settings: &Settings) {
         self.markov.add(trial.total);
         (self.witness, self.work) = (self.witness.max(trial.witness), self.work + trial.work as f64);
-        let growth = if let Some((place, _)) = *entry {
-            let variance = self.contest.record(place, trial, &self.space, settings).unwrap_or(0.0);
-            if variance > 8.0 * MOST_VARIANCE { 4 } else { 1 + usize::from(variance > MOST_VARIANCE / 2.0) }
+        let Some((place, _)) = *entry else { return self.series.record(trial.total, trial.size) };
+        let variance = self.contest.record(place, trial, &self.space, settings).unwrap_or(0.0);
+        self.series.grow(if variance > 8.0 * MOST_VARIANCE {
+            4
         } else {
-            self.trials.push((trial.total, trial.size as f64));
-            (self.spread, self.particles) = (Spread::of(&self.trials), self.particles + trial.size as f64);
-            let newest = &self.trials[self.trials.partition_point(|own| own.1 < self.size as f64)..];
-            let variance = Spread::of(newest).map_or(f64::INFINITY, |spread| spread.variance * newest.len() as f64);
-            1 + usize::from(
-                newest.len() >= if variance > MOST_VARIANCE { TRIALS_OF_A_SIZE.0 } else { TRIALS_OF_A_SIZE.1 },
-            )
-        };
-        self.size = (growth * self.size).min(self.most_size);
+            1 + usize::from(variance > MOST_VARIANCE / 2.0)
+        });
+    }
+
+    /// Whether it has found a model, or has hardly tried.
+    pub fn is_hopeful(&self) -> bool {
+        self.witness.is_finite() || self.work == 0.0
     }
 }

@@ -7,10 +7,11 @@ use fastrand::Rng;
 use num_rational::BigRational;
 
 use crate::core::program::{Atom, HeadKind, Program, Rule, VariableWeights, WeightBody};
+use crate::core::tunables::Tunables;
 use crate::testing::{banded_program, for_random_programs, parse, seeds};
 use crate::{Accuracy, Control, Counter, ErrorKind, Guarantee};
 
-const METHODS: [&str; 3] = ["draws", "particles", "hashing"];
+const METHODS: [&str; 4] = ["draws", "particles", "hashing", "buckets"];
 
 /// For each guarantee, the intervals and the misses among them.
 #[derive(Default)]
@@ -19,7 +20,9 @@ struct Record(Mutex<BTreeMap<Guarantee, (u32, u32)>>);
 /// With just `method`.
 fn counter(method: &str, seed: u64) -> Counter {
     let mut counter = Counter::new().threads(1).control(&Control::new()).seed(seed);
-    Arc::make_mut(&mut counter.settings.tunables).slice = 50_000;
+    let tunables = Arc::make_mut(&mut counter.settings.tunables);
+    (tunables.slice, tunables.lone_particles) = (50_000, seed.is_multiple_of(4));
+    tunables.bucket_widths = if seed.is_multiple_of(3) { [1, 1, 1, 1, 1, 2, 2] } else { [2, 2, 3, 3, 4, 4, 5] };
     let off = METHODS.into_iter().filter(|&own| own != method).chain(["exact"]);
     off.fold(counter, |counter, name| counter.set(name, "false").unwrap())
 }
@@ -110,9 +113,126 @@ fn intervals_hold_the_counts_of_larger_programs() {
     record.assert_calibrated(accuracy, &[(Guarantee::Proven, 5), (Guarantee::Empirical, 15)]);
 }
 
+/// Chooses among the arcs of a ring with chords, and derives what they reach from the first node. Returns the arcs and
+/// the nodes. A ring that is not `directed` has one atom for both directions.
+fn network(
+    program: &mut Program,
+    size: usize,
+    directed: bool,
+    rng: &mut Rng,
+) -> (Vec<(usize, usize, Atom)>, Vec<Atom>) {
+    let (nodes, mut arcs) = (Vec::from_iter((0..size).map(|_| program.new_atom())), Vec::new());
+    for (a, b) in (0..size).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        if a == b + 1 || rng.usize(..size) < if directed { 3 } else { 1 } {
+            let there = program.new_atom();
+            let back = if directed { program.new_atom() } else { there };
+            arcs.push((b, a, there));
+            arcs.extend((rng.u8(..8) > 0).then_some((a, b, back)));
+        }
+    }
+    for &(source, target, atom) in &arcs {
+        program.choose(&[atom]);
+        program.derive(&[nodes[target]], &[nodes[source].positive(), atom.positive()]);
+    }
+    program.derive(&nodes[..1], &[]);
+    (arcs, nodes)
+}
+
+#[test]
+fn intervals_hold_the_counts_of_paths_and_tours() {
+    let (record, accuracy) = (Record::default(), Accuracy::new(0.2, 0.9).unwrap());
+    for (_, mut rng) in seeds(40) {
+        let (mut program, size, kind) = (Program::default(), rng.usize(7..14), rng.u8(..4));
+        let (arcs, nodes) = network(&mut program, size, true, &mut rng);
+        for (node, atom) in nodes.iter().enumerate() {
+            let at = |end: fn(&(usize, usize, Atom)) -> usize| {
+                Vec::from_iter(arcs.iter().filter(|arc| end(arc) == node).map(|arc| arc.2.positive()))
+            };
+            let (leaving, entering) = (at(|arc| arc.0), at(|arc| arc.1));
+            program.at_most_one(&leaving);
+            program.at_most_one(&entering);
+            for &arc in &leaving {
+                program.forbid(&[arc, atom.negative()]);
+            }
+            // Any path, one through some stops, one to a goal, or a tour.
+            match kind {
+                1 if rng.u8(..4) == 0 => program.require(&[atom.positive()]),
+                2 if node + 1 == size => {
+                    program.require(&Vec::from_iter(leaving.iter().map(|&arc| !arc).chain([atom.positive()])));
+                }
+                3 => program.forbid(&Vec::from_iter(leaving.iter().map(|&arc| !arc))),
+                _ => {}
+            }
+        }
+        record.check(&varied(&program, &mut rng), &["particles", "buckets"], accuracy, &mut rng);
+    }
+    record.assert_calibrated(accuracy, &[(Guarantee::Empirical, 15)]);
+}
+
+#[test]
+fn intervals_hold_the_chances_of_rare_failures() {
+    let (record, accuracy) = (Record::default(), Accuracy::new(0.1, 0.9).unwrap());
+    for (_, mut rng) in seeds(20) {
+        let (mut program, size) = (Program::default(), rng.usize(8..20));
+        let (mut arcs, nodes) = network(&mut program, size, false, &mut rng);
+        program.require(&[nodes[size / 2].positive(), nodes[size - 1].positive()]);
+        arcs.dedup_by_key(|arc| arc.2);
+        for (.., atom) in arcs {
+            let if_false = BigRational::new(rng.i32(1..6).into(), 100.into());
+            let if_true = BigRational::from_integer(1.into()) - &if_false;
+            program.literal_weights.push(VariableWeights { atom, if_true, if_false });
+        }
+        record.check(&program, &["draws"], accuracy, &mut rng);
+    }
+    record.assert_calibrated(accuracy, &[(Guarantee::Proven, 10)]);
+}
+
+#[test]
+fn intervals_hold_the_counts_of_tilings_and_packings() {
+    let (record, accuracy) = (Record::default(), Accuracy::new(0.2, 0.9).unwrap());
+    for (_, mut rng) in seeds(16) {
+        let (mut program, width, is_tiling) = (Program::default(), rng.usize(6..9), rng.bool());
+        let mut cells = vec![Vec::new(); 8 * width];
+        for cell in 0..cells.len() {
+            for other in [cell + 1, cell + width, cell + width + 1, cell + 2] {
+                if other < cells.len() && (other <= cell + width && other != cell + 2 || rng.u8(..3) == 0) {
+                    let piece = program.new_atom();
+                    program.choose(&[piece]);
+                    cells[cell].push(piece.positive());
+                    cells[other].push(piece.positive());
+                }
+            }
+        }
+        for pieces in cells {
+            program.at_most_one(&pieces);
+            if is_tiling {
+                program.forbid(&Vec::from_iter(pieces.iter().map(|&piece| !piece)));
+            }
+        }
+        record.check(&program, &["buckets"], accuracy, &mut rng);
+    }
+    record.assert_calibrated(accuracy, &[(Guarantee::Empirical, 8)]);
+}
+
+#[test]
+fn the_bounds_beside_a_count_hold_it() {
+    let narrowed = Mutex::new(0);
+    for_random_programs(300, |program, rng| {
+        let (program, mut counter) = (varied(program, rng), Counter::new().threads(1).control(&Control::new()));
+        let small = Tunables { bounds_time: (0, 0), slice: 40, ..Tunables::small(rng) };
+        counter.settings.tunables = small.into();
+        let truth = counter.weigh(&program).unwrap().value().to_f64();
+        let bounds = counter.settings.control.estimate().unwrap();
+        let [lower, upper] = [bounds.certain_lower(), bounds.certain_upper()].map(|end| end.to_f64());
+        assert!(lower <= truth && truth <= upper, "{truth} is not in {bounds:?}");
+        *narrowed.lock().unwrap() += u32::from(lower > 1.0 && upper < 1.1 * lower);
+    });
+    assert!(narrowed.into_inner().unwrap() >= 10);
+}
+
 /// In both programs, a guide that has settled on one kind of answer set would never come to the other.
 #[test]
-fn particles_find_both_halves() {
+fn guided_samples_find_both_halves() {
     let (record, accuracy) = (Record::default(), Accuracy::new(0.15, 0.99).unwrap());
     for (_, mut rng) in seeds(2) {
         let mut program = Program::default();
@@ -129,7 +249,7 @@ fn particles_find_both_halves() {
             switched.forbid(&[switch, many.positive()]);
         }
         for program in [program, switched] {
-            record.check(&program, &["particles"], accuracy, &mut rng);
+            record.check(&program, &["particles", "buckets"], accuracy, &mut rng);
         }
     }
     record.assert_calibrated(accuracy, &[(Guarantee::Empirical, 2)]);
@@ -172,6 +292,7 @@ fn a_seed_repeats_on_any_number_of_threads() {
     }
     let interval = |seed: u64, threads: usize| {
         let counter = Counter::new().seed(seed).threads(threads).set("exact", "false").unwrap();
+        let counter = counter.set("bucket_widths", "[2, 2, 3, 3, 4, 4, 5]").unwrap();
         counter.estimate(&program, Accuracy::new(0.3, 0.9).unwrap()).unwrap().known.interval
     };
     assert!(interval(1, 1) == interval(1, 3) && interval(1, 1) != interval(2, 1));

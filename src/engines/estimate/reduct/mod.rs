@@ -2,6 +2,8 @@
 //!
 //! The *guesses* are atoms that fix the reduct. They belong to an answer set if its least model has just those.
 
+mod unfolding;
+
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -18,6 +20,10 @@ pub(super) const LANES: usize = 256;
 /// A *slot* holds an atom as it is derived, or a guess as it is given. These two are never true, and true on a failure.
 const NEVER: Var = Var(0);
 const FAILURE: Var = Var(1);
+
+/// The rules of a stratum join in so many parts, each once those before it have settled. So a lane that has taken a detour
+/// catches up before the others are far ahead.
+const WINDOWS: usize = 64;
 
 pub(super) struct Reduct {
     /// The slot of each guess, in the order of their atoms.
@@ -46,8 +52,9 @@ struct Rest {
 impl Reduct {
     /// Needs a program without disjunctions, whose guesses include the atoms that are chosen or negated on a cycle.
     pub fn new(program: &Program, is_guess: &[bool]) -> Self {
-        let slot_count = 2 + 2 * is_guess.len();
-        let (mut rules, strata) = stratified(rules(program, is_guess), slot_count);
+        let mut slot_count = 2 + 2 * is_guess.len();
+        let rules = unfolding::unfold(rules(program, is_guess), &mut slot_count);
+        let (mut rules, strata) = stratified(rules, slot_count);
         // Slots are numbered as they are first used, for the processor's caches.
         let (mut numbers, mut count) = (vec![None; slot_count], 0);
         let mut renamed = |slot: Var| {
@@ -91,10 +98,19 @@ fn derive(reduct: &Reduct, slots: &mut [Lanes]) -> usize {
         for rule in stratum.clone() {
             is_due[rule / 64] |= 1 << (rule % 64);
         }
-        let words = stratum.start / 64..stratum.end.div_ceil(64);
+        let (first, last) = (stratum.start / 64, stratum.end.div_ceil(64));
+        let (window, mut end) = ((last - first).div_ceil(WINDOWS).max(4), first);
         // Passing to and fro lets the gains of many lanes travel together.
         let mut is_forward = true;
-        while is_due[words.clone()].iter().any(|&word| word != 0) {
+        loop {
+            let Some(start) = (first..end).find(|&word| is_due[word] != 0) else {
+                if end == last {
+                    break;
+                }
+                (end, is_forward) = ((end + window).min(last), true);
+                continue;
+            };
+            let words = if is_forward { start } else { first }..end;
             for step in 0..words.len() {
                 let word = if is_forward { words.start + step } else { words.end - 1 - step };
                 while is_due[word] != 0 {
@@ -198,10 +214,14 @@ fn readers(rules: &[Rule], levels: &[impl PartialEq]) -> Lists<u32> {
     Lists::grouped(levels.len(), pairs)
 }
 
+/// For each slot, its stratum.
+fn levels(rules: &[Rule], slot_count: usize) -> Vec<u32> {
+    strong_components(slot_count, rules.iter().flat_map(|rule| rule.slots().map(|slot| (rule.head.0, slot.0))))
+}
+
 /// Returns the rules in their order, and those of each stratum.
 fn stratified(rules: Vec<Rule>, slot_count: usize) -> (Vec<Rule>, Vec<Range<usize>>) {
-    let levels =
-        strong_components(slot_count, rules.iter().flat_map(|rule| rule.slots().map(|slot| (rule.head.0, slot.0))));
+    let levels = levels(&rules, slot_count);
     let (readers, mut is_reached, mut times) =
         (readers(&rules, &levels), vec![false; slot_count], vec![0; rules.len()]);
     readers.items().iter().for_each(|&rule| times[rule as usize] = usize::MAX);

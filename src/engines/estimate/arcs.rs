@@ -3,8 +3,10 @@
 //! A support is an arc from the first node of its body to each head. That is exact if it has one head and no other node in
 //! its body. Otherwise it only allows too much, and the solver checks each complete assignment.
 
+use rustc_hash::FxHashSet;
+
 use crate::core::lists::Lists;
-use crate::core::theory::{Lit, Theory};
+use crate::core::theory::{Lit, Node, Theory};
 
 pub(super) struct Arcs {
     /// The source and the target of each. The root is the node after the theory's.
@@ -22,8 +24,12 @@ pub(super) struct Arcs {
 impl Arcs {
     pub fn new(theory: &Theory) -> Self {
         let (root, mut ends, mut conditions) = (theory.nodes.len() as u32, Vec::new(), Lists::default());
+        let rooted = theory.supports.iter().filter(|support| support.body.is_empty() && support.heads.len() == 1);
+        let rooted: FxHashSet<_> = rooted.map(|support| (support.heads[0], &support.condition)).collect();
         for support in &theory.supports {
-            for head in &support.heads {
+            // An arc adds nothing to one from the root with the same condition.
+            let is_needed = |&&head: &&Node| support.body.is_empty() || !rooted.contains(&(head, &support.condition));
+            for head in support.heads.iter().filter(is_needed) {
                 ends.push((support.body.first().map_or(root, |node| node.0), head.0));
                 let truths = support.body.iter().filter_map(|node| theory.nodes[node.index()]);
                 conditions.push(support.condition.iter().copied().chain(truths));
