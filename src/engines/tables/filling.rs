@@ -89,8 +89,14 @@ impl Filling {
     /// The work that is left, and that of all steps.
     pub fn forecast(&self, course: &Course) -> (f64, f64) {
         let queue = lock(&self.queue);
-        let deferred: u64 = queue.strands.iter().map(|strand| strand.deferred).sum();
-        let rest = queue.efforts.of(&queue.left, &course.plan).max(deferred as f64) + queue.to_count;
+        // The weights do not show what truth tables cost, so a dear step speaks for some of those that are as heavy.
+        let alike = |step: usize| match course.schedule.is_linear {
+            true => 1.0,
+            false => f64::from(queue.left[course.schedule.weight(step)..].iter().sum::<u32>()).sqrt(),
+        };
+        let waiting = queue.strands.iter().filter(|strand| strand.deferred > 0);
+        let deferred: f64 = waiting.map(|strand| strand.deferred as f64 * alike(strand.steps.start)).sum();
+        let rest = queue.efforts.of(&queue.left, &course.plan).max(deferred) + queue.to_count;
         (rest, rest + queue.spent as f64)
     }
 
