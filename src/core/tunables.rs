@@ -309,6 +309,8 @@ tunables! {
     stride_conflicts: (u64, u64) = (20, 100), [(0, 1), (20, 100)];
     /// The effort of making a core smaller is half that of finding it, and within these bounds.
     core_efforts: (u64, u64) = (100_000, 20_000_000), [(0, 0), (100_000, 20_000_000)];
+    /// The effort of looking for one more disjoint core. It may take a model within the bound to show that there is none.
+    disjoint_effort: u64 = 300_000, [0, 1000, 300_000];
     /// A solver that pauses in the search for the optimum goes on with the same question for this many conflicts.
     shortest_stay: u64 = 10, [1, 10];
     /// Priorities are optimised together while one number below this can stand for them all.

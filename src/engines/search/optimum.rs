@@ -198,7 +198,9 @@ impl<'a> Side<'a> {
         let query = self.query(&mut state);
         let (additions, limits) = (state.gap.history.additions[replica.age..].to_vec(), state.gap.limits());
         state.exchange.deliver(replica.address, &mut replica.solver);
-        let since_core = state.pace.since_core;
+        let (since_core, patience) = (state.pace.since_core, self.shared.settings.tunables.disjoint_effort);
+        let is_hurried = self.is_below && state.gap.cores.has_postponed();
+        let until = if is_hurried { until.min(replica.solver.work + patience + 1) } else { until };
         drop(state);
 
         let (work, conflicts) = (replica.solver.work, replica.solver.conflicts);
@@ -248,8 +250,10 @@ impl<'a> Side<'a> {
     }
 
     fn query(&self, State { gap, pace, .. }: &mut State<'_>) -> Query {
-        if !self.is_below {
+        if !self.is_below || pace.since_core >= self.shared.settings.tunables.disjoint_effort {
             gap.relax();
+        }
+        if !self.is_below {
             if gap.stride > 1 && gap.conflicts > pace.improved + self.shared.settings.tunables.stride_conflicts.1 {
                 gap.renew_guard(false, 1);
             }

@@ -5,6 +5,9 @@ use super::clauses::Merit;
 use super::trail::{Reason, Trail};
 use crate::core::theory::{Lit, Var};
 
+/// The false assumptions whose cores are compared.
+const MOST_CORES: usize = 16;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Mark {
     #[default]
@@ -197,8 +200,14 @@ impl Solver {
     }
 
     /// Assumptions that no model satisfies together, given that the one at `index` has just been found false.
+    ///
+    /// Later ones may have become false long before, for far fewer decisions. So it is the smallest core of the earliest few.
     pub fn core(&mut self, index: usize) -> Vec<Lit> {
-        let blocked = self.assumptions[index];
-        [blocked].into_iter().chain(self.decisions_behind(&[blocked])).collect()
+        let mut blocked: Vec<Lit> =
+            self.assumptions[index..].iter().copied().filter(|&lit| self.trail.is_false(lit)).collect();
+        blocked.sort_unstable_by_key(|lit| self.trail.origin(lit.var()).position);
+        self.work += 3 * (self.assumptions.len() - index) as u64;
+        let core = |lit: Lit| [vec![lit], self.decisions_behind(&[lit])].concat();
+        blocked.into_iter().take(MOST_CORES).map(core).min_by_key(Vec::len).expect("one is false")
     }
 }

@@ -70,7 +70,8 @@ fn check(theory: &Theory, tunables: &Arc<Tunables>, rng: &mut Rng) -> u64 {
             }
             Outcome::Blocked(index) => {
                 let core = solver.core(index);
-                assert!(core.iter().all(|lit| assumptions[..=index].contains(lit)) && !allows(&core));
+                assert!(assumptions[index..].contains(&core[0]) && !allows(&core));
+                assert!(core[1..].iter().all(|lit| assumptions[..index].contains(lit)));
             }
             _ => assert!(expected.is_empty()),
         }
@@ -160,4 +161,16 @@ fn the_costs_of_a_choice_are_bounded_before_it_is_made() {
     solver.add_limit(&costs[0], 6);
     assert!(solver.propagate());
     assert_eq!(values(&solver, &theory), [true, false, false, true, false, false]);
+}
+
+#[test]
+fn a_core_comes_from_the_assumption_that_failed_for_the_fewest_decisions() {
+    let mut theory = Theory { var_count: 5, ..Theory::default() };
+    let lits = [0, 1, 2, 3, 4].map(|var| Var(var).positive());
+    theory.add_clause(lits[..4].iter().map(|&lit| !lit));
+    theory.add_clause([!lits[0], !lits[4]]);
+    let mut solver = Solver::new(&theory, &Default::default());
+    solver.assume(&lits);
+    assert_eq!(solver.solve(u64::MAX), Outcome::Blocked(3));
+    assert_eq!(solver.core(3), [lits[4], lits[0]]);
 }
