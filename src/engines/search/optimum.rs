@@ -250,13 +250,12 @@ impl<'a> Side<'a> {
     }
 
     fn query(&self, State { gap, pace, .. }: &mut State<'_>) -> Query {
-        if !self.is_below || pace.since_core >= self.shared.settings.tunables.disjoint_effort {
+        let tunables = &self.shared.settings.tunables;
+        if !self.is_below || pace.since_core >= tunables.disjoint_effort {
             gap.relax();
         }
-        if !self.is_below {
-            if gap.stride > 1 && gap.conflicts > pace.improved + self.shared.settings.tunables.stride_conflicts.1 {
-                gap.renew_guard(false, 1);
-            }
+        if !self.is_below && gap.stride > 1 && gap.conflicts > pace.improved + tunables.stride_conflicts.1 {
+            gap.renew_guard(false, 1);
         }
         let lists_ties = !self.is_below && gap.stride == 1 && gap.wants_ties();
         let assumptions = match () {
