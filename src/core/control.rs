@@ -85,7 +85,7 @@ impl Control {
         Self::default()
     }
 
-    /// Makes the run end soon, with an error of the kind [`ErrorKind::Limit`].
+    /// Makes the run end soon, with an error of the kind [`Limit`](crate::ErrorKind::Limit).
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
     }
