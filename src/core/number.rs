@@ -219,12 +219,15 @@ impl fmt::Display for Number {
         match &self.0 {
             Kind::Exact(numerator, denominator) if denominator.is_one() => numerator.fmt(f),
             Kind::Exact(numerator, denominator) => f.pad(&format!("{numerator}/{denominator}")),
-            Kind::Float(_) => f.pad(&match self.shortest(0).parse::<f64>() {
-                Ok(plain) if !self.is_zero() && !(1e-4..1e15).contains(&plain.abs()) => self.shortest(0),
-                Ok(plain) if self.is_zero() || plain.fract() != 0.0 => format!("{plain:?}"),
-                // A whole number keeps its exponent, so that nobody takes it for an exact count.
-                _ => self.shortest(1),
-            }),
+            Kind::Float(_) => {
+                let scientific = self.shortest(0);
+                f.pad(&match scientific.parse::<f64>() {
+                    Ok(plain) if !self.is_zero() && !(1e-4..1e15).contains(&plain.abs()) => scientific,
+                    Ok(plain) if self.is_zero() || plain.fract() != 0.0 => format!("{plain:?}"),
+                    // A whole number keeps its exponent, so that nobody takes it for an exact count.
+                    _ => self.shortest(1),
+                })
+            }
         }
     }
 }

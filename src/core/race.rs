@@ -109,8 +109,8 @@ impl<E> Race<E> {
         let standing = |(place, entry): (usize, &Entry<E>)| {
             let outlook = entry.engine.outlook();
             let outlook = Outlook { step: outlook.step.max(entry.under_way), ..outlook };
-            let (step, mut forecast) =
-                (outlook.step as f64 * entry.pace(&self.tunables), outlook.forecast * entry.pace(&self.tunables));
+            let pace = entry.pace(&self.tunables);
+            let (step, mut forecast) = (outlook.step as f64 * pace, outlook.forecast * pace);
             // A forecast that has had to grow is expected to do so once more.
             let whole = entry.time as f64 + forecast;
             if outlook.forecast > 0.0 && whole.is_finite() && whole > entry.promises[0].1 {

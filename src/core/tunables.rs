@@ -6,12 +6,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::error::{Error, ErrorKind, Result};
+use super::error::{Error, Result};
 
 impl Tunables {
     /// With one of them changed to a `value` in JSON.
     pub fn with(&self, name: &str, value: &str) -> Result<Self> {
-        let refusal = |message: String| Error::new(ErrorKind::Usage, format!("cannot set `{name}`: {message}"));
+        let refusal = |message: String| Error::usage(format!("cannot set `{name}`: {message}"));
         let Ok(Value::Object(mut all)) = serde_json::to_value(self) else { unreachable!("a struct is an object") };
         let names = all.keys().cloned().collect::<Vec<_>>().join(", ");
         let own = all.get_mut(name).ok_or_else(|| refusal(format!("the names are {names}")))?;

@@ -3,7 +3,6 @@
 use std::sync::Arc as Shared;
 
 use super::ranges::{Range, Ranges};
-
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Node, Theory};
 

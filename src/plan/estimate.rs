@@ -115,7 +115,7 @@ pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: Ma
     match drive(&estimation, settings, |_| true) {
         Ok(Some(answer)) => Ok(answer),
         Err(Stop::Error(error)) => Err(*error),
-        _ => Err(Error::new(ErrorKind::Limit, "neither the count nor an estimate fits in memory")),
+        _ => Err(Error::limit("neither the count nor an estimate fits in memory")),
     }
 }
 

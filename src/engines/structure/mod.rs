@@ -12,7 +12,6 @@ mod forecast;
 pub(crate) mod load;
 mod owners;
 mod plan;
-
 mod rejoin;
 mod rules;
 mod schedule;

@@ -9,7 +9,7 @@ use super::rejoin::rejoined;
 use super::{FieldKind, Forecast, Network, Schedule};
 use crate::core::budget::Stop;
 use crate::core::circuit::{Sink, Target};
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
 
@@ -241,7 +241,7 @@ impl TablePlan {
 
 /// Reads a decomposition in PACE format, and checks it against `graph`.
 pub(crate) fn read_checked(graph: &Graph, name: &str, text: &str) -> Result<Decomposition> {
-    let refusal = |message: String| Error::new(ErrorKind::Input, message).in_file(name);
+    let refusal = |message: String| Error::input(message).in_file(name);
     let tree = Decomposition::from_td(text).map_err(|e| refusal(e.message().to_owned()).at_line(e.line()))?;
     tree.validate(graph)
         .map_err(|violation| refusal(format!("not a decomposition of the input's graph: {violation}")))?;

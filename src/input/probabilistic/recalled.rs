@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Ground, Model, NO_WEIGHTS, Request, no_probabilities, sort_naturally, without_repeats};
-use crate::core::program::{Dictionary, Literal, Program, arguments, without_blanks};
-
 use crate::core::error::{Error, Result};
+use crate::core::program::{Dictionary, Literal, Program, arguments, without_blanks};
 use crate::input::Sources;
 
 /// The saved circuit of a probabilistic program.

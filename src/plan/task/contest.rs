@@ -7,7 +7,7 @@ use super::{Ending, History, Outcome, Problem, Task};
 use crate::core::budget::Stop;
 use crate::core::control::Proven;
 use crate::core::engine::{Engine, Finding, Outlook, Rewrite, Step};
-use crate::core::error::{Error, ErrorKind};
+use crate::core::error::Error;
 use crate::core::race::{Goal, Race, Turn};
 use crate::core::settings::Algorithm;
 use crate::core::theory::Trace;
@@ -199,6 +199,6 @@ impl Contest {
             Some(plan) => format!("the tables do not fit: the decomposition has width {}", plan.width()),
             None => "neither the tables nor the search fit in memory".to_owned(),
         };
-        Err(Error::new(ErrorKind::Limit, message).into())
+        Err(Error::limit(message).into())
     }
 }

@@ -11,7 +11,7 @@ use super::{Needs, Subject};
 use crate::core::circuit::{Scope, Target};
 use crate::core::control::Control;
 use crate::core::count::Count;
-use crate::core::error::{Error, ErrorKind, Result};
+use crate::core::error::{Error, Result};
 use crate::core::estimate::Estimate;
 use crate::core::knowledge::{Accuracy, Bracket, Goal, Guarantee, Knowledge};
 use crate::core::number::Number;
@@ -54,7 +54,7 @@ impl Subject<'_> {
         if self.has_negative_weight() {
             let message = "a weight is negative, so answer sets may cancel each other and no part of them bounds the \
                            total; it can only be counted exactly";
-            return Err(Error::new(ErrorKind::Input, message));
+            return Err(Error::input(message));
         }
         let goal = self.goal(accuracy);
         if self.program.is_saved_circuit() {

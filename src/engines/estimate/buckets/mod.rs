@@ -259,7 +259,9 @@ impl Method for Buckets {
             Kind::Model(solver, _, Outcome::Model) => {
                 let vars = (0..self.var_count as u32).map(Var);
                 let model = self.model.insert(vars.map(|var| solver.trail.is_true(var.positive())).collect());
-                self.network.as_ref().inspect(|network| network.extend(model));
+                if let Some(network) = &self.network {
+                    network.extend(model);
+                }
             }
             Kind::Model(..) => self.certain.upper = f64::NEG_INFINITY,
             Kind::Beliefs => {}

@@ -146,8 +146,8 @@ impl Map {
             let states = places.iter().map(|place| states(place.is_required, f64::from(place.degree), square));
             2.0 * states.map(|[used, all]| used / all).sum::<f64>() >= pairs.len() as f64 * square / (odds + square)
         };
-        let squares = (-40..200).map(|step| odds * (-0.05 * f64::from(step)).exp());
-        let square = squares.clone().find(is_filled).unwrap_or(odds / 4.0);
+        let mut squares = (-40..200).map(|step| odds * (-0.05 * f64::from(step)).exp());
+        let square = squares.find(is_filled).unwrap_or(odds / 4.0);
         let table = |entry: &dyn Fn(f64, f64) -> f64| {
             let degrees = (0..=MOST_DEGREE).map(|degree| degree as f64);
             [false, true]

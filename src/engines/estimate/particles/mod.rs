@@ -75,7 +75,9 @@ pub(super) fn hub(theory: &Theory) -> Option<Var> {
     let terms = theory.sums.iter().flat_map(|sum| &sum.terms).map(|term| &term.0);
     theory.clauses.items().iter().chain(conditions).chain(terms).for_each(|lit| uses[lit.var().index()] += 1);
     for sum in &theory.sums {
-        sum.result.inspect(|result| uses[result.var().index()] += sum.terms.len());
+        if let Some(result) = sum.result {
+            uses[result.var().index()] += sum.terms.len();
+        }
     }
     let all = uses.iter().sum::<usize>() as f64;
     let least = (HUB.0 * all / theory.var_count as f64).max(HUB.1 * all / 3.0);
