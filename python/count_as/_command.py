@@ -85,6 +85,9 @@ def failure(exit_code: int, output: str, message: str) -> Error:
         if stopped.get("certain_upper") is not None:
             error.certain_lower = Decimal(stopped["certain_lower"])
             error.certain_upper = Decimal(stopped["certain_upper"])
+        error.bounds = {
+            own["of"]: (Decimal(own["certain_lower"]), Decimal(own["certain_upper"])) for own in stopped.get("bounds", ())
+        }
         error._report = stopped
         error.best_costs = None if costs is None else tuple(costs)
     return error

@@ -1,6 +1,8 @@
 """An exception for each exit code of the command."""
 
+from collections.abc import Mapping
 from decimal import Decimal
+from types import MappingProxyType
 from typing import Any
 
 
@@ -43,6 +45,8 @@ class LimitError(Error):
     certain_lower: Decimal | None = None
     certain_upper: Decimal | None = None
     """The count, or the weight, is between these two."""
+    bounds: Mapping[str, tuple[Decimal, Decimal]] = MappingProxyType({})
+    """The same for the probability of each query, and of the evidence."""
     _report: Any = None
     best_costs: tuple[float, ...] | None = None
     """Some answer set has these costs. They need not be optimal."""

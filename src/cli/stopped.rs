@@ -6,8 +6,13 @@ use std::time::Duration;
 use count_as::{Control, Cost, CostUnits, Estimate, Number};
 use serde::Serialize;
 
+use super::output::printable;
+
 /// Beyond this width, tables are out of reach and only the structure of the program helps.
 const WIDE: usize = 35;
+
+/// The bounds of further queries are left to the JSON.
+const MOST_BOUNDS: usize = 20;
 
 /// The fields of a result are there, and null.
 #[derive(Default, Serialize)]
@@ -21,6 +26,8 @@ pub struct Stopped<'a> {
     lower_bound: Option<String>,
     certain_lower: Option<String>,
     certain_upper: Option<String>,
+    /// Those of a query, of which the first are also above.
+    bounds: Vec<Bounds>,
     /// What the bounds are on.
     #[serde(skip)]
     name: &'static str,
@@ -30,6 +37,13 @@ pub struct Stopped<'a> {
     #[serde(flatten)]
     stage: Stage,
     advice: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Bounds {
+    of: String,
+    certain_lower: String,
+    certain_upper: String,
 }
 
 /// Which other commands would take the same input. Advice names no others.
@@ -113,6 +127,11 @@ impl<'a> Stopped<'a> {
         let (proven, bounds) = (control.proven(), control.estimate().filter(|_| remedies.quantity.is_some()));
         // Without their units, costs would mislead.
         let spell = |costs: Option<Vec<i64>>| Some(units?.costs(&costs?));
+        let named = |(of, bounds): (String, Estimate)| Bounds {
+            of,
+            certain_lower: bounds.certain_lower().to_string(),
+            certain_upper: bounds.certain_upper().to_string(),
+        };
         Self {
             status: "stopped",
             stopped_because: reason,
@@ -127,8 +146,8 @@ impl<'a> Stopped<'a> {
                 _ => bounds.certain_lower().to_string(),
             }),
             certain_upper: bounds.as_ref().map(|bounds| bounds.certain_upper().to_string()),
+            bounds: control.bounds().into_iter().map(named).collect(),
             name: match (remedies.quantity, bounds.as_ref().is_some_and(Estimate::is_weighted)) {
-                (Some(Quantity::Probability), _) => "probability",
                 (Some(Quantity::Part), true) => "part's weight",
                 (Some(Quantity::Part), false) => "part's count",
                 (_, true) => "weight",
@@ -160,9 +179,15 @@ impl fmt::Display for Stopped<'_> {
             ("lower", self.certain_lower.as_ref().or(self.lower_bound.as_ref())),
             ("upper", self.certain_upper.as_ref()),
         ] {
-            if let Some(bound) = bound {
+            if let Some(bound) = bound.filter(|_| self.bounds.is_empty()) {
                 write!(f, "\n{end} bound, not the {}: {bound}", self.name)?;
             }
+        }
+        for Bounds { of, certain_lower, certain_upper } in self.bounds.iter().take(MOST_BOUNDS) {
+            write!(f, "\ncertain bounds on {}: from {certain_lower} to {certain_upper}", printable(of))?;
+        }
+        if self.bounds.len() > MOST_BOUNDS {
+            write!(f, "\n--json has {} more", self.bounds.len() - MOST_BOUNDS)?;
         }
         let words = |costs: &[Cost]| costs.iter().map(Cost::to_string).collect::<Vec<_>>().join(" ");
         match &self.best_costs {

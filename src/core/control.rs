@@ -1,7 +1,7 @@
 //! Stopping and watching a run from another thread.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
 use num_bigint::BigUint;
@@ -25,8 +25,8 @@ struct Shared {
     proven: Mutex<Proven>,
     stats: Mutex<Stats>,
     knowledge: Mutex<Option<Knowledge>>,
-    /// Whether the counts under way are only steps to the result, so that bounds on them would mislead.
-    withholds_bounds: AtomicBool,
+    /// The bounds in a question whose counts are only steps to its results, each with the name of its result.
+    results: Mutex<Vec<(String, Knowledge)>>,
     log: Mutex<Vec<String>>,
 }
 
@@ -142,16 +142,24 @@ impl Control {
         *knowledge = knowledge.as_ref().map(|known| known.within(bounds));
     }
 
-    pub(crate) fn withhold_bounds(&self, withholds: bool) {
-        self.0.withholds_bounds.store(withholds, Relaxed);
+    pub(crate) fn post(&self, knowledge: Knowledge) {
+        *lock(&self.0.knowledge) = Some(knowledge);
     }
 
-    pub(crate) fn wants_bounds(&self) -> bool {
-        !self.0.withholds_bounds.load(Relaxed) && lock(&self.0.knowledge).is_none()
+    pub(crate) fn results(&self) -> MutexGuard<'_, Vec<(String, Knowledge)>> {
+        lock(&self.0.results)
     }
 
-    pub(crate) fn post(&self, knowledge: Option<Knowledge>) {
-        *lock(&self.0.knowledge) = knowledge;
+    /// Does nothing unless there is a result of that `number`.
+    pub(crate) fn note_result(&self, number: usize, bounds: Bracket) {
+        if let Some((_, known)) = self.results().get_mut(number) {
+            *known = known.within(bounds);
+        }
+    }
+
+    pub(crate) fn forget_bounds(&self) {
+        *lock(&self.0.knowledge) = None;
+        self.results().clear();
     }
 
     /// The turns of the engines since the last call, a line each, if the run was set to log them.

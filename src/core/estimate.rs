@@ -21,9 +21,16 @@ pub struct Estimate {
 
 impl Control {
     /// The interval that an [estimate](crate::Counter::estimate) has come to so far, or the certain bounds on the count
-    /// in another question. `None` before there are any.
+    /// in another question, or the first of [`Control::bounds`]. `None` before there are any.
     pub fn estimate(&self) -> Option<Estimate> {
-        self.knowledge().map(|known| Estimate { known, exact: None })
+        let known = self.knowledge().or_else(|| Some(self.results().first()?.1.clone()))?;
+        Some(Estimate { known, exact: None })
+    }
+
+    /// For a [`Query`](crate::Query), certain bounds on the probability of each atom that is asked for. Those on the
+    /// `evidence` follow. With neither, they are on the `total` weight.
+    pub fn bounds(&self) -> Vec<(String, Estimate)> {
+        self.results().iter().cloned().map(|(name, known)| (name, Estimate { known, exact: None })).collect()
     }
 }
 

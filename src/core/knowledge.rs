@@ -1,12 +1,13 @@
 //! An interval for a count as logarithms, what is asked of it, and what stands behind it.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LN_10};
 use std::fmt;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::error::Error;
+use super::number::Number;
 
 /// Sums of a million logarithms are off by less than this share. Bounds are widened by it.
 const ROUNDING_ERROR: f64 = 1e-10;
@@ -107,6 +108,10 @@ impl fmt::Display for Guarantee {
 impl Bracket {
     pub const ALL: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
 
+    pub fn point(number: &Number) -> Self {
+        Self { lower: number.log10() * LN_10, upper: number.log10() * LN_10 }
+    }
+
     /// What both hold. `None` if that is nothing.
     pub fn within(self, other: Self) -> Option<Self> {
         let (lower, upper) = (self.lower.max(other.lower), self.upper.min(other.upper));
@@ -121,8 +126,13 @@ impl Bracket {
         if self.lower == self.upper { 0.0 } else { self.upper - self.lower }
     }
 
+    /// Surely holds the number, whatever was rounded on the way.
+    pub fn widened(self) -> Self {
+        Self { lower: widened(self.lower, -1.0), upper: widened(self.upper, 1.0) }
+    }
+
     /// Of one minus the number.
-    fn complement(self) -> Self {
+    pub fn complement(self) -> Self {
         Self { lower: complement(self.upper), upper: complement(self.lower) }
     }
 }

@@ -1,5 +1,6 @@
 //! The choices that a caller makes about a run.
 
+use std::fmt;
 use std::sync::Arc;
 
 use crate::core::control::Control;
@@ -68,6 +69,19 @@ pub(crate) struct Settings {
     pub memory: Memory,
     /// Whether the circuit must not depend on how the threads happen to run.
     pub is_repeatable: bool,
+    pub sideline: Option<Arc<dyn Sideline>>,
+}
+
+/// Work that gets a part of the time of all counts under these settings.
+pub(crate) trait Sideline: Send + Sync {
+    /// They have taken `time` more.
+    fn keep_up(&self, time: u64);
+}
+
+impl fmt::Debug for dyn Sideline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Sideline")
+    }
 }
 
 impl Settings {
@@ -103,6 +117,7 @@ impl Default for Settings {
             capacity: None,
             memory: Memory::default(),
             is_repeatable: false,
+            sideline: None,
         }
     }
 }

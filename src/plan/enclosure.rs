@@ -1,15 +1,15 @@
-//! Gives a small part of a long count's time to the certain bounds that a stop will show.
+//! Gives a small part of a long run's time to the certain bounds that a stop will show.
+//!
+//! Several totals take turns, and each starts again with more work than before. So only one holds memory at a time.
 
-use std::sync::Mutex;
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use super::{Outcome, Problem, Run};
-use crate::core::budget::Stop;
-use crate::core::engine::{Engine, Outlook, Step, Stepwise};
+use crate::core::engine::{Step, Stepwise};
 use crate::core::error::Result;
-use crate::core::race::drive;
-use crate::core::settings::Settings;
-use crate::core::stats::Stats;
-use crate::core::theory::Trace;
+use crate::core::knowledge::Bracket;
+use crate::core::settings::{Settings, Sideline};
 use crate::core::threads::lock;
 use crate::engines::estimate::{Buckets, Evidence, Trials, Weighed};
 
@@ -19,55 +19,82 @@ const MOST_SIZE: usize = 1 << 18;
 /// The bounds are left out unless the memory has this many bytes for each literal, so that the count never lacks theirs.
 const LITERAL_BYTES: usize = 20_000;
 
-struct Enclosure<'a> {
-    run: Run,
-    /// With their work so far. `None` once they have nothing to add.
-    bounds: Mutex<Option<(Trials<'a, Buckets>, u64)>>,
-    evidence: &'a Mutex<Evidence>,
-    settings: &'a Settings,
+/// A turn has this many times the work of the total's last turn, or of its set-up.
+const GROWTH: u64 = 4;
+
+/// The totals to be bounded, which have numbers.
+pub(crate) trait Totals: Send + Sync + 'static {
+    /// The total is the weight of these models.
+    fn models(&self, total: usize, settings: &Settings) -> Result<Weighed>;
+
+    /// The `bounds` may be wider than earlier ones.
+    fn note(&self, total: usize, bounds: Bracket);
 }
 
-/// Like [`compile`](super::compile), for a problem whose bounds the run's control has. They are on its models under
-/// `weights` and a `scale` as in [`Weighed`], or on their number if there are no weights.
-pub(crate) fn compile_enclosed(
-    problem: Problem,
-    trace: Trace,
-    (mut weights, scale): (Vec<f64>, f64),
-    stats: &mut Stats,
-) -> Result<Outcome> {
-    let (settings, size) = (&problem.sink.settings.clone(), problem.theory.size() + problem.theory.var_count);
-    if !settings.tunables.buckets || size > MOST_SIZE || !settings.memory.is_within_share(size, LITERAL_BYTES) {
-        return super::compile(problem, trace, stats);
+struct Enclosure<T> {
+    totals: Arc<T>,
+    time: AtomicU64,
+    turns: Mutex<Turns>,
+    setup: u64,
+    settings: Settings,
+}
+
+struct Turns {
+    /// The totals whose bounds may yet improve, each with the work of its next turn.
+    waiting: VecDeque<(usize, u64)>,
+    current: Option<Turn>,
+    spent: u64,
+}
+
+struct Turn {
+    total: usize,
+    trials: Trials<'static, Buckets>,
+    evidence: Arc<[Mutex<Evidence>]>,
+    allowance: u64,
+    spent: u64,
+}
+
+/// Whether a theory of this `size` gets bounds.
+pub(crate) fn is_worth_enclosing(size: usize, settings: &Settings) -> bool {
+    settings.tunables.buckets && size <= MOST_SIZE && settings.memory.is_within_share(size, LITERAL_BYTES)
+}
+
+/// The sideline that bounds the first `count` of the `totals`, none of whose theories is larger than `size`.
+pub(crate) fn enclosure(totals: impl Totals, count: usize, size: usize, settings: &Settings) -> Arc<dyn Sideline> {
+    let setup = 5 * settings.tunables.setup_effort * size as u64;
+    let waiting = (0..count).map(|total| (total, GROWTH * setup)).collect();
+    let turns = Turns { waiting, current: None, spent: 0 }.into();
+    Arc::new(Enclosure { totals: totals.into(), time: 0.into(), turns, setup, settings: settings.clone() })
+}
+
+impl<T: Totals> Enclosure<T> {
+    fn begin(&self, (total, allowance): (usize, u64)) -> Turn {
+        let (totals, evidence): (_, Arc<[_]>) = (self.totals.clone(), [Mutex::new(Evidence::NONE)].into());
+        let make = move |settings: &Settings| Buckets::new(&totals.models(total, settings)?, None, settings).map(Some);
+        let trials = Trials::new(Box::new(make), self.setup, (evidence.clone(), 0), &self.settings);
+        Turn { total, trials, evidence, allowance, spent: 0 }
     }
-    let (theory, evidence) = (problem.theory.clone(), &[Mutex::new(Evidence::NONE)]);
-    let make = move |settings: &Settings| {
-        weights.resize(2 * theory.var_count, 0.0);
-        Buckets::new(&Weighed { theory, weights, scale }, None, settings).map(Some)
-    };
-    let trials = Trials::new(Box::new(make), 5 * settings.tunables.setup_effort * size as u64, (evidence, 0), settings);
-    let (run, bounds) = (Run::new(problem, trace), Some((trials, 0)).into());
-    let enclosure = Enclosure { run, bounds, evidence: &evidence[0], settings };
-    let outcome = drive(&enclosure, settings, |_| true);
-    Ok(enclosure.run.conclude(outcome, stats)?.expect("a run without a limit has an outcome"))
 }
 
-impl Engine<Outcome> for Enclosure<'_> {
-    fn advance(&self, slice: u64) -> std::result::Result<Step<Outcome>, Stop> {
-        let ((start, parts), now) = (self.settings.tunables.bounds_time, self.run.spent());
-        if let Some(mut bounds) = (now >= start).then(|| self.bounds.try_lock().ok()).flatten()
-            && let Some((trials, spent)) = &mut *bounds
-            && (*spent + trials.outlook().step) * parts <= now
-        {
-            match trials.advance(slice) {
-                Ok(Step::Worked(work)) => *spent += work,
-                _ => *bounds = None,
-            }
-            self.settings.control.note_bounds(lock(self.evidence).certain);
+impl<T: Totals> Sideline for Enclosure<T> {
+    fn keep_up(&self, time: u64) {
+        let ((start, parts), now) = (self.settings.tunables.bounds_time, self.time.fetch_add(time, Relaxed) + time);
+        let Some(mut turns) = (now >= start).then(|| self.turns.try_lock().ok()).flatten() else { return };
+        let Turns { waiting, current, spent } = &mut *turns;
+        *current = current.take().or_else(|| waiting.pop_front().map(|next| self.begin(next)));
+        let Some(mut turn) = current.take_if(|turn| (*spent + turn.trials.outlook().step) * parts <= now) else {
+            return;
+        };
+        let step = turn.trials.advance(self.settings.tunables.slice.min(turn.allowance));
+        self.totals.note(turn.total, lock(&turn.evidence[0]).certain);
+        let work = if let Ok(Step::Worked(work)) = step { Some(work) } else { None };
+        *spent += work.unwrap_or(self.setup);
+        let Some(work) = work else { return };
+        turn.spent += work;
+        if turn.spent < turn.allowance || waiting.is_empty() {
+            *current = Some(turn);
+        } else {
+            waiting.push_back((turn.total, GROWTH * turn.spent));
         }
-        self.run.advance(slice)
-    }
-
-    fn outlook(&self) -> Outlook {
-        self.run.outlook()
     }
 }

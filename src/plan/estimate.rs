@@ -3,7 +3,7 @@
 //! With costs, those start once the exact count has proven the optimum.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Mutex, OnceLock, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use super::{Outcome, Problem, Run};
 use crate::core::budget::Stop;
@@ -37,7 +37,7 @@ struct Shared<'a> {
     goal: Goal,
     draws: MakeDraws<'a>,
     optimum: OnceLock<Vec<i64>>,
-    evidence: [Mutex<Evidence>; METHODS.len()],
+    evidence: Arc<[Mutex<Evidence>]>,
     is_in_sight: AtomicBool,
     /// Its control stops the engines, and hears what the exact count has proven.
     settings: Settings,
@@ -88,10 +88,12 @@ impl Engine<Outcome> for Runner<'_> {
 /// `trace` must lead to the problem's theory, and the run's control must have certain bounds. They become the interval
 /// so far.
 pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: MakeDraws<'_>) -> Result<Answer> {
+    // The mini-buckets are among the methods.
+    problem.sink.settings.sideline = None;
     let settings = &problem.sink.settings.clone();
     problem.sink.settings.control = settings.control.child();
     let weighed = Weighed::new(&problem.theory, &problem.sink.weights);
-    let (optimum, evidence) = (OnceLock::new(), METHODS.map(|_| Mutex::new(Evidence::NONE)));
+    let (optimum, evidence) = (OnceLock::new(), METHODS.map(|_| Mutex::new(Evidence::NONE)).into());
     let is_in_sight = false.into();
     let shared =
         &Shared { weighed, goal, draws, optimum, evidence, is_in_sight, settings: problem.sink.settings.clone() };
@@ -153,7 +155,7 @@ impl<'a> Estimation<'a> {
         let (size, tunables) = ((weighed.theory.size() + weighed.theory.var_count) as u64, &settings.tunables);
         // An easy count is over before any method starts.
         let setup = setups * tunables.setup_effort * size + 10 * tunables.slice;
-        let trials = Trials::new(Box::new(make), setup, (evidence, place), settings);
+        let trials = Trials::new(Box::new(make), setup, (evidence.clone(), place), settings);
         self.race.add(Runner::Method(Box::new(Guarded::new(trials))));
     }
 
@@ -170,7 +172,7 @@ impl<'a> Estimation<'a> {
         estimate.optimum = optimum.get().filter(|_| estimate.interval.lower.is_finite()).cloned().unwrap_or_default();
         self.shared.is_in_sight.store(estimate.interval.width() < IN_SIGHT, SeqCst);
         self.settings.control.prove(|known| *known = proven);
-        self.settings.control.post(Some(estimate.clone()));
+        self.settings.control.post(estimate.clone());
         estimate
     }
 

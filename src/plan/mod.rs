@@ -13,7 +13,7 @@ mod task;
 mod tests;
 
 pub(crate) use cover::cover;
-pub(crate) use enclosure::compile_enclosed;
+pub(crate) use enclosure::{Totals, enclosure, is_worth_enclosing};
 pub(crate) use estimate::{Answer, estimate};
 pub(crate) use listing::{Batch, list};
 pub(crate) use prepare::{Minimal, Reading, prepare, prepare_for_tables};
@@ -28,9 +28,11 @@ use crate::core::settings::Settings;
 
 /// Runs `work` with a memory account of its own, on a pool with the number of threads that the settings ask for.
 pub(crate) fn run<T: Send>(settings: &Settings, work: impl FnOnce(&Settings) -> Result<T> + Send) -> Result<T> {
-    // The control may have served another program.
+    // The control may have served another program. A sideline's bounds are on the whole of which this run is a step.
     settings.control.prove(|proven| *proven = Proven::default());
-    settings.control.post(None);
+    if settings.sideline.is_none() {
+        settings.control.forget_bounds();
+    }
     let memory = settings.capacity.map_or_else(|| Memory::new(settings.memory_limit), Memory::exactly);
     let settings = &Settings { memory, ..settings.clone() };
     crate::core::threads::install(settings.threads, || work(settings))?

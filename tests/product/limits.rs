@@ -57,7 +57,7 @@ fn a_stopped_run_has_bounds_on_both_sides() {
 #[test]
 fn a_stopped_query_and_a_stopped_part_have_bounds_too() {
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
-    let facts: String = (0..600).map(|fact| format!("0.1::a{fact}.\n")).collect();
+    let facts: String = (0..600).map(|fact| format!("0.001::a{fact}.\n")).collect();
     let mut fact = || random.usize(..600);
     let rules: String = (0..1500).map(|_| format!("q :- a{}, a{}, a{}.\n", fact(), fact(), fact())).collect();
     let (program, formula) =
@@ -65,17 +65,25 @@ fn a_stopped_query_and_a_stopped_part_have_bounds_too() {
     let parts = format!("{formula}.parts");
     assert_eq!(run(&["split", "--parts", "2", "--output", &parts, &formula], "").code, Some(0));
     let part = std::fs::read_dir(&parts).unwrap().map(|entry| entry.unwrap().path()).min().unwrap();
-    for (command, file, name) in
-        [("query", &*program, "probability"), ("count", part.to_str().unwrap(), "part's count")]
-    {
-        let runs = ["0.5", "4", "30"].into_iter().map(|time| run(&[command, "--time-limit", time, file], ""));
-        let finished = { runs }.find(|own| own.err.contains("upper bound")).unwrap();
-        let lines = [format!("lower bound, not the {name}: "), "`count-as estimate`".into()];
-        assert!(finished.code == Some(75) && lines.iter().all(|line| finished.err.contains(line)), "{finished:?}");
-    }
-    // Under evidence, bounds on a count along the way would mislead.
-    let stopped = run(&["query", "--time-limit", "0.5", "--assume", "a1", &program], "");
-    assert!(stopped.code == Some(75) && !stopped.err.contains("bound"), "{stopped:?}");
+    let runs = |arguments: &[&str], is_done: &dyn Fn(&str) -> bool| {
+        let runs = ["0.5", "4", "30"].into_iter().map(|time| run(&[arguments, &["--time-limit", time]].concat(), ""));
+        let finished = { runs }.find(|own| is_done(&own.err)).unwrap_or_else(|| panic!("{arguments:?}"));
+        assert!(finished.code == Some(75) && finished.err.contains("`count-as estimate`"), "{finished:?}");
+    };
+    runs(&["count", part.to_str().unwrap()], &|err| {
+        ["lower", "upper"].iter().all(|end| err.contains(&format!("{end} bound, not the part's count: ")))
+    });
+    let ends = |err: &str, name: &str| -> Option<[f64; 2]> {
+        let line = err.lines().find_map(|line| line.strip_prefix(&format!("certain bounds on {name}: from ")))?;
+        line.split_once(" to ").map(|(lower, upper)| [lower, upper].map(|end| end.parse().unwrap()))
+    };
+    let is_inside = |err: &str, name: &str| ends(err, name).is_some_and(|[lower, upper]| 0.0 < lower && upper < 1.0);
+    runs(&["query", &program], &|err| is_inside(err, "q"));
+    runs(&["query", "--assume", "a1", &program], &|err| {
+        is_inside(err, "q") && ends(err, "evidence").is_some_and(|[lower, upper]| lower <= 0.001 && 0.001 <= upper)
+    });
+    runs(&["query", "--derivatives", &program], &|err| ends(err, "q").is_some());
+    runs(&["query", "--most-probable", "--assume", "q", &program], &|err| ends(err, "evidence").is_some());
 }
 
 #[test]

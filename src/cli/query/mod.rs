@@ -79,6 +79,7 @@ impl Args {
         let query = Query::new(self.weights.apply(self.input.input(run)?)?).project(self.project);
         let query = self.atoms.iter().fold(query.variable_names(self.names), Query::atom);
         let query = self.interventions.iter().fold(query, Query::intervene);
+        run.set_quantity(Quantity::Probability);
         if self.most_probable {
             let best = counter.most_probable(query)?;
             return match self.common.json {
@@ -89,7 +90,6 @@ impl Args {
         if self.derivatives {
             return derivatives::print(&counter.derivatives(query)?, self.common.json, run);
         }
-        run.set_quantity(Quantity::Probability);
         let probabilities = counter.query(query)?;
         match self.common.json {
             true => run.print_json(&Json::new(&probabilities)),

@@ -3,7 +3,7 @@
 //! Trials are recorded in the order in which they began. So the quick ones are not favoured, and a seed repeats a run.
 
 use std::collections::VecDeque;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -56,13 +56,13 @@ pub(crate) struct Trials<'a, M: Method> {
     /// Whether its last step had work for several threads.
     spreads: bool,
     /// That of all methods, and the place of its own.
-    evidence: (&'a [Mutex<Evidence>], usize),
+    evidence: (Arc<[Mutex<Evidence>]>, usize),
     settings: Settings,
 }
 
 impl<'a, M: Method> Trials<'a, M> {
     /// The method is made in the first step, and keeps its `evidence` up to date.
-    pub fn new(make: Make<'a, M>, setup: u64, evidence: (&'a [Mutex<Evidence>], usize), settings: &Settings) -> Self {
+    pub fn new(make: Make<'a, M>, setup: u64, evidence: (Arc<[Mutex<Evidence>]>, usize), settings: &Settings) -> Self {
         let (rng, settings) = (Rng::with_seed(settings.seed), settings.clone());
         Self {
             make: Some(make),

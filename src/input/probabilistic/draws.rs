@@ -34,6 +34,7 @@ pub(crate) struct Distribution {
 }
 
 /// One ground instance of a probabilistic rule. At most one of its outcomes holds, whether or not its body does.
+#[derive(Clone)]
 pub(crate) struct Draw {
     /// The program leaves them free.
     pub outcomes: Vec<Literal>,

@@ -41,6 +41,7 @@ pub(crate) struct Request {
 }
 
 /// A ground probabilistic program.
+#[derive(Clone)]
 pub(crate) struct Model {
     pub program: Program,
     pub draws: Vec<Draw>,

@@ -339,6 +339,9 @@ impl Engine<Outcome> for Run {
             self.publish();
             settings.memory.measure();
         }
+        if let Some(sideline) = &settings.sideline {
+            sideline.keep_up(time);
+        }
         Ok(step)
     }
 

@@ -35,6 +35,7 @@ struct Parameter {
 impl Model {
     /// For each query. Without one, of the weight of the evidence.
     pub(super) fn derivatives(mut self, counter: &Counter) -> Result<Vec<Derivatives>> {
+        let counter = &self.bounded(&self.queries, !self.draws.is_empty(), counter);
         let is_conditional = !self.queries.is_empty();
         if self.draws.is_empty() {
             let parameters = named_weights(&mut self.program)?;

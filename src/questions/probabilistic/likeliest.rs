@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::parts::Parts;
-use super::{MostProbable, impossible};
+use super::{MostProbable, impossible, stop};
 use crate::core::error::{Error, Result};
 use crate::core::network::{Event, Node, Table};
 use crate::core::number::Number;
@@ -23,6 +23,7 @@ const MOST_CELLS: f64 = 1e8;
 impl Model {
     /// Of the atoms of `#project`, or else of the queries, or else of the shown atoms.
     pub(super) fn likeliest(mut self, counter: &Counter) -> Result<MostProbable> {
+        let counter = &self.bounded(&[], !self.draws.is_empty(), counter);
         let mut names = std::mem::take(&mut self.queries);
         if self.program.projection.is_some() || names.is_empty() {
             self.queries =
@@ -162,6 +163,7 @@ impl Model {
 impl Bayesian {
     /// Of the variables that are asked for, or else of all.
     pub(super) fn likeliest(mut self, counter: &Counter) -> Result<MostProbable> {
+        let counter = &counter.bounding(stop::names(&self.queries[..0], !self.evidence.is_empty()));
         let (asked, settings) = (Vec::from_iter(self.queries.iter().map(|query| query.1.node)), &counter.settings);
         let variables =
             Vec::from_iter(self.variables.iter().filter(|own| asked.is_empty() || asked.contains(&own.node)));

@@ -9,6 +9,7 @@ mod likeliest;
 mod parts;
 mod posteriors;
 mod results;
+mod stop;
 #[cfg(test)]
 mod tests;
 
@@ -166,11 +167,7 @@ impl Counter {
 
     /// The many counts that `work` may need share one pool of threads.
     fn in_one_run<T: Send>(&self, work: impl FnOnce(&Self) -> Result<T> + Send) -> Result<T> {
-        self.settings.control.withhold_bounds(true);
-        let answer =
-            plan::run(&self.settings, |settings| work(&Self { settings: Settings { threads: 0, ..settings.clone() } }));
-        self.settings.control.withhold_bounds(false);
-        answer
+        plan::run(&self.settings, |settings| work(&Self { settings: Settings { threads: 0, ..settings.clone() } }))
     }
 }
 
@@ -178,11 +175,11 @@ impl Model {
     fn probabilities(&self, counter: &Counter) -> Result<Probabilities> {
         let (counter, plurality) = self.examine(counter)?;
         if plurality != Plurality::One {
-            return bounds::credal(self, &counter);
+            return bounds::credal(self, &counter.bounding(stop::names(&self.queries, !self.evidence.is_empty())));
         }
         Probabilities::new(
             self.queries.iter().map(|query| query.0.clone()),
-            self.posteriors(&counter)?,
+            self.posteriors(&self.bounded(&self.queries, true, &counter))?,
             !self.evidence.is_empty(),
         )
     }
@@ -192,6 +189,7 @@ impl Model {
             true => (counter.clone(), Plurality::One),
             false => self.examine(counter)?,
         };
+        let counter = self.bounded(&[], plurality == Plurality::One && !self.draws.is_empty(), &counter);
         if let Some(best) =
             (plurality == Plurality::One).then(|| self.explained_by_trees(&counter)).transpose()?.flatten()
         {
@@ -236,6 +234,7 @@ impl Bayesian {
         if self.queries.is_empty() {
             self.queries = self.variables.iter().flat_map(Variable::events).collect();
         }
+        let counter = &counter.bounding(stop::names(&self.queries, !self.evidence.is_empty()));
         let (events, settings) = (Vec::from_iter(self.queries.iter().map(|query| query.1.clone())), &counter.settings);
         if settings.allows_networks()
             && let Some(found) =
@@ -244,7 +243,9 @@ impl Bayesian {
             return Probabilities::new(self.queries.into_iter().map(|query| query.0), found, !self.evidence.is_empty());
         }
         // The other engines can count in parts where memory is short.
-        let Model { program, queries, evidence, .. } = self.weighted();
+        let model = self.weighted();
+        let counter = &model.bounded(&model.queries, true, counter);
+        let Model { program, queries, evidence, .. } = model;
         let (names, literals): (Vec<_>, Vec<_>) = queries.into_iter().unzip();
         Probabilities::new(names.into_iter(), posteriors::shares(&literals, program, counter)?, !evidence.is_empty())
     }
@@ -259,7 +260,8 @@ impl Recalled {
         let has_evidence = !evidence.is_empty() || program.probabilistic.as_ref().is_some_and(|own| own.has_evidence);
         let bits = program.literal_weights.iter().map(|own| own.if_true.denom().bits() - 1).sum::<u64>();
         let Settings { floating_point, is_brief, ref tunables, .. } = counter.settings;
-        let counter = counter.clone().floating_point(floating_point || (is_brief && bits > tunables.joint_bits));
+        let counter = counter.bounding(queries.iter().map(|query| query.0.clone()));
+        let counter = counter.floating_point(floating_point || (is_brief && bits > tunables.joint_bits));
         program.require(&evidence);
         let firsts: Vec<Literal> = queries.iter().map(|query| query.1[0]).collect();
         let mut found = posteriors::shares(&firsts, program.clone(), &counter)?;

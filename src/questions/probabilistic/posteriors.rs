@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::parts::{Part, Parts};
 use crate::core::error::Result;
+use crate::core::knowledge::Bracket;
 use crate::core::number::Number;
 use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::Settings;
@@ -24,10 +25,14 @@ const COST_OF_EXACTNESS: f64 = 30.0;
 const WORK_OF_A_NODE: f64 = 1e4;
 
 impl Model {
+    /// The run's control hears of each query as it is answered, so its bounds must be on these queries.
     pub(super) fn posteriors(&self, counter: &Counter) -> Result<Posteriors> {
         let (mut parts, settings) = (Parts::new(self), &counter.settings);
         let (mut shares, mut factors, mut roundings) = (vec![None; self.queries.len()], Vec::new(), 0);
-        for part in parts.relevant() {
+        let mut relevant = parts.relevant();
+        // A stop then finds the easy ones answered.
+        relevant.sort_by_key(|part| part.atoms.len());
+        for part in relevant {
             settings.control.check()?;
             let whole = parts.cone_within(part.atoms.iter().copied(), (settings.tunables.joint_bits, usize::MAX));
             if whole.is_none() {
@@ -38,11 +43,12 @@ impl Model {
                 continue;
             }
             let (model, bits) = parts.extract_part(&part, &open, &[]);
-            let found = model.posteriors_at_once(bits, self.is_one_total(), counter)?;
+            let found = model.posteriors_at_once(bits, counter)?;
             if found.evidence.is_zero() {
                 return Ok(found);
             }
             for (query, share) in open.into_iter().zip(found.shares) {
+                settings.control.note_result(query, Bracket::point(&share));
                 shares[query] = Some(share);
             }
             roundings = roundings.max(found.roundings);
@@ -75,9 +81,9 @@ impl Model {
             if queries_of.contains_key(&atom) {
                 let cone = parts.cone([atom].into_iter());
                 let queries = Vec::from_iter(cone.atoms.iter().filter_map(|atom| queries_of.remove(atom)).flatten());
-                let found =
-                    parts.extract(&cone, &queries, &[]).posteriors_at_once(cone.bits, self.is_one_total(), counter)?;
+                let found = parts.extract(&cone, &queries, &[]).posteriors_at_once(cone.bits, counter)?;
                 for (query, share) in queries.into_iter().zip(found.shares) {
+                    counter.settings.control.note_result(query, Bracket::point(&share));
                     shares[query] = Some(share);
                 }
                 roundings = roundings.max(found.roundings);
@@ -92,13 +98,8 @@ impl Model {
         settings.allows_networks().then(|| Lifted::new(self, &kept, entries, &settings.memory, &settings.control))?
     }
 
-    /// Whether all that is asked is the weight of some answer sets.
-    fn is_one_total(&self) -> bool {
-        self.queries.len() == 1 && self.evidence.is_empty()
-    }
-
-    /// `bits` are those of the denominators of all draws. If its source `is_one_total`, a stop has bounds on that.
-    fn posteriors_at_once(self, bits: u64, is_one_total: bool, counter: &Counter) -> Result<Posteriors> {
+    /// `bits` are those of the denominators of all draws.
+    fn posteriors_at_once(self, bits: u64, counter: &Counter) -> Result<Posteriors> {
         let Settings { tunables, floating_point, is_brief, .. } = &counter.settings;
         let literals: Vec<Literal> = self.queries.iter().map(|query| query.1).collect();
         if let Some(lifted) = self.lifted(Entries::Sums, &counter.settings) {
@@ -118,12 +119,12 @@ impl Model {
             }
         }
         let is_rounded = *floating_point || (*is_brief && bits > tunables.joint_bits);
+        let is_one_total = literals.len() == 1 && self.evidence.is_empty();
         let (mut program, counter) = (self.weighted(None), counter.clone().floating_point(is_rounded));
         if !is_one_total {
             return shares(&literals, program, &counter);
         }
         program.require(&literals);
-        counter.settings.control.withhold_bounds(false);
         let (_, total, roundings) = weights_of(&[], program, &counter)?;
         Ok(Posteriors { shares: vec![total], evidence: BigUint::from(1u8).into(), roundings })
     }

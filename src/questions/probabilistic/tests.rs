@@ -7,6 +7,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::{Derivatives, Model, MostProbable, Probabilities, Query};
 use crate::core::program::{Atom, HeadKind, Literal, Program, Rule, VariableWeights, WeightBody};
 use crate::core::settings::{Algorithm, OptMode, Settings};
+use crate::core::tunables::Tunables;
 use crate::input::probabilistic::draws::{Chance, Distribution, Draw, Label};
 use crate::input::probabilistic::lifting::Entries;
 use crate::testing::{answer_sets, for_random_programs, random_settings};
@@ -363,6 +364,36 @@ fn stratified_programs_as_models_and_as_problog() {
         case.check_probabilities(counter.query(case.in_problog()));
         case.check_most_probable(case.model().most_probable(&counter));
     }
+}
+
+#[test]
+fn the_bounds_beside_a_query_hold_it() {
+    let mut narrowed = 0;
+    for (seed, mut rng) in crate::testing::seeds(600) {
+        let (case, mut counter) = (Case::stratified(&mut rng), Counter::new().threads(1));
+        println!("seed {seed}");
+        counter.settings.tunables = Tunables { bounds_time: (0, 0), ..Tunables::small(&mut rng) }.into();
+        let (worlds, mut model) = (case.worlds(), case.model());
+        let evidence = case.mass(&worlds, &[]);
+        if evidence.is_zero() {
+            continue;
+        }
+        // As a network comes, which has no cones.
+        if rng.bool() {
+            model = Model { program: model.clone().weighted(None), draws: Vec::new(), ..model };
+        }
+        let bounded = model.bounded(&model.queries, rng.bool() || !model.draws.is_empty(), &counter);
+        for _ in 0..rng.usize(..200) {
+            bounded.settings.sideline.as_ref().unwrap().keep_up(1);
+        }
+        let truths = case.atoms().map(|atom| case.mass(&worlds, &[atom]) / &evidence).chain([evidence.clone()]);
+        for ((name, bounds), truth) in counter.settings.control.bounds().into_iter().zip(truths) {
+            let [lower, upper] = [bounds.certain_lower(), bounds.certain_upper()].map(|end| end.to_f64());
+            assert!((lower..=upper).contains(&truth.to_f64().unwrap()), "{name}: {truth} is not in {bounds:?}");
+            narrowed += u32::from(lower > 0.0 && upper < 1.0);
+        }
+    }
+    assert!(narrowed >= 100, "{narrowed}");
 }
 
 #[test]

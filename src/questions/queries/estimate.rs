@@ -3,13 +3,10 @@
 #[cfg(test)]
 mod tests;
 
-use std::f64::consts::LN_10;
-
 use num_traits::{One, Signed};
 
 use super::{Needs, Subject};
 use crate::core::circuit::{Scope, Target};
-use crate::core::control::Control;
 use crate::core::count::Count;
 use crate::core::error::{Error, Result};
 use crate::core::estimate::Estimate;
@@ -18,9 +15,7 @@ use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
-use crate::core::theory::{Meaning, Theory, Trace};
-use crate::core::value::Weights;
-use crate::engines::estimate::{Draws, Weighed, ceiling};
+use crate::engines::estimate::Draws;
 use crate::plan::{self, Answer};
 use crate::questions::counter::Counter;
 
@@ -79,20 +74,11 @@ impl Subject<'_> {
         })
     }
 
-    /// Gives the run's control the bounds that a stop will show, if it wants them. `trace` leads to `theory`.
-    pub(super) fn post_bounds(&self, theory: &Theory, trace: &Trace, atoms: &[Meaning]) -> Option<(Vec<f64>, f64)> {
-        (self.settings.control.wants_bounds() && !self.has_negative_weight()).then(|| {
-            let meanings = if self.weights.is_empty() { Vec::new() } else { trace.meanings() };
-            let weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
-            post_ceiling(theory, &weights, self.goal(Accuracy::default()), &self.settings.control)
-        })
-    }
-
-    fn has_negative_weight(&self) -> bool {
+    pub(super) fn has_negative_weight(&self) -> bool {
         self.weights.iter().any(|entry| entry.if_true.is_negative() || entry.if_false.is_negative())
     }
 
-    fn goal(&self, accuracy: Accuracy) -> Goal {
+    pub(super) fn goal(&self, accuracy: Accuracy) -> Goal {
         Goal { accuracy, is_weighted: self.is_weighted, is_probability: self.is_weighted && self.is_probability() }
     }
 
@@ -112,25 +98,8 @@ impl Subject<'_> {
     }
 }
 
-/// Gives `control` the first bounds on the models of `theory`. Returns the logarithms of the weights and of the scale.
-pub(in crate::questions) fn post_ceiling(
-    theory: &Theory,
-    exact: &Weights,
-    goal: Goal,
-    control: &Control,
-) -> (Vec<f64>, f64) {
-    let (weights, scale) =
-        if goal.is_weighted { Weighed::logarithms(theory.var_count, exact) } else { (Vec::new(), 0.0) };
-    let upper = ceiling(theory, &weights) + scale;
-    let lightest = scale + weights.chunks(2).map(|pair| pair[0].min(pair[1])).sum::<f64>();
-    let upper = if goal.is_probability { upper.min(0.0) } else { upper };
-    control.post(Some(Knowledge { lightest, ..Knowledge::certain(Bracket { upper, ..Bracket::ALL }, goal) }));
-    (weights, scale)
-}
-
 fn exactly(count: Count<Number>, goal: Goal) -> Estimate {
-    let middle = count.value.log10() * LN_10;
-    let point = Knowledge::certain(Bracket { lower: middle, upper: middle }, goal);
+    let point = Knowledge::certain(Bracket::point(&count.value), goal);
     let known = Knowledge { guarantee: Guarantee::Exact, method: "counting", optimum: count.costs, ..point };
     Estimate { known, exact: Some(count.value) }
 }

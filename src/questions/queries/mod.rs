@@ -15,14 +15,15 @@ mod prepared;
 mod ranked;
 mod recall;
 mod sample;
+mod stop;
 mod subject;
 #[cfg(test)]
 mod tests;
 mod total;
 
 pub use answer_set::AnswerSet;
-pub(in crate::questions) use estimate::post_ceiling;
 pub use histogram::Histogram;
 pub use marginals::{Marginal, Marginals};
 pub use prepared::Prepared;
+pub(in crate::questions) use stop::{post_ceiling, weighed};
 pub(super) use subject::{Needs, Subject, View};

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::answer_set::Shown;
+use super::stop::sideline;
 use crate::core::circuit::{Scope, Sink, Target};
 use crate::core::error::{Error, ErrorKind, Result};
 use crate::core::program::{Atom, Literal, Program, VariableWeights};
@@ -129,12 +130,8 @@ impl<'a> Subject<'a> {
             let outcome = minimal.compile(&sink, None, u64::MAX, stats)?;
             return Ok((outcome.expect("a run without a limit has an outcome"), atoms));
         }
-        let (problem, trace, atoms) = self.unposted(kept, wanted, is_completed, stats)?;
-        let outcome = match self.post_bounds(&problem.theory, &trace, &atoms) {
-            Some(weights) => plan::compile_enclosed(problem, trace, weights, stats)?,
-            None => plan::compile(problem, trace, stats)?,
-        };
-        Ok((outcome, atoms))
+        let (problem, trace, atoms) = self.problem(kept, wanted, is_completed, stats)?;
+        Ok((plan::compile(problem, trace, stats)?, atoms))
     }
 
     /// The problem in which `kept` and the weighted atoms stay, its trace, and the atoms as origins of that.
@@ -146,22 +143,13 @@ impl<'a> Subject<'a> {
         is_completed: bool,
         stats: &mut Stats,
     ) -> Result<(Problem, Trace, Vec<Meaning>)> {
-        let (problem, trace, atoms) = self.unposted(kept, wanted, is_completed, stats)?;
-        self.post_bounds(&problem.theory, &trace, &atoms);
-        Ok((problem, trace, atoms))
-    }
-
-    /// The same, without giving the run's control any bounds.
-    fn unposted(
-        &self,
-        kept: &[Atom],
-        wanted: (Target, Scope),
-        is_completed: bool,
-        stats: &mut Stats,
-    ) -> Result<(Problem, Trace, Vec<Meaning>)> {
         let prepare = |reading: Reading<'_>| plan::prepare(&self.program, reading, self.settings, stats);
         let (theory, trace, atoms) = self.read(kept, is_completed, prepare)?;
-        Ok((Problem { theory, sink: self.sink(wanted, &trace, &atoms) }, trace, atoms))
+        let mut sink = self.sink(wanted, &trace, &atoms);
+        if let Some(weights) = self.post_ceiling(&theory, &trace, &atoms) {
+            sink.settings.sideline = sideline(&theory, weights, self.settings);
+        }
+        Ok((Problem { theory, sink }, trace, atoms))
     }
 
     /// The same for a program of which only the minimal sets count, where more than one method can race.
@@ -174,12 +162,12 @@ impl<'a> Subject<'a> {
     ) -> Result<(Minimal, Sink, Vec<Meaning>)> {
         let prepare = |reading: Reading<'_>| Minimal::new(&self.program, reading, self.settings, stats);
         let (minimal, atoms) = self.read(kept, is_completed, prepare)?;
-        self.post_bounds(&minimal.theory, &minimal.trace, &atoms);
+        self.post_ceiling(&minimal.theory, &minimal.trace, &atoms);
         let sink = self.sink(wanted, &minimal.trace, &atoms);
         Ok((minimal, sink, atoms))
     }
 
-    fn read<T>(&self, kept: &[Atom], is_completed: bool, prepare: impl FnOnce(Reading<'_>) -> T) -> T {
+    pub(super) fn read<T>(&self, kept: &[Atom], is_completed: bool, prepare: impl FnOnce(Reading<'_>) -> T) -> T {
         let weighted = self.weights.iter().filter(|entry| entry.if_true != entry.if_false).map(|entry| entry.atom);
         // A definition may read hidden variables, which no circuit names.
         let shown = if is_completed && self.is_projected { self.shown_atoms() } else { Vec::new() };
@@ -192,13 +180,16 @@ impl<'a> Subject<'a> {
     }
 
     fn sink(&self, (target, scope): (Target, Scope), trace: &Trace, atoms: &[Meaning]) -> Sink {
-        let mut weights = Weights::default();
         let takes_quotients = self.takes_quotients;
-        if (target == Target::Total || takes_quotients) && !self.weights.is_empty() {
-            let meanings = trace.meanings();
-            weights = self.weights_by(|atom| atoms[atom.index()].then(&meanings));
-        }
+        let is_weighed = target == Target::Total || takes_quotients;
+        let weights = if is_weighed { self.weights_on(trace, atoms) } else { Weights::default() };
         Sink { target, scope, weights, takes_quotients, settings: self.settings.clone() }
+    }
+
+    /// On the variables of the theory that `trace` leads to.
+    pub(super) fn weights_on(&self, trace: &Trace, atoms: &[Meaning]) -> Weights {
+        let meanings = if self.weights.is_empty() { Vec::new() } else { trace.meanings() };
+        self.weights_by(|atom| atoms[atom.index()].then(&meanings))
     }
 
     pub fn weights_by(&self, meaning: impl Fn(Atom) -> Meaning) -> Weights {
