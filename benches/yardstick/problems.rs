@@ -42,7 +42,9 @@ impl Problem {
     /// The least size, and the number of sets of that size.
     pub fn solve(self, graph: &Graph, order: &[u32]) -> (u32, BigUint) {
         let mut position = vec![0; order.len()];
-        (0..).zip(order).for_each(|(at, &vertex)| position[vertex as usize] = at);
+        for (at, &vertex) in (0..).zip(order) {
+            position[vertex as usize] = at;
+        }
         let mut buckets: Vec<Vec<Table>> = order.iter().map(|_| Vec::new()).collect();
         let (unit, mut scratch, mut products) = (Table::unit(), Scratch::default(), Vec::new());
         let (mut optimum, mut count) = (0, BigUint::from(1u8));

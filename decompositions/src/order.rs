@@ -52,7 +52,9 @@ impl Decomposition {
                 bags.push(Bag { start, rest: start, end: members.len(), next: NONE });
                 parents.push(NONE);
             }
-            chain(&bags, first).filter(|&child| child != own).for_each(|child| parents[child] = own as u32);
+            for child in chain(&bags, first).filter(|&child| child != own) {
+                parents[child] = own as u32;
+            }
             let bag = &mut bags[own];
             bag.rest += 1;
             if bag.rest < bag.end {

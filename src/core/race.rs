@@ -48,7 +48,6 @@ struct Entry<E> {
     running: u64,
     /// The longest step that one of them has taken on, which the engine no longer announces.
     under_way: u64,
-
     /// The time and the whole time that was forecast then. The older is from a half of the time so far or less.
     promises: [(u64, f64); 2],
 }

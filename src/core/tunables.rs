@@ -167,6 +167,10 @@ tunables! {
     gauss_multiples: [f64; 2] = [24.0, 1.0], [[24.0, 1.0], [0.01, 0.01]];
     /// A smaller part of a theory is not what makes it hard.
     least_parities: f64 = 0.25, [0.0, 0.25];
+    /// The solver passes over all rows of a system of parities after most decisions, so a larger one would slow it down.
+    most_parity_words: usize = 1 << 12, [0, 1 << 12];
+    /// The solver takes back only the last level where a conflict would have it take back more than this many.
+    longest_jump: usize = 1 << 30, [0, 2, 100];
     /// In the search for the optimum, the multiple of cores while their bound rises fast, and while it does not. That of
     /// branch and bound is one.
     core_multiples: [f64; 2] = [0.25, 8.0], [[0.01, 0.01], [0.25, 8.0], [100.0, 100.0]];
@@ -218,7 +222,6 @@ tunables! {
     /// The sweep that is furthest goes on until another is expected to be this many times faster.
     sweep_lead: f64 = 4.0, [1.0, 4.0];
 
-
     // Interchangeable objects.
 
     /// With fewer that are alike, the other engines lose too little by telling them apart.
@@ -226,7 +229,7 @@ tunables! {
     /// The multiple of the first look for them, and the least and the most of the search up to renaming among five.
     symmetry_multiples: [f64; 3] = [32.0, 8.0, 32.0], [[0.01, 0.01, 0.01], [16.0, 2.0, 32.0]];
     /// Those grow this many times where the tables are within reach, or there are costs.
- rivalled_symmetry: f64 = 4.0, [1.0, 4.0];
+    rivalled_symmetry: f64 = 4.0, [1.0, 4.0];
     /// The order that has counted the largest residual gets this many times the work of each other.
     symmetry_lead: u64 = 4, [1, 4];
 
@@ -375,8 +378,8 @@ tunables! {
 
     /// Whether the exact count takes part. Without it, it only finds the optimum.
     exact: bool = true, [true];
-    /// Random draws of the guesses.
-    draws: bool = true, [true];
+    /// Random values for the guesses.
+    plain_sampling: bool = true, [true];
     /// Sequential Monte Carlo.
     particles: bool = true, [true];
     /// Particles that begin on their own, also where they could go on from random walks.

@@ -6,6 +6,7 @@ use self_cell::self_cell;
 
 use super::cutoff::{Cutoff, Duals};
 use super::layout::Layout;
+use super::shape::Shape;
 use super::structure::TablePlan;
 use crate::core::circuit::Sink;
 use crate::core::control::Proven;
@@ -60,6 +61,7 @@ pub(crate) struct Board {
     /// For each engine that covers the models bit by bit, how many it has covered for each unit of work.
     paces: Mutex<Vec<(&'static str, f64)>>,
     size: OnceLock<u64>,
+    shape: OnceLock<Arc<Shape>>,
     layout: OnceLock<Layout>,
 }
 
@@ -95,8 +97,12 @@ impl Job {
         *self.board.size.get_or_init(|| (self.theory.size() + self.theory.var_count) as u64)
     }
 
+    pub fn shape(&self) -> &Arc<Shape> {
+        self.board.shape.get_or_init(|| Shape::new(self.theory.clone()).into())
+    }
+
     pub fn layout(&self) -> &Layout {
-        self.board.layout.get_or_init(|| Layout::new(self.theory.clone()))
+        self.board.layout.get_or_init(|| Layout::new(self.shape().clone()))
     }
 
     /// `None` until a model is known, or if more than the cheapest models are wanted.

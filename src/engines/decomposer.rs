@@ -37,7 +37,7 @@ impl Stepwise for Decomposer<'_> {
     fn advance(&mut self, _: u64) -> Result<Step, Stop> {
         let (settings, work) = (self.job.settings(), self.outlook.step);
         let plan = match self.job.board.plan() {
-            None => TablePlan::first(&self.job.theory, settings)?.for_sink(&self.job.sink),
+            None => TablePlan::first(self.job.shape(), settings)?.for_sink(&self.job.sink),
             Some(old) => {
                 let mut new = TablePlan::clone(&old);
                 new.improve(old.next_improvement())?;

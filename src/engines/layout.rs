@@ -1,27 +1,21 @@
-//! A theory as a sweep reads it: its sums as exclusions and counters, and what each variable occurs in.
+//! A theory's shape as a sweep reads it: each variable in one group, and what it occurs in.
 
-use std::sync::Arc as Shared;
+use std::ops::Deref;
+use std::sync::Arc;
 
-use super::ranges::{Range, Ranges};
+use super::shape::{Range, Shape};
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Node, Theory};
 
 pub(crate) struct Layout {
-    pub theory: Shared<Theory>,
-    /// Of the literals of each, at most one is true.
-    pub exclusions: Lists<Lit>,
-    /// The values of one variable with many: an exclusion, or a single literal. Each variable is in one.
+    shape: Arc<Shape>,
+    /// The values of one variable with many: a choice, or a single literal. Each variable is in one.
     pub groups: Lists<Lit>,
     /// For each variable, its group and its literal there.
     pub group_of: Vec<(u32, Lit)>,
     pub counters: Vec<Counter>,
-    pub arcs: Vec<Arc>,
     /// For each variable.
     pub occurrences: Lists<Occurrence>,
-    /// For each literal, the exclusions that hold it.
-    pub exclusions_of: Lists<u32>,
-    /// For each node, the arcs that leave it and those that enter it.
-    pub arcs_of: [Lists<u32>; 2],
     /// Whether most guesses are values of larger variables or terms of counters, which tends to leave few states.
     pub has_many_values: bool,
 }
@@ -35,13 +29,6 @@ pub(crate) struct Counter {
     pub bounds: (i64, i64),
     /// Each literal is true exactly if the value reaches its threshold.
     pub readings: Vec<(Lit, i64)>,
-}
-
-/// A support with one head and at most one node in its body.
-pub(crate) struct Arc {
-    pub source: Option<Node>,
-    pub target: Node,
-    pub condition: Vec<Lit>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,17 +49,19 @@ impl Default for Occurrence {
     }
 }
 
+impl Deref for Layout {
+    type Target = Shape;
+
+    fn deref(&self) -> &Shape {
+        &self.shape
+    }
+}
+
 impl Layout {
-    pub fn new(shared: Shared<Theory>) -> Self {
-        let theory = &*shared;
-        let mut exclusions = Lists::default();
-        for sum in theory.sums.iter().filter(|sum| sum.is_exclusion()) {
-            exclusions.push(sum.terms.iter().map(|term| !term.0));
-        }
-        let (groups, group_of) = groups(theory, &exclusions);
-        let ranges = Ranges::new(theory, |sum| !sum.is_exclusion()).all;
-        let counters: Vec<Counter> = ranges.into_iter().map(|range| Counter::new(range, &group_of)).collect();
-        let arcs = arcs(theory);
+    pub fn new(shape: Arc<Shape>) -> Self {
+        let (theory, exclusions) = (&*shape.theory, &shape.choices().members);
+        let (groups, group_of) = groups(theory, exclusions);
+        let counters: Vec<Counter> = shape.counters().map(|range| Counter::new(range.clone(), &group_of)).collect();
 
         let mut all = Vec::with_capacity(theory.size());
         let mut note = |lit: Lit, occurrence| all.push((lit.var().index(), occurrence));
@@ -82,7 +71,7 @@ impl Layout {
             }
         }
         let members = exclusions.iter().zip(0..).flat_map(|(lits, index)| lits.iter().map(move |&lit| (lit, index)));
-        for (lit, index) in members.clone() {
+        for (lit, index) in members {
             note(lit, Occurrence::Exclusion(index, lit));
         }
         for (counter, index) in counters.iter().zip(0..) {
@@ -95,8 +84,8 @@ impl Layout {
                 note(own.0, Occurrence::Reading(index, place));
             }
         }
-        for (arc, index) in arcs.iter().zip(0..) {
-            for &lit in &arc.condition {
+        for (condition, index) in shape.arcs().conditions.iter().zip(0..) {
+            for &lit in condition {
                 note(lit, Occurrence::Condition(index, lit));
             }
         }
@@ -105,30 +94,14 @@ impl Layout {
                 note(lit, Occurrence::Truth(Node(node), lit));
             }
         }
-        let by = |end: fn(&Arc) -> Option<Node>| {
-            Lists::grouped(
-                theory.nodes.len(),
-                arcs.iter().zip(0..).filter_map(|(arc, index)| Some((end(arc)?.index(), index))),
-            )
-        };
         let occurrences = Lists::grouped(theory.var_count, all.iter().copied());
         let is_value = |var: &usize| {
             groups[group_of[*var].0 as usize].len() > 3
                 || occurrences[*var].iter().any(|occurrence| matches!(occurrence, Occurrence::Term(..)))
         };
         let guesses = theory.vars().filter(|&var| theory.is_guess(var)).map(|var| var.index());
-        Self {
-            has_many_values: 2 * guesses.clone().filter(is_value).count() > guesses.count(),
-            occurrences,
-            exclusions_of: Lists::grouped(2 * theory.var_count, members.map(|(lit, index)| (lit.index(), index))),
-            arcs_of: [by(|arc| arc.source), by(|arc| Some(arc.target))],
-            theory: shared.clone(),
-            exclusions,
-            groups,
-            group_of,
-            counters,
-            arcs,
-        }
+        let has_many_values = 2 * guesses.clone().filter(is_value).count() > guesses.count();
+        Self { shape, groups, group_of, counters, occurrences, has_many_values }
     }
 }
 
@@ -170,18 +143,4 @@ impl Counter {
         }
         Self { segments, total, bounds: (low, high + 1), readings }
     }
-}
-
-fn arcs(theory: &Theory) -> Vec<Arc> {
-    let arcs = theory.supports.iter().map(|support| {
-        let (source, target) = (support.body.first().copied(), support.heads[0]);
-        // An arc with no condition waits for its ends, or else all such arcs would be due at the start.
-        let ends = source.into_iter().chain([target]).filter_map(|node| theory.nodes[node.index()]);
-        Arc {
-            source,
-            target,
-            condition: if support.condition.is_empty() { ends.collect() } else { support.condition.to_vec() },
-        }
-    });
-    arcs.collect()
 }

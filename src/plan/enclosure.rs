@@ -85,7 +85,7 @@ impl<T: Totals> Sideline for Enclosure<T> {
         let Some(mut turn) = current.take_if(|turn| (*spent + turn.trials.outlook().step) * parts <= now) else {
             return;
         };
-        let step = turn.trials.advance(self.settings.tunables.slice.min(turn.allowance));
+        let step = turn.trials.advance(self.settings.tunables.slice);
         self.totals.note(turn.total, lock(&turn.evidence[0]).certain);
         let work = if let Ok(Step::Worked(work)) = step { Some(work) } else { None };
         *spent += work.unwrap_or(self.setup);

@@ -15,16 +15,16 @@ use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::Trace;
 use crate::core::threads::lock;
-use crate::engines::estimate::{Buckets, Draws, Evidence, Hashing, Method, Particles, Trials, Weighed};
+use crate::engines::estimate::{Buckets, Evidence, Hashing, Method, Particles, PlainSampling, Trials, Weighed};
 
 /// What the results call each method.
-const METHODS: [&str; 4] = ["random draws of the guesses", "sequential Monte Carlo", "hashing", "mini-buckets"];
+const METHODS: [&str; 4] = ["random values for the guesses", "sequential Monte Carlo", "hashing", "mini-buckets"];
 
 /// The width of an interval, as a logarithm, from which more of the same work will soon narrow it.
 const IN_SIGHT: f64 = 2.0;
 
 /// Makes the method that reads the program itself, if that suits it.
-pub(crate) type MakeDraws<'a> = &'a (dyn Fn(&Settings) -> std::result::Result<Option<Draws>, Stop> + Sync);
+pub(crate) type MakePlain<'a> = &'a (dyn Fn(&Settings) -> std::result::Result<Option<PlainSampling>, Stop> + Sync);
 
 pub(crate) enum Answer {
     Counted(Outcome),
@@ -35,7 +35,7 @@ pub(crate) enum Answer {
 struct Shared<'a> {
     weighed: Weighed,
     goal: Goal,
-    draws: MakeDraws<'a>,
+    plain: MakePlain<'a>,
     optimum: OnceLock<Vec<i64>>,
     evidence: Arc<[Mutex<Evidence>]>,
     is_in_sight: AtomicBool,
@@ -87,7 +87,7 @@ impl Engine<Outcome> for Runner<'_> {
 
 /// `trace` must lead to the problem's theory, and the run's control must have certain bounds. They become the interval
 /// so far.
-pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: MakeDraws<'_>) -> Result<Answer> {
+pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, plain: MakePlain<'_>) -> Result<Answer> {
     // The mini-buckets are among the methods.
     problem.sink.settings.sideline = None;
     let settings = &problem.sink.settings.clone();
@@ -96,7 +96,7 @@ pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, draws: Ma
     let (optimum, evidence) = (OnceLock::new(), METHODS.map(|_| Mutex::new(Evidence::NONE)).into());
     let is_in_sight = false.into();
     let shared =
-        &Shared { weighed, goal, draws, optimum, evidence, is_in_sight, settings: problem.sink.settings.clone() };
+        &Shared { weighed, goal, plain, optimum, evidence, is_in_sight, settings: problem.sink.settings.clone() };
     let estimation = Estimation {
         shared,
         race: Race::new(race::Goal::First, settings),
@@ -130,8 +130,8 @@ impl<'a> Estimation<'a> {
         }
         let on = &self.settings.tunables;
         let cheapest = |settings: &Settings| weighed.clone().cheapest(shared.optimum.wait(), settings);
-        if on.draws && !weighed.theory.has_costs() {
-            self.add(0, 5, shared.draws);
+        if on.plain_sampling && !weighed.theory.has_costs() {
+            self.add(0, 5, shared.plain);
         }
         if on.particles {
             self.add(1, 30, move |settings| Particles::new(&cheapest(settings)?, *goal, settings).map(Some));

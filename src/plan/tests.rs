@@ -157,7 +157,7 @@ fn latin_squares(size: usize) -> Program {
 fn a_trial_corrects_the_prediction_for_sparse_tables() {
     let settings = Settings::default();
     let job = job(&prepare_for_tables(&latin_squares(6), &settings).unwrap().0, &settings);
-    job.board.post_plan(TablePlan::new(&job.theory, &settings).unwrap(), 1.0);
+    job.board.post_plan(TablePlan::new(job.shape(), &settings).unwrap(), 1.0);
     let tables = Guarded::new(Tables::new(&job, Vec::new()).unwrap());
     let predicted = tables.outlook().forecast;
     assert!(testing::run(&tables, 2_000_000, &settings).is_none());

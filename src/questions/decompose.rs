@@ -8,6 +8,7 @@ use crate::core::error::Error;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Meaning};
+use crate::engines::shape::Shape;
 use crate::engines::structure::{FieldId, FieldKind, Network};
 use crate::engines::structure::{TablePlan, read_checked};
 use crate::input::Graph;
@@ -49,7 +50,7 @@ impl Counter {
         let settings = &self.settings;
         plan::run(settings, |settings| {
             let (theory, meanings) = prepare_for_tables(program, settings)?;
-            let plan = TablePlan::best(&theory, settings)?;
+            let plan = TablePlan::best(&Shape::new(theory.clone()), settings)?;
             let names = program.names().filter_map(|(text, condition)| {
                 let [literal] = condition else { return None };
                 Some((text, Meaning::lit(meanings[literal.atom().index()])?))

@@ -72,7 +72,9 @@ fn extend(theory: &Theory, values: &mut Vec<bool>, found: &mut Vec<Solution>) {
     // A true node with no support is unfounded by itself. Seeing that early keeps auxiliary atoms from being guessed.
     let mut lonely: Vec<bool> =
         theory.nodes.iter().map(|truth| truth.is_some_and(|lit| known(&lit) && holds(&lit))).collect();
-    theory.supports.iter().filter(|s| may_fire(s)).flat_map(|s| &s.heads).for_each(|head| lonely[head.index()] = false);
+    for head in theory.supports.iter().filter(|s| may_fire(s)).flat_map(|s| &s.heads) {
+        lonely[head.index()] = false;
+    }
     for sum in &theory.recursive_sums {
         lonely[sum.head.index()] = false;
     }

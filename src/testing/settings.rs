@@ -58,7 +58,7 @@ pub(crate) fn run(engine: &impl Engine, effort: u64, settings: &Settings) -> Opt
 
 /// The same by the tables, along the plan by min-fill.
 pub(crate) fn by_tables(job: &Job, effort: u64) -> Option<(Tally, Sizes)> {
-    let plan = TablePlan::new(&job.theory, job.settings()).unwrap();
+    let plan = TablePlan::new(job.shape(), job.settings()).unwrap();
     (plan.work() < 1e3 * effort as f64).then(|| job.board.post_plan(plan, 1.0))?;
     run(&Guarded::new(Tables::new(job, Vec::new())?), effort, job.settings())
 }

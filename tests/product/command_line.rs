@@ -22,7 +22,9 @@ fn json_has_the_promised_fields() {
     let json = run(&["--json"], TWO_LEVELS).json();
     let promised =
         json!({"format_version": 1, "status": "counted", "count": "4", "optimum": [2, 0], "priorities": [3, -1]});
-    promised.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&json[field], value));
+    for (field, value) in promised.as_object().unwrap().iter() {
+        assert_eq!(&json[field], value);
+    }
     assert!(json["algorithm"].is_string() && json.get("width").is_some() && json.get("stats").is_none());
     assert!(run(&["--json"], FORMULA).json()["optimum"].is_null());
 }

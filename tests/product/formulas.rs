@@ -108,7 +108,9 @@ fn headers_and_weights_of_other_years() {
         ("p cnf 1 0\nc MUST MULTIPLY BY 2**99999999\n", ":2: expected a multiplier"),
         ("p cnf 1 0\nc MUST SHIFT BY 1\nc MUST SHIFT BY 1\n", ":3: a second multiplier"),
     ];
-    refused.iter().for_each(|(text, message)| run(&[], text).assert_fails(65, message));
+    for (text, message) in refused.iter() {
+        run(&[], text).assert_fails(65, message);
+    }
 }
 
 #[test]

@@ -19,7 +19,9 @@ pub(super) fn finish(elimination: Elimination<'_>, stop: Stop<'_>) -> Vec<u32> {
     // Each row holds a vertex and its neighbours.
     let mut rows = vec![vec![0u64; count.div_ceil(64)]; count];
     for (vertex, row) in (0..).zip(&mut rows) {
-        rest.neighbours(vertex).iter().chain([&vertex]).for_each(|&v| row[v as usize / 64] |= 1 << (v % 64));
+        for &v in rest.neighbours(vertex).iter().chain([&vertex]) {
+            row[v as usize / 64] |= 1 << (v % 64);
+        }
     }
     let mut sizes: Vec<usize> = rest.vertices().map(|vertex| rest.neighbours(vertex).len() + 1).collect();
     let mut left: Vec<usize> = (0..count).collect();

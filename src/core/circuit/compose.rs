@@ -66,7 +66,11 @@ impl Circuit {
     pub fn rename(&mut self, names: &[Var]) {
         for gate in &mut self.gates {
             match gate {
-                Gate::Leaf(leaf) => leaf.vars.iter_mut().for_each(|var| *var = names[var.index()]),
+                Gate::Leaf(leaf) => {
+                    for var in leaf.vars.iter_mut() {
+                        *var = names[var.index()];
+                    }
+                }
                 Gate::Dag(dag) => dag.rename(names),
                 Gate::Join(_) | Gate::Union => {}
             }

@@ -115,7 +115,9 @@ impl Dag {
     pub(super) fn evaluate<S: Semiring>(&self, ring: &S, rows: &mut [S::Value]) {
         for row in (0..rows.len()).rev() {
             let mut sum = ring.zero();
-            self.branches(row).for_each(|branch| ring.add(&mut sum, &branch.value(ring, rows)));
+            for branch in self.branches(row) {
+                ring.add(&mut sum, &branch.value(ring, rows));
+            }
             rows[row] = sum;
         }
     }
@@ -133,7 +135,9 @@ impl Dag {
                     let longer = ring.times(&models, &values[child as usize]);
                     prefixes.push(std::mem::replace(&mut models, longer));
                 }
-                branch.lits().for_each(|lit| ring.add(&mut sums[lit.index()], &models));
+                for lit in branch.lits() {
+                    ring.add(&mut sums[lit.index()], &models);
+                }
                 let mut suffix = ring.single(std::iter::empty());
                 for (&child, prefix) in branch.children.iter().zip(prefixes.drain(..)).rev() {
                     ring.add_product(&mut outside[child as usize], &prefix, &suffix);

@@ -33,17 +33,23 @@ impl Circuit {
         match (&self.gates[gate], inputs) {
             (Gate::Leaf(leaf), _) => {
                 let own = leaf.entries.iter().filter(|entry| entry.0 == row);
-                own.for_each(|&(_, bits)| visit(Term::Entry(bits), ring.single(leaf.lits(bits))));
+                for &(_, bits) in own {
+                    visit(Term::Entry(bits), ring.single(leaf.lits(bits)));
+                }
             }
             (Gate::Join(links), Some([lefts, rights])) => links.of(row as usize).for_each(|(left, right)| {
                 visit(Term::Link(left, right), ring.times(&lefts[left as usize], &rights[right as usize]));
             }),
             (Gate::Dag(dag), Some([rows, _])) => {
                 let branches = dag.branches(row as usize).enumerate();
-                branches.for_each(|(side, branch)| visit(Term::Side(side), branch.value(ring, rows)));
+                for (side, branch) in branches {
+                    visit(Term::Side(side), branch.value(ring, rows));
+                }
             }
             (_, inputs) => {
-                inputs.iter().flatten().zip(0..).for_each(|(rows, side)| visit(Term::Side(side), rows[0].clone()))
+                for (rows, side) in inputs.iter().flatten().zip(0..) {
+                    visit(Term::Side(side), rows[0].clone());
+                }
             }
         }
     }

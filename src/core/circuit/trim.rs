@@ -15,7 +15,9 @@ impl Circuit {
     /// than `most_links` links would be left.
     pub fn cheapest(&self, level: &Level, most_links: usize, pace: Pace<'_>) -> Result<Option<Self>> {
         let mut prices = vec![0; level.terms.last().map_or(0, |(lit, _)| lit.index() + 1)];
-        level.terms.iter().for_each(|&(lit, cost)| prices[lit.index()] = cost as u64);
+        for &(lit, cost) in level.terms.iter() {
+            prices[lit.index()] = cost as u64;
+        }
         let costs = self.evaluate_all(&MinPlus(&prices), pace)?;
         Ok(self.trim(&MinPlus(&prices), costs, most_links))
     }
@@ -35,7 +37,9 @@ impl Circuit {
             match (&self.gates[index], self.tree.children(index)) {
                 (Gate::Leaf(leaf), _) => {
                     let mut numbers: SmallVec<[Option<u32>; 32]> = SmallVec::from_elem(None, leaf.rows as usize);
-                    rows.iter().zip(0..).for_each(|(&row, number)| numbers[row as usize] = Some(number));
+                    for (&row, number) in rows.iter().zip(0..) {
+                        numbers[row as usize] = Some(number);
+                    }
                     let is_tight =
                         |&(row, bits): &(u32, u64)| own.is_empty() || ring.single(leaf.lits(bits)) == own[row as usize];
                     let tight = leaf.entries.iter().copied().filter(is_tight);
@@ -52,7 +56,9 @@ impl Circuit {
                         let cost =
                             |&(a, b): &(u32, u32)| costs[left][a as usize].saturating_add(costs[right][b as usize]);
                         let tight = links.of(row as usize).filter(|pair| is_tight || cost(pair) == own[row as usize]);
-                        tight.for_each(|(a, b)| lists.push_item((lefts.number(a), rights.number(b))));
+                        for (a, b) in tight {
+                            lists.push_item((lefts.number(a), rights.number(b)));
+                        }
                         lists.end_list();
                         most_links.checked_sub(lists.items().len())?;
                     }

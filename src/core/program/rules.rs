@@ -45,7 +45,11 @@ impl Program {
     pub(crate) fn require(&mut self, literals: &[Literal]) {
         match &mut self.minimised {
             Some(minimised) => minimised.assumed.extend(literals),
-            None => literals.iter().for_each(|&literal| self.forbid(&[!literal])),
+            None => {
+                for &literal in literals.iter() {
+                    self.forbid(&[!literal]);
+                }
+            }
         }
     }
 

@@ -174,6 +174,23 @@ impl Theory {
         if self.is_projected() { Role::Hidden } else { Role::Plain }
     }
 
+    /// Whether `var` tells no models apart if it is a function of `inputs`.
+    pub fn may_follow_from(&self, var: Var, mut inputs: impl Iterator<Item = Lit>) -> bool {
+        self.roles.is_empty() || self.is_hidden(var) || !inputs.any(|lit| self.is_hidden(lit.var()))
+    }
+
+    /// The uses of each variable outside the clauses.
+    pub fn pins(&self) -> Vec<u32> {
+        let mut pins: Vec<u32> = self.vars().map(|var| u32::from(self.role(var) == Role::Kept)).collect();
+        let terms = self.levels.iter().map(|level| &level.terms).chain(self.recursive_sums.iter().map(|sum| &sum.lits));
+        let in_sums = terms.flatten().map(|term| term.0).chain(self.sums.iter().flat_map(Sum::lits));
+        let conditions = self.supports.iter().flat_map(|support| &support.condition);
+        for lit in in_sums.chain(self.nodes.iter().flatten().chain(conditions).copied()) {
+            pins[lit.var().index()] += 1;
+        }
+        pins
+    }
+
     pub fn has_costs(&self) -> bool {
         self.levels.iter().any(|level| !level.terms.is_empty())
     }

@@ -34,13 +34,17 @@ impl Matrix {
 
     pub fn from_number(number: &BigUint) -> Self {
         let mut matrix = Self::zeros(1, 1, number.bits());
-        matrix.limbs.iter_mut().zip(number.iter_u64_digits()).for_each(|(limb, digit)| *limb = digit);
+        for (limb, digit) in matrix.limbs.iter_mut().zip(number.iter_u64_digits()) {
+            *limb = digit;
+        }
         matrix
     }
 
     pub fn identity(size: usize) -> Self {
         let mut matrix = Self::zeros(size, size, 1);
-        matrix.limbs.iter_mut().step_by(size + 1).for_each(|limb| *limb = 1);
+        for limb in matrix.limbs.iter_mut().step_by(size + 1) {
+            *limb = 1;
+        }
         matrix
     }
 
@@ -63,7 +67,9 @@ impl Matrix {
         for (sums, pairs) in result.limbs.chunks_exact_mut(columns * stride).zip(lists) {
             for (a, b) in pairs {
                 let (entries, factor) = (sums.chunks_exact_mut(stride).enumerate(), factors.entry(b as usize, 0));
-                entries.for_each(|(column, sum)| add_product(sum, self.entry(a as usize, column), factor));
+                for (column, sum) in entries {
+                    add_product(sum, self.entry(a as usize, column), factor);
+                }
             }
         }
         result.measured()
@@ -85,7 +91,9 @@ impl Matrix {
         let interleaved = |matrix: &Self, line: &dyn Fn(usize) -> usize, places: &mut dyn Iterator<Item = usize>| {
             let starts: Vec<usize> = middles.iter().map(|&middle| line(middle) * matrix.stride).collect();
             let mut limbs = Vec::with_capacity(starts.len() * matrix.stride);
-            places.for_each(|place| limbs.extend(starts.iter().map(|start| matrix.limbs[start + place])));
+            for place in places {
+                limbs.extend(starts.iter().map(|start| matrix.limbs[start + place]));
+            }
             Some(limbs).filter(|limbs| limbs.iter().any(|&limb| limb != 0))
         };
         let columns: Vec<Option<Vec<u64>>> = (0..other.columns)
@@ -198,7 +206,9 @@ fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
     if short.len() >= SCHOOLBOOK_LIMIT {
         return add_multiple(sum, &(to_number(short) * to_number(long)).to_u64_digits(), 1);
     }
-    short.iter().enumerate().for_each(|(place, &digit)| add_multiple(&mut sum[place..], long, digit));
+    for (place, &digit) in short.iter().enumerate() {
+        add_multiple(&mut sum[place..], long, digit);
+    }
 }
 
 /// Adds the sum of `width` products. Both slices hold that many numbers, limb by limb: `forward` from the lowest limbs,

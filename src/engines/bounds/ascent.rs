@@ -23,7 +23,9 @@ impl Ascent {
     pub fn new(network: &Network, effort: u64, rng: &mut Rng, mut on_cut: impl FnMut(&[u32])) -> Self {
         let mut ascent = Self { bound: 0, reduced_costs: network.costs(), work: 0 };
         let (mut is_active, mut marks) = (vec![false; network.vertex_count()], vec![0; network.vertex_count()]);
-        network.terminals.iter().chain([&ROOT]).for_each(|&vertex| is_active[vertex] = true);
+        for &vertex in network.terminals.iter().chain([&ROOT]) {
+            is_active[vertex] = true;
+        }
         let mut queue: BinaryHeap<_> = network.terminals.iter().map(|&t| Reverse((0, rng.usize(64..96), t))).collect();
         let (mut mark, mut cut, mut pending) = (0u32, Vec::<u32>::new(), Vec::new());
         while let Some(Reverse((_, bias, terminal))) = queue.pop().filter(|_| ascent.work < effort) {

@@ -42,7 +42,9 @@ pub(super) struct Cycles {
 /// For each literal, whether one of `arcs` needs it.
 fn marks(knowledge: &Knowledge<'_>, network: &Network, arcs: impl Iterator<Item = u32>) -> Vec<bool> {
     let mut marks = vec![false; 2 * knowledge.theory.var_count];
-    arcs.flat_map(|arc| &network.arcs[arc as usize].lits).for_each(|lit| marks[lit.index()] = true);
+    for lit in arcs.flat_map(|arc| &network.arcs[arc as usize].lits) {
+        marks[lit.index()] = true;
+    }
     marks
 }
 

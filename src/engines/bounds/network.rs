@@ -123,7 +123,9 @@ impl Network {
                 && outs.clone().all(|after| ins.clone().filter(|before| after.to != before.from).count() <= 1)
         };
         let mut is_passed: Vec<bool> = (0..self.vertex_count()).map(is_passed).collect();
-        self.terminals.iter().chain([&ROOT]).for_each(|&vertex| is_passed[vertex] = false);
+        for &vertex in self.terminals.iter().chain([&ROOT]) {
+            is_passed[vertex] = false;
+        }
         let path = |first: &Arc| {
             let (mut path, mut last) = (first.clone(), first);
             while is_passed[last.to] {

@@ -198,7 +198,7 @@ fn check_pruning(program: &Program, rng: &mut Rng) -> [bool; 2] {
         return [false; 2];
     };
     let decisions = jobs.each_ref().map(|job| {
-        job.board.post_plan(TablePlan::new(&job.theory, &settings).unwrap(), 1.0);
+        job.board.post_plan(TablePlan::new(job.shape(), &settings).unwrap(), 1.0);
         let caching = Guarded::new(Caching::new(job));
         loop {
             // The cutoff gets better while the search is under way.

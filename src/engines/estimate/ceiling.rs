@@ -43,14 +43,18 @@ pub(crate) fn ceiling(theory: &Theory, weights: &[f64]) -> f64 {
     for sum in exclusions {
         let lits: Vec<Lit> = sum.lits().filter(|lit| !is_taken[lit.var().index()]).collect();
         if lits.len() > 1 {
-            lits.iter().for_each(|lit| is_taken[lit.var().index()] = true);
+            for lit in lits.iter() {
+                is_taken[lit.var().index()] = true;
+            }
             bound += at_most_one_false(&lits);
         }
     }
     for lengths in [1..=2, 3..=8] {
         for clause in theory.clauses.iter().filter(|clause| lengths.contains(&clause.len())) {
             if clause.iter().all(|lit| !is_taken[lit.var().index()]) {
-                clause.iter().for_each(|lit| is_taken[lit.var().index()] = true);
+                for lit in clause.iter() {
+                    is_taken[lit.var().index()] = true;
+                }
                 bound += at_least_one(clause);
             }
         }

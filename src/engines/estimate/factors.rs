@@ -5,10 +5,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Sum, Theory, Var};
+use crate::engines::shape::{Range, Ranges};
 
 /// A factor that allows more true terms than this is treated as one with sizes.
 const MOST_FEW: i64 = 24;
@@ -62,71 +61,60 @@ impl Factors {
     /// With the `implied` clauses too. `None` if a factor can never hold.
     pub fn new(theory: &Theory, implied: &Lists<Lit>) -> Option<Self> {
         let clauses = theory.clauses.iter().chain(implied.iter());
-        let clauses = clauses.map(|clause| (Sum::new(None, clause.iter().map(|&lit| (lit, 1)).collect(), 1), None));
+        let clauses = clauses.map(|clause| Sum::new(None, clause.iter().map(|&lit| (lit, 1)).collect(), 1));
         let is_small = |sum: &&Sum| sum.total().max(sum.bound.abs()) < 1 << 28;
-        let (mut places, mut ranges) = (FxHashMap::default(), Vec::new());
-        for (sum, length) in clauses.chain(theory.sums.iter().filter(is_small).map(without_result)) {
-            let mut range = (sum.bound.max(0), length.map_or(i64::MAX, |length| sum.bound + length).min(sum.total()));
-            let mut terms = sum.terms;
-            if terms.first().is_some_and(|term| !term.0.is_positive()) {
-                range = negate(&mut terms, range);
-            }
-            let place = *places.entry(terms).or_insert(ranges.len());
-            ranges.resize(ranges.len().max(place + 1), range);
-            ranges[place] = (ranges[place].0.max(range.0), ranges[place].1.min(range.1));
+        let mut ranges = Ranges::default();
+        for sum in clauses.chain(theory.sums.iter().filter(is_small).cloned()) {
+            ranges.insert(without_result(sum));
         }
-        let mut all: Vec<_> = places.into_iter().collect();
-        all.sort_unstable_by_key(|factor| factor.1);
-        let order = order(theory.var_count, &all.iter().map(|factor| &factor.0[..]).collect::<Vec<_>>());
+        let mut all = ranges.all;
+        if all.iter().any(Range::never_holds) {
+            return None;
+        }
+        let order = order(theory.var_count, &all.iter().map(|range| &range.terms[..]).collect::<Vec<_>>());
         let mut positions = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(position, var)| positions[var.index()] = position);
-        all.sort_by_cached_key(|factor| factor.0.iter().map(|term| positions[term.0.var().index()]).min());
+        for (position, var) in order.iter().enumerate() {
+            positions[var.index()] = position;
+        }
+        all.sort_by_cached_key(|range| range.terms.iter().map(|term| positions[term.0.var().index()]).min());
 
         let is_complete = theory.sums.iter().all(|sum| is_small(&sum));
         let mut factors = Self { terms: Lists::default(), kinds: Vec::new(), slacks: Vec::new(), order, is_complete };
-        for (terms, place) in all {
-            Some(ranges[place]).filter(|range| range.0 <= range.1).map(|range| factors.push(terms, range))?;
+        for range in all.into_iter().filter(|range| !range.always_holds()) {
+            factors.push(range);
         }
         Some(factors)
     }
 
-    fn push(&mut self, mut terms: Vec<(Lit, i64)>, mut range: (i64, i64)) {
-        let total: i64 = terms.iter().map(|term| term.1).sum();
-        if range == (0, total) {
-            return;
+    fn push(&mut self, mut range: Range) {
+        let total = range.total();
+        if range.low + range.high > total {
+            range = range.flipped();
         }
-        if range.0 + range.1 > total {
-            range = negate(&mut terms, range);
-        }
-        let kind = match range {
-            _ if total > terms.len() as i64 => Kind::Sizes,
+        let kind = match (range.low, range.high) {
+            _ if total > range.terms.len() as i64 => Kind::Sizes,
             (0, room @ 2..) if room == total - 1 => {
-                range = negate(&mut terms, range);
+                range = range.flipped();
                 Kind::Clause
             }
             (_, ..=MOST_FEW) => Kind::Few,
             _ => Kind::Sizes,
         };
-        terms.sort_by_key(|term| Reverse(term.1));
-        self.terms.push(terms.iter().map(|&(lit, size)| (lit, size as i32)));
+        range.terms.sort_by_key(|term| Reverse(term.1));
+        self.terms.push(range.terms.iter().map(|&(lit, size)| (lit, size as i32)));
         self.kinds.push(kind);
-        self.slacks.push(Slack { need: range.0 as i32, room: range.1 as i32, open: total as i32, mass: 0.0 });
+        self.slacks.push(Slack { need: range.low as i32, room: range.high as i32, open: total as i32, mass: 0.0 });
     }
 }
 
-/// A result becomes a term that outweighs all others. Also returns by how much the bound may then be exceeded.
-fn without_result(sum: &Sum) -> (Sum, Option<i64>) {
-    let Some(result) = sum.result else { return (sum.clone(), None) };
+/// A result becomes a term that outweighs all others.
+fn without_result(sum: Sum) -> Range {
+    let Some(result) = sum.result else { return Range::at_least(sum.terms, sum.bound) };
     let total = sum.total();
-    let terms = sum.terms.iter().copied().chain([(!result, total + 1)]).collect();
-    (Sum::new(None, terms, sum.bound.clamp(0, total + 1)), Some(total))
-}
-
-/// Returns the range for the negated terms.
-fn negate(terms: &mut [(Lit, i64)], (least, most): (i64, i64)) -> (i64, i64) {
-    let total: i64 = terms.iter().map(|term| term.1).sum();
-    terms.iter_mut().for_each(|term| term.0 = !term.0);
-    (total - most, total - least)
+    let terms = sum.terms.into_iter().chain([(!result, total + 1)]).collect();
+    let Sum { terms, bound, .. } = Sum::new(None, terms, sum.bound.clamp(0, total + 1));
+    let range = Range::at_least(terms, bound);
+    Range { high: range.high.min(bound + total), ..range }
 }
 
 /// Always completes the begun factor with the fewest variables left, and among those the one that has waited longest.

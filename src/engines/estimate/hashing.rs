@@ -15,14 +15,12 @@ use crate::core::knowledge::{Bracket, Goal};
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Theory, Trace, Var};
+use crate::engines::shape::Equation;
 use crate::engines::simplify::{IndependentSupport, Pipeline};
 use crate::engines::solver::{Outcome, Solver};
 
 /// The models that a cell should have, times the square of the margin. About ten such cells are enough.
 const CELL: f64 = 2.5;
-
-/// The literals of a parity that is written as clauses.
-const LINK: usize = 4;
 
 /// With more parities than the first a solver seldom finds a model, and with more than the second never.
 const HARD_PARITIES: usize = 64;
@@ -128,41 +126,6 @@ impl<'a> Hashing<'a> {
     }
 }
 
-/// Adds random parities over `vars`. They are in reduced echelon form, so that each has a variable of its own.
-fn add_parities(solver: &mut Solver, vars: &[Var], count: usize, rng: &mut Rng) {
-    // The bit after those of the variables is the constant.
-    let has = |row: &[u64], column: usize| row[column / 64] >> (column % 64) & 1 == 1;
-    let mut rows: Vec<Vec<u64>> = (0..count).map(|_| (0..=vars.len() / 64).map(|_| rng.u64(..)).collect()).collect();
-    for place in 0..count {
-        let row = std::mem::take(&mut rows[place]);
-        if let Some(pivot) = (0..vars.len()).find(|&column| has(&row, column)) {
-            for other in rows.iter_mut().filter(|other| !other.is_empty() && has(other, pivot)) {
-                other.iter_mut().zip(&row).for_each(|(word, own)| *word ^= own);
-            }
-        }
-        rows[place] = row;
-    }
-    for row in rows {
-        let mut lits: Vec<Lit> =
-            (0..vars.len()).filter(|&column| has(&row, column)).map(|column| vars[column].positive()).collect();
-        while lits.len() > LINK {
-            let (mut link, sum) = (lits.split_off(lits.len() + 1 - LINK), solver.new_var().positive());
-            link.push(sum);
-            add_parity(solver, &link, false);
-            lits.insert(0, sum);
-        }
-        add_parity(solver, &lits, has(&row, vars.len()));
-    }
-}
-
-fn add_parity(solver: &mut Solver, lits: &[Lit], is_odd: bool) {
-    for wrong in (0..1u32 << lits.len()).filter(|values| (values.count_ones() % 2 == 1) != is_odd) {
-        solver
-            .add_clause(lits.iter().enumerate().map(|(place, &lit)| if wrong >> place & 1 == 1 { !lit } else { lit }));
-        solver.work += 100;
-    }
-}
-
 impl<'a> Method for Hashing<'a> {
     type Trial = Trial<'a>;
 
@@ -174,9 +137,11 @@ impl<'a> Method for Hashing<'a> {
         self.is_waiting = most_models == 1 || self.cells.is_empty() || parities == 0;
         let Some((solver, support)) = &self.solver else { return self.prepare() };
         let (mut solver, mut lease) = (solver.clone(), self.settings.memory.lease());
-        lease.resize(300 * parities * support.len())?;
+        lease.resize(8 * parities * support.len())?;
         solver.work = solver.bytes() as u64 / 4;
-        add_parities(&mut solver, support, parities, &mut rng);
+        let random =
+            |_| Equation { vars: support.iter().copied().filter(|_| rng.bool()).collect(), is_odd: rng.bool() };
+        solver.set_parities(&Vec::from_iter((0..parities).map(random)));
         solver.fit(&mut lease)?;
         Ok(Some(Trial::Cell(Listing { solver, parities, models: 0, most_models, lease }.into())))
     }

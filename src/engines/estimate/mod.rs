@@ -3,15 +3,14 @@
 //! Each method repeats a trial whose expected value is the count, and tells what [`Evidence`] that has given so far. All
 //! numbers here are natural logarithms, unless they say otherwise.
 
-mod arcs;
 mod buckets;
 mod ceiling;
 mod confidence;
-mod draws;
 mod evidence;
 mod factors;
 mod hashing;
 mod particles;
+mod plain;
 mod reduct;
 mod series;
 mod trials;
@@ -19,20 +18,20 @@ mod weighed;
 
 pub(crate) use buckets::Buckets;
 pub(crate) use ceiling::ceiling;
-pub(crate) use draws::Draws;
 pub(crate) use evidence::Evidence;
 pub(crate) use hashing::Hashing;
 pub(crate) use particles::Particles;
+pub(crate) use plain::PlainSampling;
 pub(crate) use trials::{Method, Trials};
 pub(crate) use weighed::Weighed;
 
 use crate::core::knowledge::Goal;
 
-/// A probability above this is one for the random draws.
+/// A probability above this is one for plain sampling.
 const NEAR_ONE: f64 = -0.1;
 
 /// The chance that one end of one method's interval may be wrong. There are thirteen: two for each method and for
-/// each of the two drawings of the mini-buckets, and the proven lower end of the particles.
+/// each of the two samplers of the mini-buckets, and the proven lower end of the particles.
 fn risk(goal: Goal) -> f64 {
     (1.0 - goal.accuracy.confidence()) / 13.0
 }

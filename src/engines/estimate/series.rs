@@ -1,10 +1,10 @@
-//! What all trials of sequential Monte Carlo share: how their members are drawn anew, and how many they have.
+//! What all trials of sequential Monte Carlo share: how their members are resampled, and how many they have.
 
 use fastrand::Rng;
 
 use super::confidence::Spread;
 
-/// Members are drawn anew once their effective number is below this share.
+/// Members are resampled once their effective number is below this share.
 pub(super) const LEAST_EFFECTIVE: f64 = 0.75;
 
 /// Trials that vary by more than this, over the square of their mean, are too small.
@@ -16,7 +16,7 @@ const TRIALS_OF_A_SIZE: (usize, usize) = (8, 100);
 /// An interval rests on at least so many effective trials, and the heaviest carries no more than this share.
 const TRUST: (f64, f64) = (30.0, 0.1);
 
-/// For each member, how many it becomes: on average its share over their mean. The draws are evenly spaced.
+/// For each member, how many it becomes: on average its share over their mean. The picks are evenly spaced.
 pub(super) fn offspring(shares: &[f64], rng: &mut Rng) -> impl Iterator<Item = usize> {
     let (spacing, mut reached) = (shares.iter().sum::<f64>() / shares.len() as f64, rng.f64());
     shares.iter().map(move |share| {

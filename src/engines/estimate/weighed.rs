@@ -59,7 +59,9 @@ impl Weighed {
     /// Just the models that have `lits`, which must not be hidden.
     pub fn assuming(&self, lits: &[Lit], settings: &Settings) -> Result<Self> {
         let (mut theory, mut trace) = (self.theory.clone(), Trace::new(self.theory.var_count, false));
-        lits.iter().for_each(|&lit| theory.add_clause([lit]));
+        for &lit in lits.iter() {
+            theory.add_clause([lit]);
+        }
         let theory = simplify(theory, &mut trace, settings)?;
         let (mut weights, mut scale, meanings) = (vec![0.0; 2 * theory.var_count], self.scale, trace.meanings());
         for (index, weight) in self.weights.iter().enumerate() {

@@ -85,7 +85,11 @@ impl BitAndAssign<&Self> for Column {
             (Some(own), Some(theirs)) if !is_shared => {
                 self.flip = 0;
                 match Arc::get_mut(own) {
-                    Some(own) => own.iter_mut().zip(theirs).for_each(|(a, b)| *a = (*a ^ x) & (b ^ y)),
+                    Some(own) => {
+                        for (a, b) in own.iter_mut().zip(theirs) {
+                            *a = (*a ^ x) & (b ^ y);
+                        }
+                    }
                     None => *own = own.iter().zip(theirs).map(|(a, b)| (a ^ x) & (b ^ y)).collect(),
                 }
             }

@@ -112,7 +112,8 @@ impl Engine for Frontier<'_> {
             // A long forecast is as uncertain as it is long. Where variables have many values, tables grow fast at first
             // and then tend to stay as they are.
             let (layout, spent) = (self.job.layout(), (stepped + SETUP * self.job.setup()) as f64);
-            let usual = tunables.sweep_multiples[if layout.has_many_values || !layout.arcs.is_empty() { 1 } else { 2 }];
+            let usual =
+                tunables.sweep_multiples[if layout.has_many_values || !layout.arcs().ends.is_empty() { 1 } else { 2 }];
             let power = if layout.has_many_values && !self.job.theory.has_costs() { tunables.sweep_doubt } else { 0.5 };
             if outlook.forecast > usual * spent {
                 (outlook.forecast, outlook.multiple) = (0.0, usual * (outlook.forecast / spent / usual).powf(power));

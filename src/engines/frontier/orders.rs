@@ -51,11 +51,11 @@ pub(super) fn candidates(theory: &Theory) -> Vec<(Unit, Strategy)> {
         [Unit::Node, Unit::Group].into_iter().filter(|&unit| unit == Unit::Group || !theory.supports.is_empty());
     let strategies = [Strategy::Given, Strategy::Greedy, Strategy::Layers(0), Strategy::Layers(1)];
     let mut all: Vec<_> = strategies.into_iter().flat_map(|way| units.clone().map(move |unit| (unit, way))).collect();
-    // A grounder numbers nodes as it reaches them, which seldom leaves a short frontier.
     if theory.sums.iter().any(Sum::is_exclusion) {
         all.splice(1..1, [(Unit::Exclusion, Strategy::Given), (Unit::Across, Strategy::Given)]);
         all.push((Unit::Exclusion, Strategy::Greedy));
     }
+    // A grounder numbers nodes as it reaches them, which seldom leaves a short frontier.
     all.sort_by_key(|candidate| !matches!(candidate, (Unit::Node, Strategy::Greedy)));
     all
 }
@@ -66,7 +66,7 @@ impl Order {
         let count = match unit {
             Unit::Group => layout.groups.len(),
             Unit::Node => theory.nodes.len(),
-            Unit::Exclusion => layout.exclusions.len(),
+            Unit::Exclusion => layout.choices().members.len(),
             Unit::Across => across.len(),
         };
         let items = match strategy {
@@ -86,7 +86,7 @@ impl Order {
                     continue;
                 }
                 Unit::Group => &layout.groups[item],
-                Unit::Exclusion => &layout.exclusions[item],
+                Unit::Exclusion => &layout.choices().members[item],
                 Unit::Across => across[item],
             };
             if lits.iter().filter(|lit| is_new(lit.var())).count() > 0 {
@@ -112,25 +112,30 @@ fn across(layout: &Layout) -> Vec<&[Lit]> {
         }
         fits
     };
-    layout.exclusions.iter().filter(&mut take).collect()
+    layout.choices().members.iter().filter(&mut take).collect()
 }
 
 /// The variables of a node and of its arcs.
 fn vars_at(layout: &Layout, node: usize) -> impl Iterator<Item = Var> {
-    let mut arcs: Vec<_> =
-        layout.arcs_of.iter().flat_map(|arcs| &arcs[node]).map(|&arc| &layout.arcs[arc as usize]).collect();
-    arcs.sort_by_key(|arc| if arc.target.index() == node { arc.source } else { Some(arc.target) });
-    arcs.into_iter().flat_map(|arc| &arc.condition).chain(&layout.theory.nodes[node]).map(|lit| lit.var())
+    let (all, mut arcs) = (layout.arcs(), Vec::from_iter(layout.arcs().at(node)));
+    arcs.sort_by_key(|&arc| match all.nodes(arc) {
+        (source, target) if target.index() == node => source,
+        (_, target) => Some(target),
+    });
+    let conditions = arcs.into_iter().flat_map(|arc| &all.conditions[arc as usize]);
+    conditions.chain(&layout.theory.nodes[node]).map(|lit| lit.var())
 }
 
 /// Adds few steps that cover `vars`. Each variable goes with the exclusion that holds the most of them.
 fn push_exclusive(steps: &mut Lists<Lit>, vars: Vec<Var>, layout: &Layout) {
     let memberships = |var: Var| {
         let lits = [true, false].map(|value| var.with(value)).into_iter();
-        lits.flat_map(|lit| layout.exclusions_of[lit.index()].iter().map(move |&exclusion| (exclusion, lit)))
+        lits.flat_map(|lit| layout.choices().holding[lit.index()].iter().map(move |&exclusion| (exclusion, lit)))
     };
     let (mut sizes, mut places, mut own) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
-    vars.iter().flat_map(|&var| memberships(var)).for_each(|(exclusion, _)| *sizes.entry(exclusion).or_insert(0) += 1);
+    for (exclusion, _) in vars.iter().flat_map(|&var| memberships(var)) {
+        *sizes.entry(exclusion).or_insert(0) += 1;
+    }
     for var in vars {
         let best = memberships(var).max_by_key(|(exclusion, _)| sizes[exclusion]);
         let place = best.map_or(own.len(), |(exclusion, _)| *places.entry(exclusion).or_insert(own.len()));
@@ -161,27 +166,24 @@ impl Hypergraph {
             }
         };
         if unit == Unit::Node {
-            for arc in &layout.arcs {
-                add(&mut arc.source.iter().chain([&arc.target]).map(|node| node.0));
+            for (source, target) in (0..layout.arcs().ends.len() as u32).map(|arc| layout.arcs().nodes(arc)) {
+                add(&mut source.into_iter().chain([target]).map(|node| node.0));
             }
         } else if unit == Unit::Exclusion {
-            for exclusions in layout.exclusions_of.iter() {
+            for exclusions in layout.choices().holding.iter() {
                 add(&mut exclusions.iter().copied());
             }
         } else {
             let group = |lit: &Lit| layout.group_of[lit.var().index()].0;
-            layout
-                .theory
-                .clauses
-                .iter()
-                .chain(layout.exclusions.iter())
-                .for_each(|lits| add(&mut lits.iter().map(group)));
+            for lits in layout.theory.clauses.iter().chain(layout.choices().members.iter()) {
+                add(&mut lits.iter().map(group));
+            }
             for counter in &layout.counters {
                 add(&mut counter.segments.items().iter().chain(&counter.readings).map(|term| group(&term.0)));
             }
             for (node, truth) in layout.theory.nodes.iter().enumerate() {
-                let arcs = layout.arcs_of.iter().flat_map(|arcs| &arcs[node]);
-                add(&mut arcs.flat_map(|&arc| &layout.arcs[arc as usize].condition).chain(truth).map(group));
+                let conditions = layout.arcs().at(node).flat_map(|arc| &layout.arcs().conditions[arc as usize]);
+                add(&mut conditions.chain(truth).map(group));
             }
         }
         let (mut seen, mut distinct) = (rustc_hash::FxHashSet::default(), Lists::default());

@@ -58,15 +58,19 @@ impl<'a> Reach<'a> {
             rooted: Column::NONE,
             unopened: Column::ALL,
             is_settled: truth.is_none(),
-            pending_arcs: layout.arcs_of.iter().map(|arcs| arcs[node].len()).sum(),
+            pending_arcs: layout.arcs().at(node).count(),
             has_entered: false,
         });
-        let arcs: Vec<_> =
-            layout.arcs.iter().map(|arc| ArcState { rows: Some(Column::ALL), open: arc.condition.len() }).collect();
+        let arcs: Vec<_> = layout
+            .arcs()
+            .conditions
+            .iter()
+            .map(|lits| ArcState { rows: Some(Column::ALL), open: lits.len() })
+            .collect();
         let begun = (0..arcs.len() as u32).filter(|&arc| arcs[arc as usize].open == 0).collect();
         let mut this = Self { layout, nodes: nodes.collect(), arcs, frontier: Vec::new(), begun };
         for node in (0..this.nodes.len())
-            .filter(|&node| layout.theory.nodes[node].is_none() && layout.arcs_of[1][node].is_empty())
+            .filter(|&node| layout.theory.nodes[node].is_none() && layout.arcs().entering[node].is_empty())
         {
             this.open(Node(node as u32), &Column::ALL);
         }
@@ -89,7 +93,7 @@ impl<'a> Reach<'a> {
 
     pub fn tell_condition(&mut self, index: u32, rows: &Column) {
         let arc = &mut self.arcs[index as usize];
-        self.begun.extend((arc.open == self.layout.arcs[index as usize].condition.len()).then_some(index));
+        self.begun.extend((arc.open == self.layout.arcs().conditions[index as usize].len()).then_some(index));
         arc.open -= 1;
         if let Some(own) = &mut arc.rows {
             *own &= rows;
@@ -118,7 +122,7 @@ impl<'a> Reach<'a> {
             for entry in sources.iter_mut() {
                 entry.1 &= &!&*rooted;
             }
-            *steps += 3 * sources.len() + 6 * self.layout.arcs_of[1][node.index()].len();
+            *steps += 3 * sources.len() + 6 * self.layout.arcs().entering[node.index()].len();
         }
         for place in 0..self.frontier.len() {
             self.close(self.frontier[place], residuals);
@@ -143,8 +147,8 @@ impl<'a> Reach<'a> {
     }
 
     fn add_arc(&mut self, index: usize, residuals: &Residuals<'_>, steps: &mut usize) -> Result<(), Var> {
-        let arc = &self.layout.arcs[index];
-        let ends = arc.source.into_iter().chain([arc.target]);
+        let (source, target) = self.layout.arcs().nodes(index as u32);
+        let ends = source.into_iter().chain([target]);
         let rows = self.arcs[index].rows.clone().unwrap_or_default();
         let rows = ends.clone().try_fold(rows, |rows, node| self.where_true(node, &rows, residuals))?;
         self.arcs[index].rows = None;
@@ -153,12 +157,12 @@ impl<'a> Reach<'a> {
             self.open(node, if is_always_true { &Column::ALL } else { &rows });
             self.nodes[node.index()].pending_arcs -= 1;
         }
-        let start = arc.source.map(|source| &self.nodes[source.index()]);
+        let start = source.map(|source| &self.nodes[source.index()]);
         let (sources, rooted) =
             start.map_or((Vec::new(), Column::ALL), |own| (own.sources.clone(), own.rooted.clone()));
         for node in &self.frontier {
             let state = &mut self.nodes[node.index()];
-            let beyond = &rows & state.from(arc.target);
+            let beyond = &rows & state.from(target);
             if !beyond.is_none() {
                 state.rooted |= &(&beyond & &rooted);
                 for (source, reaching) in &sources {
@@ -188,12 +192,10 @@ impl<'a> Reach<'a> {
     /// The rows in which an arc may yet leave `node`, if `side` is 0, or enter it.
     fn may_get_arc(&self, node: Node, side: usize, residuals: &Residuals<'_>) -> Column {
         let mut any = Column::NONE;
-        for &index in &self.layout.arcs_of[side][node.index()] {
+        let arcs = self.layout.arcs();
+        for &index in &[&arcs.leaving, &arcs.entering][side][node.index()] {
             let Some(mut rows) = self.arcs[index as usize].rows.clone().filter(|_| !any.is_all()) else { continue };
-            let open = self.layout.arcs[index as usize]
-                .condition
-                .iter()
-                .filter(|lit| !residuals.is_assigned[lit.var().index()]);
+            let open = arcs.conditions[index as usize].iter().filter(|lit| !residuals.is_assigned[lit.var().index()]);
             for &lit in open {
                 rows &= &!&residuals.needing(!lit);
             }

@@ -67,11 +67,11 @@ impl<'a> Residuals<'a> {
             is_assigned: vec![false; var_count],
             alive: Column::ALL.is(!theory.is_refuted()),
             clauses: theory.clauses.iter().map(|lits| Rest::new(lits, Column::ALL)).collect(),
-            exclusions: layout.exclusions.iter().map(|lits| Rest::new(lits, Column::NONE)).collect(),
+            exclusions: layout.choices().members.iter().map(|lits| Rest::new(lits, Column::NONE)).collect(),
             units: vec![Column::NONE; 2 * var_count],
             active: Default::default(),
             queue: Default::default(),
-            is_queued: (vec![false; var_count], vec![false; layout.exclusions.len()]),
+            is_queued: (vec![false; var_count], vec![false; layout.choices().members.len()]),
         };
         for index in (0..this.clauses.len()).filter(|&index| theory.clauses[index].len() == 1) {
             let (lit, rows) = this.clauses[index].retire();
@@ -107,7 +107,7 @@ impl<'a> Residuals<'a> {
     /// The rows in which an open literal is forced.
     pub fn needing(&self, lit: Lit) -> Column {
         let mut rows = self.units[lit.index()].clone();
-        for &index in &self.layout.exclusions_of[(!lit).index()] {
+        for &index in &self.layout.choices().holding[(!lit).index()] {
             rows |= &self.exclusions[index as usize].rows;
         }
         rows
@@ -130,7 +130,7 @@ impl<'a> Residuals<'a> {
             }
             let index = self.queue.1.pop()? as usize;
             self.is_queued.1[index] = false;
-            for lit in &self.layout.exclusions[index] {
+            for lit in &self.layout.choices().members[index] {
                 self.enqueue(lit.var());
             }
         }
@@ -171,7 +171,7 @@ impl<'a> Residuals<'a> {
         if rest.open == 0 {
             return;
         }
-        let is_new = rest.open as usize == self.layout.exclusions[index as usize].len();
+        let is_new = rest.open as usize == self.layout.choices().members[index as usize].len();
         rest.close(lit);
         self.alive &= &!&(&rest.rows & rows);
         rest.rows |= rows;
@@ -227,7 +227,7 @@ impl<'a> Residuals<'a> {
             let mut rows = self.clauses[index].rows.clone();
             for &lit in self.layout.theory.clauses[index].iter().filter(|lit| !self.is_assigned[lit.var().index()]) {
                 rows &= &self.needing(!lit);
-                *steps += 1 + self.layout.exclusions_of[lit.index()].len();
+                *steps += 1 + self.layout.choices().holding[lit.index()].len();
                 if !rows.meets(&Column::ALL) {
                     break;
                 }

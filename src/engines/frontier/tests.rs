@@ -29,7 +29,7 @@ fn check(theory: &Theory, expected: impl FnOnce() -> Tally, rng: &mut Rng) -> bo
     if theory.var_count < 20 {
         let singles: Vec<_> = theory.vars().map(|var| [var.with(rng.bool())]).collect();
         let mut steps: Vec<&[Lit]> = singles.iter().map(|single| &single[..]).collect();
-        steps.extend(layout.exclusions.iter());
+        steps.extend(layout.choices().members.iter());
         rng.shuffle(&mut steps);
         orders.push(Order { steps: Default::default() });
         if let Some(order) = orders.last_mut() {

@@ -65,7 +65,7 @@ impl<'a> Enumeration<'a> {
 
     fn set_up(&self) -> Option<Optimiser<'a>> {
         let (theory, sink) = (self.theory, self.sink);
-        let solver = Solver::strengthened(theory, &sink.settings.tunables);
+        let solver = Solver::strengthened(self.job.shape(), &sink.settings.tunables);
         if theory.has_costs() && sink.scope != Scope::ALL {
             return Some(Optimiser::new(solver, theory, sink.scope.is_optimal(), &sink.settings));
         }
@@ -118,7 +118,7 @@ impl<'a> Enumeration<'a> {
         if let Scope::Within(slack) = &self.sink.scope {
             let bound: Vec<i64> = costs.iter().zip(slack).map(|(cost, slack)| cost.saturating_add(*slack)).collect();
             let quantities;
-            (solver, quantities) = Solver::strengthened(self.theory, &self.sink.settings.tunables);
+            (solver, quantities) = Solver::strengthened(self.job.shape(), &self.sink.settings.tunables);
             compare(&mut solver, &self.theory.levels, &quantities, &bound, true);
         }
         let mut collector = Collector::new(self.theory, self.sink);

@@ -7,6 +7,7 @@ use crate::core::engine::Step;
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
 use crate::core::theory::{Level, Theory, Var};
+use crate::engines::shape::Shape;
 use crate::engines::solver::{Quantity, Solver, Trail};
 
 pub(crate) struct Stream<'a> {
@@ -21,8 +22,10 @@ pub(crate) struct Stream<'a> {
 impl<'a> Stream<'a> {
     /// The cheapest models, or the cheapest that cost more than `above`. Levels past the end of that are free.
     pub fn new(theory: &'a Theory, above: Option<&[i64]>, settings: &'a Settings) -> Self {
-        let (mut solver, costs) = Solver::strengthened(theory, &settings.tunables);
-        above.inspect(|bound| compare(&mut solver, &theory.levels, &costs, bound, false));
+        let (mut solver, costs) = Solver::strengthened(&Shape::new(theory), &settings.tunables);
+        if let Some(bound) = above {
+            compare(&mut solver, &theory.levels, &costs, bound, false);
+        }
         let (optimiser, enumerator) = match theory.levels.is_empty() {
             true => (None, Some(Enumerator::new(solver, projection(theory).as_deref()))),
             false => (Some(Optimiser::new((solver, costs), theory, false, settings)), None),

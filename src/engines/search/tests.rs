@@ -49,7 +49,7 @@ fn on_bitsets(theory: &Theory, threads: usize, settings: &Settings) -> Tally {
 
 fn planned(theory: &Theory, settings: &Settings) -> Job {
     let job = job(theory, settings);
-    job.board.post_plan(TablePlan::new(&job.theory, settings).unwrap(), 1.0);
+    job.board.post_plan(TablePlan::new(job.shape(), settings).unwrap(), 1.0);
     job
 }
 

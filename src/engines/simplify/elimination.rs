@@ -6,7 +6,7 @@
 
 use super::padoa::IndependentSupport;
 use super::propagator::{Propagator, Status};
-use super::store::{Clause, Store, pins};
+use super::store::{Clause, Store};
 use crate::core::settings::Settings;
 use crate::core::theory::{Lit, Theory, Trace, Var, sort_lits};
 use crate::engines::solver::{Outcome, Solver};
@@ -51,7 +51,7 @@ impl<'a> Eliminator<'a> {
             true => Judge::Projected(IndependentSupport::new(theory, settings)),
             false => Judge::Plain(Solver::new(theory, &settings.tunables)),
         };
-        let is_candidate: Vec<bool> = pins(theory).iter().map(|&pins| pins == 0).collect();
+        let is_candidate: Vec<bool> = theory.pins().iter().map(|&pins| pins == 0).collect();
         Self {
             propagator: Propagator::new(&theory.clauses, theory.var_count),
             store: Store::new(theory),

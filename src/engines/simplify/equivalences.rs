@@ -11,7 +11,9 @@ use crate::core::theory::{Lit, Meaning, Theory};
 /// Where a literal is equivalent to its negation, all of its class gets one value, and a clause becomes empty.
 pub(super) fn find(theory: &Theory) -> Option<Vec<Meaning>> {
     let mut occurs = vec![false; 2 * theory.var_count];
-    theory.binary_clauses().flatten().for_each(|lit| occurs[lit.index()] = true);
+    for lit in theory.binary_clauses().flatten() {
+        occurs[lit.index()] = true;
+    }
     let mut graph = DiGraph::<Lit, ()>::new();
     let mut vertices = Vec::new();
     // Only a variable with both signs has implications both in and out.

@@ -3,7 +3,7 @@
 //! This is variable elimination by substitution (Eén and Biere, 2005). It keeps the count only because the variable is a
 //! function of others that count, so a variable without a gate is eliminated only if it is hidden.
 
-use super::store::{Clause, Store, pins};
+use super::store::{Clause, Store};
 use crate::core::theory::{Lit, Theory, Trace, Var};
 
 /// A definition with more readers than this would join too many of them in the graph.
@@ -14,7 +14,7 @@ const EFFORT: u64 = 100;
 
 /// Removes definitions where that does not lengthen the clauses. Returns their variables.
 pub(super) fn fold(theory: &mut Theory, trace: &mut Trace) -> Vec<Var> {
-    let pins = pins(theory);
+    let pins = theory.pins();
     let mut signs = vec![0u8; theory.var_count];
     for lit in theory.clauses.items() {
         signs[lit.var().index()] |= 1 << u8::from(lit.is_positive());
@@ -24,8 +24,10 @@ pub(super) fn fold(theory: &mut Theory, trace: &mut Trace) -> Vec<Var> {
     let (mut gone, mut sums) = (Vec::new(), std::mem::take(&mut theory.sums));
     sums.retain(|sum| {
         let unread = sum.result.map(Lit::var).filter(|var| pins[var.index()] == 1 && signs[var.index()] == 0);
-        let unread = unread.filter(|&var| may_follow_from(theory, var, sum.lits()));
-        unread.inspect(|_| trace.define_by_sum(sum));
+        let unread = unread.filter(|&var| theory.may_follow_from(var, sum.lits()));
+        if unread.is_some() {
+            trace.define_by_sum(sum);
+        }
         gone.extend(unread);
         unread.is_none()
     });
@@ -50,11 +52,6 @@ pub(super) fn fold(theory: &mut Theory, trace: &mut Trace) -> Vec<Var> {
     gone
 }
 
-/// Whether `var` tells no models apart if it is a function of `inputs`.
-pub(super) fn may_follow_from(theory: &Theory, var: Var, mut inputs: impl Iterator<Item = Lit>) -> bool {
-    theory.roles.is_empty() || theory.is_hidden(var) || !inputs.any(|lit| theory.is_hidden(lit.var()))
-}
-
 /// The clauses that replace those of `output`, if they make it a conjunction and little reads it.
 fn by_gate(store: &mut Store, theory: &Theory, output: Lit) -> Option<Vec<Clause>> {
     if store.frequency(output) > MOST_READERS + 1 {
@@ -69,7 +66,7 @@ fn by_gate(store: &mut Store, theory: &Theory, output: Lit) -> Option<Vec<Clause
     let is_input = |lit: Lit| store.clauses[gate].binary_search(&!lit).is_ok();
     let is_definition = |index: &usize| store.clauses[*index].len() == 2 && others(*index).all(is_input);
     let (inputs, readers): (Vec<usize>, Vec<usize>) = against.iter().copied().partition(is_definition);
-    if readers.len() + with.len() > MOST_READERS + 1 || !may_follow_from(theory, output.var(), others(gate)) {
+    if readers.len() + with.len() > MOST_READERS + 1 || !theory.may_follow_from(output.var(), others(gate)) {
         return None;
     }
     let needing_all = with.iter().filter(|&&index| index != gate);

@@ -33,7 +33,7 @@ use crate::core::theory::{Meaning, Theory, Trace, Var};
 pub(crate) use backbone::Backbone;
 pub(crate) use cycles::shift;
 pub(crate) use padoa::IndependentSupport;
-pub(crate) use parities::Parities;
+pub(crate) use parities::solve_parities;
 pub(crate) use pipeline::Pipeline;
 pub(crate) use units::forced;
 pub(crate) use unread::essence;

@@ -54,7 +54,11 @@ impl Propagator {
             let value = self.values[lit.index()];
             match value {
                 -1 => {}
-                0 if self.assume(!lit) => needed.iter_mut().for_each(|needed| needed.push(lit)),
+                0 if self.assume(!lit) => {
+                    for needed in needed.iter_mut() {
+                        needed.push(lit);
+                    }
+                }
                 _ => {
                     needed = None;
                     break;

@@ -65,7 +65,9 @@ struct Store {
 
 impl Store {
     fn add(&mut self, support: Support) {
-        support.heads.iter().chain(&support.body).for_each(|node| self.uses[node.index()].push(self.supports.len()));
+        for node in support.heads.iter().chain(&support.body) {
+            self.uses[node.index()].push(self.supports.len());
+        }
         self.supports.push(Some(support));
     }
 

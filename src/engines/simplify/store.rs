@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::core::lists::Lists;
-use crate::core::theory::{Lit, Role, Theory, Trace, Var, sort_lits};
+use crate::core::theory::{Lit, Theory, Trace, Var, sort_lits};
 
 pub(super) type Clause = SmallVec<[Lit; 8]>;
 pub(super) type Indices = SmallVec<[usize; 8]>;
@@ -18,18 +18,6 @@ pub(super) struct Store {
     pub gone: Vec<Var>,
     /// The literals that have been read or written.
     pub work: u64,
-}
-
-/// The uses of each variable outside the clauses.
-pub(super) fn pins(theory: &Theory) -> Vec<u32> {
-    let mut pins: Vec<u32> = theory.vars().map(|var| u32::from(theory.role(var) == Role::Kept)).collect();
-    let levels = theory.levels.iter().map(|level| &level.terms);
-    (levels.chain(theory.recursive_sums.iter().map(|sum| &sum.lits)).flatten().map(|&(lit, _)| lit))
-        .chain(theory.sums.iter().flat_map(|sum| sum.lits()))
-        .chain(theory.nodes.iter().flatten().copied())
-        .chain(theory.supports.iter().flat_map(|support| support.condition.iter().copied()))
-        .for_each(|lit| pins[lit.var().index()] += 1);
-    pins
 }
 
 impl Store {
@@ -85,7 +73,9 @@ impl Store {
     pub fn eliminate(&mut self, var: Var, new: Vec<Clause>, trace: &mut Trace) {
         let [with, against] = [true, false].map(|value| self.holding(var.with(value)));
         trace.define_by_clauses(var, with.iter().map(|&index| &self.clauses[index]));
-        with.into_iter().chain(against).for_each(|index| self.remove(index));
+        for index in with.into_iter().chain(against) {
+            self.remove(index);
+        }
         for clause in new {
             self.add(&clause);
         }

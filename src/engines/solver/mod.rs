@@ -5,13 +5,14 @@
 //! units of about a nanosecond, and pauses when asked to.
 
 mod analyse;
-mod choices;
 mod clauses;
+mod ladders;
 mod limits;
 mod loop_nogood;
 mod minimality;
 mod minimise;
 mod order;
+mod parities;
 mod phases;
 mod propagator;
 mod quantity;
@@ -27,6 +28,7 @@ mod trail;
 mod unfounded;
 mod vivify;
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -34,9 +36,10 @@ use smallvec::SmallVec;
 use crate::core::memory::{Lease, OutOfMemory};
 use crate::core::theory::{Lit, Theory, Var, sort_lits};
 use crate::core::tunables::Tunables;
+use crate::engines::shape::Shape;
 use analyse::{Analysis, Assertion};
-use choices::Choices;
 use clauses::{Clauses, Merit};
+use ladders::Ladders;
 pub(crate) use limits::LimitId;
 use minimality::Minimality;
 pub(crate) use minimality::Verdict;
@@ -86,32 +89,44 @@ pub(crate) struct Solver {
 impl Solver {
     /// A solver whose first variables are those of `theory`.
     pub fn new(theory: &Theory, tunables: &Arc<Tunables>) -> Self {
-        Self::build(theory, tunables, |_, terms| Quantity::of(terms.iter().copied()))
+        Self::build(&Shape::new(theory), tunables, |_, terms| Quantity::of(terms.iter().copied()))
     }
 
     /// The same with more variables and clauses, which repay their making in a long search. Also returns the costs of
     /// each level, without its offset.
-    pub fn strengthened(theory: &Theory, tunables: &Arc<Tunables>) -> (Self, Vec<Quantity>) {
-        let mut choices = Choices::new(theory);
-        let mut solver = Self::build(theory, tunables, |solver, terms| choices.measure(solver, terms));
-        choices.add_supports(&mut solver, theory);
-        let costs: Vec<_> = theory.levels.iter().map(|level| choices.measure(&mut solver, &level.terms)).collect();
+    pub fn strengthened(shape: &Shape<impl Deref<Target = Theory>>, tunables: &Arc<Tunables>) -> (Self, Vec<Quantity>) {
+        let (theory, mut ladders) = (&*shape.theory, Ladders::new(shape.choices()));
+        let mut solver = Self::build(shape, tunables, |solver, terms| ladders.measure(solver, terms));
+        ladders.add_supports(&mut solver, theory);
+        let parities = tunables.gauss.then(|| shape.parities(tunables.least_parities)).flatten();
+        if let Some(parities) = parities.filter(|parities| parities.cost().0 <= tunables.most_parity_words) {
+            solver.set_parities(&parities.equations);
+        }
+        let costs: Vec<_> = theory.levels.iter().map(|level| ladders.measure(&mut solver, &level.terms)).collect();
         for &(lit, _) in costs.iter().rev().flat_map(|costs| costs.ladders.items()) {
             solver.phases.save(!lit);
         }
         (solver, costs)
     }
 
+    /// `measure` gives a quantity that equals the sum of some terms.
     fn build(
-        theory: &Theory,
+        shape: &Shape<impl Deref<Target = Theory>>,
         tunables: &Arc<Tunables>,
-        measure: impl FnMut(&mut Self, &[(Lit, i64)]) -> Quantity,
+        mut measure: impl FnMut(&mut Self, &[(Lit, i64)]) -> Quantity,
     ) -> Self {
+        let theory = &*shape.theory;
         let mut solver = Self::with_vars(theory.var_count, tunables);
         for clause in theory.clauses.iter() {
             solver.add_clause(clause.iter().copied());
         }
-        solver.add_sums(&theory.sums, measure);
+        for members in shape.choices().members.iter() {
+            solver.add_exclusion(members.to_vec());
+        }
+        for range in shape.counters() {
+            let quantity = measure(&mut solver, &range.terms);
+            solver.add_range(range, &quantity);
+        }
         solver.add_cycles(theory);
         solver.minimality = Minimality::new(theory, tunables).map(Box::new);
         for &(lit, _) in theory.levels.iter().rev().flat_map(|level| &level.terms) {

@@ -3,6 +3,7 @@
 //! To add a propagator, give [`Propagators`] a field for it and a place in [`Propagators::all`].
 
 use super::limits::Limits;
+use super::parities::Parities;
 use super::trail::{Reason, Trail};
 use super::unfounded::Sources;
 use crate::core::theory::Lit;
@@ -25,14 +26,15 @@ pub(super) trait Propagator {
 #[derive(Clone, Default)]
 pub(super) struct Propagators {
     pub limits: Limits,
+    pub parities: Parities,
     pub sources: Sources,
 }
 
 impl Propagators {
     /// The cheapest first.
     #[inline]
-    pub fn all(&mut self) -> [&mut dyn Propagator; 2] {
-        [&mut self.limits, &mut self.sources]
+    pub fn all(&mut self) -> [&mut dyn Propagator; 3] {
+        [&mut self.limits, &mut self.parities, &mut self.sources]
     }
 }
 

@@ -31,9 +31,15 @@ impl Solver {
         }
         let holds = self.propagate();
         if !holds {
-            self.learn().inspect(|&assertion| self.remember(assertion));
+            self.learn_for_later();
         }
         holds
+    }
+
+    fn learn_for_later(&mut self) {
+        if let Some(assertion) = self.learn() {
+            self.remember(assertion);
+        }
     }
 
     /// Units come first, and stay for good.
@@ -74,7 +80,7 @@ impl Solver {
                 }
             }
             if self.conflict_level() <= floor {
-                self.learn().inspect(|&assertion| self.remember(assertion));
+                self.learn_for_later();
                 break Outcome::Refuted;
             }
             if !self.order.has_scope() {

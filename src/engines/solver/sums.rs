@@ -3,43 +3,26 @@
 //! Sums over the same terms, as for `N = #count {…}`, differ only in their bounds. Their results form a ladder, and two
 //! limits tie that to the terms, however many bounds there are.
 
-use rustc_hash::FxHashMap;
-
 use super::Solver;
 use super::quantity::Quantity;
 use crate::core::theory::{Lit, Sum};
+use crate::engines::shape::Range;
 
 impl Solver {
     /// Adds a sum for good, and takes back all decisions.
     pub fn add_sum(&mut self, sum: &Sum) {
-        self.add_sums(std::slice::from_ref(sum), |_, terms| Quantity::of(terms.iter().copied()));
+        if sum.is_exclusion() {
+            return self.add_exclusion(sum.terms.iter().map(|term| !term.0).collect());
+        }
+        self.add_range(&Range::of_sum(sum, &sum.terms), &Quantity::of(sum.terms.iter().copied()));
     }
 
-    /// The same for many. `measure` gives a quantity that equals the sum of some terms.
-    pub(super) fn add_sums(&mut self, sums: &[Sum], mut measure: impl FnMut(&mut Self, &[(Lit, i64)]) -> Quantity) {
-        let (exclusions, mut others): (Vec<&Sum>, Vec<&Sum>) = sums.iter().partition(|sum| sum.is_exclusion());
-        for sum in exclusions {
-            self.add_exclusion(sum.terms.iter().map(|term| !term.0).collect());
-        }
-        // Coefficients may have been cut down to the bound, so the sum with the highest speaks for its family.
-        others.sort_by_key(|sum| std::cmp::Reverse(sum.bound));
-        let (mut families, mut latest) = (Vec::<Vec<&Sum>>::new(), FxHashMap::<Vec<Lit>, usize>::default());
-        for sum in others {
-            let is_like =
-                |first: &Sum| first.terms.iter().zip(&sum.terms).all(|(a, b)| a.1.min(sum.bound) == b.1.min(sum.bound));
-            let place = latest.entry(sum.terms.iter().map(|term| term.0).collect()).or_insert(usize::MAX);
-            match families.get_mut(*place).filter(|family| is_like(family[0])) {
-                Some(family) => family.push(sum),
-                None => {
-                    *place = families.len();
-                    families.push(vec![sum]);
-                }
-            }
-        }
-        for family in families {
-            let (quantity, truth) = (measure(self, &family[0].terms), self.truth);
-            self.add_thresholds(&quantity, family.iter().rev().map(|sum| (sum.result.unwrap_or(truth), sum.bound)));
-        }
+    /// `quantity` must equal the sum of the range's terms.
+    pub(super) fn add_range(&mut self, range: &Range, quantity: &Quantity) {
+        let mut thresholds =
+            [&[(self.truth, range.low)], &range.readings[..], &[(!self.truth, range.high + 1)]].concat();
+        thresholds.sort_by_key(|threshold| threshold.1);
+        self.add_thresholds(quantity, thresholds);
     }
 
     /// Makes each literal true exactly if `quantity` reaches its bound. The bounds must not descend.
@@ -86,7 +69,7 @@ impl Solver {
     }
 
     /// Lets at most one of `lits` be true.
-    fn add_exclusion(&mut self, mut lits: Vec<Lit>) {
+    pub(super) fn add_exclusion(&mut self, mut lits: Vec<Lit>) {
         self.backtrack(0);
         lits.retain(|&lit| !self.trail.is_false(lit));
         if let Some(&chosen) = lits.iter().find(|&&lit| self.trail.is_true(lit)) {

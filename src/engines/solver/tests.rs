@@ -9,6 +9,7 @@ use super::*;
 use crate::core::completion::complete;
 use crate::core::settings::Algorithm;
 use crate::core::theory::{Level, Sum};
+use crate::engines::shape::Equation;
 use crate::testing::{for_random_programs, models, random_puzzle, random_settings, seeds};
 
 fn values(solver: &Solver, theory: &Theory) -> Vec<bool> {
@@ -51,8 +52,11 @@ fn all_models(solver: &mut Solver, theory: &Theory, rng: &mut Rng) -> Vec<Vec<bo
 fn check(theory: &Theory, tunables: &Arc<Tunables>, rng: &mut Rng) -> u64 {
     let expected: Vec<Vec<bool>> = models(theory).into_iter().map(|model| model.0).collect();
     let allows = |lits: &[Lit]| expected.iter().any(|model| lits.iter().all(|lit| holds(model, lit)));
-    let (first, costs) =
-        if rng.bool() { Solver::strengthened(theory, tunables) } else { (Solver::new(theory, tunables), Vec::new()) };
+    let (first, costs) = if rng.bool() {
+        Solver::strengthened(&Shape::new(theory), tunables)
+    } else {
+        (Solver::new(theory, tunables), Vec::new())
+    };
     let (mut solvers, mut exchange) = ([first.clone(), first], Exchange::default());
     let addresses = [exchange.join(), exchange.join()];
     for _ in 0..12 {
@@ -109,7 +113,7 @@ fn models_and_cores_are_right_on_puzzles() {
 fn a_limit_keeps_just_the_models_within_it_as_it_tightens() {
     for (seed, mut rng) in seeds(400) {
         let (theory, rng) = (random_puzzle(&mut rng), &mut rng);
-        let (mut solver, costs) = Solver::strengthened(&theory, &Tunables::small(rng).into());
+        let (mut solver, costs) = Solver::strengthened(&Shape::new(&theory), &Tunables::small(rng).into());
         let (all, mut capacity) = (models(&theory), costs[0].most());
         let limit = solver.add_limit(&costs[0], capacity);
         for _ in 0..rng.usize(..5) {
@@ -121,6 +125,45 @@ fn a_limit_keeps_just_the_models_within_it_as_it_tightens() {
         let within = all.into_iter().filter(|model| model.1[0] - theory.levels[0].offset <= capacity);
         let expected: BTreeSet<_> = within.map(|model| model.0).collect();
         assert_eq!(all_models(&mut solver, &theory, rng), Vec::from_iter(expected), "seed {seed}");
+    }
+}
+
+fn some_parities(vars: &[Var], count: usize, rng: &mut Rng) -> Vec<Equation> {
+    let equation = |_| Equation { vars: vars.iter().copied().filter(|_| rng.bool()).collect(), is_odd: rng.bool() };
+    Vec::from_iter((0..count).map(equation))
+}
+
+#[test]
+fn parities_keep_just_the_models_that_meet_them() {
+    let mut kept = 0;
+    for (seed, mut rng) in seeds(400) {
+        let (theory, rng) = (random_puzzle(&mut rng), &mut rng);
+        let equations = some_parities(&Vec::from_iter(theory.vars()), rng.usize(1..5), rng);
+        let mut solver = Solver::new(&theory, &Tunables::small(rng).into());
+        solver.set_parities(&equations);
+        let is_odd = |model: &[bool], vars: &[Var]| vars.iter().filter(|var| model[var.index()]).count() % 2 == 1;
+        let mut expected: Vec<Vec<bool>> = models(&theory).into_iter().map(|model| model.0).collect();
+        expected.retain(|model| equations.iter().all(|own| is_odd(model, &own.vars) == own.is_odd));
+        assert_eq!(all_models(&mut solver, &theory, rng), expected, "seed {seed}");
+        kept += expected.len();
+    }
+    assert!(kept > 400, "{kept}");
+}
+
+#[test]
+fn parities_alone_are_solved_without_a_conflict() {
+    for (seed, mut rng) in seeds(20) {
+        let theory = Theory { var_count: rng.usize(60..300), ..Theory::default() };
+        let equations = some_parities(&Vec::from_iter(theory.vars()), theory.var_count - 30, &mut rng);
+        let mut solver = Solver::new(&theory, &Arc::default());
+        solver.set_parities(&equations);
+        for _ in 0..3 {
+            solver.scramble(&mut rng);
+            assert_eq!((solve(&mut solver, &mut rng), solver.conflicts), (Outcome::Model, 0), "seed {seed}");
+            for Equation { vars, is_odd } in &equations {
+                assert_eq!(vars.iter().filter(|var| solver.trail.is_true(var.positive())).count() % 2 == 1, *is_odd);
+            }
+        }
     }
 }
 
@@ -142,7 +185,7 @@ fn eight_queens_have_92_places_however_clauses_are_deleted_and_shortened() {
         }
     }
     for (seed, mut rng) in seeds(12) {
-        let (mut solver, _) = Solver::strengthened(&theory, &Tunables::small(&mut rng).into());
+        let (mut solver, _) = Solver::strengthened(&Shape::new(&theory), &Tunables::small(&mut rng).into());
         solver.scramble(&mut rng);
         assert_eq!(all_models(&mut solver, &theory, &mut rng).len(), 92, "seed {seed}");
     }
@@ -157,7 +200,7 @@ fn the_costs_of_a_choice_are_bounded_before_it_is_made() {
         theory.sums.push(at_most_one(choice));
     }
     theory.levels.push(Level::new(lits.iter().copied().zip([3, 4, 5, 3, 4, 5]).collect(), 0));
-    let (mut solver, costs) = Solver::strengthened(&theory, &Arc::default());
+    let (mut solver, costs) = Solver::strengthened(&Shape::new(&theory), &Arc::default());
     solver.add_limit(&costs[0], 6);
     assert!(solver.propagate());
     assert_eq!(values(&solver, &theory), [true, false, false, true, false, false]);

@@ -110,7 +110,9 @@ impl Sources {
                     orphan_heads(reader, stack);
                 }
             }
-            cycles.sum_readers[node.index()].iter().for_each(|&reader| orphan_heads(reader, stack));
+            for &reader in cycles.sum_readers[node.index()].iter() {
+                orphan_heads(reader, stack);
+            }
         }
     }
 

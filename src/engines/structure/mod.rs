@@ -26,7 +26,8 @@ use smallvec::SmallVec;
 
 use crate::core::lists::Lists;
 use crate::core::settings::Algorithm;
-use crate::core::theory::{Lit, Theory, Var};
+use crate::core::theory::{Lit, Var};
+use crate::engines::shape::Shape;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FieldId(pub u32);
@@ -136,11 +137,11 @@ impl FieldKind {
 
 impl Network {
     /// `longest_clique` is the most vertices that [`Algorithm::Auto`] lets a rule join directly.
-    pub fn new(theory: &Theory, algorithm: Algorithm, longest_clique: usize) -> Self {
+    pub fn new(shape: &Shape, algorithm: Algorithm, longest_clique: usize) -> Self {
         let mut network = Self::default();
         let style = Style { algorithm, longest_clique };
-        rules::add_variables_and_rules(&mut network, theory, style);
-        checks::add_nodes_and_supports(&mut network, theory, style);
+        rules::add_variables_and_rules(&mut network, shape, style);
+        checks::add_nodes_and_supports(&mut network, &shape.theory, style);
         let mut touched = vec![false; network.fields.len()];
         for field in network.scopes.items() {
             touched[field.index()] = true;

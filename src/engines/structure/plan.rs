@@ -12,6 +12,7 @@ use crate::core::circuit::{Sink, Target};
 use crate::core::error::{Error, Result};
 use crate::core::settings::Settings;
 use crate::core::theory::Theory;
+use crate::engines::shape::Shape;
 
 /// A lighter bag takes about the same time whatever its weight.
 const LIGHT_BAG: f32 = 10.0;
@@ -42,37 +43,36 @@ pub(crate) struct TablePlan {
 
 impl TablePlan {
     /// The plan by min-fill.
-    pub fn new(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
+    pub fn new(shape: &Shape, settings: &Settings) -> Result<Self> {
         settings.control.begin("decomposing", 0);
         let is_cancelled = || settings.control.is_cancelled();
-        let plan =
-            Self::by(theory, settings, |graph| Ok(decompositions::min_fill(graph, settings.seed, &is_cancelled)));
+        let plan = Self::by(shape, settings, |graph| Ok(decompositions::min_fill(graph, settings.seed, &is_cancelled)));
         settings.control.check().and(plan).map(|plan| Self { is_given: false, ..plan })
     }
 
     /// The plan by the decomposition of the settings, which is checked, or else by min-fill.
-    pub fn first(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
+    pub fn first(shape: &Shape, settings: &Settings) -> Result<Self> {
         match settings.decomposition.as_deref() {
-            Some((name, text)) => Self::by(theory, settings, |graph| read_checked(graph, name, text)),
-            None => Self::new(theory, settings),
+            Some((name, text)) => Self::by(shape, settings, |graph| read_checked(graph, name, text)),
+            None => Self::new(shape, settings),
         }
     }
 
     /// Like [`TablePlan::first`], with as good a decomposition as the tables deserve.
-    pub fn best(theory: &Arc<Theory>, settings: &Settings) -> Result<Self> {
-        let mut plan = Self::first(theory, settings)?;
+    pub fn best(shape: &Shape, settings: &Settings) -> Result<Self> {
+        let mut plan = Self::first(shape, settings)?;
         plan.refine(u64::MAX).map(|()| plan)
     }
 
     /// The plan by the decomposition that `decompose` makes of the graph.
     pub fn by<E>(
-        theory: &Arc<Theory>,
+        shape: &Shape,
         settings: &Settings,
         decompose: impl FnOnce(&Graph) -> std::result::Result<Decomposition, E>,
     ) -> std::result::Result<Self, E> {
-        let network = Arc::new(Network::new(theory, settings.algorithm, settings.tunables.longest_clique));
-        let counting_effort = Sink::counting(settings).link_effort(theory);
-        let (graph, theory, settings) = (Arc::new(network.graph()), theory.clone(), settings.clone());
+        let network = Arc::new(Network::new(shape, settings.algorithm, settings.tunables.longest_clique));
+        let counting_effort = Sink::counting(settings).link_effort(&shape.theory);
+        let (graph, theory, settings) = (Arc::new(network.graph()), shape.theory.clone(), settings.clone());
         let decomposition = decompose(&graph)?;
         let mut plan = Self {
             theory,

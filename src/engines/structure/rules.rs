@@ -3,14 +3,20 @@
 use smallvec::SmallVec;
 
 use super::{Counter, Factor, FieldId, FieldKind, Network, Probe, Style, checks, owners};
-use crate::core::theory::{Lit, Sum, Theory, Var};
-use crate::engines::ranges::{Range, Ranges, Source};
+use crate::core::theory::{Lit, Sum, Var};
+use crate::engines::shape::{Range, Ranges, Shape, Source};
 
 /// An exactly-one group takes a bit of the key for each member, and two of them the product of their sizes in rows.
 const LARGEST_GROUP: usize = 12;
 
-pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, style: Style) {
-    let mut bounded = Ranges::new(theory, |sum| sum.result.is_none());
+pub(super) fn add_variables_and_rules(network: &mut Network, shape: &Shape, style: Style) {
+    let (theory, mut bounded) = (&*shape.theory, Ranges::default());
+    // Stored decompositions number the vertices in this order.
+    let mut required: Vec<&Range> = shape.ranges().iter().filter(|range| !range.sources.is_empty()).collect();
+    required.sort_by_key(|range| range.sources[0]);
+    for range in required {
+        bounded.insert(Range { readings: Vec::new(), ..range.clone() });
+    }
     let clauses = bounded.absorb_clauses(theory);
     let mut ranges: Vec<Range> = bounded.all.into_iter().map(Range::smallest).collect();
     let groups = if style.is_mixed() { take_groups(&mut ranges, theory.var_count) } else { Vec::new() };
@@ -19,7 +25,9 @@ pub(super) fn add_variables_and_rules(network: &mut Network, theory: &Theory, st
     let mut degrees = vec![0usize; theory.var_count];
     let in_ranges = ranges.iter().chain(&groups).flat_map(|range| &range.terms).map(|(lit, _)| lit);
     let in_clauses = clauses.iter().flat_map(|&index| &theory.clauses[index as usize]);
-    in_ranges.chain(in_clauses).for_each(|lit| degrees[lit.var().index()] += 1);
+    for lit in in_ranges.chain(in_clauses) {
+        degrees[lit.var().index()] += 1;
+    }
     // Variables in two rules each are the edges of a graph whose vertices are the rules, as in a matching.
     let is_vertex_like = |lits: &[Lit]| {
         style.is_mixed()

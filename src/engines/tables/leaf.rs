@@ -86,7 +86,11 @@ fn assignments(filler: &Filler<'_>, step: usize) -> Result<Vec<Key>, Stop> {
             filler.budget.spend(8 * known as u64, known * 96 * (mask.count_ones() as usize + 1))?;
         }
         match network.field(field).kind {
-            FieldKind::Bit(_) => (0..known).for_each(|index| keys.push(keys[index] | mask)),
+            FieldKind::Bit(_) => {
+                for index in 0..known {
+                    keys.push(keys[index] | mask);
+                }
+            }
             FieldKind::OneOf(group) => {
                 let lits = &network.groups[group as usize];
                 let (_, all_false) = filler.pattern(lits.iter().map(|&lit| !lit));

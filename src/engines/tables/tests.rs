@@ -4,6 +4,7 @@ use decompositions::Decomposition;
 
 use super::*;
 use crate::core::circuit::{Models, Pace, Scope, Spare, Target};
+use crate::engines::shape::Shape;
 
 use crate::core::memory::Memory;
 use crate::core::program::Program;
@@ -18,7 +19,7 @@ const TABLES: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Prim, Algorithm::Inc
 /// Runs `check` on the tables of `program` unless they would be large, as an unfolded sum can make them.
 fn with_plan(program: &Program, settings: &Settings, check: impl FnOnce(TablePlan)) {
     let (theory, _) = prepare_for_tables(program, settings).unwrap();
-    let plan = TablePlan::new(&theory, settings).unwrap();
+    let plan = TablePlan::new(&Shape::new(theory.clone()), settings).unwrap();
     if plan.decomposition.work(&plan.graph) < 1e6 {
         check(plan);
     } else {
@@ -144,7 +145,7 @@ fn bounded_degrees_close_nodes_rightly() {
         let mut settings = Settings { simplify: true, ..random_settings(&[Algorithm::Auto], rng) };
         Arc::make_mut(&mut settings.tunables).longest_clique = if rng.bool() { 1 } else { 4 };
         let (theory, _) = prepare_for_tables(&parse(&text), &settings).unwrap();
-        let plan = TablePlan::new(&theory, &settings).unwrap();
+        let plan = TablePlan::new(&Shape::new(theory.clone()), &settings).unwrap();
         bounded += plan.network.degree_bounds.of_node.len();
         assert_eq!(count(&plan), tally(&models(&theory)), "{text}");
     }
@@ -190,7 +191,7 @@ fn joins_in_any_arrangement_and_basis_give_the_same_counts_and_marginals() {
         let program = neighbourly_program(&mut rng);
         let settings = Settings { simplify: false, ..random_settings(&[Algorithm::Auto, Algorithm::Inc], &mut rng) };
         let (theory, _) = prepare_for_tables(&program, &settings).unwrap();
-        let mut plan = TablePlan::new(&theory, &settings).unwrap();
+        let mut plan = TablePlan::new(&Shape::new(theory.clone()), &settings).unwrap();
         plan.improve(100_000).unwrap();
         rejoined += u64::from(plan.is_rejoined());
         assert_eq!(count(&plan), tally(&answer_sets(&program)), "seed {seed}");
@@ -222,7 +223,9 @@ fn merged_rows_keep_counts_and_costs_and_make_tables_smaller() {
             let mut settings = settings.clone();
             Arc::make_mut(&mut settings.tunables).fewest_merged_rows = fewest;
             let (compiled, sizes) =
-                compile(&TablePlan::new(&theory, &settings).unwrap(), &Sink::counting(&settings)).unwrap().unzip();
+                compile(&TablePlan::new(&Shape::new(theory.clone()), &settings).unwrap(), &Sink::counting(&settings))
+                    .unwrap()
+                    .unzip();
             assert_eq!(tally_of(compiled), expected, "seed {seed}");
             sizes.and_then(|sizes| Some(sizes.first()?.1))
         });

@@ -50,7 +50,11 @@ impl<'a> Reader<'a> {
     pub fn statement(mut self, statement: Node<'a>) -> Rule {
         for part in children(statement) {
             match part.kind() {
-                "body" => children(part).into_iter().for_each(|literal| self.literal(literal, Side::Body)),
+                "body" => {
+                    for literal in children(part) {
+                        self.literal(literal, Side::Body);
+                    }
+                }
                 "optimize_elements" => self.defer(children(part), Side::Body),
                 "symbolic_atom" if statement.kind() == "external" => self.atom(part, Side::Head),
                 "symbolic_atom" => self.atom(part, Side::Body),
@@ -63,7 +67,11 @@ impl<'a> Reader<'a> {
             self.rule.blocks.push(Block::default());
             for part in children(element) {
                 match part.kind() {
-                    "condition" => children(part).into_iter().for_each(|literal| self.literal(literal, Side::Body)),
+                    "condition" => {
+                        for literal in children(part) {
+                            self.literal(literal, Side::Body);
+                        }
+                    }
                     "literal" => self.literal(part, side),
                     _ => self.evaluate(part),
                 }
@@ -88,7 +96,11 @@ impl<'a> Reader<'a> {
         let atom = field(node, "atom").unwrap_or(node);
         let sign = field(node, "sign").map(|sign| sign.kind());
         match atom.kind() {
-            "disjunction" => children(atom).into_iter().for_each(|literal| self.literal(literal, side)),
+            "disjunction" => {
+                for literal in children(atom) {
+                    self.literal(literal, side);
+                }
+            }
             "conditional_literal" => self.defer(vec![atom], side),
             "symbolic_atom" if sign.is_none() => self.atom(atom, side),
             "symbolic_atom" => {

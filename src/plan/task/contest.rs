@@ -9,7 +9,7 @@ use crate::core::control::Proven;
 use crate::core::engine::{Engine, Finding, Outlook, Rewrite, Step};
 use crate::core::error::Error;
 use crate::core::race::{Goal, Race, Turn};
-use crate::core::settings::Algorithm;
+use crate::core::settings::{Algorithm, Settings};
 use crate::core::theory::Trace;
 use crate::engines::board::{Employed, Job, Seen};
 use crate::plan::entrants::{ENTRANTS, Entrant, Family};
@@ -89,8 +89,9 @@ impl Contest {
 
     /// Makes room for the engines with better outlooks. Returns whether there was one to evict.
     fn evict(&self) -> bool {
-        let evicted = self.race.evict(self.job.settings().memory.capacity() / 16);
-        evicted.inspect(|runner| self.enter_again(runner)).is_some()
+        let Some(evicted) = self.race.evict(self.job.settings().memory.capacity() / 16) else { return false };
+        self.enter_again(&evicted);
+        true
     }
 
     pub fn proven(&self) -> Proven {
@@ -188,8 +189,7 @@ impl Contest {
     fn fall_back(&self) -> Result<Step<Ending>, Stop> {
         let settings = self.job.settings();
         if self.has_fallback.swap(false, Relaxed) {
-            let search =
-                crate::core::settings::Settings { algorithm: Algorithm::Cdnl, decomposition: None, ..settings.clone() };
+            let search = Settings { algorithm: Algorithm::Cdnl, decomposition: None, ..settings.clone() };
             for entrant in ENTRANTS.iter().filter(|own| own.family == Family::Search && own.runs_under(&search)) {
                 self.enter(entrant, LIVES);
             }

@@ -13,6 +13,7 @@ use crate::core::error::Result;
 use crate::core::lists::Lists;
 use crate::core::program::{HeadKind, Predicate, Program};
 use crate::core::settings::Settings;
+use crate::engines::shape::Shape;
 use crate::engines::simplify::essence;
 use crate::engines::structure::TablePlan;
 use crate::plan::prepare_for_tables;
@@ -105,7 +106,7 @@ pub(super) fn rules(groups: &Groups<'_>, width: usize, settings: &Settings) -> R
         if theory == whole || theory.clauses.iter().any(<[_]>::is_empty) {
             return Ok(None);
         }
-        let mut plan = TablePlan::new(&theory, settings)?;
+        let mut plan = TablePlan::new(&Shape::new(theory.clone()), settings)?;
         plan.refine(SIDE_EFFORT)?;
         let Source { text, place } = &groups.sources[group];
         let (file, line) = place.clone().unzip();

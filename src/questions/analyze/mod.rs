@@ -22,6 +22,7 @@ use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
 use crate::core::theory::Theory;
+use crate::engines::shape::Shape;
 use crate::engines::structure::TablePlan;
 use crate::engines::symmetry::Survey;
 use crate::input::Sources;
@@ -141,7 +142,7 @@ fn profile<'a>(
     let (size, simplified_size) = (size_of_program(program), size_of_theory(&theory));
     tell(text::sizes(size, simplified_size));
 
-    let mut plan = TablePlan::first(&theory, settings)?;
+    let mut plan = TablePlan::first(&Shape::new(theory.clone()), settings)?;
     plan.refine(MOST_EFFORT)?;
     control.prove(|proven| proven.width = Some(plan.width()));
     let widths = widths::measure(&plan)?;

@@ -4,6 +4,7 @@ use super::Widths;
 use crate::core::error::Result;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::theory::Theory;
+use crate::engines::shape::Shape;
 use crate::engines::structure::TablePlan;
 
 /// The most effort for a decomposition of which only the width is reported, in units of about a nanosecond.
@@ -23,7 +24,7 @@ pub(super) fn rule_lengths(theory: &Theory) -> impl Iterator<Item = usize> + Clo
 pub(super) fn measure(used: &TablePlan) -> Result<Widths> {
     let width = |algorithm| -> Result<usize> {
         let settings = Settings { algorithm, ..used.settings.clone() };
-        let mut plan = TablePlan::new(&used.theory, &settings)?;
+        let mut plan = TablePlan::new(&Shape::new(used.theory.clone()), &settings)?;
         if plan.graph == used.graph {
             return Ok(used.width());
         }

@@ -15,7 +15,7 @@ use crate::core::number::Number;
 use crate::core::program::Program;
 use crate::core::settings::Settings;
 use crate::core::stats::Stats;
-use crate::engines::estimate::Draws;
+use crate::engines::estimate::PlainSampling;
 use crate::plan::{self, Answer};
 use crate::questions::counter::Counter;
 
@@ -66,9 +66,10 @@ impl Subject<'_> {
             }
         }
         let (problem, trace, atoms) = self.problem(&[], (Target::Total, Scope::Optimal), false, &mut stats)?;
-        let draws = |settings: &Settings| Draws::new(&self.program, &self.weights, self.projection(), goal, settings);
+        let plain =
+            |settings: &Settings| PlainSampling::new(&self.program, &self.weights, self.projection(), goal, settings);
         self.settings.control.begin("estimating", 0);
-        Ok(match plan::estimate(problem, trace, goal, &draws)? {
+        Ok(match plan::estimate(problem, trace, goal, &plain)? {
             Answer::Counted(outcome) => exactly(self.total_of(outcome, &atoms, stats)?.0, goal),
             Answer::Estimated(known) => Estimate { known, exact: None },
         })
@@ -85,7 +86,9 @@ impl Subject<'_> {
     /// Whether the weights of each weighted atom add up to 1, and those atoms tell all that counts apart.
     fn is_probability(&self) -> bool {
         let mut is_weighted = vec![false; self.program.atom_count()];
-        self.weights.iter().for_each(|entry| is_weighted[entry.atom.index()] = true);
+        for entry in self.weights.iter() {
+            is_weighted[entry.atom.index()] = true;
+        }
         let has_all = |visible: &[bool]| {
             visible
                 .iter()

@@ -27,6 +27,7 @@ use crate::core::saved::Value;
 use crate::core::settings::{Algorithm, Settings};
 use crate::core::stats::Stats;
 use crate::core::theory::Lit;
+use crate::engines::shape::Shape;
 use crate::engines::structure::load::{Load, log_sum};
 use crate::engines::structure::{Cube, TablePlan};
 use crate::plan;
@@ -170,8 +171,11 @@ impl Part {
         subject.is_weighted |= program.is_weighted();
         let (problem, trace, atoms) =
             subject.problem(&[], (Target::Circuit, Scope::Optimal), true, &mut Stats::default())?;
-        let (plan, view, meanings) =
-            (TablePlan::best(&problem.theory.into(), settings)?, subject.view(&trace, &atoms), trace.meanings());
+        let (plan, view, meanings) = (
+            TablePlan::best(&Shape::new(problem.theory.into()), settings)?,
+            subject.view(&trace, &atoms),
+            trace.meanings(),
+        );
         let value = |literal| Value::new(view.origin(literal).then(&meanings)).expect("weighted atoms are kept");
         let too_long = || Error::limit("a weight or a cost is too long to be saved in a part");
         let whole = Whole::new(&plan, &subject, value, is_projected).ok_or_else(too_long)?.into();

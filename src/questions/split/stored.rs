@@ -15,6 +15,7 @@ use crate::core::program::Literal;
 use crate::core::saved::{Value, Weight};
 use crate::core::settings::Settings;
 use crate::core::theory::{Level, Lit, Meaning, Node, Role, Sum, Support, Theory};
+use crate::engines::shape::Shape;
 use crate::engines::structure::TablePlan;
 use crate::questions::queries::Subject;
 
@@ -128,7 +129,7 @@ impl Whole {
 
     /// The plan by the stored order, unless these settings or this version make another graph of the theory.
     pub fn plan(&self, settings: &Settings) -> Option<TablePlan> {
-        TablePlan::by(&self.theory, settings, |graph| {
+        TablePlan::by(&Shape::new(self.theory.clone()), settings, |graph| {
             let fits = graph.vertex_count() == self.order.len() && hash_of(graph) == self.graph;
             fits.then(|| Decomposition::from_order(graph, &self.order)).ok_or(())
         })

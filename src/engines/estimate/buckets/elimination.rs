@@ -20,11 +20,11 @@ pub(super) enum Aim {
     /// Some of its variables get the values that they have in this model.
     Lower(Vec<bool>),
     /// It is split, and each part takes the beliefs for what the others say (Choi and Darwiche, 2006). The variables go from
-    /// the end of the program and not by their widths, so that draws grow along one front and meet few dead ends.
+    /// the end of the program and not by their widths, so that samples grow along one front and meet few dead ends.
     Guess(Beliefs),
 }
 
-/// How to draw a variable, once those that were eliminated later have values.
+/// How to sample a variable, once those that were eliminated later have values.
 pub(super) struct Bucket {
     pub var: Var,
     /// For each mini-bucket its other variables, and for each of their values its two entries over its result.
@@ -211,7 +211,7 @@ impl Elimination {
             power = parts.len() as f64;
             agree(&mut parts);
         }
-        let is_drawn = is_split || self.is_read[var.index()];
+        let is_sampled = is_split || self.is_read[var.index()];
         let mut bucket = Bucket { var, parts: Vec::new(), retired: Vec::new() };
         for Table { mut scope, values } in parts {
             scope.remove(0);
@@ -224,7 +224,7 @@ impl Elimination {
                 let result =
                     if low.is_finite() { high + (1.0 + (power * (low - high)).exp()).ln() / power } else { high };
                 results.push(result);
-                shares.extend(is_drawn.then(|| {
+                shares.extend(is_sampled.then(|| {
                     [0, 1].map(|value| {
                         if !pair[value].is_finite() {
                             return 0.0;
@@ -235,7 +235,7 @@ impl Elimination {
                     })
                 }));
             }
-            if is_drawn {
+            if is_sampled {
                 let new = scope.iter().filter(|other| !std::mem::replace(&mut self.is_read[other.index()], true));
                 bucket.retired.extend(new);
                 self.bytes += 200 + 8 * shares.len();
@@ -243,7 +243,7 @@ impl Elimination {
             }
             self.add(Table { scope, values: results });
         }
-        self.buckets.extend(is_drawn.then_some(bucket));
+        self.buckets.extend(is_sampled.then_some(bucket));
     }
 }
 

@@ -1,13 +1,13 @@
 //! Mini-buckets: tables that are kept narrow, and so give certain bounds in place of the count. They widen in rounds.
 //!
-//! Where the tables have all of the theory, they also guide random draws, whose every step is a look into a table. If the
-//! upper bound is close, its draws give a proven interval. If not, draws from a guess compete with them.
+//! Where the tables have all of the theory, they also guide samples, whose every step is a look into a table. If the
+//! upper bound is close, its samples give a proven interval. If not, samples from a guess compete with them.
 
 mod beliefs;
-mod drawing;
 mod elimination;
 mod network;
 mod sample;
+mod sampler;
 
 use fastrand::Rng;
 
@@ -19,10 +19,10 @@ use crate::core::settings::Settings;
 use crate::core::theory::Var;
 use crate::engines::solver::{Outcome, Solver};
 use beliefs::Beliefs;
-use drawing::Drawing;
 use elimination::{Aim, Elimination};
 use network::Network;
 use sample::Sample;
+use sampler::Sampler;
 
 /// What the network and the solver hold, for each literal of the theory.
 const LITERAL_BYTES: usize = 300;
@@ -33,13 +33,13 @@ const GROWTH: usize = 4;
 /// Bounds that are as close as this differ by their rounding alone.
 const SETTLED: f64 = 1e-11;
 
-/// Draws are left as they come, for a proven interval, if the upper bound is at most this many times too high.
+/// Samples are left as they come, for a proven interval, if the upper bound is at most this many times too high.
 const MOST_GAP: f64 = 200.0;
 
-/// The draws that promise less get one part in so many of the work of the others.
+/// The samples that promise less get one part in so many of the work of the others.
 const SLOWER_SHARE: f64 = 12.0;
 
-/// The places of the drawings.
+/// The places of the samplers.
 const FROM_BOUND: usize = 0;
 const FROM_GUESS: usize = 1;
 
@@ -48,7 +48,7 @@ pub(crate) struct Buckets {
     network: Option<Network>,
     var_count: usize,
     scale: f64,
-    /// `None` if nothing is to be drawn.
+    /// `None` if nothing is to be sampled.
     goal: Option<Goal>,
     /// It looks for the model of the lower bound.
     solver: Option<Box<Solver>>,
@@ -60,12 +60,12 @@ pub(crate) struct Buckets {
     is_building: bool,
     /// The work and the most memory of that round's bounds.
     built: (f64, usize),
-    /// The work of the draws in that round, and the last that could be told of their work to come.
-    drawn: f64,
+    /// The work of the samples in that round, and the last that could be told of their work to come.
+    sampled: f64,
     rest: f64,
     may_guess: bool,
-    drawings: [Option<Drawing>; 2],
-    /// Of the draws that were left as they came: the sum of their weights, their number, and the logarithm of the sum of
+    samplers: [Option<Sampler>; 2],
+    /// Of the samples that were left as they came: the sum of their weights, their number, and the logarithm of the sum of
     /// one over their upper bounds.
     plain: (f64, f64, f64),
     /// Without the scale.
@@ -91,7 +91,7 @@ enum Kind {
     Beliefs,
     /// With whether it has had the memory.
     Elimination(Box<Elimination>, bool),
-    /// With the place of its drawing.
+    /// With the place of its sampler.
     Sample(Box<Sample>, usize),
 }
 
@@ -116,11 +116,11 @@ impl Buckets {
             steps: Vec::new(),
             is_building: false,
             built: (0.0, 0),
-            drawn: 0.0,
+            sampled: 0.0,
             rest: f64::INFINITY,
             // One guess would be far off about a hub.
             may_guess: super::particles::hub(theory).is_none(),
-            drawings: [None, None],
+            samplers: [None, None],
             plain: (0.0, 0.0, f64::NEG_INFINITY),
             certain: Bracket { upper, ..Bracket::ALL },
             settings: settings.clone(),
@@ -128,13 +128,13 @@ impl Buckets {
         })
     }
 
-    /// The next round waits until the draws have had a part of the work of the last, or far more if they do well without.
+    /// The next round waits until the samples have had a part of the work of the last, or far more if they do well without.
     fn is_round_due(&self) -> bool {
         let parts = if self.goal.is_some() { 4 } else { 64 };
         let earned = match self.leader() {
             None => f64::INFINITY,
-            Some((_, FROM_GUESS, rest)) if rest.is_finite() => self.drawn / SLOWER_SHARE / GROWTH as f64,
-            Some(_) => self.drawn,
+            Some((_, FROM_GUESS, rest)) if rest.is_finite() => self.sampled / SLOWER_SHARE / GROWTH as f64,
+            Some(_) => self.sampled,
         };
         self.rounds < self.settings.tunables.bucket_widths.len()
             && self.settings.memory.is_within_share(GROWTH * self.built.1, parts)
@@ -152,7 +152,7 @@ impl Buckets {
             if self.rounds > 0 && self.goal.is_some() && self.gap() > MOST_GAP && std::mem::take(&mut self.may_guess) {
                 self.steps.push(Step::Beliefs);
             }
-            (self.rounds, self.built, self.drawn) = (self.rounds + 1, (0.0, 0), 0.0);
+            (self.rounds, self.built, self.sampled) = (self.rounds + 1, (0.0, 0), 0.0);
         }
         loop {
             return match (self.steps.pop()?, &self.model) {
@@ -186,20 +186,20 @@ impl Buckets {
             self.settings.control.log(format!("buckets: round {}, {name} {total:.2}: {work}", self.rounds));
         }
         if let Some(place) = place.filter(|_| self.goal.is_some()) {
-            self.drawings[place] = Some(Drawing::new(elimination, &self.settings));
+            self.samplers[place] = Some(Sampler::new(elimination, &self.settings));
         }
     }
 
     /// How many times too high the upper bound seems to be. Not a logarithm.
     fn gap(&self) -> f64 {
-        let spread = self.drawings[FROM_BOUND].as_ref().and_then(|drawing| drawing.series.spread);
+        let spread = self.samplers[FROM_BOUND].as_ref().and_then(|sampler| sampler.series.spread);
         spread.map_or(f64::INFINITY, |spread| (self.certain.upper - spread.mean).exp())
     }
 
-    /// The drawing that is expected to be narrow enough first, with its place and the work until then.
-    fn leader(&self) -> Option<(&Drawing, usize, f64)> {
+    /// The sampler that is expected to be narrow enough first, with its place and the work until then.
+    fn leader(&self) -> Option<(&Sampler, usize, f64)> {
         let goal = self.goal?;
-        let all = self.drawings.iter().zip(0..).filter_map(|(own, place)| Some((own.as_ref()?, place)));
+        let all = self.samplers.iter().zip(0..).filter_map(|(own, place)| Some((own.as_ref()?, place)));
         all.map(|(own, place)| (own, place, own.rest(goal)))
             .min_by(|a, b| a.2.total_cmp(&b.2).then(a.0.work.total_cmp(&b.0.work)))
     }
@@ -217,13 +217,13 @@ impl Method for Buckets {
             return Ok(Some(Trial(kind)));
         }
         let (Some((leader, mut place, _)), is_close) = (self.leader(), self.gap() <= MOST_GAP) else { return Ok(None) };
-        let is_behind = |other: &Drawing| other.is_new() || SLOWER_SHARE * other.work < leader.work;
+        let is_behind = |other: &Sampler| other.is_new() || SLOWER_SHARE * other.work < leader.work;
         if is_close {
             place = FROM_BOUND;
-        } else if self.drawings[1 - place].as_ref().is_some_and(is_behind) {
+        } else if self.samplers[1 - place].as_ref().is_some_and(is_behind) {
             place = 1 - place;
         }
-        let sample = self.drawings[place].as_ref().map(|drawing| drawing.start(!is_close, rng, &self.settings));
+        let sample = self.samplers[place].as_ref().map(|sampler| sampler.start(!is_close, rng, &self.settings));
         Ok(sample.transpose()?.map(|sample| Trial(Kind::Sample(sample.into(), place))))
     }
 
@@ -267,20 +267,20 @@ impl Method for Buckets {
             Kind::Beliefs => {}
             Kind::Elimination(elimination, true) => self.record_elimination(*elimination),
             Kind::Elimination(..) => (self.rounds, self.steps) = (usize::MAX, Vec::new()),
-            Kind::Sample(sample, place) if sample.is_futile() => self.drawings[place] = None,
+            Kind::Sample(sample, place) if sample.is_futile() => self.samplers[place] = None,
             Kind::Sample(sample, place) => {
                 if !sample.resamples {
                     let ((sum, count, inverse), size) = (self.plain, sample.weights.len() as f64);
                     let inverse = log_add(inverse, size.ln() - sample.proposal.total);
                     self.plain = (sum + size * sample.total.exp(), count + size, inverse);
                 }
-                if let Some(drawing) = &mut self.drawings[place] {
-                    drawing.record(&sample);
+                if let Some(sampler) = &mut self.samplers[place] {
+                    sampler.record(&sample);
                 }
-                self.drawn += sample.work as f64 + 1.0;
+                self.sampled += sample.work as f64 + 1.0;
                 // Samples are slow to tell a probability from 1, and tables in single precision may not.
                 let mean =
-                    self.drawings[place].as_ref().and_then(|own| own.series.spread).map(|own| own.mean + self.scale);
+                    self.samplers[place].as_ref().and_then(|own| own.series.spread).map(|own| own.mean + self.scale);
                 self.goal.take_if(|goal| goal.is_probability && mean.is_some_and(|mean| mean > NEAR_ONE));
                 if let Some((leader, _, rest)) = self.leader() {
                     self.rest = if leader.is_new() { self.rest.min(rest) } else { rest };

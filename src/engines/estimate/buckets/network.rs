@@ -5,8 +5,8 @@
 
 use crate::core::theory::{Lit, Var};
 use crate::engines::estimate::Weighed;
-use crate::engines::estimate::arcs::Arcs;
 use crate::engines::estimate::factors::{Factors, Kind};
+use crate::engines::shape::Arcs;
 
 /// The most terms of a sum that gets a table.
 const MOST_TERMS: usize = 10;
@@ -57,7 +57,7 @@ impl Table {
 impl Network {
     /// `None` if there is no model.
     pub fn new(Weighed { theory, weights, .. }: &Weighed) -> Option<Self> {
-        let factors = Factors::new(theory, &Arcs::new(theory).implied_clauses(theory))?;
+        let factors = Factors::new(theory, &Arcs::from_true_nodes(theory).implied_clauses(theory))?;
         let mut loose: Vec<Var> = theory.vars().filter(|&var| theory.is_hidden(var)).collect();
         let conditions = theory.supports.iter().flat_map(|support| &support.condition);
         let terms = theory.recursive_sums.iter().flat_map(|sum| &sum.lits).map(|term| &term.0);

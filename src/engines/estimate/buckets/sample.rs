@@ -1,7 +1,7 @@
-//! One trial: draws the variables of many assignments side by side, in the reverse order of their elimination.
+//! One trial: samples the variables of many assignments side by side, in the reverse order of their elimination.
 //!
 //! Invariant: the expected value of `total` in the end is the weight of all models over that of the proposal. If that is an
-//! upper bound, no bucket multiplies a weight by more than 1. So unless they are drawn anew, each is a trial between 0 and 1.
+//! upper bound, no bucket multiplies a weight by more than 1. So unless they are resampled, each is a trial between 0 and 1.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::engines::estimate::series::{LEAST_EFFECTIVE, effective, offspring};
 /// The times that each value of a trial may be copied.
 const MOST_COPIES: u64 = 32;
 
-/// What an elimination has left for drawing.
+/// What an elimination has left for sampling.
 pub(super) struct Proposal {
     pub buckets: Vec<Bucket>,
     /// The bound or the guess.
@@ -33,7 +33,7 @@ pub(super) struct Sample {
     pub weights: Vec<f64>,
     pub total: f64,
     pub work: u64,
-    /// The part of that which went into drawing them anew.
+    /// The part of that which went into resampling them.
     copying: u64,
     rng: Rng,
     _lease: Lease,

@@ -1,4 +1,4 @@
-//! One step of a particle: picks what to decide, and draws an option by its promise.
+//! One step of a particle: finds what to decide, and picks an option by its promise.
 
 use fastrand::Rng;
 use smallvec::SmallVec;
@@ -17,7 +17,7 @@ const WINDOW: usize = 400;
 /// Which variable comes next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
-    /// Along the arcs from the newest reached node, as one would draw a path.
+    /// Along the arcs from the newest reached node, as one would trace a path.
     Arcs,
     /// Factor by factor.
     Factors,
@@ -35,7 +35,7 @@ pub(super) enum Fate {
     Complete,
 }
 
-/// If it `looks_ahead`, it propagates each option before it draws one. That takes longer, and meets fewer dead ends.
+/// If it `looks_ahead`, it propagates each option before it picks one. That takes longer, and meets fewer dead ends.
 pub(super) fn step(
     particle: &mut Particle,
     order: Order,

@@ -196,7 +196,9 @@ fn logistic(odds: f64) -> f64 {
 impl<'a> Beliefs<'a> {
     fn new(factors: &'a Factors, weighed: &Weighed, messages: Vec<f64>) -> Self {
         let mut fields = weighed.weights.clone();
-        factors.terms.items().iter().zip(&messages).for_each(|(term, message)| fields[term.0.index()] += message);
+        for (term, message) in factors.terms.items().iter().zip(&messages) {
+            fields[term.0.index()] += message;
+        }
         Self { factors, messages, fields, bells: vec![Bell::default(); factors.kinds.len()], loads: Vec::new() }
     }
 

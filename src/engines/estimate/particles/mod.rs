@@ -19,7 +19,6 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
-use super::arcs::Arcs;
 use super::confidence::Spread;
 use super::factors::Factors;
 use super::{Evidence, Method, NEAR_ONE, Weighed, log_sum, risk, tempered};
@@ -28,6 +27,7 @@ use crate::core::knowledge::{Bracket, Goal};
 use crate::core::memory::Lease;
 use crate::core::settings::Settings;
 use crate::core::theory::{Theory, Var};
+use crate::engines::shape::Arcs;
 use crate::engines::solver::{Outcome, Solver};
 use stratum::{Stratum, Trial};
 
@@ -58,7 +58,7 @@ struct Space {
 impl Space {
     /// `None` if there is no model.
     fn new(weighed: Weighed) -> Option<Self> {
-        let (theory, arcs) = (&weighed.theory, Arcs::new(&weighed.theory));
+        let (theory, arcs) = (&weighed.theory, Arcs::from_true_nodes(&weighed.theory));
         let factors = Factors::new(theory, &arcs.implied_clauses(theory))?;
         let orders = [factors.order.clone(), theory.vars().collect()].map(|mut vars: Vec<Var>| {
             vars.retain(|&var| !theory.is_hidden(var));
@@ -73,7 +73,9 @@ pub(super) fn hub(theory: &Theory) -> Option<Var> {
     let mut uses = vec![0; theory.var_count];
     let conditions = theory.supports.iter().flat_map(|support| &support.condition);
     let terms = theory.sums.iter().flat_map(|sum| &sum.terms).map(|term| &term.0);
-    theory.clauses.items().iter().chain(conditions).chain(terms).for_each(|lit| uses[lit.var().index()] += 1);
+    for lit in theory.clauses.items().iter().chain(conditions).chain(terms) {
+        uses[lit.var().index()] += 1;
+    }
     for sum in &theory.sums {
         if let Some(result) = sum.result {
             uses[result.var().index()] += sum.terms.len();

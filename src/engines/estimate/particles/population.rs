@@ -185,7 +185,7 @@ impl Population {
     }
 }
 
-/// Draws the members anew by their promises, if that is due or `is_forced`. Returns whether any is left.
+/// Resamples the members by their promises, if that is due or `is_forced`. Returns whether any is left.
 pub(super) fn compare(members: &mut [impl Member], is_forced: bool, rng: &mut Rng, work: &mut u64) -> bool {
     let top = members.iter_mut().map(|member| member.progress().promise).fold(f64::NEG_INFINITY, f64::max);
     let shares: Vec<f64> = members.iter_mut().map(|member| (member.progress().promise - top).exp()).collect();

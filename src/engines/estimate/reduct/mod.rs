@@ -75,7 +75,9 @@ impl Reduct {
         let guesses = (0..is_guess.len()).filter(|&atom| is_guess[atom]).map(|atom| renamed(given(atom))).collect();
         let mut levels = vec![None; count as usize];
         for (level, stratum) in strata.iter().enumerate() {
-            rules[stratum.clone()].iter().for_each(|rule| levels[rule.head.index()] = Some(level));
+            for rule in rules[stratum.clone()].iter() {
+                levels[rule.head.index()] = Some(level);
+            }
         }
         Self { guesses, readers: readers(&rules, &levels), rules, strata }
     }
@@ -165,7 +167,9 @@ fn rules(program: &Program, is_guess: &[bool]) -> Vec<Rule> {
     for rule in
         program.rules().filter(|rule| rule.kind == HeadKind::Choice && rule.body.is_empty() && rule.sum.is_none())
     {
-        rule.head.iter().for_each(|atom| is_free[atom.index()] = true);
+        for atom in rule.head.iter() {
+            is_free[atom.index()] = true;
+        }
     }
     let lit = |literal: &Literal| {
         let (atom, sign) = (literal.atom().index(), literal.is_positive());
@@ -224,7 +228,9 @@ fn stratified(rules: Vec<Rule>, slot_count: usize) -> (Vec<Rule>, Vec<Range<usiz
     let levels = levels(&rules, slot_count);
     let (readers, mut is_reached, mut times) =
         (readers(&rules, &levels), vec![false; slot_count], vec![0; rules.len()]);
-    readers.items().iter().for_each(|&rule| times[rule as usize] = usize::MAX);
+    for &rule in readers.items().iter() {
+        times[rule as usize] = usize::MAX;
+    }
     let (mut queue, mut time) = (Vec::from_iter((0..rules.len()).filter(|&rule| times[rule] == 0)), 0);
     while let Some(&rule) = queue.get(time) {
         (times[rule], time) = (time, time + 1);

@@ -58,8 +58,12 @@ impl Graph {
 #[multiversion(targets("x86_64+popcnt+bmi1"))]
 fn connect(partitioner: &mut Partitioner, graph: &Graph, count: usize) -> u64 {
     let Partitioner { groups, degrees, members, open, unreached, stack, .. } = partitioner;
-    members[..count].iter().for_each(|&var| open[var as usize / 64] |= 1 << (var % 64));
-    members[..count].iter().for_each(|&var| unreached[var as usize / 64] = open[var as usize / 64]);
+    for &var in members[..count].iter() {
+        open[var as usize / 64] |= 1 << (var % 64);
+    }
+    for &var in members[..count].iter() {
+        unreached[var as usize / 64] = open[var as usize / 64];
+    }
     let mut work = 0;
     for &root in &members[..count] {
         if unreached[root as usize / 64] >> (root % 64) & 1 == 0 {
@@ -83,7 +87,9 @@ fn connect(partitioner: &mut Partitioner, graph: &Graph, count: usize) -> u64 {
             groups.assign(var, root);
         }
     }
-    members[..count].iter().for_each(|&var| open[var as usize / 64] = 0);
+    for &var in members[..count].iter() {
+        open[var as usize / 64] = 0;
+    }
     2 * work
 }
 

@@ -275,7 +275,9 @@ impl Worker {
             store.push_key(&mut part, theory, &solver.trail, &partitioner.pending);
             part.hash = cache::hash(store.key(&part));
             let read = |known: &Known| {
-                known.models.as_ref().inspect(|models| branch.multiply(models));
+                if let Some(models) = &known.models {
+                    branch.multiply(models);
+                }
                 frame.numbers.1 *= known.number.max(1.0);
                 (known.rank.clone(), known.models.is_some())
             };
@@ -308,7 +310,9 @@ impl Worker {
         match self.solver.solve_within(floor, vars, nodes, until) {
             Outcome::Paused => return,
             Outcome::Model => {
-                vars.iter().for_each(|var| self.model[var.index()] = self.solver.trail.is_true(var.positive()))
+                for var in vars.iter() {
+                    self.model[var.index()] = self.solver.trail.is_true(var.positive());
+                }
             }
             Outcome::Refuted | Outcome::Blocked(_) => self.frames[floor - 1].branch = None,
         }
@@ -355,7 +359,9 @@ impl Worker {
         if let Some((branch, rank)) = &mut frame.branch {
             *rank += &(&known.rank - assumed);
             frame.numbers.1 *= known.number.max(1.0);
-            known.models.as_ref().inspect(|models| branch.multiply(models));
+            if let Some(models) = &known.models {
+                branch.multiply(models);
+            }
         }
         frame.cut_off();
         debug_assert!(known.models.is_some() || frame.branch.is_none());

@@ -180,7 +180,11 @@ fn insert_variable(words: &mut [u64], position: usize) {
 /// Gives every entry the value that it has where the variable is false.
 fn ignore_variable(words: &mut [u64], position: usize) {
     match FALSE_AT.get(position) {
-        Some(mask) => words.iter_mut().for_each(|word| *word = *word & mask | (*word & mask) << (1 << position)),
+        Some(mask) => {
+            for word in words.iter_mut() {
+                *word = *word & mask | (*word & mask) << (1 << position);
+            }
+        }
         None => {
             let block = 1 << (position - 6);
             for pair in words.chunks_exact_mut(2 * block) {

@@ -11,7 +11,7 @@ use crate::core::tunables::Tunables;
 use crate::testing::{banded_program, for_random_programs, parse, seeds};
 use crate::{Accuracy, Control, Counter, ErrorKind, Guarantee};
 
-const METHODS: [&str; 4] = ["draws", "particles", "hashing", "buckets"];
+const METHODS: [&str; 4] = ["plain_sampling", "particles", "hashing", "buckets"];
 
 /// For each guarantee, the intervals and the misses among them.
 #[derive(Default)]
@@ -182,7 +182,7 @@ fn intervals_hold_the_chances_of_rare_failures() {
             let if_true = BigRational::from_integer(1.into()) - &if_false;
             program.literal_weights.push(VariableWeights { atom, if_true, if_false });
         }
-        record.check(&program, &["draws"], accuracy, &mut rng);
+        record.check(&program, &["plain_sampling"], accuracy, &mut rng);
     }
     record.assert_calibrated(accuracy, &[(Guarantee::Proven, 10)]);
 }
@@ -274,7 +274,7 @@ fn near_one_the_error_applies_to_the_complement() {
     let weights =
         (0..3).map(|atom| VariableWeights { atom: Atom(atom), if_true: if_true.clone(), if_false: if_false.clone() });
     program.literal_weights.extend(weights);
-    let estimate = counter("draws", 1).estimate(&program, Accuracy::default()).unwrap();
+    let estimate = counter("plain_sampling", 1).estimate(&program, Accuracy::default()).unwrap();
     let [least, most] = [estimate.upper(), estimate.lower()].map(|end| 1.0 - end.to_f64());
     assert!(least < 0.019 && 0.019 < most && most <= 1.21 * least, "{estimate:?}");
 

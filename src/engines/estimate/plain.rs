@@ -1,4 +1,4 @@
-//! Plain Monte Carlo: draws the guesses of a program by their weights, and checks whether that gives an answer set.
+//! Plain Monte Carlo: samples the guesses of a program by their weights, and checks whether that gives an answer set.
 //!
 //! It suits probabilities that are not tiny, such as reliabilities, at any width. It reads the rules, and not the theory,
 //! since they say in which order the other atoms follow. The guesses are the atoms that are chosen, weighted, or
@@ -25,11 +25,11 @@ const TRIAL: u64 = 300_000;
 /// The least chance of a success that is worth waiting for.
 const RAREST: f64 = 1e-12;
 
-pub(crate) struct Draws {
+pub(crate) struct PlainSampling {
     reduct: Reduct,
     /// For each guess, its rarer value and the chance of that.
     chances: Vec<(bool, Chance)>,
-    /// The weight of all draws together.
+    /// The weight of all samples together.
     scale: f64,
     successes: f64,
     count: f64,
@@ -52,7 +52,7 @@ pub(crate) struct Batch {
     count: usize,
 }
 
-impl Draws {
+impl PlainSampling {
     /// `None` if there is a disjunction, a guess is not `visible`, or only minimal sets count. Costs are ignored.
     pub fn new(
         program: &Program,
@@ -144,7 +144,7 @@ impl Chance {
     }
 }
 
-impl Method for Draws {
+impl Method for PlainSampling {
     type Trial = Batch;
 
     fn start(&mut self, rng: Rng) -> Result<Option<Batch>, Stop> {

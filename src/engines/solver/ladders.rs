@@ -1,6 +1,4 @@
-//! Finds many-valued variables in a theory, and says what follows from them in a form that the search can learn from.
-//!
-//! A *choice* is a set of literals of which at most one is true. It is *complete* if one must be.
+//! Says what follows from the [`Choices`] of a theory, in a form that the search can learn from.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,6 +6,7 @@ use super::Solver;
 use super::quantity::Quantity;
 use crate::core::lists::Lists;
 use crate::core::theory::{Lit, Partition, Theory};
+use crate::engines::shape::Choices;
 
 /// The pairs of literals that exclude each other and are looked at for supports, for each literal of the theory.
 const SUPPORT_EFFORT: usize = 20;
@@ -15,39 +14,22 @@ const SUPPORT_EFFORT: usize = 20;
 /// A term looks for the rung below it among this many of the literals that it implies.
 const MOST_IMPLIED: usize = 64;
 
-pub(super) struct Choices {
-    /// Each is sorted.
-    members: Lists<Lit>,
-    is_complete: Vec<bool>,
-    /// For each variable.
-    holding: Lists<u32>,
+pub(super) struct Ladders<'a> {
+    choices: &'a Choices,
     /// The rungs for the classes of members, in ascending order, and the class of all other members.
     ladders: FxHashMap<(Lists<Lit>, Option<usize>), Vec<Lit>>,
 }
 
-impl Choices {
-    pub fn new(theory: &Theory) -> Self {
-        let (mut members, exclusions) = (Lists::default(), theory.sums.iter().filter(|sum| sum.is_exclusion()));
-        for sum in exclusions {
-            members.push(sum.terms.iter().map(|term| !term.0));
-        }
-        let pairs =
-            members.iter().zip(0..).flat_map(|(lits, own)| lits.iter().map(move |lit: &Lit| (lit.var().index(), own)));
-        let (holding, mut is_complete) = (Lists::grouped(theory.var_count, pairs), vec![false; members.len()]);
-        for clause in theory.clauses.iter().filter(|clause| clause.len() > 2) {
-            for &own in &holding[clause[0].var().index()] {
-                is_complete[own as usize] |= clause.iter().all(|lit| members[own as usize].binary_search(lit).is_ok());
-            }
-        }
-        Self { members, is_complete, holding, ladders: FxHashMap::default() }
+impl<'a> Ladders<'a> {
+    pub fn new(choices: &'a Choices) -> Self {
+        Self { choices, ladders: FxHashMap::default() }
     }
 
     /// The sum of `terms`, with a ladder for each choice among them and for each chain of implications.
     pub fn measure(&mut self, solver: &mut Solver, terms: &[(Lit, i64)]) -> Quantity {
+        let holding = |lit: Lit| [lit, !lit].into_iter().flat_map(|lit| &self.choices.holding[lit.index()]);
         let places = terms.iter().enumerate();
-        let mut pairs: Vec<(u32, usize)> = places
-            .flat_map(|(place, term)| self.holding[term.0.var().index()].iter().map(move |&own| (own, place)))
-            .collect();
+        let mut pairs = Vec::from_iter(places.flat_map(|(place, term)| holding(term.0).map(move |&own| (own, place))));
         pairs.sort_unstable();
         let mut groups: Vec<_> = pairs.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
@@ -60,7 +42,7 @@ impl Choices {
             }
             let mut values = Vec::new();
             for place in places {
-                let ((lit, weight), members) = (terms[place], &self.members[choice]);
+                let ((lit, weight), members) = (terms[place], &self.choices.members[choice]);
                 is_taken[place] = true;
                 if members.binary_search(&lit).is_ok() {
                     values.push((weight, lit));
@@ -77,8 +59,8 @@ impl Choices {
 
     /// The value of the true member of `choice`, or zero if it has none among `values`.
     fn ladder(&mut self, solver: &mut Solver, choice: usize, mut values: Vec<(i64, Lit)>) -> Quantity {
-        let members = &self.members[choice];
-        let is_complete = self.is_complete[choice] && members.len() <= 4 * values.len();
+        let members = &self.choices.members[choice];
+        let is_complete = self.choices.is_complete[choice] && members.len() <= 4 * values.len();
         let mut unlisted = None;
         if is_complete {
             let listed: FxHashSet<Lit> = values.iter().map(|entry| entry.1).collect();
@@ -107,13 +89,15 @@ impl Choices {
     pub fn add_supports(&self, solver: &mut Solver, theory: &Theory) {
         let (mut effort, mut clauses) = (SUPPORT_EFFORT * theory.size(), Lists::default());
         let mut conflicts = Vec::new();
-        for (choice, members) in self.members.iter().enumerate().filter(|entry| self.is_complete[entry.0]) {
+        for (choice, members) in
+            self.choices.members.iter().enumerate().filter(|entry| self.choices.is_complete[entry.0])
+        {
             conflicts.clear();
             for &member in members {
                 conflicts.extend(solver.clauses.implied(member).iter().map(|&implied| (!implied, member)));
-                for &other in self.holding[member.var().index()].iter().filter(|&&other| other as usize != choice) {
-                    let rivals = &self.members[other as usize];
-                    if rivals.len() > solver.tunables.most_pairwise && rivals.binary_search(&member).is_ok() {
+                for &other in self.choices.holding[member.index()].iter().filter(|&&other| other as usize != choice) {
+                    let rivals = &self.choices.members[other as usize];
+                    if rivals.len() > solver.tunables.most_pairwise {
                         conflicts.extend(rivals.iter().map(|&rival| (rival, member)));
                     }
                 }

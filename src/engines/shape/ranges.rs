@@ -1,4 +1,6 @@
-//! All bounds and thresholds on the same terms, gathered so that one counter serves them. Tables and sweeps both read these.
+//! All bounds and thresholds on the same terms, gathered so that one counter serves them.
+
+use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +18,7 @@ pub(crate) struct Range {
     pub sources: Vec<Source>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Source {
     Clause(u32),
     Sum(u32),
@@ -39,8 +41,9 @@ impl Range {
         Self::at_least(lits.iter().map(|&lit| (lit, 1)).collect(), 1)
     }
 
-    fn of_sum(sum: &Sum) -> Self {
-        let range = Self::at_least(sum.terms.clone(), sum.bound);
+    /// The `terms` must reach the bound of `sum` just if its own do.
+    pub fn of_sum(sum: &Sum, terms: &[(Lit, i64)]) -> Self {
+        let range = Self::at_least(terms.to_vec(), sum.bound);
         match sum.result {
             Some(result) => Self { low: 0, readings: vec![(result, range.low)], ..range },
             None => range,
@@ -52,7 +55,7 @@ impl Range {
     }
 
     /// The same condition, on the coefficients of the false terms.
-    fn flipped(mut self) -> Self {
+    pub fn flipped(mut self) -> Self {
         let total = self.total();
         for (lit, _) in &mut self.terms {
             *lit = !*lit;
@@ -86,26 +89,32 @@ impl Range {
         (self.low, self.high) == (1, 1) && self.terms.iter().all(|&(_, coefficient)| coefficient == 1)
     }
 
-    fn narrow(&mut self, other: &Self, source: Source) {
+    fn narrow(&mut self, other: &Self) {
         (self.low, self.high) = (self.low.max(other.low), self.high.min(other.high));
         self.readings.extend(&other.readings);
-        self.sources.extend(other.readings.is_empty().then_some(source));
+        self.sources.extend(&other.sources);
     }
 }
 
 impl Ranges {
-    /// Those of the sums that `takes` accepts.
-    pub fn new(theory: &Theory, takes: impl Fn(&Sum) -> bool) -> Self {
-        let Self { mut all, mut places } = Self::default();
-        for (sum, index) in theory.sums.iter().zip(0..).filter(|(sum, _)| takes(sum)) {
-            let range = Range::of_sum(sum).canonical();
-            let place = *places.entry(range.terms.clone()).or_insert_with(|| {
-                all.push(Range::at_least(range.terms.clone(), 0));
-                all.len() - 1
-            });
-            all[place].narrow(&range, Source::Sum(index));
+    pub(super) fn of_sums(theory: &Theory) -> Self {
+        let mut ranges = Self::default();
+        for ((sum, terms), index) in theory.sums.iter().zip(unclipped(&theory.sums)).zip(0..) {
+            let sources = Vec::from_iter(sum.result.is_none().then_some(Source::Sum(index)));
+            ranges.insert(Range { sources, ..Range::of_sum(sum, terms) });
         }
-        Self { all, places }
+        ranges
+    }
+
+    pub fn insert(&mut self, range: Range) {
+        let range = range.canonical();
+        match self.places.get(&range.terms) {
+            Some(&place) => self.all[place].narrow(&range),
+            None => {
+                self.places.insert(range.terms.clone(), self.all.len());
+                self.all.push(range);
+            }
+        }
     }
 
     /// Takes in the clauses that have the terms of a range, and returns the indices of the others.
@@ -114,10 +123,31 @@ impl Ranges {
         for (clause, index) in theory.clauses.iter().zip(0..) {
             let range = (clause.len() > 2 && !self.all.is_empty()).then(|| Range::of_clause(clause).canonical());
             match range.and_then(|range| Some((*self.places.get(&range.terms)?, range))) {
-                Some((place, range)) => self.all[place].narrow(&range, Source::Clause(index)),
+                Some((place, range)) => {
+                    self.all[place].narrow(&Range { sources: vec![Source::Clause(index)], ..range })
+                }
                 None => others.push(index),
             }
         }
         others
     }
+}
+
+/// The terms of each sum. Coefficients may have been cut down to a threshold, so it takes those of a higher one that would
+/// be cut to the same. Sums without a result keep theirs, since stored decompositions are of their graph.
+fn unclipped(sums: &[Sum]) -> Vec<&[(Lit, i64)]> {
+    let mut all: Vec<&[(Lit, i64)]> = sums.iter().map(|sum| &sum.terms[..]).collect();
+    let (mut order, mut latest) = (Vec::from_iter(0..sums.len()), FxHashMap::<Vec<Lit>, &Sum>::default());
+    order.retain(|&index| !sums[index].is_exclusion());
+    order.sort_by_key(|&index| Reverse(sums[index].bound));
+    for index in order {
+        let sum = &sums[index];
+        let higher = latest.entry(sum.terms.iter().map(|term| term.0).collect()).or_insert(sum);
+        if !higher.terms.iter().zip(&sum.terms).all(|(a, b)| a.1.min(sum.bound) == b.1.min(sum.bound)) {
+            *higher = sum;
+        } else if sum.result.is_some() {
+            all[index] = &higher.terms;
+        }
+    }
+    all
 }

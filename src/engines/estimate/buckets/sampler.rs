@@ -1,4 +1,4 @@
-//! The trials that draw from one elimination.
+//! The trials that sample from one elimination.
 
 use std::sync::Arc;
 
@@ -16,13 +16,13 @@ use crate::engines::estimate::trials::lanes;
 /// The assignments of the first trials, and the most.
 const SIZES: (usize, usize) = (256, 1 << 14);
 
-/// The trials after which a drawing is judged, and how many of them must carry its mean.
+/// The trials after which a sampler is judged, and how many of them must carry its mean.
 const FIRST_TRIALS: (usize, f64) = (4, 2.0);
 
 /// What an assignment holds beside the values of its variables.
 const ASSIGNMENT_BYTES: usize = 50;
 
-pub(super) struct Drawing {
+pub(super) struct Sampler {
     proposal: Arc<Proposal>,
     /// Without the scale.
     pub series: Series,
@@ -30,7 +30,7 @@ pub(super) struct Drawing {
     pub work: f64,
 }
 
-impl Drawing {
+impl Sampler {
     pub fn new(Elimination { buckets, total, lease, .. }: Elimination, settings: &Settings) -> Self {
         let room = settings.memory.capacity() / 8 / lanes(settings) / (buckets.len() + ASSIGNMENT_BYTES);
         let (proposal, series) = (Proposal { buckets, total, _lease: lease }, Series::new(SIZES.0, room.min(SIZES.1)));

@@ -9,9 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Parities;
 use super::system::Equation;
 use crate::core::lists::Lists;
-use crate::core::theory::{Lit, Theory, Trace, Var};
-use crate::engines::simplify::gates::may_follow_from;
-use crate::engines::simplify::store::pins;
+use crate::core::theory::{Lit, Sum, Theory, Trace, Var};
 
 /// A bit for each point.
 type Points = u128;
@@ -50,7 +48,7 @@ struct Cluster<'a> {
 
 impl<'a> Clusters<'a> {
     pub fn new(theory: &'a Theory) -> Self {
-        let (count, mut pins) = (theory.clauses.len() + theory.sums.len(), pins(theory));
+        let (count, mut pins) = (theory.clauses.len() + theory.sums.len(), theory.pins());
         for lit in theory.sums.iter().flat_map(|sum| sum.lits()) {
             pins[lit.var().index()] -= 1;
         }
@@ -66,10 +64,10 @@ impl<'a> Clusters<'a> {
         }
     }
 
-    pub fn extract(&mut self, trace: &mut Trace) {
+    pub fn extract(&mut self, candidates: &[Vec<Lit>], trace: &mut Trace) {
         let mut effort = EFFORT * self.theory.size();
-        for inputs in candidates(self.theory) {
-            let cluster = self.evaluate(&inputs, effort);
+        for inputs in candidates {
+            let cluster = self.evaluate(inputs, effort);
             let Some(rest) = effort.checked_sub(cluster.work) else { return };
             effort = rest;
             self.replace(&cluster, trace);
@@ -80,14 +78,11 @@ impl<'a> Clusters<'a> {
     pub fn finish(self, trace: Trace) -> Option<Parities> {
         let Self { theory, constraints, is_pinned, is_replaced, equations, gone, .. } = self;
         equations.first()?;
-        let (mut rest, mut stays) = (theory.clone(), is_replaced.iter().map(|is_replaced| !is_replaced));
-        rest.clauses = Lists::default();
-        for clause in theory.clauses.iter().filter(|_| stays.next() == Some(true)) {
-            rest.clauses.push_slice(clause);
-        }
-        rest.sums.retain(|_| stays.next() == Some(true));
+        let replaced = (0..is_replaced.len() as u32).filter(|&index| is_replaced[index as usize]);
+        let size = replaced.map(|index| lits(theory, index).count()).sum();
         let is_read = |var: usize| is_pinned[var] || constraints[var].iter().any(|&own| !is_replaced[own as usize]);
-        Some(Parities { rest, equations, gone, is_read: (0..theory.var_count).map(is_read).collect(), trace })
+        let is_read = (0..theory.var_count).map(is_read).collect();
+        Some(Parities { equations, is_replaced, size, gone, trace, is_read })
     }
 
     fn around(&self, var: Var) -> impl Iterator<Item = u32> {
@@ -140,7 +135,7 @@ impl<'a> Clusters<'a> {
             !self.is_pinned[var.index()]
                 && !self.is_in_equation[var.index()]
                 && self.around(var).all(|index| cluster.members.contains(&index))
-                && may_follow_from(theory, var, cluster.inputs.iter().copied())
+                && theory.may_follow_from(var, cluster.inputs.iter().copied())
         };
         let (private, outputs): (Vec<_>, Vec<_>) = cluster.defined.iter().partition(|own| is_private(own.0));
         let mut equations = Vec::new();
@@ -257,7 +252,7 @@ fn at_points(holds: impl Fn(usize) -> bool) -> Points {
     (0..Points::BITS as usize).rev().fold(0, |points, point| points << 1 | Points::from(holds(point)))
 }
 
-fn sum(theory: &Theory, index: u32) -> Option<&crate::core::theory::Sum> {
+fn sum(theory: &Theory, index: u32) -> Option<&Sum> {
     (index as usize).checked_sub(theory.clauses.len()).map(|index| &theory.sums[index])
 }
 
@@ -267,7 +262,7 @@ fn lits(theory: &Theory, index: u32) -> impl Iterator<Item = Lit> + Clone {
 }
 
 /// The terms of sums with results, and then the variables of enough clauses for a parity, or for a gate of one.
-fn candidates(theory: &Theory) -> Vec<Vec<Lit>> {
+pub(super) fn candidates(theory: &Theory) -> Vec<Vec<Lit>> {
     let counted = theory.sums.iter().filter(|sum| sum.result.is_some() && sum.terms.len() < Points::BITS as usize);
     let mut all: Vec<Vec<Lit>> = counted.map(|sum| sum.terms.iter().map(|term| term.0).collect()).collect();
     all.sort_unstable();
