@@ -169,8 +169,6 @@ tunables! {
     least_parities: f64 = 0.25, [0.0, 0.25];
     /// The solver passes over all rows of a system of parities after most decisions, so a larger one would slow it down.
     most_parity_words: usize = 1 << 12, [0, 1 << 12];
-    /// The solver takes back only the last level where a conflict would have it take back more than this many.
-    longest_jump: usize = 1 << 30, [0, 2, 100];
     /// In the search for the optimum, the multiple of cores while their bound rises fast, and while it does not. That of
     /// branch and bound is one.
     core_multiples: [f64; 2] = [0.25, 8.0], [[0.01, 0.01], [0.25, 8.0], [100.0, 100.0]];

@@ -111,10 +111,8 @@ impl Solver {
                     Verdict::Unfounded => self.blame_unfounded_set(),
                 }
             }
-            let level = self.conflict_level();
             let Some(assertion) = self.learn() else { return Outcome::Refuted };
-            let is_far = assertion.level > 0 && level - assertion.level > self.tunables.longest_jump;
-            self.backtrack(if is_far { level - 1 } else { assertion.level });
+            self.backtrack(assertion.level);
             self.apply(assertion);
         }
     }
