@@ -70,6 +70,7 @@ impl<T: Copy + Default> Lists<T> {
     /// Sorts `(list, item)` pairs into `count` lists. Items keep their order.
     pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut bounds = vec![0; count + 2];
+        // Nested iterators run far faster this way than in a loop.
         pairs.clone().for_each(|(list, _)| bounds[list + 2] += 1);
         for list in 2..bounds.len() {
             bounds[list] += bounds[list - 1];

@@ -1,6 +1,7 @@
 //! What all other layers share: programs and theories, values and circuits, and the means to run within limits.
 
 pub(crate) mod atom;
+pub(crate) mod bits;
 pub(crate) mod budget;
 pub(crate) mod circuit;
 pub(crate) mod completion;

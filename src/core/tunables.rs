@@ -264,7 +264,7 @@ tunables! {
     first_dive: u64 = 16, [0, 16];
     /// With more variables than this for each cost, a relaxation says too little of most to be tried early.
     sparsest_costs: usize = 8, [8, 1000];
-    /// Bounds must fix one variable in this many to be worth a new start of the schedule.
+    /// Bounds must fix one variable in this many to be worth a new start of the task.
     least_fixed: usize = 10, [3, 1000, 1000];
     /// The relaxation of positive cycles is solved exactly if that takes this many times the effort so far, or less.
     exact_cycles: f64 = 8.0, [0.0, 0.0, 1e9];
@@ -329,7 +329,7 @@ tunables! {
     /// With fewer conflicts than this for each decision, caching leaves a theory to the sets of bits if it fits them.
     fewest_conflicts: f64 = 0.05, [0.05];
     /// Sets of bits are longer than they need be by so many steps.
-    skipped_shapes: usize = 0, [0, 0, 0, 1, 2, 3, 4, 5];
+    skipped_formats: usize = 0, [0, 0, 0, 1, 2, 3, 4, 5];
     /// Which rules of branching race on sets of bits: in the shortest clause, in the first, and along the decomposition.
     bitset_rules: [bool; 3] = [true; 3], [[true, false, false], [false, true, false], [true; 3]];
     /// A component that took less work stays out of the shared cache, in a small one that each thread has.

@@ -3,8 +3,9 @@
 //! With costs, those start once the exact count has proven the optimum.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, OnceLock, RwLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
+use super::referee::Referee;
 use super::{Outcome, Problem, Run};
 use crate::core::budget::Stop;
 use crate::core::engine::{Engine, Guarded, Outlook, Step};
@@ -48,9 +49,7 @@ struct Estimation<'a> {
     race: Race<Runner<'a>>,
     /// Those from before the race.
     bounds: Knowledge,
-    /// Threads read this during their turns, so whoever can write it knows that none is about to add an engine.
-    turns: RwLock<()>,
-    has_ended: AtomicBool,
+    referee: Referee,
     /// The time so far, and that at which an empirical interval was first narrow enough.
     spent: Mutex<(u64, Option<u64>)>,
     settings: &'a Settings,
@@ -101,8 +100,7 @@ pub(crate) fn estimate(mut problem: Problem, trace: Trace, goal: Goal, plain: Ma
         shared,
         race: Race::new(race::Goal::First, settings),
         bounds: settings.control.knowledge().expect("the problem was posted with its bounds"),
-        turns: RwLock::default(),
-        has_ended: false.into(),
+        referee: Referee::default(),
         spent: Mutex::default(),
         settings,
     };
@@ -223,25 +221,15 @@ impl<'a> Estimation<'a> {
 
 impl Engine<Answer> for Estimation<'_> {
     fn advance(&self, _: u64) -> std::result::Result<Step<Answer>, Stop> {
-        let Ok(turn) = self.turns.try_read() else { return Ok(Step::Busy) };
-        let mut step = self.turn();
-        drop(turn);
-        if matches!(step, Ok(Step::Exhausted)) {
-            let Some(_alone) = self.turns.try_write().ok().filter(|_| self.race.is_stuck()) else {
-                return Ok(Step::Busy);
-            };
-            let estimate = Some(self.publish()).filter(Knowledge::is_narrow);
-            step = Ok(estimate.map_or(Step::Exhausted, |estimate| Step::Found(Answer::Estimated(estimate))));
-        }
-        match step {
-            step @ Ok(Step::Busy | Step::Worked(_)) => step,
-            // The first ending is the one that counts. It stops the other threads' steps.
-            _ if self.has_ended.swap(true, SeqCst) => Ok(Step::Busy),
-            ending => {
-                self.shared.settings.control.cancel();
-                ending
-            }
-        }
+        let when_alone = || {
+            let estimate = self.race.is_stuck().then(|| self.publish());
+            Ok(match estimate {
+                None => Step::Busy,
+                Some(estimate) if estimate.is_narrow() => Step::Found(Answer::Estimated(estimate)),
+                Some(_) => Step::Exhausted,
+            })
+        };
+        self.referee.watch(&self.shared.settings.control, || self.turn(), when_alone)
     }
 
     fn outlook(&self) -> Outlook {

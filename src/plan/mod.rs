@@ -8,6 +8,7 @@ mod journal;
 mod listing;
 mod minimal;
 mod prepare;
+mod referee;
 mod task;
 #[cfg(test)]
 mod tests;

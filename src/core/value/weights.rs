@@ -80,6 +80,11 @@ impl Weights {
         self.numerators.values().flatten().any(Signed::is_negative)
     }
 
+    /// Whether every model adds to the total.
+    pub fn are_positive(&self) -> bool {
+        self.numerators.values().flatten().chain(&self.constants).all(Signed::is_positive)
+    }
+
     /// Counts in `ring`, with these weights but for what all models share.
     pub fn on<R: Ring>(&self, ring: R) -> Weighted<R> {
         self.mapped(ring, R::integer)

@@ -18,7 +18,7 @@ const PATIENCE: [usize; 2] = [3, 6];
 const LITTLE: f64 = 0.05;
 /// The greedy trees that are tried after each round.
 const TREES: usize = 4;
-/// The relaxation starts again once the network has shrunk by this factor, and the schedule at its square.
+/// The relaxation starts again once the network has shrunk by this factor, and the task at its square.
 const SHRINKAGE: usize = 3;
 /// What the relaxation holds for each term of a row.
 const TERM_BYTES: usize = 64;

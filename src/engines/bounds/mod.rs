@@ -5,7 +5,6 @@
 
 mod ascent;
 mod certificate;
-
 mod cycles;
 mod flows;
 mod knowledge;

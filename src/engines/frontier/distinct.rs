@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
+use crate::core::bits::ones;
 use crate::core::budget::{Budget, Stop};
 use crate::core::memory::Lease;
 
@@ -238,16 +239,6 @@ fn essential<'a>(columns: &'a [Column], alive: &[u64]) -> (Places, Vec<&'a [u64]
         (place, own ^ flip)
     });
     (places.collect(), kept)
-}
-
-/// The places of the bits that are set, from the lowest up.
-#[inline(always)]
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let place = (word != 0).then(|| word.trailing_zeros() as usize % 64);
-        word &= word.wrapping_sub(1);
-        place
-    })
 }
 
 /// Mirrors a square of bits at its diagonal, by swapping ever smaller corners.

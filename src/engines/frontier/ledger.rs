@@ -7,7 +7,8 @@ use num_bigint::{BigInt, BigUint};
 use rayon::prelude::*;
 
 use super::column::Column;
-use super::distinct::{Distinct, Shard, ones};
+use super::distinct::{Distinct, Shard};
+use crate::core::bits::ones;
 use crate::core::budget::{Budget, Stop};
 use crate::core::circuit::Finish;
 use crate::core::circuit::{Amount, Circuit, Compiled, Gate, Leaf, Link, Links, Models, Sink};

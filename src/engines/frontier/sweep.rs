@@ -26,7 +26,6 @@ const UNLEASED_WORDS: usize = 1 << 14;
 
 pub(super) struct Sweep<'a> {
     layout: &'a Layout,
-
     order: Order,
     /// All variables before this step in the order are assigned.
     cursor: usize,

@@ -145,7 +145,7 @@ fn long_keys_and_long_counts_agree_with_the_tables() {
     }
 }
 
-/// Another thread may ask for a slice before the schedule has seen the end.
+/// Another thread may ask for a slice before the race has seen the end.
 #[test]
 fn a_sweep_that_has_ended_takes_no_further_step() {
     for_random_programs(500, |program, _| {

@@ -147,11 +147,9 @@ impl Filler<'_> {
 
     fn seen_at(&self, step: usize, children: Option<&[Table; 2]>) -> Seen {
         let mut seen = Seen::new();
-        children
-            .into_iter()
-            .flatten()
-            .flat_map(|table| &table.seen)
-            .for_each(|&(field, weight)| see(&mut seen, field, weight));
+        for &(field, weight) in children.into_iter().flatten().flat_map(|table| &table.seen) {
+            see(&mut seen, field, weight);
+        }
         for &factor in &self.schedule.factors[step] {
             if let Factor::Term { counter, weight, .. } = self.network.factors[factor as usize]
                 && matches!(self.network.field(counter).kind, FieldKind::Counter(i) if self.network.counters[i as usize].top() > 1)

@@ -56,7 +56,6 @@ pub(super) fn join(
     step: usize,
     transition: &Transition,
     tables: [Table; 2],
-
     is_plain: bool,
 ) -> Result<(Rows, Links), Stop> {
     let places = filler.schedule.tree.children(step).expect("a join has children");
@@ -134,7 +133,6 @@ fn run_dense(
     plan: Plan,
     tables: [Table; 2],
     mut unfiltered: f64,
-
     places: [usize; 2],
 ) -> Result<(Rows, Links), Stop> {
     let (mut costs, mut leases) = ([Vec::new(), Vec::new()], [None, None]);

@@ -30,7 +30,6 @@ use crate::core::budget::Stop;
 use crate::core::circuit::{Circuit, Compiled, Finish, Sink};
 use crate::core::engine::{Engine, Finding, Guarded, Outlook, Sizes, Step, Stepwise};
 use crate::core::race::drive;
-
 use crate::core::theory::Lit;
 use efforts::Efforts;
 use filler::{Filler, Handed, Rows, Slot, Table};

@@ -4,12 +4,11 @@ use decompositions::Decomposition;
 
 use super::*;
 use crate::core::circuit::{Models, Pace, Scope, Spare, Target};
-use crate::engines::shape::Shape;
-
 use crate::core::memory::Memory;
 use crate::core::program::Program;
 use crate::core::settings::{Algorithm, OptMode, Settings};
 use crate::core::value::{Integers, Magnitudes, Moduli, Tally};
+use crate::engines::shape::Shape;
 use crate::plan::prepare_for_tables;
 use crate::questions::counter::Counter;
 use crate::testing::{answer_sets, for_random_programs, models, parse, random_settings, tally, tally_of};

@@ -1,7 +1,7 @@
 //! All engines on one theory, until one has its models or a theory that is worth counting instead.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, RwLock};
 
 use super::{Ending, History, Outcome, Problem, Task};
 use crate::core::budget::Stop;
@@ -14,6 +14,7 @@ use crate::core::theory::Trace;
 use crate::engines::board::{Employed, Job, Seen};
 use crate::plan::entrants::{ENTRANTS, Entrant, Family};
 use crate::plan::journal::{Journal, Kind, Verdict};
+use crate::plan::referee::Referee;
 
 /// How often an engine starts again after it has lost its memory to another.
 const LIVES: u8 = 2;
@@ -24,9 +25,7 @@ pub(super) struct Contest {
     race: Race<Runner>,
     /// Whether the search may yet take over from tables that were asked for.
     has_fallback: AtomicBool,
-    /// Threads read this during their turns, so whoever can write it knows that none is about to add an engine.
-    turns: RwLock<()>,
-    has_ended: AtomicBool,
+    referee: Referee,
 }
 
 enum Runner {
@@ -68,7 +67,7 @@ impl Contest {
         let History { has_definitions, preprocessed, optimise, .. } = history;
         let job = Job { has_definitions, preprocessed, optimise, ..Job::new(theory.into(), sink) };
         job.board.note(seen);
-        let contest = Self { job, history, race, has_fallback, turns: RwLock::default(), has_ended: false.into() };
+        let contest = Self { job, history, race, has_fallback, referee: Referee::default() };
         for entrant in ENTRANTS.iter().filter(|entrant| entrant.runs_under(contest.job.settings())) {
             contest.enter(entrant, LIVES);
         }
@@ -111,21 +110,8 @@ impl Contest {
     }
 
     pub fn turn(&self, journal: &Arc<Journal>) -> Result<Step<Ending>, Stop> {
-        let (control, Ok(turn)) = (&self.job.settings().control, self.turns.try_read()) else { return Ok(Step::Busy) };
-        match self.take_turn(journal) {
-            Ok(Step::Exhausted) => drop(turn),
-            // The first ending is the one that counts. It stops the other threads' steps.
-            step @ (Ok(Step::Found(_)) | Err(_)) if !self.has_ended.swap(true, Relaxed) => {
-                control.cancel();
-                return step;
-            }
-            Ok(Step::Found(_)) | Err(_) => return Ok(Step::Busy),
-            step => return step,
-        }
-        match self.turns.try_write() {
-            Ok(_alone) if !self.has_ended.load(Relaxed) && self.race.is_stuck() => self.fall_back(),
-            _ => Ok(Step::Busy),
-        }
+        let when_alone = || if self.race.is_stuck() { self.fall_back() } else { Ok(Step::Busy) };
+        self.referee.watch(&self.job.settings().control, || self.take_turn(journal), when_alone)
     }
 
     fn take_turn(&self, journal: &Arc<Journal>) -> Result<Step<Ending>, Stop> {

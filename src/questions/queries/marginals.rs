@@ -115,16 +115,20 @@ fn add_entries(
         let most = shares.under(&weights.on(Roundings))?.into_iter().flatten().max().unwrap_or(0);
         roundings = u64::from(most) + 6 * (subject.weights.len() + quotients.len()) as u64;
     }
-    // Neither a weight of zero nor a rounded share of one says which answer sets there are.
-    let mut costs = circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace)?;
-    if quotients.is_empty() {
+    // Zero for just the literals that some model has.
+    let least_costs = || circuit.marginals(&MinPlus::<u32>(&[]), var_count, shares.pace);
+    let costs = if quotients.is_empty() {
         numbers.extend(shares.numbers(&weights, settings)?);
+        // Neither a weight of zero nor a rounded share of one says which answer sets there are.
+        let is_told = weights.are_positive() && numbers[first..].iter().all(Number::is_exact);
+        (!is_told).then(least_costs).transpose()?
     } else {
-        let mut amounts = shares.by_cheapest_way(&weights, settings)?;
+        let (mut amounts, mut costs) = (shares.by_cheapest_way(&weights, settings)?, least_costs()?);
         multiply(quotients, &lits, &mut amounts, &mut costs, settings)?;
         numbers.extend(Amount::scaled(amounts, &weights, settings.floating_point));
-    }
-    let is_possible = |meaning: Meaning| {
+        Some(costs)
+    };
+    let is_possible = |meaning: Meaning, costs: &[u32]| {
         meaning != Meaning::Fixed(false) && costs[meaning.lit().map_or(2 * var_count, Lit::index)] == 0
     };
     for (literal, meaning) in new {
@@ -132,10 +136,12 @@ fn add_entries(
             Meaning::Same(lit) => lits.partition_point(|&other| other < lit),
             _ => lits.len() + usize::from(meaning == Meaning::Fixed(true)),
         };
-        found.insert(
-            literal,
-            Entry { number: first + place, is_brave: is_possible(meaning), is_cautious: !is_possible(!meaning) },
-        );
+        let number = first + place;
+        let (is_brave, is_cautious) = match &costs {
+            Some(costs) => (is_possible(meaning, costs), !is_possible(!meaning, costs)),
+            None => (!numbers[number].is_zero(), numbers[number] == numbers[numbers.len() - 1]),
+        };
+        found.insert(literal, Entry { number, is_brave, is_cautious });
     }
     Ok(roundings)
 }

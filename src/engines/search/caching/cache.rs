@@ -22,7 +22,7 @@ pub(super) struct Known {
     /// That of its models, or a bound from below if they are unknown. It is zero where costs play no part.
     pub rank: Int,
     pub models: Option<Written>,
-    /// Roughly how many they are, which only steers the schedule.
+    /// Roughly how many they are, which only steers the race.
     pub number: f32,
 }
 

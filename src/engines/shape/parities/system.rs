@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::core::bits::ones;
 use crate::core::theory::Var;
 
 /// An odd or an even number of `vars` are true.
@@ -48,8 +49,8 @@ impl System {
     /// The new row's basic column is its first.
     pub fn add(&mut self, equation: &Equation) {
         let mut new = vec![0; self.width()];
-        let columns = equation.vars.iter().map(|var| self.columns[var]);
-        for column in columns.chain(equation.is_odd.then_some(self.vars.len())) {
+        let own = equation.vars.iter().map(|var| self.columns[var]);
+        for column in own.chain(equation.is_odd.then_some(self.vars.len())) {
             new[column / 64] ^= 1 << (column % 64);
         }
         for (row, &basic) in self.basics.iter().enumerate() {
@@ -57,7 +58,7 @@ impl System {
                 add(&mut new, self.row(row));
             }
         }
-        let Some(first) = ones(&new).next() else { return };
+        let Some(first) = columns(&new).next() else { return };
         self.words.extend(new);
         self.basics.push(first);
         self.pivot(self.basics.len() - 1, first);
@@ -82,7 +83,7 @@ impl System {
 
     /// The variables of `row`, in the order of their columns.
     pub fn vars_of(&self, row: usize) -> impl Iterator<Item = Var> {
-        ones(self.row(row)).filter_map(|column| self.vars.get(column).copied())
+        columns(self.row(row)).filter_map(|column| self.vars.get(column).copied())
     }
 
     pub fn equations(&self) -> impl Iterator<Item = Equation> {
@@ -101,9 +102,6 @@ fn add(row: &mut [u64], other: &[u64]) {
     }
 }
 
-fn ones(row: &[u64]) -> impl Iterator<Item = usize> {
-    row.iter().enumerate().flat_map(|(place, &word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(move |rest| 64 * place + rest.trailing_zeros() as usize)
-    })
+fn columns(row: &[u64]) -> impl Iterator<Item = usize> {
+    row.iter().enumerate().flat_map(|(place, &word)| ones(word).map(move |bit| 64 * place + bit))
 }

@@ -6,6 +6,7 @@
 use bytemuck::{cast, cast_slice_mut};
 
 use super::Clause;
+use crate::core::bits::ones;
 use crate::engines::structure::FieldId;
 use crate::engines::tables::{Filler, Key};
 
@@ -163,10 +164,6 @@ fn fullness_tests(filler: &Filler<'_>, step: usize) -> Vec<Fullness> {
 }
 
 #[inline(always)]
-fn slots_of(mut bits: u16) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let slot = (bits != 0).then(|| bits.trailing_zeros() as usize % 16);
-        bits &= bits.wrapping_sub(1);
-        slot
-    })
+fn slots_of(bits: u16) -> impl Iterator<Item = usize> {
+    ones(bits.into()).map(|slot| slot % 16)
 }

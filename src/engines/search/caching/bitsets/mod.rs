@@ -37,9 +37,9 @@ const OVERDUE: f64 = 3.0;
 type Common<'a> = Arc<OnceLock<(Shared<'a>, Box<dyn Walk>)>>;
 
 /// The blocks of variables and of clauses, and what makes a worker for them.
-type Shape = (usize, usize, fn(&Shared<'_>) -> Box<dyn Walk>);
+type Format = (usize, usize, fn(&Shared<'_>) -> Box<dyn Walk>);
 
-const SHAPES: [Shape; 6] = [
+const FORMATS: [Format; 6] = [
     (1, 1, Worker::<1, 1>::first),
     (2, 1, Worker::<2, 1>::first),
     (4, 1, Worker::<4, 1>::first),
@@ -52,7 +52,7 @@ pub(crate) struct Bitsets<'a> {
     job: &'a Job,
     /// The work of the masks.
     setup: u64,
-    shape: Shape,
+    format: Format,
     race: Race<Search<'a>>,
     shared: Common<'a>,
     /// The predicted work of the last plan that a search has been started along.
@@ -107,26 +107,26 @@ impl Pool {
 }
 
 /// The least that fits, if the theory is of the right kind.
-fn shape(job: &Job) -> Option<Shape> {
+fn format(job: &Job) -> Option<Format> {
     let (theory, tunables) = (&job.theory, &job.settings().tunables);
-    let fits = |&(vars, clauses, _): &Shape| {
+    let fits = |&(vars, clauses, _): &Format| {
         theory.var_count <= vars * BLOCK && masks::long_clauses(theory).nth(clauses * BLOCK).is_none()
     };
     let suits = theory.nodes.is_empty() && theory.sums.iter().all(Sum::is_exclusion);
-    SHAPES
+    FORMATS
         .into_iter()
-        .skip(tunables.skipped_shapes)
+        .skip(tunables.skipped_formats)
         .find(fits)
         .filter(|_| suits && !job.sink.needs_hidden_costs(theory))
 }
 
 impl<'a> Bitsets<'a> {
     pub fn new(job: &'a Job) -> Option<Self> {
-        let (theory, tunables, shape) = (&job.theory, &job.settings().tunables, shape(job)?);
-        let setup = job.setup() + 100 * ((shape.0 + shape.1) * theory.var_count) as u64;
+        let (theory, tunables, format) = (&job.theory, &job.settings().tunables, format(job)?);
+        let setup = job.setup() + 100 * ((format.0 + format.1) * theory.var_count) as u64;
         let [shortest, first, guided] = tunables.bitset_rules;
         let (race, guided_at) = (Race::new(Goal::First, job.settings()), if guided { f64::INFINITY } else { 0.0 });
-        let engine = Self { job, setup, shape, race, shared: Arc::default(), guided_at: guided_at.into() };
+        let engine = Self { job, setup, format, race, shared: Arc::default(), guided_at: guided_at.into() };
         // Without long clauses, these two are the same.
         let first = first && !(shortest && masks::long_clauses(theory).next().is_none());
         for rule in [shortest.then_some(Rule::Shortest), first.then_some(Rule::First)].into_iter().flatten() {
@@ -136,7 +136,7 @@ impl<'a> Bitsets<'a> {
     }
 
     pub fn serves(job: &Job) -> bool {
-        job.settings().tunables.bitsets && shape(job).is_some()
+        job.settings().tunables.bitsets && format(job).is_some()
     }
 
     fn add(&self, rule: Rule) {
@@ -146,11 +146,9 @@ impl<'a> Bitsets<'a> {
     /// The plan on the board, if it is worth a search of its own and no other thread has taken it.
     fn take_plan(&self) -> Option<Arc<TablePlan>> {
         let mut guided_at = lock(&self.guided_at);
-        self.job
-            .board
-            .plan()
-            .filter(|plan| plan.work() < *guided_at / MUCH_BETTER)
-            .inspect(|plan| *guided_at = plan.work())
+        let plan = self.job.board.plan().filter(|plan| plan.work() < *guided_at / MUCH_BETTER)?;
+        *guided_at = plan.work();
+        Some(plan)
     }
 }
 
@@ -192,7 +190,7 @@ impl<'a> Shared<'a> {
 impl Engine for Bitsets<'_> {
     fn advance(&self, _: u64) -> Result<Step, Stop> {
         if self.shared.get().is_none() {
-            let (vars, clauses, start) = self.shape;
+            let (vars, clauses, start) = self.format;
             let lease = self.job.settings().memory.reserve(300 * (vars + clauses) * self.job.theory.var_count)?;
             self.shared.get_or_init(|| {
                 let shared = Shared::new(self.job, lease);
