@@ -11,7 +11,7 @@ use crate::core::error::Result;
 use crate::core::knowledge::Bracket;
 use crate::core::settings::{Settings, Sideline};
 use crate::core::threads::lock;
-use crate::engines::estimate::{Buckets, Evidence, Trials, Weighed};
+use crate::engines::estimate::{Buckets, Evidence, Trials, Weighed, ceiling};
 
 /// A larger theory is not worth a copy, since its bounds would hardly get the time to begin.
 const MOST_SIZE: usize = 1 << 18;
@@ -70,7 +70,12 @@ pub(crate) fn enclosure(totals: impl Totals, count: usize, size: usize, settings
 impl<T: Totals> Enclosure<T> {
     fn begin(&self, (total, allowance): (usize, u64)) -> Turn {
         let (totals, evidence): (_, Arc<[_]>) = (self.totals.clone(), [Mutex::new(Evidence::NONE)].into());
-        let make = move |settings: &Settings| Buckets::new(&totals.models(total, settings)?, None, settings).map(Some);
+        let make = move |settings: &Settings| {
+            let models = totals.models(total, settings)?;
+            let upper = ceiling(&models.theory, &models.weights) + models.scale;
+            totals.note(total, Bracket { upper, ..Bracket::ALL });
+            Buckets::new(&models, None, settings).map(Some)
+        };
         let trials = Trials::new(Box::new(make), self.setup, (evidence.clone(), 0), &self.settings);
         Turn { total, trials, evidence, allowance, spent: 0 }
     }

@@ -3,6 +3,7 @@
 import doctest
 import json
 import pickle
+import random
 import subprocess
 from decimal import Decimal
 from fractions import Fraction
@@ -246,3 +247,15 @@ def test_an_estimate_is_exact_or_the_interval_so_far():
     assert stopped.certain_lower <= stopped.lower <= stopped.estimate <= stopped.upper <= stopped.certain_upper < 2**400
     with pytest.raises(package.UsageError, match="between 0 and 1"):
         package.estimate(text="a.", confidence=99)
+
+
+def test_a_stopped_query_has_bounds():
+    rng = random.Random(3)
+    facts = "".join(f"0.1::a{fact}.\n" for fact in range(600))
+    rules = "".join("q :- a{}, a{}, a{}.\n".format(*rng.sample(range(600), 3)) for _ in range(1500))
+    with pytest.raises(package.LimitError) as stop:
+        package.query(text=facts + rules + "0.5::b.", atoms=["q", "b"], problog=True, time_limit=5)
+    assert list(stop.value.bounds) == ["q", "b"]
+    assert stop.value.bounds["q"] == (stop.value.certain_lower, stop.value.certain_upper)
+    lower, upper = stop.value.bounds["b"]
+    assert 0.49 < lower <= 0.5 <= upper < 0.51
