@@ -7,7 +7,6 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::error::Error;
-use super::number::Number;
 
 /// Sums of a million logarithms are off by less than this share. Bounds are widened by it.
 const ROUNDING_ERROR: f64 = 1e-10;
@@ -108,8 +107,9 @@ impl fmt::Display for Guarantee {
 impl Bracket {
     pub const ALL: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
 
-    pub fn point(number: &Number) -> Self {
-        Self { lower: number.log10() * LN_10, upper: number.log10() * LN_10 }
+    /// Of just the number with this decimal logarithm.
+    pub fn point(log10: f64) -> Self {
+        Self { lower: log10 * LN_10, upper: log10 * LN_10 }
     }
 
     /// What both hold. `None` if that is nothing.
@@ -120,6 +120,12 @@ impl Bracket {
 
     pub fn shifted(self, by: f64) -> Self {
         Self { lower: self.lower + by, upper: self.upper + by }
+    }
+
+    /// Of the one number over the other. Where that may be 0 over 0, nothing is known.
+    pub fn over(self, other: Self) -> Self {
+        let (lower, upper) = (self.lower - other.upper, self.upper - other.lower);
+        Self { lower: lower.max(f64::NEG_INFINITY), upper: upper.min(f64::INFINITY) }
     }
 
     pub fn width(self) -> f64 {

@@ -66,7 +66,9 @@ fn a_stopped_query_and_a_stopped_part_have_bounds_too() {
     assert_eq!(run(&["split", "--parts", "2", "--output", &parts, &formula], "").code, Some(0));
     let part = std::fs::read_dir(&parts).unwrap().map(|entry| entry.unwrap().path()).min().unwrap();
     let runs = |arguments: &[&str], is_done: &dyn Fn(&str) -> bool| {
-        let runs = ["0.5", "4", "30"].into_iter().map(|time| run(&[arguments, &["--time-limit", time]].concat(), ""));
+        // The bounds get half of the time.
+        let within = |time| run(&[arguments, &["--set=bounds_time=[0,1]", "--time-limit", time]].concat(), "");
+        let runs = ["0.5", "4", "30"].into_iter().map(within);
         let finished = { runs }.find(|own| is_done(&own.err)).unwrap_or_else(|| panic!("{arguments:?}"));
         assert!(finished.code == Some(75) && finished.err.contains("`count-as estimate`"), "{finished:?}");
     };

@@ -48,7 +48,7 @@ impl Model {
                 return Ok(found);
             }
             for (query, share) in open.into_iter().zip(found.shares) {
-                settings.control.note_result(query, Bracket::point(&share));
+                settings.control.note_result(query, Bracket::point(share.log10()));
                 shares[query] = Some(share);
             }
             roundings = roundings.max(found.roundings);
@@ -83,7 +83,7 @@ impl Model {
                 let queries = Vec::from_iter(cone.atoms.iter().filter_map(|atom| queries_of.remove(atom)).flatten());
                 let found = parts.extract(&cone, &queries, &[]).posteriors_at_once(cone.bits, counter)?;
                 for (query, share) in queries.into_iter().zip(found.shares) {
-                    counter.settings.control.note_result(query, Bracket::point(&share));
+                    counter.settings.control.note_result(query, Bracket::point(share.log10()));
                     shares[query] = Some(share);
                 }
                 roundings = roundings.max(found.roundings);

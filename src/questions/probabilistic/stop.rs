@@ -1,6 +1,6 @@
 //! The certain bounds on the probabilities, which a stop will show.
 //!
-//! A query's share follows from two totals: the weight of the evidence in its cone with the query, and without it.
+//! A query's share follows from three totals: the weight of the evidence in its cone, with the query, and without it.
 
 use std::f64::consts::{LN_2, LN_10};
 use std::sync::{Arc, Mutex};
@@ -19,13 +19,13 @@ use crate::plan::{self, Totals};
 use crate::questions::counter::Counter;
 use crate::questions::queries::weighed;
 
-/// Total 2k has query k, and total 2k + 1 lacks it. The last is that of the evidence.
+/// Totals 3k to 3k + 2 are those of query k. The last is that of all evidence.
 struct Sides {
     model: Model,
     /// Whether all outside a query's cone adds up to 1, or cancels.
     has_cones: bool,
     /// For each query.
-    known: Mutex<Vec<[Bracket; 2]>>,
+    known: Mutex<Vec<[Bracket; 3]>>,
     control: Control,
 }
 
@@ -38,7 +38,7 @@ impl Sideline for Idle {
 
 impl Totals for Sides {
     fn models(&self, total: usize, settings: &Settings) -> Result<Weighed> {
-        let (model, query) = (&self.model, total / 2);
+        let (model, query) = (&self.model, total / 3);
         let own = if !self.has_cones {
             Model { queries: Vec::from_iter(model.queries.get(query).cloned()), ..model.clone() }
         } else if let Some((_, literal)) = model.queries.get(query) {
@@ -50,29 +50,28 @@ impl Totals for Sides {
             let cone = parts.cone(model.evidence.iter().map(|own| own.atom()));
             parts.extract(&Cone { evidence: model.evidence.clone(), ..cone }, &[], &[])
         };
-        let side = Vec::from_iter(own.queries.iter().map(|query| [query.1, !query.1][total % 2]));
+        let side =
+            Vec::from_iter(own.queries.iter().filter_map(|query| [None, Some(query.1), Some(!query.1)][total % 3]));
         let mut program = own.weighted(None);
         program.require(&side);
         weighed(&program, settings)
     }
 
     fn note(&self, total: usize, bounds: Bracket) {
-        let bounds = lock(&self.known).get_mut(total / 2).map_or(bounds, |sides| {
-            sides[total % 2] = sides[total % 2].within(bounds.widened()).unwrap_or(sides[total % 2]);
-            share(*sides, self.has_cones && self.model.evidence.is_empty())
+        let bounds = lock(&self.known).get_mut(total / 3).map_or(bounds, |sides| {
+            sides[total % 3] = sides[total % 3].within(bounds.widened()).unwrap_or(sides[total % 3]);
+            share(*sides)
         });
-        self.control.note_result(total / 2, bounds);
+        self.control.note_result(total / 3, bounds);
     }
 }
 
-/// Of the first in the sum of both, which may be known to be 1.
-fn share([holds, fails]: [Bracket; 2], is_sum_one: bool) -> Bracket {
-    if is_sum_one {
-        return holds.within(fails.complement()).unwrap_or(holds);
-    }
-    let part = |own: f64, other: f64| Some(other - own).filter(|odds| !odds.is_nan()).map(|odds| -log_add(0.0, odds));
-    let (lower, upper) = (part(holds.lower, fails.upper), part(holds.upper, fails.lower));
-    Bracket { lower: lower.unwrap_or(f64::NEG_INFINITY), upper: upper.unwrap_or(0.0) }
+/// Of the second in the first, which is the sum of the other two.
+fn share([whole, holds, fails]: [Bracket; 3]) -> Bracket {
+    let odds = fails.over(holds);
+    let by_odds = Bracket { lower: -log_add(0.0, odds.upper), upper: -log_add(0.0, odds.lower) };
+    let others = [holds.over(whole), fails.over(whole).complement()];
+    others.into_iter().fold(by_odds, |known, other| known.within(other).unwrap_or(known))
 }
 
 fn at_most(upper: f64, is_probability: bool) -> Knowledge {
@@ -115,11 +114,11 @@ impl Model {
         }
         let size = program.atom_count() + program.rules().map(|rule| rule.head.len() + rule.body.len()).sum::<usize>();
         if plan::is_worth_enclosing(size, &counter.settings) {
-            let count = queries.len() + control.results().len();
+            let count = 2 * queries.len() + control.results().len();
             let sides = Sides {
                 model: Self { queries: queries.to_vec(), ..self.clone() },
                 has_cones: is_distribution && !draws.is_empty(),
-                known: vec![[Bracket::ALL; 2]; queries.len()].into(),
+                known: vec![[Bracket::ALL; 3]; queries.len()].into(),
                 control: control.clone(),
             };
             bounding.settings.sideline = Some(plan::enclosure(sides, count, size, &counter.settings));

@@ -102,7 +102,7 @@ impl Subject<'_> {
 }
 
 fn exactly(count: Count<Number>, goal: Goal) -> Estimate {
-    let point = Knowledge::certain(Bracket::point(&count.value), goal);
+    let point = Knowledge::certain(Bracket::point(count.value.log10()), goal);
     let known = Knowledge { guarantee: Guarantee::Exact, method: "counting", optimum: count.costs, ..point };
     Estimate { known, exact: Some(count.value) }
 }
