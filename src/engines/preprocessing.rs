@@ -116,7 +116,8 @@ impl Stepwise for Preprocessing<'_> {
         let is_late = !self.is_first() || self.is_doubtful && pipeline.is_some_and(Pipeline::is_extended);
         let multiple =
             job.settings().tunables.preprocessing_multiples[if is_late { 2 } else { self.is_doubtful.into() }];
-        let multiple = multiple * job.board.slenderness() / (1.0 + 16.0 * (1.0 - left.min(1.0)));
+        // It may help the tables too, so a slender graph says less against it than against the search.
+        let multiple = multiple * job.board.slenderness().sqrt() / (1.0 + 16.0 * (1.0 - left.min(1.0)));
         let step = pipeline.map_or(4 * self.job.setup(), Pipeline::next_step);
         Outlook { multiple, step, activity: "simplifying", ..Outlook::default() }
     }

@@ -83,14 +83,20 @@ struct Pool {
     idle: Vec<Box<dyn Walk>>,
     workers: usize,
     work: u64,
+    /// The work and the forecast of the worker that has done most. A newer one knows too little of the tree.
+    senior: (u64, f64),
     /// The work and the forecast in multiples of it: now, and at the last doublings of the work, the oldest first.
     marks: [(u64, f64); 4],
 }
 
 impl Pool {
-    fn note(&mut self, work: u64, forecast: f64) {
+    /// `worker` has just done `work`.
+    fn note(&mut self, work: u64, worker: &dyn Walk) {
         self.work += work;
-        self.marks[3] = (self.work, forecast / (self.work + 1) as f64);
+        if worker.work() >= self.senior.0 {
+            self.senior = (worker.work(), worker.forecasts().iter().product::<f64>().sqrt().min(1e30));
+        }
+        self.marks[3] = (self.work, self.senior.1 / (self.work + 1) as f64);
         if self.work >= 2 * self.marks[2].0 {
             self.marks = [self.marks[1], self.marks[2], self.marks[3], self.marks[3]];
         }
@@ -241,8 +247,8 @@ impl Engine for Search<'_> {
         if let Some(whole) = whole {
             return shared.finding(whole).map(Step::Found);
         }
-        let (forecasts, mut pool) = (worker.forecasts(), lock(&self.pool));
-        pool.note(work, (forecasts[0] * forecasts[1]).sqrt().min(1e30));
+        let mut pool = lock(&self.pool);
+        pool.note(work, &*worker);
         if !self.job.theory.has_costs() && worker.has_model() {
             let best_costs = Some(self.job.theory.levels.iter().map(|level| level.offset).collect());
             self.job.board.note(Seen { best_costs, ..Seen::default() });

@@ -27,6 +27,8 @@ pub(super) trait Walk: Send + Sync {
     /// Returns the work, and what is known of the whole theory once that is all.
     fn advance(&mut self, turn: Turn<'_>, slice: u64) -> Result<(u64, Option<Known>), Stop>;
 
+    fn work(&self) -> u64;
+
     /// The work that is left: if each branch to come takes as long for its share as the one before it, and if each takes
     /// as long for its share as all so far.
     fn forecasts(&self) -> [f64; 2];
@@ -81,6 +83,10 @@ impl<const V: usize, const C: usize> Walk for Worker<V, C> {
         let whole = advance(self, turn, before + slice)?;
         turn.shared.add_counts(std::mem::take(&mut self.counts));
         Ok((self.record.work - before, whole))
+    }
+
+    fn work(&self) -> u64 {
+        self.record.work
     }
 
     fn forecasts(&self) -> [f64; 2] {
