@@ -96,7 +96,8 @@ impl Pool {
         if worker.work() >= self.senior.0 {
             self.senior = (worker.work(), worker.forecasts().iter().product::<f64>().sqrt().min(1e30));
         }
-        self.marks[3] = (self.work, self.senior.1 / (self.work + 1) as f64);
+        // The others help it on its way, so its forecast is only for its own part of the work.
+        self.marks[3] = (self.work, self.senior.1 / (self.senior.0 + 1) as f64);
         if self.work >= 2 * self.marks[2].0 {
             self.marks = [self.marks[1], self.marks[2], self.marks[3], self.marks[3]];
         }
