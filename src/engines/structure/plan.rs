@@ -39,6 +39,8 @@ pub(crate) struct TablePlan {
     /// For each link.
     counting_effort: f64,
     work: f64,
+    /// That of the first plan with the surcharges of its joins, once later plans count those.
+    first_work: f64,
 }
 
 impl TablePlan {
@@ -86,6 +88,7 @@ impl TablePlan {
             links: 1.0,
             counting_effort,
             work: 0.0,
+            first_work: f64::MAX,
         };
         if plan.network.counters.iter().any(|counter| counter.top() > SHORT_RANGE) {
             plan.links = (plan.forecast().links / plan.decomposition.work(&plan.graph)).max(1.0);
@@ -111,6 +114,11 @@ impl TablePlan {
     /// The effort that the tables take if every combination of states has a row. Sparse tables take far less.
     pub fn work(&self) -> f64 {
         self.work
+    }
+
+    /// Its work over that of an `earlier` plan, with the surcharges of joins in both or in neither.
+    pub fn share_of(&self, earlier: &Self) -> f64 {
+        self.work / if self.is_rejoined() == earlier.is_rejoined() { earlier.work } else { self.first_work }
     }
 
     /// The part of that work which is in bags that a better decomposition could make lighter.
@@ -213,6 +221,9 @@ impl TablePlan {
         let (control, seed) = (&self.settings.control, self.settings.seed.wrapping_add(self.improvement));
         control.begin("improving the decomposition", 0);
         let (start, share) = (self.decomposition.clone(), if self.steps.is_some() { effort / 5 } else { effort });
+        if let Some(first) = (self.has_surcharges() && !self.is_rejoined()).then(|| self.eliminate().ok()).flatten() {
+            self.first_work = (first.links(&self.network) * self.row_effort()).min(f64::MAX);
+        }
         self.decomposition = decompositions::improve(&self.graph, start, share, seed, &|| control.is_cancelled());
         if let Some(fresh) = self.has_surcharges().then(|| self.eliminate().ok()).flatten() {
             let fresh = Arc::new(fresh);

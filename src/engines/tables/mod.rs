@@ -115,12 +115,10 @@ impl<'a> Tables<'a> {
         let plan = self.job.board.plan().filter(|plan| self.misfit.is_infinite() || plan.work() < self.misfit / 4.0)?;
         let setup = self.job.setup() as f64;
         let Some(run) = &self.run else { return Some((plan.clone(), plan.work() + setup)) };
-        if plan.work() >= run.course.plan.work() {
-            return None;
-        }
+        let share = Some(plan.share_of(&run.course.plan)).filter(|&share| share < 1.0)?;
         let (rest, whole) = self.forecast(run);
         let density = if let Stage::Filling(filling) = &run.stage { filling.efforts().density() } else { 0.0 };
-        let forecast = whole * (plan.work() / run.course.plan.work()).powf(density) + setup;
+        let forecast = whole * share.powf(density) + setup;
         (1.25 * forecast < rest).then_some((plan, forecast))
     }
 

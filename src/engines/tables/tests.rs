@@ -232,3 +232,28 @@ fn merged_rows_keep_counts_and_costs_and_make_tables_smaller() {
     }
     assert!(smaller > 30, "{smaller}");
 }
+
+#[test]
+fn tables_that_began_on_the_first_plan_see_that_a_rejoined_one_is_better() {
+    let (mut program, side, settings) = (crate::core::program::Program::default(), 9, Settings::default());
+    let reached = Vec::from_iter((0..side * side).map(|_| program.new_atom()));
+    program.derive(&reached[..1], &[]);
+    program.require(&[reached[side * side - 1].positive()]);
+    let across = (1..side * side).filter(|cell| cell % side > 0).map(|cell| [cell - 1, cell]);
+    for [one, other] in across.chain((side..side * side).map(|cell| [cell - side, cell])) {
+        let link = program.new_atom();
+        program.choose(&[link]);
+        for (from, to) in [(one, other), (other, one)] {
+            program.derive(&[reached[to]], &[reached[from].positive(), link.positive()]);
+        }
+    }
+    let (theory, _) = crate::plan::prepare_for_tables(&program, &settings).unwrap();
+    let first = TablePlan::new(&Shape::new(theory), &settings).unwrap();
+    let mut later = first.clone();
+    for _ in 0..3 {
+        later.improve(later.next_improvement()).unwrap();
+    }
+    // Only the later one's work has the surcharges, which hides most of the gain.
+    let (share, seeming) = (later.share_of(&first), later.work() / first.work());
+    assert!(later.is_rejoined() && share < seeming.min(1.0) / 4.0, "{share} {seeming}");
+}
