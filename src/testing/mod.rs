@@ -12,6 +12,6 @@ pub(crate) use banded::banded_program;
 pub(crate) use brute_force::{Solution, answer_sets, models, projections, tally};
 pub(crate) use formulas::{assert_same_projections, random_formula};
 pub(crate) use puzzle::random_puzzle;
-pub(crate) use random::{for_random_programs, scale, seeds, skip};
+pub(crate) use random::{for_random_programs, replayed, scale, seeds, skip};
 pub(crate) use settings::{by_tables, job, random_settings, run, tally_of};
 pub(crate) use text::{parse, show};

@@ -22,8 +22,7 @@ pub(crate) fn skip() {
 
 /// Seeds for `count` cases, with their generators. Each test has its own, and `COUNT_AS_TEST_SEED` gives all new ones.
 pub(crate) fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
-    let words = format!("{:?} {:?}", std::thread::current().name(), std::env::var("COUNT_AS_TEST_SEED").ok());
-    let salt = xxhash_rust::xxh3::xxh3_64(words.as_bytes());
+    let salt = salt(std::thread::current().name(), std::env::var("COUNT_AS_TEST_SEED").ok().as_deref());
     let (count, before) = (count * scale(), SKIPPED.get());
     let end = std::iter::from_fn(move || {
         let skipped = SKIPPED.get() - before;
@@ -31,6 +30,16 @@ pub(crate) fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
         None
     });
     (0..count).map(move |seed| (seed, Rng::with_seed(salt.wrapping_add(seed)))).chain(end)
+}
+
+fn salt(test: Option<&str>, run: Option<&str>) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(format!("{test:?} {run:?}").as_bytes())
+}
+
+/// The program and generator that [`for_random_programs`] gives `test` at `seed`, if `COUNT_AS_TEST_SEED` is `run`.
+pub(crate) fn replayed(test: &str, run: &str, seed: u64) -> (Program, Rng) {
+    let mut rng = Rng::with_seed(salt(Some(test), Some(run)).wrapping_add(seed));
+    (random_program(&mut rng), rng)
 }
 
 /// Runs `check` on `count` programs of up to nine atoms, with a generator for its options.

@@ -18,7 +18,7 @@ use crate::core::memory::OutOfMemory;
 use crate::core::race::{Goal, Race, Turn, drive};
 use crate::core::settings::Algorithm;
 use crate::core::stats::Stats;
-use crate::core::theory::{Meaning, Theory, Trace, unfold, unfolded_size};
+use crate::core::theory::{Meaning, Role, Theory, Trace, unfold, unfolded_size};
 use crate::core::threads::lock;
 use crate::engines::search::{Listener, MinimalSearch};
 use filter::Filter;
@@ -123,7 +123,8 @@ fn all_models(theory: &Theory, sink: &Sink) -> Run {
     let on = Arc::make_mut(&mut settings.tunables);
     (on.enumeration, on.caching, on.preprocessing) = (false, false, false);
     let sink = Sink { target: Target::Circuit, scope: Scope::ALL, ..Sink::counting(&settings) };
-    let theory = Theory { levels: Vec::new(), roles: Vec::new(), ..theory.clone() };
+    // A rewrite on the way may eliminate a plain variable that the others define.
+    let theory = Theory { levels: Vec::new(), roles: vec![Role::Kept; theory.var_count], ..theory.clone() };
     let trace = Trace::new(theory.var_count, false);
     Run::new(Problem { theory, sink }, trace)
 }

@@ -12,7 +12,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::core::program::{Atom, Literal, Program};
 use crate::core::settings::{Algorithm, OptMode, Settings};
-use crate::testing::{answer_sets, for_random_programs, parse, random_settings};
+use crate::testing::{answer_sets, for_random_programs, parse, random_settings, replayed};
 use crate::{AnswerSet, Count, Counter, Error, ErrorKind, Number, Subsets};
 
 const MOST_BYTES: usize = 1 << 28;
@@ -295,6 +295,15 @@ fn check_enumeration(case: &Case) {
 #[test]
 fn histograms_up_to_a_bound() {
     for_random_programs(2500, |program, rng| check_histogram(&Case::new(program, rng, -2), rng));
+}
+
+/// Few races let a rewrite get ahead of the tables of all models, and this one does.
+#[test]
+fn minimal_sets_from_tables_keep_their_defined_atoms() {
+    let (program, mut rng) = replayed("questions::queries::tests::histograms_up_to_a_bound", "20270104", 26737);
+    let case = Case::new(&program, &mut rng, -2);
+    assert!(case.program.minimised.is_some());
+    check_histogram(&case, &mut rng);
 }
 
 fn check_histogram(case: &Case, rng: &mut Rng) {
